@@ -1,0 +1,1 @@
+"""Questions asked through the solver: curves, validation, sweeps."""

@@ -1,0 +1,1 @@
+"""Events and results to Plotly figures, as plain dicts."""

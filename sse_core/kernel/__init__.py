@@ -1,0 +1,1 @@
+"""A problem and its scenarios to fast objective and constraint evaluation."""

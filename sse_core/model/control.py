@@ -1,0 +1,52 @@
+"""Lets another thread stop or hold a running solve."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+
+class Control:
+    """Pass one to `solve`, `stream` or a `Game`; it may serve many, at once or in turn.
+
+    Both `cancel` and `pause` reach into the compiled loops, within milliseconds. Cancelling is final.
+    """
+
+    def __init__(self) -> None:
+        self._changed = threading.Condition()
+        self._listeners: list[Callable[[], None]] = []
+        self.cancelled = False
+        self.paused = False
+
+    def cancel(self) -> None:
+        self._set(cancelled=True)
+
+    def pause(self) -> None:
+        self._set(paused=True)
+
+    def resume(self) -> None:
+        self._set(paused=False)
+
+    def wait_while_paused(self) -> None:
+        with self._changed:
+            self._changed.wait_for(lambda: self.cancelled or not self.paused)
+
+    @contextmanager
+    def listening(self, listener: Callable[[], None]) -> Iterator[None]:
+        """Calls `listener` now, and after every change until the block ends."""
+        with self._changed:
+            self._listeners.append(listener)
+            listener()
+        try:
+            yield
+        finally:
+            with self._changed:
+                self._listeners.remove(listener)
+
+    def _set(self, **state: bool) -> None:
+        with self._changed:
+            vars(self).update(state)
+            for listener in self._listeners:
+                listener()
+            self._changed.notify_all()

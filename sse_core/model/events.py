@@ -1,0 +1,79 @@
+"""What `stream` yields: one Started, any number of Rounds, one Finished."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+from sse_core.model.result import Result
+from sse_core.model.scenarios import Flags, Floats
+from sse_core.model.settings import Resolved
+
+
+@dataclass(frozen=True)
+class Axis:
+    """One column of every array of points, in level order.
+
+    A committed recourse variable has an axis per scenario, named `y[1]`, `y[2]`, ... An adaptive one has a single
+    `averaged` axis, holding its mean over the scenarios; it cannot be set, and has no samples.
+    """
+
+    name: str
+    level: int
+    lower: float
+    upper: float
+    edges: tuple[float, ...]  # of its cells; in the paper method the last may lie past `upper`
+    integer: bool = False
+    averaged: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Outcomes:
+    """Points with the levels below reacting, one a row. Objectives are as written. NaN marks what is not known."""
+
+    points: Floats  # rows × axes
+    objectives: Floats  # rows × levels
+    feasible: Flags  # rows: every level's constraints hold
+    holds: Flags  # rows × levels: that level's own constraints, as written, hold and its objective is defined
+
+    def __len__(self) -> int:
+        return len(self.feasible)
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """One level's search in one round; for a level below the leader, in answer to the round's best moves above it."""
+
+    points: Floats  # representatives × that level's axes that are not averaged
+    feasible: Flags
+    particles: Floats  # steps × particles × the same axes; no steps if the swarm did not run
+
+
+@dataclass(frozen=True, eq=False)
+class Started:
+    settings: Resolved
+    axes: tuple[Axis, ...]
+    scenarios: int
+
+
+@dataclass(frozen=True, eq=False)
+class Round:
+    """One of the ρ sampling rounds or, after them, a step of the refined method's closing in."""
+
+    number: int  # from 1
+    phase: Literal["sample", "refine"]
+    outcomes: Outcomes  # the leader's moves in this round
+    samples: tuple[Samples, ...]  # one per level
+    round_best: Outcomes  # one row; none if no move of this round was feasible
+    best: Outcomes  # so far, likewise. It can get worse, when a follower turns out to have a better reaction.
+    evaluations: int  # so far
+    seconds: float  # so far
+    progress: float  # from 0 to 1, an estimate
+
+
+@dataclass(frozen=True, eq=False)
+class Finished:
+    result: Result
+
+
+Event = Started | Round | Finished

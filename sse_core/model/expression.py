@@ -1,0 +1,65 @@
+"""Expression trees, exactly as written: nothing is simplified, so undefined points stay undefined."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+ONE_ARGUMENT_FUNCTIONS = (
+    *("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh"),
+    *("exp", "log", "log10", "sqrt", "abs", "sign", "floor", "ceil"),
+)
+MOMENTS = ("E", "Var")
+BUILTINS = ("pi", "e", "alpha", "gamma1", "gamma2")
+
+
+@dataclass(frozen=True)
+class Number:
+    value: float
+
+
+@dataclass(frozen=True)
+class Name:
+    """A variable, param, random variable or `let` that the problem declares."""
+
+    name: str
+
+
+@dataclass(frozen=True)
+class Builtin:
+    """One of `BUILTINS`, where the problem declares no such name."""
+
+    name: str
+
+
+@dataclass(frozen=True)
+class Call:
+    """An operation on `args`.
+
+    `add`, `mul`, `min` and `max` take any number, so long sums stay shallow: `a - b` is `add(a, neg(b))`.
+    `div` and `pow` take two. `neg`, `ONE_ARGUMENT_FUNCTIONS` and `MOMENTS` take one.
+    """
+
+    op: str
+    args: tuple[Expr, ...]
+
+
+Expr = Number | Name | Builtin | Call
+
+
+def walk(expr: Expr, lets: Mapping[str, Expr], *, into_moments: bool = True) -> Iterator[Expr]:
+    """Every node of `expr` and, once each, of the `let`s that it uses."""
+    pending, opened = [expr], set()
+    while pending:
+        node = pending.pop()
+        yield node
+        if isinstance(node, Call) and (into_moments or node.op not in MOMENTS):
+            pending.extend(node.args)
+        elif isinstance(node, Name) and node.name in lets and node.name not in opened:
+            opened.add(node.name)
+            pending.append(lets[node.name])
+
+
+def names_in(expr: Expr, lets: Mapping[str, Expr], *, into_moments: bool = True) -> set[str]:
+    """The declared names that `expr` uses, directly or through `let`s."""
+    return {node.name for node in walk(expr, lets, into_moments=into_moments) if isinstance(node, Name)}

@@ -1,0 +1,127 @@
+"""A problem as the parser understood it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from sse_core.model.expression import Call, Expr
+
+
+@dataclass(frozen=True)
+class Param:
+    name: str
+    value: float
+    range: tuple[float, float] | None = None  # with a range, it is a slider
+    line: int = 0
+
+
+@dataclass(frozen=True)
+class RandomVariable:
+    """`args` may use params. By distribution they are:
+
+    normal (mean, sd), with `var=v` stored as sqrt(v); uniform (a, b); lognormal (mu, sigma); exponential (mean,);
+    triangular (a, mode, b); discrete (value, weight, value, weight, ...); samples (value, value, ...).
+    """
+
+    name: str
+    distribution: str
+    args: tuple[Expr, ...]
+    line: int = 0
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A binary variable is an integer one in [0, 1]. Bounds may use params."""
+
+    name: str
+    lower: Expr
+    upper: Expr
+    integer: bool = False
+    recourse: bool = False
+    line: int = 0
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """One relation; a chain such as `0 <= x <= 4` is two. `text` is how messages and tables name it."""
+
+    left: Expr
+    relation: Literal["<=", ">=", "="]
+    right: Expr
+    text: str = ""
+    line: int = 0
+
+    @property
+    def excess(self) -> Expr:
+        """At most zero where an inequality holds, and zero where an equality does."""
+        small, large = (self.right, self.left) if self.relation == ">=" else (self.left, self.right)
+        return Call("add", (small, Call("neg", (large,))))
+
+
+@dataclass(frozen=True)
+class Chance:
+    """P[every event holds] >= probability, where the probability uses only params and built-ins."""
+
+    events: tuple[Comparison, ...]
+    probability: Expr
+    text: str = ""
+    line: int = 0
+
+
+Constraint = Comparison | Chance
+
+
+@dataclass(frozen=True)
+class Level:
+    name: str  # "Level 2" where the text gives none
+    variables: tuple[Variable, ...]
+    sense: Literal["min", "max"]
+    objective: Expr
+    constraints: tuple[Constraint, ...] = ()
+    line: int = 0  # of the objective
+
+    @property
+    def sign(self) -> float:
+        """Multiplies the objective into one to minimise."""
+        return 1.0 if self.sense == "min" else -1.0
+
+
+@dataclass(frozen=True)
+class Reference:
+    """A `known` or `published` answer, for comparison only. Keys are variable names and `F1`, `F2`, ..."""
+
+    values: tuple[tuple[str, float], ...] = ()
+    infeasible: bool = False
+
+    def objective(self, level: int) -> float | None:
+        """The value given for a level, counted from 0."""
+        return dict(self.values).get(f"F{level + 1}")
+
+
+@dataclass(frozen=True)
+class Note:
+    """A remark on the text that does not stop it from being solved."""
+
+    message: str
+    line: int = 0
+
+
+@dataclass(frozen=True)
+class Problem:
+    levels: tuple[Level, ...]
+    params: tuple[Param, ...] = ()
+    randoms: tuple[RandomVariable, ...] = ()
+    lets: tuple[tuple[str, Expr], ...] = ()
+    presets: tuple[tuple[str, float | int | str], ...] = ()  # the `set` lines, keyed as in Settings
+    title: str = ""
+    source: str = ""
+    about: str = ""
+    known: Reference | None = None
+    published: Reference | None = None
+    notes: tuple[Note, ...] = ()
+    text: str = field(default="", repr=False)
+
+    @property
+    def variables(self) -> tuple[Variable, ...]:
+        return tuple(variable for level in self.levels for variable in level.variables)

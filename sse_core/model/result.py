@@ -1,0 +1,83 @@
+"""What a run, or one round of reactions, came to. Levels are counted from 0, the leader."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+from sse_core.model.settings import Resolved
+
+# A recourse variable with one value per scenario maps to a list.
+Point = dict[str, float | list[float]]
+Status = Literal["verified", "unverified", "infeasible"]
+Stopped = Literal["finished", "time-limit", "cancelled"]
+
+FEASIBILITY_TOLERANCE = 1e-6
+REGRET_TOLERANCE = 1e-5  # times 1 + |F|
+
+
+@dataclass(frozen=True)
+class ConstraintState:
+    """A constraint at a point.
+
+    `slack` is the room left, negative by the amount missed, and None where the constraint is undefined. It is that of
+    the worst scenario, or for a chance constraint of the last scenario needed to reach its probability.
+    """
+
+    level: int
+    text: str
+    line: int
+    slack: float | None
+    reliability: float | None = None  # the weight of the scenarios in which it holds, where it varies with them
+
+    @property
+    def holds(self) -> bool:
+        return self.slack is not None and self.slack >= -FEASIBILITY_TOLERANCE
+
+    @property
+    def binding(self) -> bool:
+        return self.slack is not None and abs(self.slack) <= FEASIBILITY_TOLERANCE
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Every level's move and objective (as written: `max` is not negated; NaN where undefined).
+
+    If it is not feasible, the levels that reacted came as close to feasibility as they could.
+    """
+
+    x: Point
+    objectives: tuple[float, ...]
+    feasible: bool
+    constraints: tuple[ConstraintState, ...] = ()
+
+
+@dataclass(frozen=True)
+class Regret:
+    """What a level below the leader could gain by another reaction, as the follower check found it."""
+
+    level: int
+    gain: float
+    passed: bool
+    better_move: Point | None = None  # where it did not pass
+
+
+@dataclass(frozen=True)
+class Result:
+    status: Status
+    stopped: Stopped
+    x: Point | None
+    objectives: tuple[float, ...] | None
+    seconds: float
+    evaluations: int
+    level_names: tuple[str, ...]
+    settings: Resolved
+    regrets: tuple[Regret, ...] = ()  # one per level below the leader; none if the check did not run
+    constraints: tuple[ConstraintState, ...] = ()  # at `x`; if infeasible, at the point that came closest
+    closest: Point | None = None  # if infeasible, that point
+
+    @property
+    def missed(self) -> ConstraintState | None:
+        """The constraint that misses by most at the point that came closest to feasibility."""
+        broken = [state for state in self.constraints if not state.holds]
+        return min(broken, key=lambda state: -float("inf") if state.slack is None else state.slack, default=None)

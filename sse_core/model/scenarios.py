@@ -1,0 +1,37 @@
+"""A weighted table of scenarios."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False)
+class Scenarios:
+    """One row a scenario, one column a random variable. Without randomness there is one row and no column."""
+
+    names: tuple[str, ...]
+    values: Floats
+    weights: Floats  # they add up to 1
+    origin: Literal["sampled", "enumerated", "table"] = "table"  # only sampled ones change with n and the seed
+
+    def __len__(self) -> int:
+        return len(self.weights)
+
+    def columns(self) -> dict[str, Floats]:
+        return {name: self.values[:, index] for index, name in enumerate(self.names)}
+
+    def _content(self) -> tuple[object, ...]:
+        return self.names, self.values.tobytes(), self.weights.tobytes(), self.origin
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Scenarios) and self._content() == other._content()
+
+    def __hash__(self) -> int:
+        return hash(self._content())
