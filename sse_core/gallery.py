@@ -1,0 +1,69 @@
+"""The problems that come with the app."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from sse_core.language import parse
+from sse_core.model.errors import InputError
+from sse_core.model.expression import Call, walk
+from sse_core.model.problem import Chance, Comparison, Problem
+from sse_core.model.settings import resolve
+
+_PACKAGE = Path(__file__).resolve().parent
+# The folder with app.py: inside the package in a wheel, beside it in a checkout.
+APP_ROOT = _PACKAGE / "_app" if (_PACKAGE / "_app").is_dir() else _PACKAGE.parent
+
+
+@dataclass(frozen=True)
+class Entry:
+    key: str  # the path under problems/ without its suffix. Links store it, so a file is never renamed.
+    text: str
+    problem: Problem
+    features: frozenset[str]
+
+
+@cache
+def entries() -> tuple[Entry, ...]:
+    """The paper's examples, then the other folders in alphabetical order."""
+    return tuple(entry(key) for key in sorted(_paths(), key=lambda key: (not key.startswith("paper/"), key)))
+
+
+@cache
+def entry(key: str) -> Entry:
+    if key not in _paths():
+        raise InputError(f"The gallery has no problem called {key!r:.60}.", "Pick one such as paper/example1.")
+    text = _paths()[key].read_text(encoding="utf-8")
+    problem = parse(text)
+    return Entry(key, text, problem, features(problem))
+
+
+def features(problem: Problem) -> frozenset[str]:
+    """Plain words for what a problem has, to filter by."""
+    settings, lets = resolve(problem), dict(problem.lets)
+    constraints = [constraint for level in problem.levels for constraint in level.constraints]
+    chances = [constraint for constraint in constraints if isinstance(constraint, Chance)]
+    nodes = [node for level in problem.levels for node in walk(level.objective, lets)]
+    writes_variance = any(isinstance(node, Call) and node.op == "Var" for node in nodes)
+    has = {
+        "deterministic": not problem.randoms,
+        "stochastic": problem.randoms,
+        "integer": any(variable.integer for variable in problem.variables),
+        "recourse": any(variable.recourse for variable in problem.variables),
+        "chance constraint": chances,
+        "joint chance constraint": any(len(chance.events) > 1 for chance in chances),
+        "mean and variance": problem.randoms and (settings.gamma2 > 0 or writes_variance),
+        "equality": any(isinstance(item, Comparison) and item.relation == "=" for item in constraints),
+        "pessimistic": settings.ties == "pessimistic",
+        "params": any(param.range for param in problem.params),
+        "infeasible": problem.known and problem.known.infeasible,
+    }
+    return frozenset(word for word, present in has.items() if present)
+
+
+@cache
+def _paths() -> dict[str, Path]:
+    folder = APP_ROOT / "problems"
+    return {path.relative_to(folder).with_suffix("").as_posix(): path for path in folder.rglob("*.mlp")}
