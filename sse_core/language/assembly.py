@@ -1,0 +1,174 @@
+"""A draft to a `Problem`, with every check that needs the whole text."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from sse_core.language.definitions import Definitions
+from sse_core.language.draft import Draft, LevelDraft
+from sse_core.language.source import quote, shorten
+from sse_core.model import limits
+from sse_core.model.distributions import check_arguments
+from sse_core.model.errors import InputError
+from sse_core.model.evaluation import Evaluator
+from sse_core.model.expression import Call, Expr, Number
+from sse_core.model.problem import Chance, Level, Param, Problem, RandomVariable, Reference
+from sse_core.model.settings import Resolved, Settings, checked, constants, resolve
+
+
+def assemble(draft: Draft) -> Problem:
+    return _Assembly(draft).problem()
+
+
+def expressions_of(level: Level) -> Iterator[Expr]:
+    """A level's objective, both sides of its constraints, its probabilities and its bounds."""
+    yield level.objective
+    for constraint in level.constraints:
+        if isinstance(constraint, Chance):
+            yield constraint.probability
+        for comparison in constraint.events if isinstance(constraint, Chance) else (constraint,):
+            yield from (comparison.left, comparison.right)
+    for variable in level.variables:
+        yield from (variable.lower, variable.upper)
+
+
+class _Assembly:
+    def __init__(self, draft: Draft) -> None:
+        self.draft, self.source, self.places = draft, draft.source, draft.places
+        self.definitions = Definitions(draft)
+
+    def problem(self) -> Problem:
+        draft = self.draft
+        params = {name: param for name in draft.params if (param := self._param(name))}
+        if not draft.levels:
+            fix = "Add a line that says 'level', then its variables and its objective."
+            raise self.source.error(len(self.source.text.rstrip()), "The problem has no level.", fix)
+        levels = tuple(map(self._level, draft.levels))
+        problem = Problem(
+            levels=levels,
+            params=tuple(params.values()),
+            randoms=tuple(draft.randoms),
+            lets=tuple((name, expr) for name, expr in draft.definitions.items() if name not in params),
+            presets=tuple((key, self._preset(key)) for key in draft.presets),
+            title=" ".join(draft.texts["title"]),
+            source=" ".join(draft.texts["source"]),
+            about="\n".join(draft.texts["about"]),
+            known=self._reference("known", levels),
+            published=self._reference("published", levels),
+            text=self.source.text,
+        )
+        evaluate = constants(problem, self._resolved(problem))
+        for random in problem.randoms:
+            self._check_random(random, evaluate)
+        self._check_table()
+        for chance in (each for level in levels for each in level.constraints if isinstance(each, Chance)):
+            self._check_probability(chance.probability, evaluate)
+        return replace(problem, notes=self.source.notes)
+
+    def _param(self, name: str) -> Param | None:
+        """None for a param that follows another: it is kept as a let, so that it moves when the other does."""
+        expr, ends, token = self.draft.definitions[name], self.draft.params[name], self.draft.names.declared[name]
+        what, line = f"The param {shorten(name)}", self.source.line(token)
+        facts = self.definitions.require_fixed(expr, what)
+        if not ends and facts.setting:
+            return None
+        value = self.definitions.value(expr, what)
+        if not ends:
+            return None if facts.param else Param(name, value, None, line)
+        low, high = (self.definitions.value(end, f"The range of {shorten(name)}") for end in ends)
+        if low > high:
+            cause = f"The range of {shorten(name)} is reversed: {low:g} is above {high:g}."
+            raise self.source.error(self.places[ends[0]], cause, "Put the lower end first.")
+        if not low <= value <= high:
+            cause = f"{shorten(name)} = {value:g} is outside its range [{low:g}, {high:g}]."
+            raise self.source.error(self.places[expr], cause, "Change the value, or widen the range.")
+        if max(-low, high) > limits.MAX_BOUND:
+            cause = f"The range of {shorten(name)} is past the limit of ±{limits.MAX_BOUND:g}."
+            raise self.source.past_limit(self.places[ends[0]], cause, "Rescale it.")
+        for other in (self.definitions.facts(part).param for part in (expr, *ends)):
+            if other and other != name and self.draft.params[other]:
+                message = f"The slider {shorten(name)} is set up from {shorten(other)}, but does not move with it."
+                self.source.note(token, message)
+        return Param(name, value, (low, high) if low < high else None, line)
+
+    def _level(self, draft: LevelDraft) -> Level:
+        name = shorten(draft.name)
+        if not draft.variables:
+            raise self.source.error(draft.start, f"{name} has no variable.", "Add a line such as: var x in [0, 10]")
+        if draft.objective is None:
+            fix = f"Add a line that starts with 'min' or 'max', such as: min {shorten(draft.variables[0].name)}^2"
+            raise self.source.error(draft.start, f"{name} has no objective.", fix)
+        variables, constraints = tuple(draft.variables), tuple(draft.constraints)
+        level = Level(draft.name, variables, draft.sense, draft.objective, constraints, draft.line)
+        self.definitions.count(expressions_of(level))
+        for variable in variables:
+            for bound in (variable.lower, variable.upper):
+                what = f"A bound of {shorten(variable.name)}"
+                if not self.definitions.require_fixed(bound, what).setting:
+                    self.definitions.value(bound, what)
+        return level
+
+    def _preset(self, key: str) -> float | int | str:
+        token, given = self.draft.presets[key]
+        value = given if isinstance(given, str) else self.definitions.value(given, f"The setting {key}")
+        try:
+            return checked(key, shorten(value) if isinstance(value, str) else value)
+        except InputError as error:
+            raise self.source.located(error, token) from None
+
+    def _reference(self, kind: str, levels: tuple[Level, ...]) -> Reference | None:
+        if not (draft := self.draft.references.get(kind)):
+            return None
+        keys = {f"{letter}{number}": f"F{number}" for letter in "Ff" for number in range(1, len(levels) + 1)}
+        keys |= {variable.name: variable.name for level in levels for variable in level.variables}
+        values = {}
+        for key, expr in draft.values.items():
+            value = self.definitions.value(expr, f"The {kind} value of {shorten(key)}")
+            if key in keys:
+                values[keys[key]] = value
+            else:  # it is only for comparison, so a stale entry must not stop the problem from being solved
+                message = f"The {kind} value of {quote(key)} is ignored: that is no variable and no level's objective."
+                self.source.note(self.places[expr], message)
+        return Reference(tuple(values.items()), draft.infeasible)
+
+    def _resolved(self, problem: Problem) -> Resolved:
+        """Checks the bounds as every run will, at the starting values. Any beta will do: a run may bring its own."""
+        try:
+            return resolve(problem, Settings(beta=limits.MAX_BOUND))
+        except InputError as error:
+            on_line = [variable for variable in problem.variables if variable.line == error.line]
+            named = [variable for variable in on_line if variable.name in error.cause.rstrip(".").split()]
+            raise self.source.located(error, self.places[(named or on_line)[0].lower] if on_line else 0) from None
+
+    def _check_random(self, random: RandomVariable, evaluate: Evaluator) -> None:
+        name, values = shorten(random.name), []
+        for arg in random.args:
+            if isinstance(arg, Number):
+                values.append(arg.value)
+                continue
+            self.definitions.count([arg])
+            self.definitions.require_fixed(arg, f"The distribution of {name}")
+            is_root = random.distribution == "normal" and values and isinstance(arg, Call) and arg.op == "sqrt"
+            if is_root and isinstance(arg, Call) and (variance := evaluate(arg.args[0])) < 0:
+                cause = f"The variance of {name} is negative: {variance:g}."
+                raise self.source.error(self.places[arg], cause, "Use a variance that is 0 or more.")
+            values.append(self.definitions.finite(evaluate(arg), arg, f"An argument of the distribution of {name}"))
+        try:
+            check_arguments(random.name, random.distribution, values, random.line)
+        except InputError as error:
+            culprit = random.args[-1 if random.distribution in ("normal", "lognormal") else 0]
+            raise self.source.located(error, self.places[culprit]) from None
+
+    def _check_table(self) -> None:
+        columns = [random for random in self.draft.randoms if random.distribution == "samples"]
+        for column in columns:
+            if len(column.args) != len(columns[0].args):
+                cause = f"{shorten(column.name)} has {len(column.args):,} samples, "
+                cause += f"but {shorten(columns[0].name)} has {len(columns[0].args):,}."
+                fix = "The samples lines are columns of one table: give each the same number of values."
+                raise self.source.error(self.draft.names.declared[column.name], cause, fix)
+
+    def _check_probability(self, expr: Expr, evaluate: Evaluator) -> None:
+        self.definitions.require_fixed(expr, "A probability")
+        if not 0 <= self.definitions.finite(evaluate(expr), expr, "This probability") <= 1:
+            fix = "Use a number from 0 to 1: 95% is 0.95."
+            raise self.source.error(self.places[expr], "This probability is not between 0 and 1.", fix)

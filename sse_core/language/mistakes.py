@@ -1,0 +1,177 @@
+"""Says what a statement that does not fit the grammar was probably meant to be."""
+
+import unicodedata
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+
+from lark import Token
+
+from sse_core.language.source import Source, quote, shorten
+from sse_core.language.statements import Statement
+from sse_core.language.tokens import RELATIONS, touch, type_at, with_depth
+from sse_core.model.errors import InputError
+
+_EXAMPLES = {
+    "param": "param cost = 2 in [0, 5]",
+    "let": "let profit = (price - cost) * sold",
+    "random": "random d ~ normal(mean=10, sd=2)",
+    "var": "var x, y in [0, 5]",
+    "recourse": "recourse y in [0, 6]",
+    "set": "set beta = 0.5, n = 200",
+    "known": "known F1 = -0.5, x = 0.5",
+    "published": "published F1 = -0.5, x = 0.5",
+    "min": "min (x - 1)^2 + 2 y",
+    "max": "max 3 x - y^2",
+    "constraint": "x + 2 y <= 4",
+}
+_STRAYS = {
+    ";": "Put each statement on its own line, and separate constraints and arguments with commas.",
+    "%": "Write 95% as 0.95. A comment starts with '#'.",
+    "\\": "LaTeX commands are not read: write <= for \\le, (a)/(b) for \\frac{a}{b}, and alpha for \\alpha.",
+    ".": "Remove it. A decimal point needs a digit next to it, as in 0.5.",
+    "?": "If it stands for a sign such as ≤ that was lost in saving, type <= or save the file as UTF-8.",
+    "\ufffd": "A character was lost in saving. Type it again, and save the file as UTF-8.",
+    **dict.fromkeys(("!=", "<>", "≠"), "'Not equal' cannot be a constraint. Use |x - y| >= 1, or another gap."),
+    **dict.fromkeys("&∧", "Separate constraints with a comma."),
+    **dict.fromkeys("'’′\"“”", "Names hold letters, digits and '_', with no quotes or primes."),
+    **dict.fromkeys("$€£", "Write amounts as plain numbers."),
+    **dict.fromkeys("∑∏", "Write out the terms, as in x1 + x2 + x3."),
+}
+
+
+def stray_error(source: Source, token: Token) -> InputError:
+    shown = quote(token) if token.isprintable() else f"The character {unicodedata.name(token, ascii(token.value))}"
+    fix = _STRAYS.get(token.value, "Remove it. The operators are + - * / ^, and a comment starts with '#'.")
+    return source.error(token, f"{shown} has no meaning here.", fix)
+
+
+def syntax_error(source: Source, statement: Statement, token: Token, expected: Collection[str]) -> InputError:
+    """`token` is where the grammar gave up, and `expected` the token types that it would have taken."""
+    tokens = statement.tokens
+    if token.type == "$END":
+        index, place = len(tokens), tokens[-1].end_pos or 0
+    else:
+        index, place = [other.start_pos for other in tokens].index(token.start_pos), token.start_pos or 0
+    if type_at(tokens, index - 1) in RELATIONS and token.type in RELATIONS:
+        cause, fix = "Two comparison signs stand side by side.", "Write <=, >= or = with no space inside."
+    elif diagnosis := _by_statement(source, statement, index, expected):
+        cause, fix = diagnosis
+    else:
+        cause, fix = _by_token(source, statement, index, expected)
+    return source.error(place, cause, fix)
+
+
+def _by_statement(
+    source: Source, statement: Statement, index: int, expected: Collection[str]
+) -> tuple[str, str] | None:
+    kind, tokens = statement.kind, statement.tokens
+    found, before = type_at(tokens, index), type_at(tokens, index - 1)
+    if kind in ("var", "recourse") and len(tokens) > 1:
+        name = shorten(tokens[index - 1] if before == "NAME" else "x")
+        if before == "NAME" and "IN" in expected and found == "NAME":
+            cause = f"{source.quoted(tokens[index])} was not expected after the name {name}."
+            return cause, f"Separate names with commas, and end with bounds or 'binary': {_EXAMPLES[kind]}"
+        if before == "NAME" and found == "OPEN" and touch(tokens[index - 1], tokens[index]):
+            return "Variables have no indices.", f"Name each one: {kind} {name}1, {name}2 in [0, 10]"
+        if "IN" in expected or before in ("IN", "KEYWORD"):
+            cause = f"{name if before == 'NAME' else 'A variable'} needs finite bounds, in square brackets."
+            return cause, f"Write it like: {kind} {name} in [0, 10]"
+    if kind in ("min", "max"):
+        if len(tokens) == 1:
+            return "The objective is empty.", f"Write it on the same line, like: {_EXAMPLES[kind]}"
+        if found in RELATIONS:
+            fix = f"Write only the expression after '{kind}', and each constraint on its own line."
+            return f"An objective cannot hold {source.quoted(tokens[index])}.", fix
+        if found == "COMMA":
+            fix = f"Add the terms up, or for the larger of two write: {kind} max(x, y)"
+            return "A level has one objective, and this is a list.", fix
+    if kind == "constraint":
+        depth = next((depth for at, _, depth in with_depth(tokens) if at == index), 0)
+        if found in ("", "COMMA") and not depth and "LE" in expected:
+            if tokens[0].type in ("PLUS", "MINUS"):
+                fix = "To continue the line above, move the leading sign to the end of that line."
+            else:
+                fix = "Compare it with something, as in x <= 4, y <= 4. An objective starts with 'min' or 'max'."
+            return "This constraint has no <=, >= or =.", fix
+        if found == "CLOSE" and "LE" in expected and any(token.type == "CHANCE" for token in tokens[:index]):
+            return "P[...] needs a comparison inside.", "Write it like: P[w x <= 4] >= 0.95"
+        if found in RELATIONS and depth and "CLOSE" in expected:
+            fix = "Close the bracket first. A chance constraint is written P[w x <= 4] >= 0.95."
+            return "A comparison cannot stand inside these brackets.", fix
+    return None
+
+
+def _by_token(source: Source, statement: Statement, index: int, expected: Collection[str]) -> tuple[str, str]:
+    tokens, example = statement.tokens, f"Write it like: {_EXAMPLES[statement.kind]}"
+    found, before = type_at(tokens, index), type_at(tokens, index - 1)
+    if not found:
+        return f"The line stops short after {source.quoted(tokens[-1])}.", example
+    shown = source.quoted(tokens[index])
+    if before == found == "DIVIDE" or (found == "DIVIDE" and not index):
+        return f"{shown} has no value before it.", "Divide with one '/'. A comment starts with '#'."
+    if "NUMBER" in expected and "TIMES" not in expected:
+        where = f"between {source.quoted(tokens[index - 1])} and {shown}" if index else f"before {shown}"
+        return f"A number or a name is missing {where}.", "Add it, or remove the extra sign."
+    if found == "COMMA" and "CLOSE" in expected:
+        return "There is one comma too many in these brackets.", example
+    return f"{shown} was not expected here.", example
+
+
+def tight_commas(tokens: list[Token]) -> list[int]:
+    """The indices of commas with digits hard against both sides, which may be decimal commas."""
+    return [
+        index
+        for index, (left, comma, right) in enumerate(zip(tokens, tokens[1:], tokens[2:], strict=False), start=1)
+        if (left.type, comma.type, right.type) == ("NUMBER", "COMMA", "NUMBER")
+        and left.isdigit()
+        and touch(left, comma)
+        and touch(comma, right)
+    ]
+
+
+def without_decimal_commas(statement: Statement) -> Iterator[tuple[int, Statement]]:
+    """Other readings of a statement, each after the index of the first comma that it takes as part of a number."""
+    commas = tight_commas(statement.tokens)
+    for chosen in [*([index] for index in reversed(commas[:4])), *([commas] if len(commas) > 1 else [])]:
+        dropped = {at for index in chosen for at in (index, index + 1)}
+        tokens = [token for at, token in enumerate(statement.tokens) if at not in dropped]
+        yield chosen[0], replace(statement, tokens=tokens)
+
+
+def decimal_comma_error(source: Source, tokens: list[Token], index: int) -> InputError:
+    whole, comma, rest = tokens[index - 1 : index + 2]
+    fix = f"Write a decimal with a point: {shorten(f'{whole}.{rest}')}."
+    if len(rest.partition(".")[0]) == 3 and whole != "0":
+        fix += f" Write thousands with no separator: {shorten(whole + rest)}."
+    cause = f"The comma in {source.quoted(whole, comma, rest)} is ambiguous: it looks like a decimal comma."
+    return source.error(comma, cause, fix + " Between two numbers, put a space after the comma.")
+
+
+def refuse_mixed_commas(source: Source, tokens: list[Token]) -> None:
+    """`samples(1,5, 2,5)` and `max(x, 0,5)` fit the grammar, but hardly mean what it would make of them."""
+    tight = set(tight_commas(tokens))
+    if not tight:
+        return
+    lists: list[list[int]] = [[]]  # the commas of each bracket that is open
+    takes_any_number = [False]
+    for index, token in enumerate(tokens):
+        if token.type == "OPEN":
+            lists.append([])
+            takes_any_number.append(index > 0 and tokens[index - 1].lower() in ("min", "max", "samples"))
+        elif token.type == "COMMA":
+            lists[-1].append(index)
+        elif token.type == "CLOSE":
+            commas = lists.pop()
+            if takes_any_number.pop() and (suspect := _lone_tight_comma(source, tokens, commas, tight)):
+                raise decimal_comma_error(source, tokens, suspect)
+    for index in sorted(tight.intersection(lists[0]))[:1]:
+        source.note(tokens[index], f"The comma in {source.quoted(*tokens[index - 1 : index + 2])} separates two items.")
+
+
+def _lone_tight_comma(source: Source, tokens: list[Token], commas: list[int], tight: set[int]) -> int | None:
+    spaced = any(
+        not touch(tokens[at], tokens[at + 1]) and source.line(tokens[at]) == source.line(tokens[at + 1])
+        for at in commas
+    )
+    lone = (at for at in commas if at in tight and tokens[at + 1].isdigit() and not tight & {at - 2, at + 2})
+    return next(lone, None) if spaced else None

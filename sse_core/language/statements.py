@@ -1,0 +1,165 @@
+"""Text to statements: joins continued lines, matches brackets, and tells keywords from names."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from lark import Token
+
+from sse_core.language.source import Source, quote
+from sse_core.language.tokens import BRACKETS, RELATIONS, plain, tokenize, type_at, with_depth
+from sse_core.model import limits
+
+TEXT_KEYS = ("title", "source", "about")
+SENSES = {sense + ending: sense for sense in ("min", "max") for ending in ("", "imize", "imise", "imum")}
+DECLARATIONS = ("var", "recourse", "param", "let", "random")
+KEYWORDS = (*DECLARATIONS, "set", "known", "published", "level", "st", *SENSES)
+
+_ASSIGNMENTS = ("param", "let", "set", "known", "published")
+_OPERATORS = ("PLUS", "MINUS", "TIMES", "DIVIDE", "POWER", "TILDE", "IN", *RELATIONS)
+_TEXT_LINE = re.compile(rf"\s*({'|'.join(TEXT_KEYS)})\s*:", re.IGNORECASE)
+_LEVEL_LINE = re.compile(r"\s*(level)\b\s*:?", re.IGNORECASE)
+_KEYWORD_AS_NAME = re.compile(
+    rf"(?:\b(?:{'|'.join(DECLARATIONS)})\s|,)\s*({'|'.join(KEYWORDS)})\b\s*(?=[,=~∼∈]|in\b|binary|integer)",
+    re.IGNORECASE,
+)
+
+
+@dataclass
+class Statement:
+    kind: str  # its keyword in lower case, "min" or "max" however spelled, or "constraint"
+    start: int
+    tokens: list[Token] = field(default_factory=list)  # with the keyword, if it has one
+    text: str = ""  # of a title, source, about or level line
+
+
+def statements(source: Source) -> Iterator[Statement]:
+    # `var level in [0, 9]` is a fair thing to write, and changes how lines above it are read.
+    names = set(_KEYWORD_AS_NAME.findall(plain(source.text)))
+    pending = _Pending(source)
+    for offset, line in source.lines():
+        free_text = _free_text(line, offset, names)
+        tokens = [] if free_text else tokenize(line, offset)
+        if pending.tokens and (free_text or _starts_a_statement(tokens, names)):
+            yield from _classified(source, pending.take(), names)
+        if free_text:
+            yield free_text
+        elif tokens:
+            pending.extend(tokens)
+            if not pending.continues:
+                yield from _classified(source, pending.take(), names)
+    if pending.tokens:
+        yield from _classified(source, pending.take(), names)
+
+
+class _Pending:
+    """The tokens of a statement that may go on in the next line."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.tokens: list[Token] = []
+        self.open: list[Token] = []
+        self.bars = 0
+
+    @property
+    def continues(self) -> bool:
+        return bool(self.open or self.bars % 2) or self.tokens[-1].type in (*_OPERATORS, "COMMA")
+
+    def extend(self, tokens: list[Token]) -> None:
+        self.tokens += tokens
+        for token in tokens:
+            if token.type == "OPEN":
+                self._open(token)
+            elif token.type == "CLOSE":
+                self._close(token)
+            elif token.type == "BAR":
+                self.bars += 1
+
+    def take(self) -> list[Token]:
+        tokens, last = self.tokens, self.tokens[-1]
+        if self.open:
+            bracket = self.open[-1]
+            cause = f"This {quote(bracket)} is never closed."
+            raise self.source.error(bracket, cause, f"Add the matching {quote(BRACKETS[bracket])}.")
+        if last.type in _OPERATORS:
+            cause = f"The line ends in {self.source.quoted(last)}, and nothing follows it."
+            raise self.source.error(last, cause, "Finish the expression, or remove that sign.")
+        self.tokens, self.bars = [], 0
+        return tokens
+
+    def _open(self, token: Token) -> None:
+        self.open.append(token)
+        if len(self.open) > limits.MAX_NESTING:
+            cause = f"Brackets are nested past the limit of {limits.MAX_NESTING} deep."
+            raise self.source.past_limit(token, cause, "Remove the brackets that are not needed.")
+
+    def _close(self, token: Token) -> None:
+        if not self.open:
+            cause = f"This {quote(token)} closes no bracket."
+            raise self.source.error(token, cause, "Remove it, or add the opening bracket.")
+        bracket = self.open.pop()
+        if BRACKETS[bracket] != token:
+            cause = f"This {quote(token)} does not match the {quote(bracket)} before it."
+            raise self.source.error(token, cause, f"Close that bracket first, with {quote(BRACKETS[bracket])}.")
+
+
+def _free_text(line: str, offset: int, names: set[str]) -> Statement | None:
+    """The line as a statement, if the rest of it is words and not mathematics."""
+    if match := _TEXT_LINE.match(plain(line)):
+        text = line[match.end() :]
+    elif match := _LEVEL_LINE.match(plain(line)):
+        text = line[match.end() :].partition("#")[0]
+        if match[1] in names and any(token.type in RELATIONS for token in tokenize(text, 0)):
+            return None
+        if match[1] in names and type_at(tokenize(text, 0), 0) in _OPERATORS:
+            return None
+    else:
+        return None
+    return Statement(match[1].casefold(), offset + match.start(1), text=text.strip())
+
+
+def _starts_a_statement(tokens: list[Token], names: set[str]) -> bool:
+    """Whether a line cannot be the rest of the one above, so that a forgotten bracket is reported where it is."""
+    if type_at(tokens, 0) == "SUBJECT":
+        return True
+    if len(tokens) < 2 or tokens[0].lower() not in KEYWORDS or tokens[0].value in names:
+        return False
+    return tokens[1].type in ("NAME", "NUMBER", "MINUS")
+
+
+def _classified(source: Source, tokens: list[Token], names: set[str]) -> Iterator[Statement]:
+    """One statement, or two for `min x s.t. x >= 1`."""
+    cuts = [index for index, token, depth in with_depth(tokens) if token.type == "SUBJECT" and index and not depth]
+    for start, stop in zip([0, *cuts], [*cuts, len(tokens)], strict=True):
+        part = tokens[start:stop]
+        if len(part) > 1 and part[-1].type == "COMMA":  # papers punctuate their formulas
+            part.pop()
+        kind, offset = _kind(source, part, names), part[0].start_pos or 0
+        if kind in ("st", "min", "max") and type_at(part, 1) == "COLON":
+            del part[1]
+        if kind == "st":
+            kind, part = "constraint", part[1:]
+        elif kind != "constraint":
+            part[0].type = "KEYWORD"
+        if part:
+            yield Statement(kind, offset, part)
+
+
+def _kind(source: Source, tokens: list[Token], names: set[str]) -> str:
+    first, word, following = tokens[0], tokens[0].lower(), type_at(tokens, 1)
+    if first.type == "SUBJECT":
+        return "st"
+    if word not in KEYWORDS or word == "level":
+        return "constraint"
+    compares = any(token.type in RELATIONS and not depth for _, token, depth in with_depth(tokens))
+    if first.value in names and compares:
+        if word == "st" and following in ("NAME", "NUMBER"):
+            cause = f"{quote(first)} could be the name that you declared, or mean 'subject to'."
+            raise source.error(first, cause, f"Write '{first} *' for a product, or 's.t.' for 'subject to'.")
+        if not (word in _ASSIGNMENTS and following == "NAME" and type_at(tokens, 2) == "EQ"):
+            return "constraint"
+    if word in ("min", "max", "var") and following == "OPEN" and compares:  # min(x, y) <= 3, Var[x w] <= 3
+        return "constraint"
+    if word == "recourse" and following == "EQ":
+        return "constraint"  # a forgotten `set`, which the message for an unknown name explains
+    return SENSES.get(word, word)
