@@ -25,10 +25,14 @@ class Entry:
     features: frozenset[str]
 
 
+def all_keys() -> list[str]:
+    """The paper's examples, then the other folders in alphabetical order."""
+    return sorted(_paths(), key=lambda key: (not key.startswith("paper/"), key))
+
+
 @cache
 def entries() -> tuple[Entry, ...]:
-    """The paper's examples, then the other folders in alphabetical order."""
-    return tuple(entry(key) for key in sorted(_paths(), key=lambda key: (not key.startswith("paper/"), key)))
+    return tuple(entry(key) for key in all_keys())
 
 
 @cache

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import math
 
+from sse_core.model.problem import Problem
 from sse_core.model.records import result_from_dict, result_to_dict, settings_from_dict, settings_to_dict
 from sse_core.model.result import Point, Regret, Result
+from sse_core.model.settings import Resolved, resolve
 
 __all__ = [
     "format_number",
     "format_point",
     "format_value",
+    "known_applies",
     "relative_error",
     "result_from_dict",
     "result_to_dict",
@@ -20,6 +23,7 @@ __all__ = [
 ]
 
 _LISTED_SCENARIOS = 6
+_MEANING = ("params", "scenarios", "alpha", "gamma1", "gamma2", "recourse", "ties", "coupling")
 _STOPS = {
     "time-limit": "The time limit ended the search early",
     "cancelled": "The search was cancelled",
@@ -29,6 +33,12 @@ _STOPS = {
 def relative_error(value: float, known: float) -> float:
     """Relative to the known value, and absolute where that is smaller than 1."""
     return abs(value - known) / max(1.0, abs(known))
+
+
+def known_applies(problem: Problem, settings: Resolved) -> bool:
+    """Whether these settings leave the problem as its `known` and `published` lines mean it."""
+    written = resolve(problem)
+    return all(getattr(settings, key) == getattr(written, key) for key in _MEANING)
 
 
 def format_number(value: float | None, digits: int = 6, zero_below: float = 1e-10) -> str:
