@@ -17,7 +17,7 @@ from sse_core.scenarios.quantiles import quantiles
 FEW_COMBINATIONS = 1024  # up to this many are enumerated with their exact weights
 
 # Tags that keep these random streams apart from each other, and from the search's, under one seed.
-_SOLVE_STREAM, _FRESH_STREAM = 0x5CE0, 0x5CE1
+_SOLVE_STREAM, _FRESH_STREAM = 0x5CE2, 0x5CE3
 
 
 def draw(problem: Problem, resolved: Resolved) -> Scenarios:
