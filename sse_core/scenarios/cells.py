@@ -11,9 +11,8 @@ from sse_core.model.errors import InputError
 
 _MARK_NAMES = {".": "point", ",": "comma"}
 _OTHER_MARK = {".": ",", ",": "."}
-_TIDY = str.maketrans(
-    {"−": "-", "–": "-", "’": "'", **dict.fromkeys("\u00a0\u2009\u202f", " "), **dict.fromkeys("$€£¥\u200b\ufeff")}
-)
+# Typeset and full-width signs become plain ones; currency signs and invisible characters go.
+_TIDY = str.maketrans("−–－＋．，’\u00a0\u2009\u202f", "---+.,'   ", "$€£¥\u200b\ufeff")
 _PATTERNS = {
     mark: re.compile(
         rf"[+-]?(?=[{mark}]?\d)(?:[1-9]\d{{0,2}}(?:[{other} ']\d{{3}})+|\d*)(?:[{mark}]\d*)?(?:[eE][+-]?\d+)?"
@@ -54,6 +53,8 @@ def read_numbers(columns: Sequence[Column], delimiter: str) -> list[list[float]]
 
 def _read(cell: str, mark: str) -> float | None:
     text = cell.translate(_TIDY).strip().lstrip("'")  # a leading apostrophe is a spreadsheet's mark for text
+    if text.startswith("(") and text.endswith(")"):  # as accountants write a negative number
+        text = "-" + text[1:-1].strip()
     if not _PATTERNS[mark].fullmatch(text):
         return None
     number = float(text.replace(_OTHER_MARK[mark], "").replace(" ", "").replace("'", "").replace(mark, "."))
