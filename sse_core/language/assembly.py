@@ -147,8 +147,8 @@ class _Assembly:
                 continue
             self.definitions.count([arg])
             self.definitions.require_fixed(arg, f"The distribution of {name}")
-            is_root = random.distribution == "normal" and values and isinstance(arg, Call) and arg.op == "sqrt"
-            if is_root and isinstance(arg, Call) and (variance := evaluate(arg.args[0])) < 0:
+            is_sd = random.distribution == "normal" and len(values) == 1  # `var=v` is kept as sqrt(v)
+            if is_sd and isinstance(arg, Call) and arg.op == "sqrt" and (variance := evaluate(arg.args[0])) < 0:
                 cause = f"The variance of {name} is negative: {variance:g}."
                 raise self.source.error(self.places[arg], cause, "Use a variance that is 0 or more.")
             values.append(self.definitions.finite(evaluate(arg), arg, f"An argument of the distribution of {name}"))
@@ -162,8 +162,8 @@ class _Assembly:
         columns = [random for random in self.draft.randoms if random.distribution == "samples"]
         for column in columns:
             if len(column.args) != len(columns[0].args):
-                cause = f"{shorten(column.name)} has {len(column.args):,} samples, "
-                cause += f"but {shorten(columns[0].name)} has {len(columns[0].args):,}."
+                cause = f"The numbers of samples differ: {len(columns[0].args):,} for {shorten(columns[0].name)}, "
+                cause += f"{len(column.args):,} for {shorten(column.name)}."
                 fix = "The samples lines are columns of one table: give each the same number of values."
                 raise self.source.error(self.draft.names.declared[column.name], cause, fix)
 

@@ -71,7 +71,7 @@ _PARSER = Lark(_GRAMMAR, parser="lalr", lexer=_Tokens, maybe_placeholders=False)
 
 def syntax_tree(source: Source, statement: Statement) -> Node:
     try:
-        return _PARSER.parse(statement)  # type: ignore[arg-type]
+        return _PARSER.parse(statement)
     except UnexpectedToken as error:
         raise syntax_error(source, statement, error.token, error.expected) from None
 

@@ -65,8 +65,7 @@ class _Sheet:
         moves = self._names(level.variables, 3)
         name = coloured(r"\textbf" + text_latex(level.name).removeprefix(r"\text"), self.colours[index])
         if nested and index:
-            verb = "solves" if len(level.variables) == 1 else "solve"
-            name = rf"\text{{where }} {moves} \text{{ {verb} }}{BREAK}{name}"
+            name = rf"\text{{where }} {name} \text{{ solves}}"
         self._row(name, indent)
         self._row(rf"\{level.sense}_{{{moves}}}\ {self.set(level.objective)}", indent, hanging=2.4)
         if self.problem.randoms and self._varies(level.objective):

@@ -125,7 +125,7 @@ class Typesetter:
             return self.name(expr.name), _Binding.ATOM
         if isinstance(expr, Builtin):
             return (r"\mathrm{e}" if expr.name == "e" else name_latex(expr.name)), _Binding.ATOM
-        if depth > _MAX_DEPTH:
+        if depth > _MAX_DEPTH or self._nodes < self._stop - _MAX_DEPTH:
             return r"\ldots ", _Binding.ATOM
         return self._call(expr, depth + 1)
 
@@ -140,7 +140,7 @@ class Typesetter:
         if op == "div":
             return rf"\frac{{{self._unbroken(args[0], depth)}}}{{{self._unbroken(args[1], depth)}}}", _Binding.POWER
         if op == "pow":
-            base = self._at_least(_Binding.ATOM, args[0], depth)
+            base = self._at_least(_Binding.ATOM, args[0], depth).rstrip()
             return f"{base}^{{{self._unbroken(args[1], depth)}}}", _Binding.POWER
         if op == "sqrt":
             return rf"\sqrt{{{self._unbroken(args[0], depth)}}}", _Binding.POWER
@@ -151,13 +151,14 @@ class Typesetter:
             return _FUNCTIONS[op] + fenced(inside), _Binding.ATOM
         return rf"\mathrm{{{op}}}" + fenced(inside, "[", "]"), _Binding.ATOM
 
-    def _spent(self, index: int, args: Sequence[Expr]) -> bool:
-        return self._nodes < self._stop and index > 0 and len(args) > 1
+    @property
+    def _spent(self) -> bool:
+        return self._nodes < self._stop
 
     def _listed(self, args: Sequence[Expr], depth: int) -> str:
-        items = []
-        for index, arg in enumerate(args):
-            if self._spent(index, args):
+        items = [self._set(args[0], depth)[0]]
+        for arg in args[1:]:
+            if self._spent:
                 items.append(r"\ldots ")
                 break
             items.append(self._set(arg, depth)[0])
@@ -165,8 +166,8 @@ class Typesetter:
 
     def _sum(self, terms: Sequence[Expr], depth: int) -> str:
         parts = [self._set(terms[0], depth)[0]]
-        for index, term in enumerate(terms[1:], start=1):
-            if self._spent(index, terms):
+        for term in terms[1:]:
+            if self._spent:
                 parts.append(r"+ \ldots ")
                 break
             if isinstance(term, Call) and term.op == "neg":
@@ -177,8 +178,8 @@ class Typesetter:
 
     def _product(self, factors: Sequence[Expr], depth: int) -> tuple[str, _Binding]:
         latex = previous = self._at_least(_Binding.SIGNED, factors[0], depth)
-        for index, factor in enumerate(factors[1:], start=1):
-            if self._spent(index, factors):
+        for factor in factors[1:]:
+            if self._spent:
                 latex += r"\ldots "
                 break
             following = self._at_least(_Binding.PRODUCT, factor, depth)

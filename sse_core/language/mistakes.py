@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Collection, Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 from lark import Token
 
@@ -73,7 +74,9 @@ def _by_statement(
             return cause, f"Separate names with commas, and end with bounds or 'binary': {_EXAMPLES[kind]}"
         if before == "NAME" and found == "OPEN" and touch(tokens[index - 1], tokens[index]):
             return "Variables have no indices.", f"Name each one: {kind} {name}1, {name}2 in [0, 10]"
-        if "IN" in expected or before in ("IN", "KEYWORD"):
+        if "NAME" in expected and "NUMBER" not in expected and found:
+            return f"{source.quoted(tokens[index])} is not a name.", "A name starts with a letter, like x2."
+        if "IN" in expected or before == "IN":
             cause = f"{name if before == 'NAME' else 'A variable'} needs finite bounds, in square brackets."
             return cause, f"Write it like: {kind} {name} in [0, 10]"
     if kind in ("min", "max"):
@@ -82,9 +85,11 @@ def _by_statement(
         if found in RELATIONS:
             fix = f"Write only the expression after '{kind}', and each constraint on its own line."
             return f"An objective cannot hold {source.quoted(tokens[index])}.", fix
-        if found == "COMMA":
+        if found == "COMMA" and ("$END" in expected or (tokens[1] == "(" and touch(tokens[0], tokens[1]))):
             fix = f"Add the terms up, or for the larger of two write: {kind} max(x, y)"
             return "A level has one objective, and this is a list.", fix
+    if kind == "let" and index == 2 and found == "OPEN":
+        return "A let takes no arguments.", f"Name the expression itself, like: {_EXAMPLES[kind]}"
     if kind == "constraint":
         depth = next((depth for at, _, depth in with_depth(tokens) if at == index), 0)
         if found in ("", "COMMA") and not depth and "LE" in expected:
@@ -148,30 +153,39 @@ def decimal_comma_error(source: Source, tokens: list[Token], index: int) -> Inpu
 
 
 def refuse_mixed_commas(source: Source, tokens: list[Token]) -> None:
-    """`samples(1,5, 2,5)` and `max(x, 0,5)` fit the grammar, but hardly mean what it would make of them."""
+    """`max(x, 0,5)` and `1 <= 1,5 x <= 3` fit the grammar, but hardly mean what it would make of them.
+
+    The spacing tells: `samples(1,2,3)` and `x<=1,2y<=3` have no spaces anywhere, and are read as lists.
+    """
     tight = set(tight_commas(tokens))
     if not tight:
         return
-    lists: list[list[int]] = [[]]  # the commas of each bracket that is open
-    takes_any_number = [False]
+    spaced = {
+        index
+        for index, (token, following) in enumerate(pairwise(tokens))
+        if not touch(token, following) and source.line(token) == source.line(following)
+    }
+    signs_are_spaced = any(tokens[index].type in RELATIONS for index in spaced)
+    for owner, commas in _lists(tokens):
+        suspects = [at for at in commas if at in tight and "." not in tokens[at + 1] and not tight & {at - 2, at + 2}]
+        lists_constraints = owner in (None, "P")
+        if suspects and (lists_constraints or owner in ("min", "max", "samples")):
+            if spaced.intersection(commas) or (lists_constraints and signs_are_spaced):
+                raise decimal_comma_error(source, tokens, suspects[0])
+            if lists_constraints:
+                shown = source.quoted(*tokens[suspects[0] - 1 : suspects[0] + 2])
+                source.note(tokens[suspects[0]], f"The comma in {shown} is read as the end of a constraint.")
+
+
+def _lists(tokens: list[Token]) -> Iterator[tuple[str | None, list[int]]]:
+    """The indices of the commas in each pair of brackets, after the word before it; last, those in no brackets."""
+    unclosed: list[tuple[str | None, list[int]]] = [(None, [])]
     for index, token in enumerate(tokens):
         if token.type == "OPEN":
-            lists.append([])
-            takes_any_number.append(index > 0 and tokens[index - 1].lower() in ("min", "max", "samples"))
+            owner = tokens[index - 1]
+            unclosed.append(("P" if owner.type == "CHANCE" else owner.lower(), []))
         elif token.type == "COMMA":
-            lists[-1].append(index)
+            unclosed[-1][1].append(index)
         elif token.type == "CLOSE":
-            commas = lists.pop()
-            if takes_any_number.pop() and (suspect := _lone_tight_comma(source, tokens, commas, tight)):
-                raise decimal_comma_error(source, tokens, suspect)
-    for index in sorted(tight.intersection(lists[0]))[:1]:
-        source.note(tokens[index], f"The comma in {source.quoted(*tokens[index - 1 : index + 2])} separates two items.")
-
-
-def _lone_tight_comma(source: Source, tokens: list[Token], commas: list[int], tight: set[int]) -> int | None:
-    spaced = any(
-        not touch(tokens[at], tokens[at + 1]) and source.line(tokens[at]) == source.line(tokens[at + 1])
-        for at in commas
-    )
-    lone = (at for at in commas if at in tight and tokens[at + 1].isdigit() and not tight & {at - 2, at + 2})
-    return next(lone, None) if spaced else None
+            yield unclosed.pop()
+    yield unclosed[0]

@@ -99,12 +99,12 @@ class Names:
         if known or first.start_pos != statement.start:
             return
         if following == "EQ":
-            keyword = "set" if spelled_out(first.value) in SETTING_KEYS else "param"
-            fix = f"Start the line with '{keyword}', or with 'let' to name an expression, or declare it with 'var'."
+            opener = "set" if spelled_out(first.value) in SETTING_KEYS else "param"
+            fix = f"Start the line with '{opener}', or with 'let' to name an expression, or declare it with 'var'."
             raise self.source.error(first, f"{quote(first)} is not declared.", fix)
         if following in ("", "NAME", "NUMBER", "COLON", "FUNCTION", "MINUS", "OPEN") and self._is_no_value(first):
             keyword = closest(first, (*KEYWORDS, *(key + ":" for key in TEXT_KEYS), "subject to"))
-            if keyword := keyword or next((word for word in DECLARATIONS if first.lower().startswith(word)), ""):
+            if keyword := keyword or next((word for word in DECLARATIONS if first.lower().startswith(word)), None):
                 raise self.source.error(first, f"{quote(first)} is not a keyword.", f"Did you mean '{keyword}'?")
 
     def _is_no_value(self, name: str) -> bool:

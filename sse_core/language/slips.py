@@ -3,14 +3,13 @@
 from collections.abc import Iterable, Iterator
 
 from sse_core.language.assembly import expressions_of
-from sse_core.language.source import shorten
+from sse_core.language.source import MAX_NOTES, shorten
 from sse_core.model.expression import MOMENTS, Call, Expr, names_in, walk
 from sse_core.model.problem import Chance, Comparison, Level, Note, Problem
 from sse_core.model.result import Result
 from sse_core.model.settings import bounds
 
 WIDE_BOUND = 100.0  # a bound this large, in a range this wide, usually stands for "no bound"
-_MAX_NOTES = 20
 
 
 def likely_slips(problem: Problem) -> tuple[Note, ...]:
@@ -18,7 +17,7 @@ def likely_slips(problem: Problem) -> tuple[Note, ...]:
     lets = dict(problem.lets)
     notes = [*_unused(problem, lets), *_idle_levels(problem, lets), *_idle_uncertainty(problem, lets)]
     notes += _constant_constraints(problem, lets)
-    return tuple(sorted(notes, key=lambda note: note.line)[:_MAX_NOTES])
+    return tuple(sorted(notes, key=lambda note: note.line)[:MAX_NOTES])
 
 
 def wide_bound_notes(problem: Problem, result: Result) -> tuple[Note, ...]:
@@ -35,7 +34,7 @@ def wide_bound_notes(problem: Problem, result: Result) -> tuple[Note, ...]:
                 message = f"{shorten(variable.name)} sits on its {side} bound, {bound:g}. If that bound only stands "
                 message += "for 'no limit', the answer depends on it: a constraint may be missing, or a sign wrong."
                 notes.append(Note(message, variable.line))
-    return tuple(notes[:_MAX_NOTES])
+    return tuple(notes[:MAX_NOTES])
 
 
 def _names(expressions: Iterable[Expr], lets: dict[str, Expr]) -> set[str]:

@@ -15,6 +15,7 @@ Place = Token | int  # a token, or an offset into the text
 # Word processors write the last three for a line break within a paragraph.
 _LINE_END = re.compile("[\n\x0b\u2028\u2029]")
 _QUOTED_CHARACTERS = 40
+MAX_NOTES = 20  # nobody reads more
 
 
 class Source:
@@ -44,7 +45,8 @@ class Source:
 
     def note(self, place: Place, message: str) -> None:
         """Remarks on something, at the first line where it occurs."""
-        self._notes.setdefault(message, Note(message, self.line(place)))
+        if len(self._notes) < MAX_NOTES:
+            self._notes.setdefault(message, Note(message, self.line(place)))
 
     @property
     def notes(self) -> tuple[Note, ...]:
@@ -63,7 +65,7 @@ class Source:
 
 
 def quote(text: str) -> str:
-    return f"'{shorten(text)}'"
+    return f'"{shorten(text)}"' if "'" in text else f"'{shorten(text)}'"
 
 
 def shorten(text: str, length: int = _QUOTED_CHARACTERS) -> str:

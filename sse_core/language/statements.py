@@ -109,9 +109,8 @@ def _free_text(line: str, offset: int, names: set[str]) -> Statement | None:
         text = line[match.end() :]
     elif match := _LEVEL_LINE.match(plain(line)):
         text = line[match.end() :].partition("#")[0]
-        if match[1] in names and any(token.type in RELATIONS for token in tokenize(text, 0)):
-            return None
-        if match[1] in names and type_at(tokenize(text, 0), 0) in _OPERATORS:
+        types = [token.type for token in tokenize(text, 0)] if match[1] in names else []
+        if types and (types[0] in _OPERATORS or any(kind in RELATIONS for kind in types)):
             return None
     else:
         return None

@@ -50,7 +50,7 @@ _TOKEN = re.compile(
     rf"""
       (?P<NUMBER>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
     | (?P<SUBJECT>(?i:s\.\s?t\b\.?|st\.(?![0-9])|subject\s+to\b))
-    | (?P<NAME>[^\W\d{_RAISED}{_FRACTIONS}₀-₉](?:_\{{[0-9]+\}}|[^\W{_RAISED}{_FRACTIONS}]|[\u0300-\u036f])*)
+    | (?P<NAME>(?![\d₀-₉])(?:_\{{[0-9]+\}}|[^\W{_RAISED}{_FRACTIONS}][\u0300-\u036f]{{0,2}})+)
     | (?P<RAISED>[⁺⁻]?[{_RAISED}]+)
     | (?P<FRACTION>[{_FRACTIONS}])
     | (?P<SIGN>\*\*|[<>=!]=|=[<>]|<>|\S)
