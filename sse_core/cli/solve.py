@@ -1,0 +1,101 @@
+"""`sse solve`: one run, as a table or as JSON."""
+
+from __future__ import annotations
+
+import json
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Annotated
+
+import typer
+
+import sse_core
+from sse_core.cli import inputs
+from sse_core.cli.kernel import load_kernel
+from sse_core.cli.terminal import ExitStatus, interruptible, progress_bar, say
+from sse_core.model.control import Control
+from sse_core.model.events import Finished, Round
+from sse_core.model.problem import Problem
+from sse_core.model.report import format_number, result_to_dict
+from sse_core.model.result import Result
+from sse_core.model.settings import Settings, resolve
+
+
+def command(
+    file: inputs.File,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object in place of the table.")] = False,
+    method: inputs.Method = None,
+    beta: inputs.Beta = None,
+    rho: inputs.Rho = None,
+    q: inputs.Particles = None,
+    pi: inputs.Steps = None,
+    n: inputs.Count = None,
+    alpha: inputs.Alpha = None,
+    gamma1: inputs.Gamma1 = None,
+    gamma2: inputs.Gamma2 = None,
+    seed: inputs.Seed = None,
+    recourse: inputs.Recourse = None,
+    ties: inputs.Ties = None,
+    coupling: inputs.Coupling = None,
+    sampling: inputs.Sampling = None,
+    param: inputs.Params = None,
+    scenarios: inputs.Table = None,
+    time_limit: inputs.TimeLimit = None,
+    threads: inputs.Threads = None,
+) -> None:
+    """Solve a problem and check the answer.
+
+    Options left out come from the problem's set lines, or else the defaults. Ctrl-C reports the best point so far.
+    Exit status: 0 with a point, 1 infeasible, 2 bad input.
+    """
+    started = time.perf_counter()
+    problem = inputs.read_problem(file)
+    parse_seconds = time.perf_counter() - started
+    settings = Settings(
+        method=method,
+        beta=beta,
+        rho=rho,
+        q=q,
+        pi=pi,
+        n=n,
+        alpha=alpha,
+        gamma1=gamma1,
+        gamma2=gamma2,
+        seed=seed,
+        recourse=recourse,
+        ties=ties,
+        coupling=coupling,
+        sampling=sampling,
+        params=inputs.read_params(param),
+        scenarios=inputs.read_scenarios(scenarios, problem),
+        time_limit=time_limit,
+        threads=threads,
+    )
+    resolve(problem, settings)  # refuses bad settings before any wait for the compiler
+    for note in problem.notes:
+        say(f"Note, line {note.line}: {note.message}" if note.line else f"Note: {note.message}")
+    interruptible(load_kernel)
+
+    control = Control()
+    with progress_bar("Solving", shown=not as_json) as advance:
+        result = interruptible(lambda: _run(problem, settings, control, advance), control)
+    result = replace(result, seconds=parse_seconds + result.seconds)
+
+    if as_json:
+        print(json.dumps(result_to_dict(result), allow_nan=False))
+    else:
+        from sse_core.cli.answer import print_answer
+
+        print_answer(problem, result)
+    raise typer.Exit(ExitStatus.INFEASIBLE if result.x is None else ExitStatus.POINT)
+
+
+def _run(problem: Problem, settings: Settings, control: Control, advance: Callable[[float, str], None]) -> Result:
+    for event in sse_core.stream(problem, settings, control):
+        if isinstance(event, Round):
+            best = f"best {format_number(event.best.objectives[0, 0])}" if len(event.best) else "no feasible point yet"
+            advance(event.progress, f"round {event.number}, {best}")
+        elif isinstance(event, Finished):
+            return event.result
+    raise RuntimeError("the run ended without a result")

@@ -1,0 +1,146 @@
+import json
+import os
+import re
+import shlex
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import sse_core
+from sse_core.model.events import Round
+from sse_core.model.report import result_from_dict
+from sse_core.search import warmup
+
+ROOT = Path(__file__).parents[2]
+DUOPOLY = ROOT / "problems/markets/duopoly.mlp"
+
+
+def test_json_is_all_that_standard_output_holds(sse):
+    run = sse("solve", DUOPOLY, "--json", "--param", "a=14", "--param", "c2 = 4")
+    data = json.loads(run.out)
+    assert (run.status, data["status"], data["stopped"]) == (0, "verified", "finished")
+    assert data["x"] == pytest.approx({"q1": 7, "q2": 1.5}, abs=1e-2)
+    assert data["objectives"] == pytest.approx([24.5, 2.25], abs=1e-2)
+    assert data["seconds"] > 0 and data["evaluations"] > 0
+    assert result_from_dict(data).settings.params == {"a": 14, "c1": 2, "c2": 4}
+
+
+def test_every_option_reaches_its_setting(sse):
+    settings = {
+        **{"method": "paper", "beta": 2.5, "rho": 3, "q": 2, "pi": 4, "n": 7, "alpha": 0.5, "gamma1": 0.25},
+        **{"gamma2": 2, "seed": 9, "recourse": "shared", "ties": "pessimistic", "coupling": "common"},
+        **{"sampling": "sobol", "time_limit": 500, "threads": 1},
+    }
+    run = sse("solve", DUOPOLY, "--json", *(f"--{key.replace('_', '-')}={value}" for key, value in settings.items()))
+    assert json.loads(run.out)["settings"] == {**settings, "params": {"a": 12, "c1": 2, "c2": 2}}
+
+
+def test_infeasible_exits_with_1_and_names_the_miss(sse):
+    run = sse("solve", "textbook/out_of_reach", "--json")
+    data = json.loads(run.out)
+    assert (run.status, data["status"], data["x"], data["objectives"]) == (1, "infeasible", None, None)
+    assert "of Ministry misses by 1." in sse("solve", "textbook/out_of_reach").out
+
+
+def test_the_table_compares_with_the_known_answer_only_where_it_applies(sse):
+    out = sse("solve", DUOPOLY).out
+    assert re.search(r"Leader +q1 = [\d.]+ +max 12\.5\b", out)
+    assert "Verified" in out and "Known optimum 12.5" in out
+    assert "Known" not in sse("solve", DUOPOLY, "--param", "a=14").out
+
+
+def test_scenarios_come_from_a_file(sse, tmp_path):
+    (tmp_path / "days.csv").write_bytes("Day;Shortfall\r\n1;40,5\r\n2;30\r\n".encode("utf-16"))
+    run = sse("solve", "uncertainty/reserve_power", "--json", "--scenarios", tmp_path / "days.csv")
+    assert json.loads(run.out)["x"]["reserve"] == pytest.approx(40.5, abs=1e-3)
+
+
+def test_text_stays_text(sse, tmp_path):
+    title = "[link=x][red]a[/] :smile: \x1b]0;b\x9b2J"
+    (tmp_path / "p.mlp").write_text(f"title: {title}\nlevel [bold]A[/bold]\nvar x in [0, 1]\nmin x", encoding="utf-8")
+    out = sse("solve", tmp_path / "p.mlp").out
+    assert "[link=x][red]a[/] :smile:" in out and "[bold]A[/bold]" in out
+    err = sse("solve", tmp_path / "\x1b[2J.mlp").err
+    assert "\\x1b[2J.mlp" in err
+    assert not re.search("[\x1b\x9b]", out + err)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["missing.mlp"], "no file missing.mlp"),
+        ([ROOT / "pyproject.toml"], "Line 1"),
+        ([DUOPOLY, "--beta", "nan"], "beta must be a finite number"),
+        ([DUOPOLY, "--rho", "many"], "--rho"),
+        ([DUOPOLY, "--n", "1000000000"], "past the limit of 100,000"),
+        ([DUOPOLY, "--method", "fast"], "refined, paper"),
+        ([DUOPOLY, "--param", "a"], "--param cost=2.5"),
+        ([DUOPOLY, "--param", "b=1"], "no param called b"),
+        ([DUOPOLY, "--scenarios", "missing.csv"], "Cannot read missing.csv"),
+        (["uncertainty/reserve_power", "--param", "spread=-1"], "standard deviation of shortfall is negative"),
+        ([], "FILE"),
+    ],
+)
+def test_bad_input_exits_with_2(sse, arguments, cause):
+    run = sse("solve", "--json", *arguments)
+    assert (run.status, run.out) == (2, "")
+    assert cause in run.err
+
+
+def test_a_fault_of_our_own_is_not_taken_for_infeasibility(sse, monkeypatch):
+    monkeypatch.setattr(sse_core, "stream", lambda *_: 1 / 0)
+    run = sse("solve", DUOPOLY, "--json")
+    assert (run.status, run.out) == (3, "")
+    assert "ZeroDivisionError" in run.err
+
+
+def test_compiling_is_announced_on_standard_error(sse, monkeypatch):
+    monkeypatch.setattr(warmup, "kernel_is_cached", lambda: False)
+    run = sse("solve", DUOPOLY, "--json")
+    assert "happens once" in run.err and json.loads(run.out)["status"] == "verified"
+
+
+@pytest.mark.skipif(os.name == "nt", reason="sends itself a POSIX signal")
+def test_ctrl_c_reports_the_best_so_far(sse, monkeypatch):
+    stream = sse_core.stream
+
+    def interrupted_after_a_round(problem, settings, control):
+        for event in stream(problem, settings, control):
+            yield event
+            if isinstance(event, Round) and len(event.best) and not control.cancelled:
+                control.pause()
+                os.kill(os.getpid(), signal.SIGINT)
+                control.wait_while_paused()
+
+    monkeypatch.setattr(sse_core, "stream", interrupted_after_a_round)
+    run = sse("solve", DUOPOLY, "--json", "--rho", 500)
+    data = json.loads(run.out)
+    assert (run.status, data["stopped"], set(data["x"])) == (0, "cancelled", {"q1", "q2"})
+
+
+def test_solving_imports_no_heavy_library(tmp_path):
+    script = (
+        "import atexit, sys; from sse_core.cli import main;"
+        "atexit.register(lambda: print(*sys.modules, file=sys.stderr));"
+        "main(['solve', 'uncertainty/reserve_power'])"
+    )
+    run = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True, timeout=600)
+    assert (run.returncode, "Verified" in run.stdout, "numpy" in run.stderr.split()) == (0, True, True)
+    assert not {"streamlit", "pandas", "plotly", "scipy.stats"} & set(run.stderr.split())
+
+
+def test_version(sse):
+    run = sse("--version")
+    assert run.status == 0 and re.fullmatch(r"sse \d+\.\d+\.\d+\n", run.out)
+
+
+def test_the_manuals_examples_run(sse, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    manual = (ROOT / "docs/cli.md").read_text(encoding="utf-8")
+    examples = re.findall(r"^sse (solve (?!FILE)[^#\n]*)", manual, re.MULTILINE)
+    assert examples
+    for example in examples:
+        assert sse(*shlex.split(example)).status == 0, example
