@@ -1,0 +1,7 @@
+"""The entry point: `streamlit run app.py`. It only names the shell, or deep links would bypass the navigation."""
+
+import streamlit as st
+
+from pages.parts.assets import ROUTES
+
+app = st.App("pages/shell.py", routes=ROUTES)

@@ -1,0 +1,49 @@
+"""The Download button. A file is built only when it is asked for."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+
+import streamlit as st
+
+from sse_core.charts.record import Run
+from sse_core.export.handout import handout
+from sse_core.export.saved import write_run
+from sse_core.export.snippet import python_snippet
+from sse_core.export.tables import histories_csv, samples_csv
+from sse_core.language.latex import problem_latex
+from sse_core.model.settings import Resolved
+
+_TYPES = {"html": "text/html", "csv": "text/csv", "json": "application/json"}
+_EXCEL_MARK = "\ufeff"  # without it, Excel misreads names that are not ASCII
+
+
+@st.fragment
+def button(typed: str, settings: Resolved | None, current: Callable[[], Run]) -> None:
+    """`typed` is the text in the editor, errors and all."""
+    popover = st.popover("Download", icon=":material/download:", key="sse_download", on_change="rerun")
+    if not popover.open:
+        return
+    run = current()
+    problem, result = run.problem, run.result
+    stem = re.sub(r"[^a-z0-9]+", "-", problem.title.lower())[:40].strip("-") or "problem"
+
+    def offer(label: str, ending: str, build: Callable[[], str] | None) -> None:
+        mime = _TYPES.get(ending.rpartition(".")[2], "text/plain")
+        st.download_button(
+            label, build or "", stem + ending, mime, on_click="ignore", type="tertiary", disabled=build is None
+        )
+
+    with popover, st.container(gap=None, width=330):
+        offer("**Handout** · one HTML file that works offline", ".html", (lambda: handout(run)) if result else None)
+        offer("**Problem** · its text", ".mlp", lambda: typed)
+        offer("**Run** · JSON that Open reads again", ".json", (lambda: write_run(problem, result)) if result else None)
+        for name, table in (("Samples", samples_csv), ("Histories", histories_csv)):
+            build = (lambda table=table: _EXCEL_MARK + table(run)) if run.rounds else None
+            offer(f"**{name}** · CSV", f"-{name.lower()}.csv", build)
+        offer("**LaTeX** · the typeset problem", ".tex", lambda: f"\\[\n{problem_latex(problem)}\n\\]\n")
+        snippet = (lambda: python_snippet(problem, settings)) if settings else None
+        offer("**Python** · a script that repeats this run", ".py", snippet)
+        if not result:
+            st.caption("The handout and the run need a finished run.")

@@ -1,0 +1,87 @@
+"""Solves the current problem in the background and hands its rounds to the player in the browser."""
+
+from __future__ import annotations
+
+import json
+import time
+import uuid
+import zlib
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import streamlit as st
+
+import sse_core
+from pages.parts import jobs, state
+from pages.parts.assets import LOAD_SCRIPTS
+from pages.parts.scheduler import Ticket
+from sse_core.charts import record
+from sse_core.model.control import Control
+from sse_core.model.events import Event, Round, Started
+from sse_core.model.problem import Problem
+from sse_core.model.settings import Resolved
+
+JOB = "run"
+_QUICK_SECONDS, _FIRST_ROUND_SECONDS = 0.08, 0.25
+_VIEW_DEFAULTS = {"speed": "normal", "log": "", "axes": ""}
+_SCRIPT = """
+export default ({ parentElement, data, setTriggerValue }) => {
+  const element = parentElement.querySelector(".sse-player");
+  element.player ??= new SSE.Player(element, { view: data.view });
+  element.player.onView = (view) => setTriggerValue("view", view);
+  if (!element.player.feed(JSON.parse(data.run))) setTriggerValue("resend", true);
+};
+"""
+_component = st.components.v2.component(
+    "sse_player", html='<div class="sse-player"></div>', js=LOAD_SCRIPTS + _SCRIPT, isolate_styles=False
+)
+
+
+class Step(NamedTuple):
+    event: Event
+    drawn: str  # the player's JSON for it, written once however many users watch
+
+
+def solve(problem: Problem, settings: Resolved) -> Ticket[Step]:
+    def work(control: Control) -> Iterator[Step]:
+        for event in sse_core.stream(problem, jobs.bounded(settings), control):
+            data = None
+            if isinstance(event, Started):
+                started = event
+                data = {**record.header(problem, started), "id": uuid.uuid4().hex}
+            elif isinstance(event, Round):
+                data = record.frame(event, started)
+            yield Step(event, json.dumps(data, separators=(",", ":")))
+
+    st.session_state.sse_sent = 0  # a whole rerun may be mounting the player anew
+    return jobs.start(JOB, (problem, settings), work)
+
+
+def give_a_moment(ticket: Ticket[Step]) -> None:
+    """Lets the rerun that started a run draw its first rounds, or all of a quick one, rather than the next poll."""
+    if not ticket.wait(_QUICK_SECONDS):
+        deadline = time.monotonic() + _FIRST_ROUND_SECONDS
+        while len(ticket.items) < 2 and time.monotonic() < deadline and not ticket.wait(0.02):
+            pass
+
+
+def player(problem: Problem, steps: list[Step], done: bool) -> None:
+    """Sends only the rounds that the browser does not have yet."""
+    frames = [step.drawn for step in steps if isinstance(step.event, Round)]
+    start = min(st.session_state.sse_sent, len(frames))
+    st.session_state.sse_sent = len(frames)
+    about = json.dumps({"problem": zlib.crc32(problem.text.encode()), "start": start, "done": done})
+    run = f'{about[:-1]},"header":{steps[0].drawn if steps else "null"},"frames":[{",".join(frames[start:])}]}}'
+    view = {name: state.recall(name) for name in _VIEW_DEFAULTS}
+    _component(data={"run": run, "view": view}, key="player", on_view_change=_keep_view, on_resend_change=_resend)
+
+
+def _keep_view() -> None:
+    view = st.session_state.player.get("view")
+    for name, default in _VIEW_DEFAULTS.items() if isinstance(view, dict) else ():
+        value = str(view.get(name, default))[:200]
+        state.remember(name, None if value == default else value, lasting=name != "axes")
+
+
+def _resend() -> None:
+    st.session_state.sse_sent = 0

@@ -1,0 +1,66 @@
+"""Runs around every page: navigation, the link, the style, and errors in what the user gave.
+
+A page is a script `pages/<name>.py` listed in PAGES. It needs no `set_page_config`. Its usual start:
+
+    from pages.parts import jobs, sidebar, state, text
+    from pages.parts.chart import chart
+
+    sidebar.show(["problem", "params", "seed"])
+    text.heading("Play", "What would you do as the leader?")
+    problem, settings = state.problem(), state.resolved()
+"""
+
+from pathlib import Path
+
+import streamlit as st
+
+from pages.parts import jobs, startup, state, text
+from sse_core.model.errors import InputError
+
+HERE = Path(__file__).parent
+LOGO = str(HERE / "parts" / "logo.svg")
+PAGES = ("explore", "play", "risk", "tune", "learn")  # no icons: Streamlit would fetch one from Google as the favicon
+# Streamlit adds an entry to the history whenever the address changes, so Back would have to pass every slider move.
+ONE_HISTORY_ENTRY_A_PAGE = """<script>
+history.pushState = function (state, title, url) {
+  const samePage = new URL(url, location).pathname === location.pathname;
+  History.prototype[samePage ? "replaceState" : "pushState"].call(this, state, title, url);
+};
+</script>"""
+
+
+def link_notices() -> None:
+    if error := state.link_error():
+        st.warning("This link could not be opened, so you see the first example instead.", icon=":material/link_off:")
+        text.show_error(error)
+        st.button("Go on from here", on_click=state.dismiss_link_error)
+    if state.setup().omitted == "scenarios":
+        st.warning(
+            "The sender's table of scenarios did not fit in the link. This page draws its own, so the answer may "
+            "differ. Ask for the table or the saved run as a file.",
+            icon=":material/link_off:",
+        )
+
+
+pages = [
+    st.Page(f"{name}.py", title=name.capitalize(), default=name == state.HOME)
+    for name in PAGES
+    if (HERE / f"{name}.py").exists()
+]
+page = st.navigation(pages, position="top")
+st.set_page_config(page_title=f"{page.title} · SSE", page_icon=LOGO, layout="wide")
+st.logo(LOGO, size="large")
+st.html(f"<style>{(HERE / 'parts' / 'app.css').read_text(encoding='utf-8')}{text.level_style()}</style>")
+
+if state.enter(page.url_path or state.HOME):
+    jobs.forget_all()
+with st.container(key="sse_notices"):
+    st.html(ONE_HISTORY_ENTRY_A_PAGE, unsafe_allow_javascript=True)
+    link_notices()
+    startup.announce()
+state.write_address()
+try:
+    page.run()
+except InputError as error:
+    jobs.forget_all()
+    text.show_error(error)

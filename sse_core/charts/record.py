@@ -1,0 +1,127 @@
+"""A run's events as the JSON data that the player in `web/` draws: one header, and a frame for each round."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sse_core.charts.style import escape, level_colour, values
+from sse_core.model.events import Event, Finished, Outcomes, Round, Samples, Started
+from sse_core.model.problem import Problem, Reference
+from sse_core.model.result import Result
+from sse_core.model.scenarios import Floats
+from sse_core.model.settings import Resolved, resolve
+
+_NUMBERS_A_RUN = 60_000  # of one kind; a browser gets a fair share of each round beyond that
+_FEWEST_ROWS, _MOST_ROWS = 4, 150
+_PROBLEM_SETTINGS = ("params", "alpha", "gamma1", "gamma2", "recourse", "ties", "coupling", "scenarios")
+
+
+@dataclass(frozen=True)
+class Run:
+    """A run so far, or all of it."""
+
+    problem: Problem
+    started: Started | None
+    rounds: tuple[Round, ...]
+    result: Result | None
+
+    @classmethod
+    def of(cls, problem: Problem, events: Iterable[Event]) -> Run:
+        seen = list(events)
+        return cls(
+            problem,
+            next((event for event in seen if isinstance(event, Started)), None),
+            tuple(event for event in seen if isinstance(event, Round)),
+            next((event.result for event in seen if isinstance(event, Finished)), None),
+        )
+
+
+def references(problem: Problem, settings: Resolved) -> tuple[Reference, Reference]:
+    """The known and the published answer; empty where the settings make it another problem than they were given for."""
+    written = resolve(problem)
+    if any(getattr(settings, name) != getattr(written, name) for name in _PROBLEM_SETTINGS):
+        return Reference(), Reference()
+    return problem.known or Reference(), problem.published or Reference()
+
+
+def header(problem: Problem, started: Started) -> dict[str, Any]:
+    known, published = references(problem, started.settings)
+    return {
+        "rho": started.settings.rho,
+        "levels": [
+            {
+                "name": level.name,
+                "label": escape(level.name if len(level.name) <= 28 else level.name[:27] + "…"),
+                "colour": level_colour(index),
+                "sense": level.sense,
+                "known": known.objective(index),
+                "published": published.objective(index),
+            }
+            for index, level in enumerate(problem.levels)
+        ],
+        "axes": [
+            {
+                "name": f"mean {axis.name}" if axis.averaged else axis.name,
+                "level": int(axis.level),
+                "range": [float(axis.lower), float(axis.upper)],
+                "edges": [] if axis.averaged else _short(np.array(axis.edges)),
+                "averaged": bool(axis.averaged),
+            }
+            for axis in started.axes
+        ],
+    }
+
+
+def frame(round_: Round, started: Started) -> dict[str, Any]:
+    share = _NUMBERS_A_RUN // (max(started.settings.rho, round_.number) * (len(started.axes) + len(round_.samples)))
+    most = min(max(share, _FEWEST_ROWS), _MOST_ROWS)
+    moves = round_.outcomes
+    rows = _some(len(moves), most, round_.number)
+    return {
+        "number": int(round_.number),
+        "phase": round_.phase,
+        "moves": {
+            "x": _short(moves.points[rows]),
+            "F": _short(moves.objectives[rows]),
+            "feasible": moves.feasible[rows].astype(int).tolist(),
+        },
+        "samples": [_samples(samples, most, round_.number) for samples in round_.samples],
+        "thinned": max(len(moves), *(len(samples.points) for samples in round_.samples)) > most,
+        "roundBest": _first(round_.round_best),
+        "best": _first(round_.best),
+        "evaluations": int(round_.evaluations),
+    }
+
+
+def _samples(samples: Samples, most: int, seed: int) -> dict[str, Any]:
+    rows = _some(len(samples.points), most, seed)
+    steps, count = samples.particles.shape[:2]
+    flock = _some(count, min(most, 30), seed)
+    kept = np.linspace(steps - 1, 0, min(steps, max(1, min(most, 60) // max(len(flock), 1)))).round().astype(int)[::-1]
+    return {
+        "x": _short(samples.points[rows]),
+        "feasible": samples.feasible[rows].astype(int).tolist(),
+        "swarm": _short(samples.particles[kept][:, flock]),  # always with its last step
+    }
+
+
+def _some(count: int, most: int, seed: int) -> Any:
+    """Chosen at random, since a regular stride through a grid would show a pattern that is not there."""
+    if count <= most:
+        return np.arange(count)
+    return np.sort(np.random.default_rng(seed).choice(count, most, replace=False))
+
+
+def _first(outcomes: Outcomes) -> dict[str, Any] | None:
+    return {"x": values(outcomes.points[0]), "F": values(outcomes.objectives[0])} if len(outcomes) else None
+
+
+def _short(array: Floats) -> Any:
+    """Seven digits are more than a screen shows, and half the bytes."""
+    numbers = [float(f"{value:.7g}") if math.isfinite(value) else None for value in array.ravel().tolist()]
+    return np.array(numbers, dtype=object).reshape(array.shape).tolist()

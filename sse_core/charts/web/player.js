@@ -1,0 +1,210 @@
+// Plays a run's rounds in the browser, so that playback costs the server nothing and works in a handout too.
+
+const PLAY_SECONDS = 5; // a whole run at normal speed
+const SPEEDS = { slow: 0.25, normal: 1, fast: 3, instant: Infinity };
+const ICONS = {
+  play: "M8 5v14l11-7z",
+  pause: "M6 5h4v14H6zm8 0h4v14h-4z",
+  back: "M6 6h2v12H6zm3.5 6 8.5 6V6z",
+  step: "M16 6h2v12h-2zM6 18l8.5-6L6 6z",
+};
+const icon = (name) => `<svg viewBox="0 0 24 24" aria-hidden="true"><path d="${ICONS[name]}"/></svg>`;
+const CHARTS = { samples: samplesFigure, reactions: reactionsFigure, histories: historiesFigure };
+const MARKUP = `
+<div class="sse-transport" role="group" aria-label="Playback">
+  <button data-part="play" class="sse-main"></button>
+  <button data-part="back" aria-label="Step back" title="Step back">${icon("back")}</button>
+  <button data-part="step" aria-label="Step forward" title="Step forward">${icon("step")}</button>
+  <input data-part="scrubber" type="range" min="1" max="1" value="1" aria-label="Round">
+  <span data-part="position" class="sse-position"></span>
+  <select data-part="speed" aria-label="Speed">
+    <option value="slow">Slow</option><option value="normal">Normal speed</option>
+    <option value="fast">Fast</option><option value="instant">Instant</option>
+  </select>
+</div>
+<div class="sse-charts">
+  <section>
+    <header><h2>Partition samples</h2></header>
+    <p>Where each level looks, cell by cell.</p>
+    <div data-part="samples" role="figure" aria-label="Partition samples"></div>
+    <p class="sse-key">● this round &ensp;<i>●</i> earlier &ensp;○ infeasible &ensp;✕ swarm &ensp;★ best</p>
+    <p class="sse-key" data-part="thinned" hidden>Only some points are drawn; the CSV has them all.</p>
+    <div data-part="axes" class="sse-axes"></div>
+  </section>
+  <section>
+    <header><h2>Reactions</h2></header>
+    <p>What each move of the leader leads to.</p>
+    <div data-part="reactions" role="figure" aria-label="Reactions"></div>
+    <p class="sse-key">● a move tried &ensp;○ infeasible &ensp;★ best</p>
+  </section>
+  <section>
+    <header><h2>Objective histories</h2><label><input data-part="log" type="checkbox"> Log error</label></header>
+    <p>Each level's value at the leader's best so far.</p>
+    <div data-part="histories" role="figure" aria-label="Objective histories"></div>
+    <p class="sse-key">● round's best &ensp;<span data-part="known">╌ known &ensp;</span><span
+      data-part="published">┈ published &ensp;</span><span data-part="previous"><i>━</i> previous run</span></p>
+  </section>
+</div>`;
+
+class Player {
+  // `view` is { speed, log, axes } as text, the way `onView` reports it and a link keeps it.
+  constructor(element, { view = {}, onView = () => {}, autoplay = true } = {}) {
+    element.classList.add("sse-player");
+    element.innerHTML = MARKUP;
+    const parts = [...element.querySelectorAll("[data-part]")].map((part) => [part.dataset.part, part]);
+    Object.assign(this, { element, onView, autoplay, parts: Object.fromEntries(parts) });
+    Object.assign(this, { run: null, previous: null, position: 0, playing: false, choice: {}, wantedAxes: view.axes });
+    const { play, back, step, scrubber, speed, log } = this.parts;
+    const calm = matchMedia("(prefers-reduced-motion: reduce)").matches;
+    speed.value = Object.hasOwn(SPEEDS, view.speed) ? view.speed : calm ? "instant" : "normal";
+    log.checked = view.log === "1";
+    play.onclick = () => this.toggle();
+    back.onclick = () => this.seek(this.at - 1);
+    step.onclick = () => this.seek(this.at + 1);
+    scrubber.oninput = () => this.seek(scrubber.value - 1);
+    speed.onchange = () => {
+      if (speed.value === "instant") this.play();
+      this.viewChanged();
+    };
+    log.onchange = () => this.viewChanged();
+    this.showTransport();
+  }
+
+  get at() {
+    return Math.floor(this.position);
+  }
+
+  // Takes a run's frames from number `start` on. Returns false if some before them never arrived.
+  feed({ problem, header, start, frames, done }) {
+    const id = header?.id ?? null;
+    if (id !== this.run?.id) {
+      if (start > 0) return false;
+      // The old picture stays, dimmed, until there is a new one.
+      this.element.classList.toggle("sse-stale", !frames.length);
+      if (!frames.length) {
+        this.element.classList.toggle("sse-empty", done || !this.run);
+        return true;
+      }
+      this.begin({ id, problem, header, frames: [] });
+    }
+    if (start > this.run.frames.length) return false;
+    this.element.classList.remove("sse-stale", "sse-empty");
+    this.run.frames.push(...frames.slice(this.run.frames.length - start));
+    this.run.done = done;
+    if (!this.autoplay || (this.playing && this.parts.speed.value === "instant")) this.position = this.run.frames.length - 1;
+    this.show();
+    return true;
+  }
+
+  begin(run) {
+    const sameProblem = run.problem === this.run?.problem;
+    const names = (some) => some.header.axes.map((axis) => axis.name).join();
+    const sameAxes = sameProblem && names(run) === names(this.run);
+    this.previous = sameProblem ? this.run : null;
+    Object.assign(this, { run, position: 0 });
+    if (!sameAxes) this.offerAxes();
+    if (this.autoplay) this.play();
+  }
+
+  offerAxes() {
+    const { header } = this.run;
+    const wanted = (this.wantedAxes ?? "").split("_").map((pair) => pair.split(".").map(Number));
+    Object.assign(this, { choice: {}, wantedAxes: "" });
+    this.parts.axes.replaceChildren();
+    header.levels.forEach(({ name, colour }, level) => {
+      const axes = sampledAxes(header, level);
+      if (axes.length < 2) return;
+      const fits = (pair) => pair.length === 2 && pair.every((axis) => axes.includes(axis));
+      const pair = (this.choice[level] = wanted.find(fits) ?? axes.slice(0, 2));
+      const selects = ["across", "up"].map((direction, side) => {
+        const select = document.createElement("select");
+        select.ariaLabel = `${name}: axis ${direction}`;
+        select.append(...axes.map((axis) => new Option(`${"→↑"[side]} ${header.axes[axis].name}`, axis)));
+        select.value = pair[side];
+        select.onchange = () => {
+          if (+select.value === pair[1 - side]) selects[1 - side].value = pair[1 - side] = pair[side];
+          pair[side] = +select.value;
+          this.viewChanged();
+        };
+        return select;
+      });
+      const label = Object.assign(document.createElement("b"), { textContent: name });
+      label.style.color = colour;
+      this.parts.axes.append(label, ...selects);
+    });
+  }
+
+  viewChanged() {
+    const { speed, log } = this.parts;
+    const axes = Object.values(this.choice).map((pair) => pair.join("."));
+    this.onView({ speed: speed.value, log: log.checked ? "1" : "", axes: axes.join("_") });
+    this.show();
+  }
+
+  toggle() {
+    if (this.playing) return this.seek(this.at);
+    if (this.run?.done && this.at === this.run.frames.length - 1) this.position = 0;
+    this.play();
+  }
+
+  seek(position) {
+    if (!this.run) return;
+    this.playing = false;
+    this.position = Math.min(Math.max(position, 0), this.run.frames.length - 1);
+    this.show();
+  }
+
+  play() {
+    if (!this.run) return;
+    clearTimeout(this.timer);
+    this.playing = true;
+    let before = null;
+    const tick = () => {
+      if (!this.playing || !this.element.isConnected) return;
+      const { frames, done, header } = this.run;
+      const now = performance.now();
+      const rate = (SPEEDS[this.parts.speed.value] * Math.max(frames.length, done ? 0 : header.rho)) / PLAY_SECONDS;
+      const advance = rate === Infinity ? rate : (rate * Math.min(now - (before ?? now), 500)) / 1000;
+      before = now;
+      this.position = Math.min(this.position + advance, frames.length - 1);
+      this.playing = !(done && this.at === frames.length - 1);
+      this.show();
+      // A slow computer skips rounds, and keeps half of its time for the user.
+      this.timer = setTimeout(tick, Math.max(30, performance.now() - now));
+    };
+    this.timer = setTimeout(tick, 30);
+    this.showTransport();
+  }
+
+  show() {
+    this.showTransport();
+    if (!this.run) return;
+    const { id, problem, header, frames } = this.run;
+    const logError = this.parts.log.checked;
+    const revision = `${problem}|${JSON.stringify(this.choice)}`;
+    const state = [id, this.at, frames.length, logError, revision].join();
+    if (state === this.shown) return;
+    this.shown = state;
+    const scene = { header, frames, at: this.at, previous: this.previous, choice: this.choice, logError, revision };
+    for (const [name, figure] of Object.entries(CHARTS)) draw(this.parts[name], figure(scene));
+    this.parts.thinned.hidden = !frames.some((frame) => frame.thinned);
+    this.parts.previous.hidden = !this.previous;
+    for (const kind of ["known", "published"]) this.parts[kind].hidden = header.levels.every((level) => level[kind] === null);
+    Object.assign(this.element.dataset, { run: id, round: this.at + 1, rounds: frames.length });
+  }
+
+  showTransport() {
+    const { play, scrubber, position } = this.parts;
+    const action = this.playing ? "Pause" : "Play";
+    if (play.title !== action) Object.assign(play, { title: action, ariaLabel: action, innerHTML: icon(action.toLowerCase()) });
+    const frame = this.run?.frames[this.at];
+    if (!frame) return;
+    const { frames, done } = this.run;
+    Object.assign(scrubber, { max: frames.length, value: this.at + 1 });
+    const phase = frame.phase === "sample" ? "sampling" : "closing in";
+    position.textContent = `Round ${frame.number} of ${frames.at(-1).number}${done ? "" : "+"} · ${phase}`;
+    scrubber.ariaValueText = position.textContent;
+  }
+}
+
+SSE.Player = Player;

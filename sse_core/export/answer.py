@@ -1,0 +1,115 @@
+"""A run's answer as a piece of HTML, the same in the app and in a handout."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from html import escape
+
+from sse_core.charts.record import Run, references
+from sse_core.charts.style import level_colour
+from sse_core.model.problem import Problem
+from sse_core.model.report import format_number, format_value, relative_error, verdict
+from sse_core.model.result import ConstraintState, Point, Result
+
+_AGREEMENT = 1e-3  # the relative error within which an answer counts as the known one
+_HEADINGS = {
+    "Level": "",
+    "Move": "",
+    "Objective": "",
+    "Binding": "The constraints that hold with no room to spare",
+    "Missed": "The constraints that do not hold, and by how much",
+    "Regret": "What this level could still gain by another reaction",
+}
+
+
+def answer_html(problem: Problem, result: Result, before: Result | None = None) -> str:
+    """`before` is an earlier run of the same problem; objectives that differ from it say what they were."""
+    sentence = verdict(result).removeprefix("Verified: ").removeprefix("Unverified. ")
+    point, rows = result.x or result.closest, []
+    regrets = {regret.level: format_number(regret.gain, 2) for regret in result.regrets}
+    for level in range(len(problem.levels) if point else 0):
+        states = [state for state in result.constraints if state.level == level]
+        cells = [_move(problem, level, point or {})]
+        if result.objectives is None:
+            cells.append(_listed(_missed(state) for state in states if not state.holds))
+        else:
+            value = _objective(problem, level, result.objectives[level])
+            if before and before.objectives and _differ(result.objectives[level], before.objectives[level]):
+                value += f" <small>was {format_number(before.objectives[level], 5)}</small>"
+            binding = _listed(state.text for state in states if state.binding)
+            cells += [value, binding, regrets.get(level, "not checked") if level else "–"]
+        rows.append(cells)
+    columns = ("Missed",) if result.objectives is None else ("Objective", "Binding", "Regret")
+    cost = f"{result.evaluations:,} evaluations in {format_number(result.seconds, 2)} s."
+    body = _table(problem, columns, rows) + f'<p class="sse-aside">{_against_known(problem, result)} {cost}</p>'
+    return _card(result.status, result.status.capitalize(), sentence[:1].upper() + sentence[1:], body)
+
+
+def progress_html(run: Run, label: str, sentence: str) -> str:
+    """The best point so far of a run that has no result."""
+    rows = [["…", "…"] for _ in run.problem.levels]
+    if run.started and run.rounds and len(best := run.rounds[-1].best):
+        for level in range(len(rows)):
+            pairs = zip(run.started.axes, best.points[0].tolist(), strict=True)
+            moves = [f"{'mean ' * a.averaged}{a.name} = {format_number(x)}" for a, x in pairs if a.level == level]
+            rows[level] = [_listed(moves), _objective(run.problem, level, float(best.objectives[0, level]))]
+    cost = f'<p class="sse-aside">{run.rounds[-1].evaluations if run.rounds else 0:,} evaluations so far.</p>'
+    return _card("open", label, sentence, _table(run.problem, ("Objective",), rows) + cost)
+
+
+def _card(status: str, label: str, sentence: str, body: str) -> str:
+    return (
+        f'<div class="sse-answer" data-status="{status}">'
+        f'<p role="status"><span class="sse-status">{label}</span> {escape(sentence)}</p>{body}</div>'
+    )
+
+
+def _table(problem: Problem, columns: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    if not rows:
+        return ""
+    names = ("Level", "Move", *columns)
+    headings = (f'<abbr title="{_HEADINGS[name]}">{name}</abbr>' if _HEADINGS[name] else name for name in names)
+    head = "".join(f'<th scope="col">{heading}</th>' for heading in headings)
+    body = "".join(
+        f'<tr><th scope="row" style="color:{level_colour(level)}">{escape(problem.levels[level].name)}</th>'
+        + "".join(f"<td>{cell}</td>" for cell in cells)
+        + "</tr>"
+        for level, cells in enumerate(rows)
+    )
+    return f'<div class="sse-scroll"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>'
+
+
+def _move(problem: Problem, level: int, point: Point) -> str:
+    names = [variable.name for variable in problem.levels[level].variables if variable.name in point]
+    return _listed(f"{name} = {format_value(point[name])}" for name in names)
+
+
+def _objective(problem: Problem, level: int, value: float) -> str:
+    return f"<span><small>{problem.levels[level].sense}</small> <b>{format_number(value)}</b></span>"
+
+
+def _missed(state: ConstraintState) -> str:
+    return f"{state.text} " + ("is undefined" if state.slack is None else f"by {format_number(-state.slack, 3, 0)}")
+
+
+def _listed(texts: Iterable[str]) -> str:
+    items = [escape(text) for text in texts]
+    return "<span>" + ",</span> <span>".join(items) + "</span>" if items else "–"
+
+
+def _differ(value: float, other: float) -> bool:
+    return relative_error(value, other) > 1e-5
+
+
+def _against_known(problem: Problem, result: Result) -> str:
+    known, _ = references(problem, result.settings)
+    if known.infeasible:
+        return "The problem is known to have no feasible point."
+    if (value := known.objective(0)) is None:
+        return ""
+    if result.objectives is None:
+        return f"But the problem has a known optimum, {format_number(value)}."
+    if relative_error(result.objectives[0], value) <= _AGREEMENT:
+        return f"Matches the leader's known optimum, {format_number(value)}."
+    gap = format_number(abs(result.objectives[0] - value), 3)
+    return f"<b>Differs by {gap} from the leader's known optimum, {format_number(value)}.</b>"

@@ -1,0 +1,66 @@
+"""One HTML file with a run's problem, answer and charts. It carries its scripts, so it works offline."""
+
+from __future__ import annotations
+
+import json
+import re
+from html import escape
+from pathlib import Path
+from string import Template
+
+from sse_core.charts import record
+from sse_core.charts.record import Run
+from sse_core.charts.scripts import charts_script, plotly_script, run_style
+from sse_core.charts.style import level_colour
+from sse_core.export.answer import answer_html
+from sse_core.model.problem import Problem
+from sse_core.model.settings import Resolved
+
+_PAGE = Path(__file__).with_name("handout.html")
+_SYMBOLS = {"beta": "β", "rho": "ρ", "q": "q", "pi": "π", "seed": "seed"}
+_RANDOM_SYMBOLS = {"alpha": "α", "gamma1": "γ₁", "gamma2": "γ₂"}
+
+
+def handout(run: Run) -> str:
+    """`run` must be finished: `handout(Run.of(problem, sse_core.stream(problem)))`."""
+    problem, started, result = run.problem, run.started, run.result
+    if started is None or result is None:
+        raise ValueError("A handout needs a run with all its events.")
+    frames = [record.frame(round_, started) for round_ in run.rounds]
+    data = {"problem": 0, "header": {**record.header(problem, started), "id": "run"}, "frames": frames}
+    return Template(_PAGE.read_text(encoding="utf-8")).substitute(
+        title=escape(problem.title or "A multilevel problem"),
+        about=escape(problem.about),
+        source=escape(f"Source: {problem.source}" if problem.source else ""),
+        problem=_statement(problem),
+        answer=answer_html(problem, result),
+        settings=escape(_settings(problem, result.settings, started.scenarios)),
+        style=run_style(),
+        scripts=re.sub(r"<(?=/script|!--)", r"\\x3c", plotly_script() + "\n" + charts_script(), flags=re.IGNORECASE),
+        run=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
+    )
+
+
+def _statement(problem: Problem) -> str:
+    """The problem's own lines, each level's in its colour."""
+    blocks: list[list[str]] = [[]]
+    for line in problem.text.split("\n"):
+        if re.match(r"\s*level\b", line, flags=re.IGNORECASE):
+            blocks.append([])
+        if line.strip() and not re.match(r"\s*(title|source|about)\s*:", line, flags=re.IGNORECASE):
+            blocks[-1].append(escape(line))
+    head, *levels = ("\n".join(block) for block in blocks)
+    bars = (f'<pre style="border-color:{level_colour(index)}">{block}</pre>' for index, block in enumerate(levels))
+    return f"<pre>{head}</pre>{''.join(bars)}"
+
+
+def _settings(problem: Problem, settings: Resolved, scenarios: int) -> str:
+    symbols = _SYMBOLS | (_RANDOM_SYMBOLS if problem.randoms else {})
+    numbers = {symbol: getattr(settings, name) for name, symbol in symbols.items()}
+    parts = [f"{name} = {value:.12g}" for name, value in (*numbers.items(), *settings.params.items())]
+    parts += [f"{settings.ties} ties", f"coupling = {settings.coupling}"]
+    if problem.randoms:
+        parts.append(f"{scenarios:,} scenarios ({'from a table' if settings.scenarios else settings.sampling})")
+    if any(variable.recourse for variable in problem.variables):
+        parts.append(f"{settings.recourse} recourse")
+    return f"Solved by SSE's {settings.method} method with {', '.join(parts)}."

@@ -1,0 +1,80 @@
+"""A run's samples and histories as CSV."""
+
+from __future__ import annotations
+
+import csv
+import io
+import math
+from collections.abc import Iterable, Iterator, Sequence
+
+from sse_core.charts.record import Run
+from sse_core.model.events import Outcomes
+
+Row = Sequence[object]
+
+
+def to_csv(header: Row, rows: Iterable[Row]) -> str:
+    """No cell is a formula to a spreadsheet: text that starts like one gets an apostrophe. NaN is left empty."""
+    output = io.StringIO()
+    # Quoted, since a spreadsheet that splits at semicolons would otherwise find a new cell inside a name.
+    writer = csv.writer(output, quoting=csv.QUOTE_NONNUMERIC)
+    writer.writerow(map(_cell, header))
+    writer.writerows(map(_cell, row) for row in rows)
+    return output.getvalue()
+
+
+def samples_csv(run: Run) -> str:
+    """A row for each of the leader's moves with the reactions to it, each representative, and each particle's step."""
+    names = _axis_names(run)
+    header = ["round", "phase", "kind", "level", "level name", "swarm step", "is feasible", *names, *_objectives(run)]
+    return to_csv(header, _sample_rows(run))
+
+
+def histories_csv(run: Run) -> str:
+    """A row for each round, with its best outcome and the best so far."""
+    columns = [*_objectives(run), *_axis_names(run)]
+    header = ["round", "phase", "evaluations", "seconds"]
+    header += [f"{kind} {column}" for kind in ("round", "best") for column in columns]
+
+    def cells(best: Outcomes) -> Row:
+        return [*best.objectives[0].tolist(), *best.points[0].tolist()] if len(best) else [None] * len(columns)
+
+    rows = ([r.number, r.phase, r.evaluations, r.seconds, *cells(r.round_best), *cells(r.best)] for r in run.rounds)
+    return to_csv(header, rows)
+
+
+def _sample_rows(run: Run) -> Iterator[Row]:
+    axes, levels = run.started.axes if run.started else (), run.problem.levels
+
+    def padded(level: int, point: list[float]) -> Row:
+        own = iter(point)
+        return [next(own) if axis.level == level and not axis.averaged else None for axis in axes] + [None] * len(
+            levels
+        )
+
+    for round_ in run.rounds:
+        when, moves = (round_.number, round_.phase), round_.outcomes
+        for point, values, ok in zip(moves.points.tolist(), moves.objectives.tolist(), moves.feasible, strict=True):
+            yield [*when, "move", 1, levels[0].name, None, int(ok), *point, *values]
+        for level, samples in enumerate(round_.samples):
+            who = (level + 1, levels[level].name)
+            for point, ok in zip(samples.points.tolist(), samples.feasible, strict=True):
+                yield [*when, "sample", *who, None, int(ok), *padded(level, point)]
+            for step, flock in enumerate(samples.particles.tolist()):
+                yield from ([*when, "particle", *who, step, None, *padded(level, point)] for point in flock)
+
+
+def _axis_names(run: Run) -> list[str]:
+    return [f"mean {axis.name}" if axis.averaged else axis.name for axis in (run.started.axes if run.started else ())]
+
+
+def _objectives(run: Run) -> list[str]:
+    return [f"F{level + 1}" for level in range(len(run.problem.levels))]
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    if isinstance(value, str) and (value.lstrip().startswith(tuple("=+-@＝＋－＠")) or value.startswith(("\t", "\r"))):
+        return "'" + value
+    return value
