@@ -61,12 +61,25 @@ def _read(cell: str, mark: str) -> float | None:
     return number if math.isfinite(number) else None
 
 
+def _read_plain(cells: Sequence[str], mark: str) -> list[float]:
+    """A fast way through a column of nothing but plain numbers; empty for any other."""
+    if re.search(rf"[^0-9eE+\-{mark}]", "".join(cells)):
+        return []
+    try:
+        numbers = [float(cell.replace(mark, ".")) for cell in cells]
+    except ValueError:
+        return []
+    return numbers if all(map(math.isfinite, numbers)) else []
+
+
 def _readings(column: Column) -> dict[str, list[float]]:
     """The column under each decimal mark that makes a number of every cell."""
     readings: dict[str, list[float]] = {}
     failed_at: dict[str, int] = {}
     for mark in _PATTERNS:
-        numbers = []
+        if numbers := _read_plain(column.cells, mark):
+            readings[mark] = numbers
+            continue
         for index, cell in enumerate(column.cells):
             if (number := _read(cell, mark)) is None:
                 failed_at[mark] = index

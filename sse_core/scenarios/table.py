@@ -20,7 +20,7 @@ from sse_core.model.scenarios import Scenarios
 from sse_core.scenarios.cells import Column, is_number, read_numbers
 
 _DELIMITERS = ",;\t| "
-_ROWS_TO_HEADER = 100
+_ROWS_TO_HEADER, _CHARACTERS_TO_HEADER = 100, 200_000
 _SUMMARY = re.compile(
     r"\s*((grand |sub)?totals?|sum|summe|gesamt|mean|average|mittelwert|moyenne)\s*:?\s*", re.IGNORECASE
 )
@@ -41,7 +41,7 @@ def read_table(data: bytes | str, problem: Problem) -> Scenarios:
     if not names:
         raise InputError("The problem has no random variable to take from the scenarios.", "Add a random line.")
     text = _text(data)
-    header = _find_header(text, names)
+    header = _find_header(text[:_CHARACTERS_TO_HEADER], names)
     rows, cells = [], []
     for row, record in _body(text, header):
         rows.append(row)
@@ -62,7 +62,13 @@ def _text(data: bytes | str) -> str:
         raise InputError(f"The scenarios cannot be read. {error.cause}", "Save the table as CSV.") from None
     if not text.strip():
         raise InputError("The file of scenarios is empty.", "Write a header of variable names, then a row a scenario.")
+    if text.count("\n") > 20 * limits.MAX_SCENARIOS:  # room for every row of a sheet, blank ones included
+        raise _too_many_rows()
     return text
+
+
+def _too_many_rows() -> LimitError:
+    return LimitError(f"The scenarios are past the limit of {limits.MAX_SCENARIOS:,} rows.", "Use fewer rows.")
 
 
 def _records(text: str, delimiter: str, after: int = 0, strict: bool = False) -> Iterator[tuple[int, list[str]]]:
@@ -85,7 +91,7 @@ def _find_header(text: str, names: Sequence[str]) -> _Header:
     # A title may name the variables too, so the lower row wins. Spaces delimit only where nothing else does.
     header = max(headers, key=lambda it: (len(it.places), it.delimiter != " ", it.row, len(it.cells)))
     if missing := [name for name in names if name not in header.places]:
-        first = next(line for line in io.StringIO(text) if line.strip())
+        first = text.strip().partition("\n")[0]
         seen = f"Row {header.row} has {header.delimiter.join(header.cells)!r:.80}" if header.places else None
         raise InputError(
             f"The scenarios have no column headed {', '.join(missing)}. {seen or f'They begin {first.strip()!r:.80}'}.",
@@ -169,5 +175,5 @@ def _body(text: str, header: _Header) -> Iterator[tuple[int, list[str]]]:
             )
             raise InputError(cause, "Remove the row, or change its label.")
         if (count := count + 1) > limits.MAX_SCENARIOS:
-            raise LimitError(f"The scenarios are past the limit of {limits.MAX_SCENARIOS:,} rows.", "Use fewer rows.")
+            raise _too_many_rows()
         yield row, cells + [""] * (width - len(cells))
