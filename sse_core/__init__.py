@@ -1,1 +1,59 @@
-"""Stochastic multilevel problems."""
+"""Stochastic multilevel (Stackelberg) problems. The names in `__all__` are the whole public API: see docs/python.md."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from sse_core.language import load, parse
+    from sse_core.model.control import Control
+    from sse_core.model.errors import InputError
+    from sse_core.model.events import Finished, Round, Started
+    from sse_core.model.problem import Problem
+    from sse_core.model.result import Result
+    from sse_core.model.settings import Settings
+    from sse_core.search.game import react
+    from sse_core.search.run import solve, stream
+
+# Each is imported on first use, so that `sse --version` or a parse error need not wait for numba.
+_HOMES = {
+    "parse": "language",
+    "load": "language",
+    "Settings": "model.settings",
+    "solve": "search.run",
+    "stream": "search.run",
+    "react": "search.game",
+    "Problem": "model.problem",
+    "Result": "model.result",
+    "Started": "model.events",
+    "Round": "model.events",
+    "Finished": "model.events",
+    "Control": "model.control",
+    "InputError": "model.errors",
+}
+__all__ = [
+    "Control",
+    "Finished",
+    "InputError",
+    "Problem",
+    "Result",
+    "Round",
+    "Settings",
+    "Started",
+    "load",
+    "parse",
+    "react",
+    "solve",
+    "stream",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'sse_core' has no attribute {name!r}")
+    return getattr(import_module(f"sse_core.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,150 @@
+"""Records and pointers for compiled code.
+
+The nested search is mutually recursive and passes its state down millions of times a second. Numba's arrays are
+reference-counted and slow to pass and to compile, so compiled code sees a record as one pointer and each array in it as
+a bare pointer. Nothing checks an index: whoever builds a record sizes its arrays.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, ClassVar, TypeVar, cast
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import infer_getattr, intrinsic, models, register_jitable, register_model
+from numpy.typing import NDArray
+
+Reals = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+OPTIONS = {"error_model": "numpy", "_nrt": False}
+_FIELD_TYPES = {
+    "int": types.int64,
+    "float": types.float64,
+    "Reals": types.CPointer(types.float64),
+    "Ints": types.CPointer(types.int64),
+}
+_LAYOUTS: dict[str, dict[str, tuple[int, str]]] = {}
+
+
+def compiled(function: Function) -> Function:
+    """Makes a function callable from compiled code; it is compiled with its first caller."""
+    return cast(Function, register_jitable(no_cfunc_wrapper=True, **OPTIONS)(function))
+
+
+class Record:
+    """A struct of eight-byte fields, declared by annotation: int, float, Reals, Ints or another record.
+
+    Fields start at zero, so a record or array that was never set does not `exist`.
+    """
+
+    layout: ClassVar[dict[str, tuple[int, str]]]
+
+    def __init_subclass__(cls) -> None:
+        cls.layout = {name: (index, kind) for index, (name, kind) in enumerate(cls.__annotations__.items())}
+        _LAYOUTS[cls.__name__] = cls.layout
+
+    def __init__(self, **values: Any) -> None:
+        words = np.zeros(len(self.layout), np.int64)
+        vars(self).update(_words=words, _reals=words.view(np.float64), address=words.ctypes.data)
+        for name, value in values.items():
+            setattr(self, name, value)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        index, kind = self.layout[name]
+        if kind == "int":
+            self._words[index] = value
+        elif kind == "float":
+            self._reals[index] = value
+        else:
+            if kind in _FIELD_TYPES and value is not None:
+                value = np.ascontiguousarray(value, np.float64 if kind == "Reals" else np.int64)
+                self._words[index] = value.__array_interface__["data"][0]
+            else:
+                self._words[index] = 0 if value is None else value.address
+            vars(self)[name] = value  # keeps it alive
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in self.layout:
+            raise AttributeError(name)
+        index, kind = self.layout[name]
+        return int(self._words[index]) if kind == "int" else float(self._reals[index]) if kind == "float" else None
+
+
+class RecordPointer(types.Type):
+    """Numba's type for a `Record`."""
+
+    def __init__(self, record: str) -> None:
+        self.record = record
+        super().__init__(f"{record}*")
+
+
+register_model(RecordPointer)(models.OpaqueModel)
+
+
+def _field_type(pointer: RecordPointer, name: str) -> Any:
+    kind = _LAYOUTS[pointer.record][name][1]
+    return _FIELD_TYPES.get(kind) or RecordPointer(kind)
+
+
+def _field_address(context: Any, builder: Any, pointer: RecordPointer, value: Any, name: str) -> Any:
+    offset = ir.Constant(ir.IntType(64), 8 * _LAYOUTS[pointer.record][name][0])
+    return builder.bitcast(
+        builder.gep(value, [offset]), context.get_value_type(_field_type(pointer, name)).as_pointer()
+    )
+
+
+@infer_getattr
+class _Fields(AttributeTemplate):
+    key = RecordPointer
+
+    def generic_resolve(self, pointer: RecordPointer, name: str) -> Any:
+        return _field_type(pointer, name) if name in _LAYOUTS[pointer.record] else None
+
+
+@lower_getattr_generic(RecordPointer)
+def _read_field(context: Any, builder: Any, pointer: RecordPointer, value: Any, name: str) -> Any:
+    return builder.load(_field_address(context, builder, pointer, value, name))
+
+
+@lower_setattr_generic(RecordPointer)
+def _write_field(context: Any, builder: Any, signature: Any, args: Any, name: str) -> None:
+    pointer, given = signature.args
+    value = context.cast(builder, args[1], given, _field_type(pointer, name))
+    builder.store(value, _field_address(context, builder, pointer, args[0], name))
+
+
+@intrinsic
+def exists(_: Any, pointer: Any) -> Any:
+    """Whether a record or array field was set."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.icmp_unsigned("!=", args[0], args[0].type(None))
+
+    return types.boolean(pointer), build
+
+
+@intrinsic
+def tail(_: Any, pointer: Any, start: Any) -> Any:
+    """`array[start:]`."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.gep(args[0], [args[1]])
+
+    return pointer(pointer, types.int64), build
+
+
+@intrinsic
+def call(_: Any, address: Any, first: Any, second: Any) -> Any:
+    """Calls the C function `double f(void*, void*)`. Numba has no mutual recursion, but this has the same effect."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        function = ir.FunctionType(ir.DoubleType(), [args[1].type, args[2].type])
+        return builder.call(builder.inttoptr(args[0], function.as_pointer()), args[1:])
+
+    return types.float64(types.int64, first, second), build

@@ -1,0 +1,1 @@
+"""The nested search, compiled by numba. `dispatch.entry` is its one door."""

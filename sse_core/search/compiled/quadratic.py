@@ -1,0 +1,185 @@
+"""A small dense quadratic program, by the primal active-set method (Nocedal and Wright, chapter 16).
+
+It starts from a feasible point and needs no convexity, so the same code is exact for a linear level, and follows a
+concave one to a vertex.
+"""
+
+from __future__ import annotations
+
+import math
+
+from sse_core.kernel.native import Reals, compiled, tail
+from sse_core.search.compiled.probe import copy, dot, fill, stopped
+from sse_core.search.compiled.records import Machine, Quadratic
+
+STATIONARY = 1e-13  # below the tolerance for ties, so that a slope which matters is never ignored
+
+
+@compiled
+def add_row(q: Quadratic, slope: Reals, count: int, last: float, limit: float) -> None:
+    """Adds slope·z[:count] + last z[count] <= limit."""
+    row = tail(q.rows, q.count * q.stride)
+    copy(row, slope, count)
+    row[count] = last
+    norm = math.sqrt(dot(row, row, count + 1))
+    inverse = 1 / norm if 1e-14 < norm < math.inf and math.isfinite(limit) else 0.0
+    for index in range(count + 1):
+        row[index] = row[index] * inverse if inverse else 0.0
+    q.limits[q.count], q.norms[q.count] = limit * inverse if inverse else 1.0, inverse
+    q.count += 1
+
+
+@compiled
+def _activate(q: Quadratic, held: int) -> None:
+    """Turns the basis so that its vectors after `held` are orthogonal to that active constraint (Householder).
+
+    A constraint is a row's number, or -1 - 2 i for the lower and -2 - 2 i for the upper bound of variable i.
+    """
+    n, stride, which = q.size, q.stride, q.active[held]
+    v, column = tail(q.scratch, 3 * stride), tail(q.triangle, held * stride)
+    for k in range(n):
+        if which >= 0:
+            v[k] = dot(tail(q.basis, k * stride), tail(q.rows, which * stride), n)
+        else:
+            v[k] = q.basis[k * stride + (-1 - which) // 2] * (1.0 if which % 2 == 0 else -1.0)
+    copy(column, v, held)
+    norm = math.copysign(math.sqrt(dot(tail(v, held), tail(v, held), n - held)), v[held])
+    column[held] = -norm
+    v[held] += norm
+    for i in range(n):
+        along = 0.0
+        for k in range(held, n):
+            along += v[k] * q.basis[k * stride + i]
+        along /= norm * v[held]
+        for k in range(held, n):
+            q.basis[k * stride + i] -= along * v[k]
+
+
+@compiled
+def _rebuild(q: Quadratic, held: int) -> None:
+    for k in range(q.size):
+        fill(tail(q.basis, k * q.stride), 0.0, q.size)
+        q.basis[k * q.stride + k] = 1.0
+    for k in range(held):
+        _activate(q, k)
+
+
+@compiled
+def _factorise(q: Quadratic, held: int) -> float:
+    """LDLᵀ of the Hessian along the free directions, made positive as Gill and Murray do.
+
+    Returns the smallest pivot, or 0 if any had to be changed.
+    """
+    n, stride, free, factor = q.size, q.stride, q.size - held, q.factor
+    product, largest = tail(q.scratch, 3 * stride), 0.0
+    for a in range(free):
+        for i in range(n):
+            product[i] = dot(tail(q.hessian, i * stride), tail(q.basis, (held + a) * stride), n)
+        for b in range(a, free):
+            factor[b * stride + a] = dot(product, tail(q.basis, (held + b) * stride), n)
+            largest = max(largest, abs(factor[b * stride + a]))
+    smallest, least = math.inf, 1e-12 * largest + 1e-15
+    for a in range(free):
+        beside = 0.0
+        for b in range(a, free):
+            for k in range(a):
+                factor[b * stride + a] -= factor[b * stride + k] * factor[a * stride + k] * factor[k * stride + k]
+            beside = max(beside, abs(factor[b * stride + a])) if b > a else 0.0
+        pivot = max(abs(factor[a * stride + a]), beside * beside / (1.001 * largest + least), least)
+        smallest = min(smallest, pivot if pivot == factor[a * stride + a] else 0.0)
+        factor[a * stride + a] = pivot
+        for b in range(a + 1, free):
+            factor[b * stride + a] /= pivot
+    return smallest
+
+
+@compiled
+def _newton_direction(q: Quadratic, held: int, reduced: Reals, direction: Reals) -> None:
+    """Of length 1."""
+    n, stride, free, factor = q.size, q.stride, q.size - held, q.factor
+    for a in range(free):
+        reduced[a] -= dot(tail(factor, a * stride), reduced, a)
+    fill(direction, 0.0, n)
+    for a in range(free - 1, -1, -1):
+        reduced[a] /= factor[a * stride + a]
+        for b in range(a + 1, free):
+            reduced[a] -= factor[b * stride + a] * reduced[b]
+        for i in range(n):
+            direction[i] -= reduced[a] * q.basis[(held + a) * stride + i]
+    length = math.sqrt(dot(direction, direction, n))
+    for i in range(n):
+        direction[i] /= length
+
+
+@compiled
+def _advance(q: Quadratic, held: int, gradient: Reals, direction: Reals) -> bool:
+    """Moves to the minimum along `direction`. If a constraint stops it first, that becomes q.active[held]."""
+    n, curvature, blocked = q.size, 0.0, False
+    for i in range(n):
+        curvature += direction[i] * dot(tail(q.hessian, i * q.stride), direction, n)
+    step = -dot(gradient, direction, n) / curvature if curvature > 0 else math.inf
+    for i in range(n):
+        if abs(direction[i]) > 1e-11:
+            room = max(((q.upper[i] if direction[i] > 0 else q.lower[i]) - q.z[i]) / direction[i], 0.0)
+            if room < step:
+                step, blocked, q.active[held] = room, True, -1 - 2 * i - (direction[i] > 0)
+    for index in range(q.count):
+        row = tail(q.rows, index * q.stride)
+        approach = dot(row, direction, n)
+        if approach > 1e-11:
+            room = max((q.limits[index] - dot(row, q.z, n)) / approach, 0.0)
+            if room < step:
+                step, blocked, q.active[held] = room, True, index
+    for i in range(n):
+        q.z[i] += step * direction[i] if math.isfinite(step) else 0.0
+    return blocked
+
+
+@compiled
+def minimise(m: Machine, q: Quadratic) -> float:
+    """Returns how firmly the minimum is held: the least multiplier or curvature. Near 0, it may not be the only one."""
+    n, stride = q.size, q.stride
+    gradient, reduced, direction = q.scratch, tail(q.scratch, stride), tail(q.scratch, 2 * stride)
+    held, settled, firmness = 0, 0, 0.0
+    _rebuild(q, held)
+    fill(q.multipliers, 0.0, q.count)
+    for iteration in range(20 + 8 * n + 2 * q.count):
+        m.work += 40 + n * (n * n // 2 + 2 * q.count)
+        if stopped(m):
+            break
+        for i in range(n):
+            gradient[i] = q.gradient[i] + dot(tail(q.hessian, i * stride), q.z, n)
+        negligible = STATIONARY + 4e-16 * n * math.sqrt(dot(gradient, gradient, n))
+        for k in range(held, n):
+            reduced[k - held] = dot(tail(q.basis, k * stride), gradient, n)
+        if not settled:
+            firmness = _factorise(q, held)
+        if settled < 3 and math.sqrt(dot(reduced, reduced, n - held)) > negligible:
+            _newton_direction(q, held, reduced, direction)
+            if _advance(q, held, gradient, direction):
+                _activate(q, held)
+                held, settled = held + 1, 0
+            else:
+                settled += 1
+            continue
+        worst, leaving = -negligible, -1
+        for k in range(held - 1, -1, -1):
+            reduced[k] = -dot(tail(q.basis, k * stride), gradient, n)
+            for later in range(k + 1, held):
+                reduced[k] -= q.triangle[later * stride + k] * reduced[later]
+            reduced[k] /= q.triangle[k * stride + k]
+            if iteration <= 4 * n and reduced[k] < worst:
+                worst, leaving = reduced[k], k
+            elif iteration > 4 * n and reduced[k] < -negligible and (leaving < 0 or q.active[k] < q.active[leaving]):
+                leaving = k  # Bland's rule, against cycling
+        if leaving < 0:
+            for k in range(held):
+                firmness = min(firmness, reduced[k])
+                if q.active[k] >= 0:
+                    q.multipliers[q.active[k]] = max(reduced[k], 0.0) * q.norms[q.active[k]]
+            return firmness
+        held, settled = held - 1, 0
+        for k in range(leaving, held):
+            q.active[k] = q.active[k + 1]
+        _rebuild(q, held)
+    return 0.0

@@ -1,0 +1,111 @@
+"""The default method: the paper's systematic samples find the basins, and every level is then solved tightly."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from sse_core.model.events import Round
+from sse_core.model.result import Result
+from sse_core.search.check import Findings, FollowerCheck, more_care
+from sse_core.search.explorer import Explorer
+from sse_core.search.machine import Care
+from sse_core.search.method import SEARCH_SHARE, Method
+from sse_core.search.points import Reaction
+from sse_core.search.stages import ROUGH
+
+LEADER_WORK = 2e8  # roughly nanoseconds
+SAMPLING_SHARE = 0.3  # of a time limit
+ATTEMPTS = 4
+MAX_RETRY_WORK = 3e10
+
+
+class RefinedMethod(Method):
+    def run(self) -> Generator[Round, None, Result]:
+        # A pessimistic leader gains from every tie that a follower misses, and no regret would show it.
+        care = Care(effort=1.5 if self.program.settings.ties == "pessimistic" else 1.0)
+        answer: tuple[Reaction | None, Findings | None] = (self._first_glance(), None)
+        earlier = None
+        for attempt in range(ATTEMPTS):
+            crew = self.crew(0, care)
+            explorer = Explorer(
+                crew,
+                self.origin(),
+                self.partition.generator(self.partition.rounds + attempt),
+                LEADER_WORK * (1 + attempt),
+            )
+            with self.signal.until(SEARCH_SHARE):
+                yield from self._sample(explorer) if earlier is None else self._sample_again(explorer, earlier)
+                yield from self._refine(explorer, attempt)
+            reaction, cut_short = self.reaction(crew, explorer.best), self.signal.ran_out
+            if reaction is None or not reaction.feasible:
+                if reaction and (answer[0] is None or not answer[0].feasible or not self.signal.stopped):
+                    answer = answer if answer[1] and answer[1].passed else (reaction, None)
+                if attempt or self.signal.stopped:
+                    break
+                findings = Findings()
+            else:
+                with self.signal.until():
+                    findings = FollowerCheck(self.plan, self.signal, care, attempt).run(reaction)
+                self.checked_evaluations += findings.evaluations
+                passed_before = answer[1] is not None and answer[1].passed and bool(answer[1].regrets)
+                if not passed_before or (findings.passed and not self.signal.stopped):
+                    answer = reaction, findings
+                if not findings.better or (findings.passed and attempt) or passed_before:
+                    break
+            if self.signal.stopped or cut_short or crew.work > MAX_RETRY_WORK:
+                break
+            care, earlier = replace(more_care(self.plan, care), hints=(*care.hints, *findings.better)), explorer
+        return self.result(*answer)
+
+    def _first_glance(self) -> Reaction | None:
+        """With many levels one careful reaction can outlast a time limit. Three samples a level still give a point."""
+        head = self.plan.heads[1]
+        if head is None or head.layers < 5:
+            return None
+        crew, generator = self.crew(0, Care(effort=ROUGH)), self.partition.generator(0)
+        offsets = self.partition.offsets(0, generator)
+        crew.seed(offsets, generator)
+        explorer = Explorer(crew, self.origin(), generator, 0)
+        with self.signal.until(SAMPLING_SHARE):
+            explorer.sample(generator.permutation(self.leader_moves(offsets, 4, generator))[:4])
+        self.signal.ran_out = False
+        return self.reaction(crew, explorer.best)
+
+    def _sample(self, explorer: Explorer) -> Iterator[Round]:
+        crew, rounds, most = explorer.crew, self.partition.rounds, 8
+        for index in range(rounds):
+            generator = self.partition.generator(index)
+            offsets = self.partition.offsets(index, generator)
+            crew.seed(offsets, generator)
+            rows = explorer.sample(self.leader_moves(offsets, most, generator))
+            most = int(np.clip(explorer.affordable / 60, 4, 64))
+            yield from self.report("sample", crew, rows, explorer.best, self._sampling_share() * (index + 1) / rounds)
+            if self.signal.stopped or self.signal.is_past(SAMPLING_SHARE):
+                return
+
+    def _sampling_share(self) -> float:
+        return 0.55 if len(self.plan.tasks[0].slots) < 2 else 0.2
+
+    def _sample_again(self, explorer: Explorer, earlier: Explorer) -> Iterator[Round]:
+        """The earlier values rested on sloppy reactions, so none of them is kept."""
+        generator = self.partition.generator(self.partition.rounds)
+        explorer.crew.seed(generator.random((len(self.program.slots), 2)), generator)
+        moves = earlier.points(np.vstack([earlier.best, earlier.samples()]))[:, explorer.slots]
+        explorer.sample(moves[:1])
+        step = max(1, int(len(moves) / max(explorer.affordable / 2, 60)))
+        rows = explorer.sample(np.vstack([moves[1:8], moves[8::step]]))
+        yield from self.report("refine", explorer.crew, rows, explorer.best, 0.9)
+
+    def _refine(self, explorer: Explorer, attempt: int) -> Iterator[Round]:
+        crew, progress = explorer.crew, 0.9 if attempt else self._sampling_share()
+        if self.signal.stopped:
+            return
+        if explorer.slots and self.program.settings.pi and not attempt and not self.signal.ran_out:
+            rows, particles = explorer.swarm()
+            yield from self.report("refine", crew, rows, explorer.best, progress, {0: particles})
+        for rows in explorer.refine():
+            progress += 0.25 * (0.95 - progress)
+            yield from self.report("refine", crew, rows, explorer.best, progress)

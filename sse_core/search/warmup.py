@@ -1,0 +1,65 @@
+"""Compiling the search once, and loading it from the cache ever after."""
+
+from __future__ import annotations
+
+import ctypes
+import hashlib
+import os
+import tempfile
+import threading
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+_PACKAGE = Path(__file__).parent.parent
+_lock = threading.Lock()
+
+Entry = Callable[[int, int], float]
+ENTRY_TYPE = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_void_p, ctypes.c_void_p)
+
+
+@cache
+def _cache_folder() -> Path:
+    """Named for all the compiled source, since numba itself notices changes to the entry's file only."""
+    from importlib.metadata import version
+
+    sources = [_PACKAGE / "kernel/native.py", _PACKAGE / "kernel/interpreter.py"]
+    sources += sorted((_PACKAGE / "search/compiled").glob("*.py"))
+    digest = hashlib.sha256(f"{_PACKAGE} {version('numba')}".encode() + b"".join(p.read_bytes() for p in sources))
+    home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
+    folder = Path(os.environ.get("SSE_CACHE_DIR") or Path(home, "sse"), digest.hexdigest()[:16])
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return Path(tempfile.mkdtemp(prefix="sse-"))
+    return folder
+
+
+def kernel_is_cached() -> bool:
+    """False if the next solve must first compile the kernel."""
+    return _load.cache_info().currsize > 0 or any(_cache_folder().glob("*/*.nbc"))
+
+
+@cache
+def _load() -> tuple[Any, Entry]:
+    import numba
+    import scipy.optimize  # noqa: F401  (the follower check needs it, and a run's time should not include imports)
+
+    from sse_core.kernel.native import OPTIONS, RecordPointer
+    from sse_core.search.compiled.dispatch import entry
+
+    signature = numba.float64(RecordPointer("Machine"), RecordPointer("Stage"))
+    config: Any = numba.config
+    usual, config.CACHE_DIR = config.CACHE_DIR, str(_cache_folder())
+    try:
+        function = numba.cfunc(signature, cache=True, **OPTIONS)(entry)
+    finally:
+        config.CACHE_DIR = usual
+    return function, ENTRY_TYPE(function.address)  # ctypes releases the interpreter lock during a call
+
+
+def ensure_kernel() -> Entry:
+    with _lock:
+        return _load()[1]
