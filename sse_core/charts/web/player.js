@@ -28,7 +28,7 @@ const MARKUP = `
     <p>Where each level looks, cell by cell.</p>
     <div data-part="samples" role="figure" aria-label="Partition samples"></div>
     <p class="sse-key">● this round &ensp;<i>●</i> earlier &ensp;○ infeasible &ensp;✕ swarm &ensp;★ best</p>
-    <p class="sse-key" data-part="thinned" hidden>Only some points are drawn; the CSV has them all.</p>
+    <p class="sse-key" data-part="thinned" hidden>Only some points are drawn; the samples' CSV has more.</p>
     <div data-part="axes" class="sse-axes"></div>
   </section>
   <section>

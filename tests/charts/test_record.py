@@ -1,0 +1,46 @@
+import json
+
+import numpy as np
+
+from sse_core.charts import record
+from sse_core.language import parse
+from sse_core.model.events import Axis, Outcomes, Round, Samples, Started
+from sse_core.model.settings import Settings, resolve
+
+PROBLEM = parse("param c = 1 in [0, 2]\nknown F1 = 0\npublished F1 = 0.1\nlevel <b>A\nvar x in [0, 1]\nmin c x")
+
+
+def started(**chosen):
+    return Started(resolve(PROBLEM, Settings(**chosen)), (Axis("x", 0, 0.0, 1.0, (0.0, 0.5, 1.0)),), 1)
+
+
+def round_of(points, particles):
+    points = np.array(points, dtype=float)[:, None]
+    feasible = np.isfinite(points[:, 0])
+    moves = Outcomes(points, 2 * points, feasible, feasible[:, None])
+    best = Outcomes(points[:1], 2 * points[:1], feasible[:1], feasible[:1, None])
+    return Round(1, "sample", moves, (Samples(points, feasible, particles),), best, best, 5, 0.1, 0.5)
+
+
+def test_a_frame_is_strict_json_and_keeps_the_best_in_full():
+    frame = json.loads(
+        json.dumps(record.frame(round_of([1 / 3, np.nan], np.zeros((0, 0, 1))), started()), allow_nan=False)
+    )
+    assert frame["moves"] == {"x": [[0.3333333], [None]], "F": [[0.6666667], [None]], "feasible": [1, 0]}
+    assert (frame["best"], frame["thinned"], frame["samples"][0]["swarm"]) == ({"x": [1 / 3], "F": [2 / 3]}, False, [])
+
+
+def test_a_crowded_round_is_thinned_but_keeps_rows_whole_and_the_swarms_last_step():
+    steps = np.arange(1000.0)[:, None, None] * np.ones((1, 200, 1))
+    frame = record.frame(round_of(range(10_000), steps), started())
+    assert frame["thinned"]
+    assert len(json.dumps(frame)) < 10_000
+    assert (2 * np.array(frame["moves"]["x"])).tolist() == frame["moves"]["F"]
+    assert frame["samples"][0]["swarm"][-1][0] == [999]
+
+
+def test_reference_lines_are_for_the_problem_as_written():
+    level = record.header(PROBLEM, started(beta=0.5, seed=3))["levels"][0]
+    assert (level["known"], level["published"], level["label"]) == (0, 0.1, "&lt;b&gt;A")
+    level = record.header(PROBLEM, started(params={"c": 2}))["levels"][0]
+    assert (level["known"], level["published"]) == (None, None)

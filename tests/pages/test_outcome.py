@@ -1,0 +1,18 @@
+from types import SimpleNamespace
+
+import pytest
+
+from pages.parts.outcome import estimate
+
+
+@pytest.mark.parametrize(
+    ("seconds", "progress", "words"),
+    [(2, 0.25, "25% done, about 6 s to go."), (3, 0.01, "would take about 5 minutes. The app stops it after 60 s")],
+)
+def test_a_long_run_gets_an_estimate(seconds, progress, words):
+    assert words in estimate(SimpleNamespace(seconds=seconds, progress=progress))
+
+
+@pytest.mark.parametrize(("seconds", "progress"), [(0.1, 0.5), (5, 0), (5, 1)])
+def test_there_is_none_for_a_short_run_or_without_a_basis(seconds, progress):
+    assert estimate(SimpleNamespace(seconds=seconds, progress=progress)) == ""
