@@ -6,7 +6,7 @@ The way from text to a problem: decoding, tokens, statements, names, grammar, dr
 import os
 
 from sse_core.language.assembly import assemble
-from sse_core.language.decoding import decode, tidy
+from sse_core.language.decoding import decode, may_be_garbled, tidy
 from sse_core.language.draft import Draft
 from sse_core.language.source import Source
 from sse_core.language.tokens import canonical_name
@@ -26,10 +26,13 @@ def parse(text: str | bytes) -> Problem:
         raise InputError(f"A problem is text, not {type(text).__name__}.", "To read a file, use load(path).")
     if len(text) > _MAX_FILE_BYTES:
         raise _too_long()
-    text = tidy(text) if isinstance(text, str) else decode(bytes(text))
-    if len(text.encode()) > limits.MAX_TEXT_BYTES:
+    decoded = tidy(text) if isinstance(text, str) else decode(bytes(text))
+    if len(decoded.encode()) > limits.MAX_TEXT_BYTES:
         raise _too_long()
-    return assemble(Draft(Source(text)))
+    source = Source(decoded)
+    if not isinstance(text, str) and may_be_garbled(bytes(text)):
+        source.note(0, "The file was read as Windows-1252. If its words look garbled, save it as UTF-8.")
+    return assemble(Draft(source))
 
 
 def load(path: str | os.PathLike[str]) -> Problem:

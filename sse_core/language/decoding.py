@@ -22,6 +22,8 @@ _FORMATS = {
 }
 _SAVE_AS_TEXT = "Save it as plain text (UTF-8) and try again."
 _CONTROLS = re.compile("[\x00-\x08\x0e-\x1a\x1c-\x1f]")
+_FOREIGN_WORD = re.compile(rb"[\x80-\x9f\xa1-\xff]{4}")
+_STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(0x80, 0x100)}
 _SURROGATES = re.compile("[\ud800-\udfff]")
 
 
@@ -34,10 +36,7 @@ def decode(data: bytes) -> str:
         text = data.decode(encoding, errors="replace")
     else:
         data = data.removeprefix(codecs.BOM_UTF8)
-        try:
-            text = data.decode("utf-8")
-        except UnicodeDecodeError:
-            text = data.decode("cp1252", errors="replace")
+        text = _as_utf8(data) or data.decode("cp1252", errors="replace")
     text = tidy(text).rstrip("\x00\x1a")  # padding, and the end-of-file mark of DOS
     if "\x00" in text or len(_CONTROLS.findall(text[:4096])) > 8:
         raise InputError("This is binary data, not plain text.", _SAVE_AS_TEXT)
@@ -47,6 +46,21 @@ def decode(data: bytes) -> str:
 def tidy(text: str) -> str:
     """`text` without a byte-order mark or half characters, and with one kind of line end."""
     return _SURROGATES.sub("\ufffd", text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n"))
+
+
+def may_be_garbled(data: bytes) -> bool:
+    """Whether `decode` takes for Windows-1252 what looks more like the code page of another script."""
+    return bool(_FOREIGN_WORD.search(data)) and not _wide_encoding(data) and not _as_utf8(data)
+
+
+def _as_utf8(data: bytes) -> str | None:
+    """A few bytes pasted in from Windows-1252 do not make the rest of a UTF-8 file something else."""
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        valid = data.decode("utf-8", errors="ignore")
+    strays, accents = len(data) - len(valid.encode()), len(valid) - len(valid.encode("ascii", errors="ignore"))
+    return data.decode("utf-8", errors="surrogateescape").translate(_STRAY_BYTES) if accents >= strays else None
 
 
 def _wide_encoding(data: bytes) -> str | None:

@@ -110,6 +110,8 @@ class Definitions:
         sizes, depths, values, unknowns, settings, params = zip(
             *[self._facts(arg, depth + 1) for arg in expr.args], strict=True
         )
+        if expr.op in ("add", "mul") and None in values[2:] and None not in values[:2]:
+            self._fold(expr, values[: values.index(None)])  # 1e200 * 1e200 * x overflows before it reaches x
         return Facts(
             1 + sum(sizes),
             1 + max(depths),

@@ -12,11 +12,11 @@ from sse_core.language.names import SETTING_KEYS, Names
 from sse_core.language.randoms import distribution
 from sse_core.language.source import Place, Source, did_you_mean, quote, shorten
 from sse_core.language.statements import TEXT_KEYS, Statement, statements
-from sse_core.language.tokens import plain, spelled_out
+from sse_core.language.tokens import RELATIONS, plain, spelled_out
 from sse_core.model import limits
 from sse_core.model.errors import InputError, LimitError
 from sse_core.model.expression import Expr, Name
-from sse_core.model.problem import Chance, Constraint, RandomVariable, Variable
+from sse_core.model.problem import Constraint, RandomVariable, Variable
 from sse_core.model.settings import CHOICES
 
 
@@ -65,6 +65,9 @@ class Draft:
 
     def _read_or_explain(self, statement: Statement) -> None:
         self.names.mark(statement)
+        if statement.kind == "constraint":  # counted by their signs, so that too many are refused unparsed
+            signs = sum((token.type in RELATIONS) - (token.type == "CHANCE") for token in statement.tokens)
+            self._count("constraints", signs, limits.MAX_CONSTRAINTS, statement.start)
         try:
             self._read(statement)
         except LimitError:
@@ -110,8 +113,6 @@ class Draft:
             case _:
                 constraints = build.constraints(tree)
                 self._current_level(statement, "A constraint").constraints += constraints
-                count = sum(len(each.events) if isinstance(each, Chance) else 1 for each in constraints)
-                self._count("constraints", count, limits.MAX_CONSTRAINTS, statement.start)
 
     def _count(self, things: str, more: int, limit: int, place: Place) -> None:
         self._counts[things] += more

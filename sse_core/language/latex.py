@@ -74,7 +74,8 @@ class _Sheet:
         groups = [list(group) for _, group in groupby(level.variables, _domain)]
         rows = _some(_chains(level.constraints), self._constraint, "constraints")
         for number, row in enumerate(rows + _some(groups, self._bounds, "bounds")):
-            self._row((r"\phantom{\text{s.t.}}\ \ " if number else r"\text{s.t.}\ \ ") + row, indent, hanging=3)
+            label = r"\phantom{\text{s.t.}}" if number else r"\text{s.t.}"
+            self._row(rf"{label}\ \ " + re.sub("^-", "{-}", row), indent, hanging=3)
 
     def data(self) -> None:
         problem = self.problem

@@ -18,6 +18,7 @@ _LETTERS = {name: "\\" + name for name in GREEK.values() if name in _CAPITALS or
 _ESCAPES = {
     **{character: "\\" + character for character in "{}&#_%"},
     **{character: f"{{{character}}}" for character in "-`'"},  # no ligatures
+    **{chr(code): rf"\({chr(code)}\)" for code in range(0x2200, 0x2B00)},  # KaTeX knows these signs only as math
     **{letter: rf"\({_LETTERS[name]}\)" for letter, name in GREEK.items() if name in _LETTERS},
     "\\": r"\textbackslash{}",
     "$": r"\textdollar{}",
@@ -139,6 +140,11 @@ class Typesetter:
             return "-" + self._at_least(_Binding.PRODUCT, args[0], depth), _Binding.SIGNED
         if op == "div":
             return rf"\frac{{{self._unbroken(args[0], depth)}}}{{{self._unbroken(args[1], depth)}}}", _Binding.POWER
+        if op == "pow" and isinstance(args[0], Name) and isinstance(args[1], Number):
+            # Outside the colour, an exponent would stand beside a subscript and not above it.
+            self._nodes -= 1
+            power = f"{name_latex(args[0].name).rstrip()}^{{{self._unbroken(args[1], depth)}}}"
+            return coloured(power, self._colours.get(args[0].name)), _Binding.POWER
         if op == "pow":
             base = self._at_least(_Binding.ATOM, args[0], depth).rstrip()
             return f"{base}^{{{self._unbroken(args[1], depth)}}}", _Binding.POWER

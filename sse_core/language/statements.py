@@ -20,8 +20,10 @@ _OPERATORS = ("PLUS", "MINUS", "TIMES", "DIVIDE", "POWER", "TILDE", "IN", *RELAT
 _TEXT_LINE = re.compile(rf"\s*({'|'.join(TEXT_KEYS)})\s*:", re.IGNORECASE)
 _LEVEL_LINE = re.compile(r"\s*(level)\b\s*:?", re.IGNORECASE)
 _KEYWORD_AS_NAME = re.compile(
-    rf"(?:\b(?:{'|'.join(DECLARATIONS)})\s|,)\s*({'|'.join(KEYWORDS)})\b\s*(?=[,=~∼∈]|in\b|binary|integer)",
-    re.IGNORECASE,
+    rf"""(?: \b(?:{"|".join(DECLARATIONS)})\s
+           | ,(?!\s*(?:var|recourse)\s*=)  # those belong to normal(...) and to `set`
+         ) \s* ({"|".join(KEYWORDS)})\b \s* (?=[,=~∼∈]|in\b|binary|integer)""",
+    re.IGNORECASE | re.VERBOSE,
 )
 
 
@@ -38,7 +40,7 @@ def statements(source: Source) -> Iterator[Statement]:
     names = set(_KEYWORD_AS_NAME.findall(plain(source.text)))
     pending = _Pending(source)
     for offset, line in source.lines():
-        free_text = _free_text(line, offset, names)
+        free_text = _free_text(line, offset, names, continued=bool(pending.tokens))
         tokens = [] if free_text else tokenize(line, offset)
         if pending.tokens and (free_text or _starts_a_statement(tokens, names)):
             yield from _classified(source, pending.take(), names)
@@ -103,18 +105,22 @@ class _Pending:
             raise self.source.error(token, cause, f"Close that bracket first, with {quote(BRACKETS[bracket])}.")
 
 
-def _free_text(line: str, offset: int, names: set[str]) -> Statement | None:
+def _free_text(line: str, offset: int, names: set[str], continued: bool) -> Statement | None:
     """The line as a statement, if the rest of it is words and not mathematics."""
     if match := _TEXT_LINE.match(plain(line)):
         text = line[match.end() :]
     elif match := _LEVEL_LINE.match(plain(line)):
         text = line[match.end() :].partition("#")[0]
-        types = [token.type for token in tokenize(text, 0)] if match[1] in names else []
-        if types and (types[0] in _OPERATORS or any(kind in RELATIONS for kind in types)):
+        if match[1] in names and (continued or _is_mathematics(tokenize(text, 0))):
             return None
     else:
         return None
     return Statement(match[1].casefold(), offset + match.start(1), text=text.strip())
+
+
+def _is_mathematics(tokens: list[Token]) -> bool:
+    ends = (type_at(tokens, 0), type_at(tokens, len(tokens) - 1))
+    return any(kind in _OPERATORS for kind in ends) or any(token.type in RELATIONS for token in tokens)
 
 
 def _starts_a_statement(tokens: list[Token], names: set[str]) -> bool:

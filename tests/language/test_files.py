@@ -21,6 +21,15 @@ def test_every_way_of_saving_gives_the_same_problem(tmp_path, mark, encoding, li
     assert load(path) == parse(TEXT)
 
 
+def test_one_stray_byte_leaves_utf8_as_it_is():
+    assert decode("x ≤ α # caf".encode() + b"\xe9") == "x ≤ α # café"
+
+
+def test_another_code_page_gets_a_note():
+    problem = parse("level Лидер\nvar x binary\nmin x".encode("cp1251"))
+    assert "Windows-1252" in problem.notes[0].message
+
+
 def test_soft_line_breaks_end_lines():
     assert replace(parse(TEXT.replace("\n", "\x0b")), text=TEXT) == parse(TEXT)
 

@@ -42,6 +42,7 @@ OBJECTIVES = {
     "x ▸\x07": "no meaning",
     "__import__(▸'os')": "no quotes",
     "x + ▸1e999": "overflows",
+    "▸1e200 * 1e200 x": "overflows",
     "9^▸9^9^9": "overflows",
     "▸exp(1000) x": "overflows",
 }
@@ -69,6 +70,7 @@ LINES = {
     "var st in [0, 1]\n▸st x <= 1": "subject to",
     "var z▸": "needs finite bounds",
     "var z ▸>= 0": "needs finite bounds",
+    "random w ~ normal(0, var=1)\nvar z ▸>= 0": "needs finite bounds",
     "var ▸z integer": "needs finite bounds",
     "var z in [0, ▸∞]": "finite",
     "var z in ▸(0, 1)": "square brackets",

@@ -82,6 +82,11 @@ def test_a_keyword_may_be_a_variable(name):
     assert [each.text for each in problem.levels[0].constraints] == [f"{name} + 1 <= 4", f"{name} = 2"]
 
 
+def test_a_variable_called_level_may_start_a_continued_line():
+    found = constraints("var level in [0, 1]\n1 <= (x +\n level)\nlevel x +\n y <= 2")
+    assert [each.text for each in found] == ["1 <= (x + level)", "level x + y <= 2"]
+
+
 def test_lines_continue():
     found = constraints("x +  # comment\n\n y <=\n 3,\n (x\n - y) >= |x\n - 1|\nx <= 2,")
     assert [(each.text, each.line) for each in found] == [("x + y <= 3", 5), ("(x - y) >= |x - 1|", 9), ("x <= 2", 12)]
