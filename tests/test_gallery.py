@@ -1,0 +1,171 @@
+import itertools
+import math
+from functools import cache
+
+import numpy as np
+import pytest
+from scipy.optimize import linprog
+
+import sse_core
+from sse_core import gallery
+from sse_core.model.errors import InputError
+from sse_core.model.report import relative_error, verdict
+from sse_core.model.settings import Settings, resolve
+from sse_core.scenarios import draw
+
+# Links store these: add to the list, but never take one out.
+PUBLISHED_KEYS = {
+    "paper": [f"example{number}" for number in range(1, 9)],
+    "markets": ["double_marginalisation", "duopoly", "entry_deterrence", "price_leader", "three_firms"],
+    "policy": ["emissions_tax", "principal_agent", "stacked_taxes", "toll_setting"],
+    "security": ["fortification", "interdiction", "patrol"],
+    "textbook": [
+        *("cautious_leader", "inducible_region", "jumping_follower", "out_of_reach", "tied_follower", "whole_numbers")
+    ],
+    "uncertainty": [
+        "capacity_game",
+        "fund_and_investor",
+        "reserve_power",
+        "reservoir",
+        "supply_contract",
+        "two_depots",
+    ],
+}
+RESERVE = "uncertainty/reserve_power"
+SAMPLED = ["paper/example6", "paper/example7", "paper/example8", RESERVE]
+
+
+def solve(key, **settings):
+    return sse_core.solve(gallery.entry(key).problem, Settings(**settings))
+
+
+def assert_optimum(result, value):
+    if value is None:
+        assert result.status == "infeasible"
+    else:
+        assert result.status == "verified", verdict(result)
+        assert relative_error(result.objectives[0], value) <= 1e-3, (result.objectives, result.x)
+
+
+@cache
+def sample(key):
+    problem = gallery.entry(key).problem
+    return np.sort(draw(problem, resolve(problem)).values[:, 0])
+
+
+def test_keys_are_permanent_and_the_paper_comes_first():
+    keys = [entry.key for entry in gallery.entries()]
+    assert set(keys) >= {f"{folder}/{name}" for folder, names in PUBLISHED_KEYS.items() for name in names}
+    assert keys[:8] == [f"paper/{name}" for name in PUBLISHED_KEYS["paper"]]
+
+
+@pytest.mark.parametrize("key", ["paper/example9", "../problems/paper/example1", ""])
+def test_only_a_listed_key_opens(key):
+    with pytest.raises(InputError, match="no problem called"):
+        gallery.entry(key)
+
+
+def test_every_entry_has_a_story_names_and_an_answer():
+    for entry in gallery.entries():
+        problem = entry.problem
+        assert problem.title and problem.about and problem.source and not problem.notes, entry.key
+        assert not any(level.name.startswith("Level ") for level in problem.levels), entry.key
+        assert (problem.known is None) == (entry.key in SAMPLED), entry.key
+
+
+def test_every_slider_can_go_to_its_ends():
+    for entry in gallery.entries():
+        for param in entry.problem.params:
+            for end in param.range or ():
+                scenarios = draw(entry.problem, resolve(entry.problem, Settings(params={param.name: end})))
+                assert scenarios.weights.sum() == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    ("key", "features"),
+    [
+        ("paper/example1", {"deterministic"}),
+        ("paper/example8", {"stochastic", "chance constraint", "mean and variance"}),
+        ("security/patrol", {"deterministic", "integer", "params"}),
+        ("textbook/cautious_leader", {"deterministic", "pessimistic"}),
+        ("uncertainty/capacity_game", {"stochastic", "recourse", "params"}),
+    ],
+)
+def test_features(key, features):
+    assert gallery.entry(key).features == features
+
+
+@pytest.mark.parametrize("key", [key for key in gallery.all_keys() if key not in SAMPLED])
+def test_the_known_answer_is_found(key):
+    known, result = gallery.entry(key).problem.known, solve(key)
+    assert_optimum(result, None if known.infeasible else known.objective(0))
+    found = {**(result.x or {}), **{f"F{level}": value for level, value in enumerate(result.objectives or (), 1)}}
+    for name, value in known.values:
+        assert relative_error(found[name], value) <= 0.02, name
+
+
+@pytest.mark.parametrize("key", ["paper/example6", "paper/example7"])
+def test_examples_6_and_7_cost_the_mean_square(key):
+    assert sample(key).mean() > 0
+    assert_optimum(solve(key), np.mean(sample(key) ** 2))
+
+
+def test_example_6_with_adaptive_recourse():
+    w = sample("paper/example6")
+    costs = np.where(w >= 0, w**2, 72 * w + np.maximum(0, -w - 5) ** 2)
+    assert_optimum(solve("paper/example6", recourse="adaptive"), costs.mean())
+
+
+def test_example_8():
+    w = sample("paper/example8")
+    assert 3.36 < w.max() < 6  # where the formula holds
+    assert_optimum(solve("paper/example8"), 0.6 * (4 * w.mean() + 2 + 1 / (6 * w.max())) + 6.4 * w.var())
+
+
+@pytest.mark.parametrize(("alpha", "days"), [(None, 20), (0.5, 13), (0.96, 24)])
+def test_reserve_power_pays_for_the_quantile(alpha, days):
+    assert_optimum(solve(RESERVE, alpha=alpha), sample(RESERVE)[days - 1] ** 2 / 2)
+
+
+def test_reserve_power_runs_out():
+    result = solve(RESERVE, alpha=0.98)
+    assert result.status == "infeasible"
+    assert result.missed.slack == pytest.approx(75 - sample(RESERVE)[-1], abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("key", "settings", "value"),
+    [
+        ("markets/duopoly", {"params": {"a": 15, "c1": 1}}, (15 - 2 * 1 + 2) ** 2 / 8),
+        ("markets/three_firms", {"params": {"cost": 5}}, (18 - 5) ** 2 / 16),
+        ("markets/double_marginalisation", {"params": {"a": 13}}, (13 - 2) ** 2 / 8),
+        ("markets/price_leader", {"params": {"likeness": 1}}, 21**2 / 2),
+        ("markets/entry_deterrence", {"params": {"setup": 0.55}}, 2 * math.sqrt(0.55) * (10 - 2 * math.sqrt(0.55))),
+        ("markets/entry_deterrence", {"params": {"setup": 0.5}}, 12.5),
+        ("policy/toll_setting", {"params": {"traffic": 10}}, 13**2 / 3),
+        ("policy/emissions_tax", {"params": {"harm": 0.5}}, 37.5),
+        ("policy/principal_agent", {"params": {"risk": 16}}, 128 / (16 + 16) - 5),
+        ("security/patrol", {"params": {"loot": 9}}, 3 * 9 / (9 + 3)),
+        ("security/fortification", {"params": {"attacks": 2}}, 2 * 7 + 10 * 3),
+        ("textbook/tied_follower", {"ties": "pessimistic"}, 1),
+        ("textbook/cautious_leader", {"ties": "optimistic"}, -5),
+        ("textbook/out_of_reach", {"params": {"target": 3}}, 4 * 3),
+        ("uncertainty/supply_contract", {"params": {"refund": 0}}, (9 - 2) * 6),
+        ("uncertainty/reservoir", {"alpha": 0.8}, 20 * 9 - 9**2 / 2),
+        ("uncertainty/fund_and_investor", {"gamma1": 0.5}, 3 * 3 / 16),
+        ("uncertainty/capacity_game", {"recourse": "shared"}, 4.4**2 / 2),
+        ("uncertainty/two_depots", {"params": {"rival": 3}}, (5 - 1) * 5),
+    ],
+)
+def test_a_moved_slider_follows_the_closed_form(key, settings, value):
+    assert_optimum(solve(key, **settings), value)
+
+
+def test_interdiction_agrees_with_enumeration():
+    def largest_flow(closed):
+        roads = [[1, 0, 1], [0, 1, 0], [1, 0, 0], [0, 1, 1]]
+        capacities = np.array([9, 6, 4, 8]) * (1 - 0.6 * np.isin(range(4), closed))
+        return -linprog([-1, -1, -1], roads, capacities, bounds=[(0, 4), (0, 6), (0, 3)]).fun
+
+    least = min(map(largest_flow, itertools.combinations(range(4), 2)))
+    assert_optimum(solve("security/interdiction", params={"checkpoints": 2, "effect": 0.6}), least)
