@@ -20,6 +20,7 @@ from sse_core.model.problem import Problem
 from sse_core.model.report import format_number, result_to_dict
 from sse_core.model.result import Result
 from sse_core.model.settings import Settings, resolve
+from sse_core.scenarios import draw
 
 
 def command(
@@ -72,7 +73,7 @@ def command(
         time_limit=time_limit,
         threads=threads,
     )
-    resolve(problem, settings)  # refuses bad settings before any wait for the compiler
+    draw(problem, resolve(problem, settings))  # refuses bad settings before any wait for the compiler
     for note in problem.notes:
         say(f"Note, line {note.line}: {note.message}" if note.line else f"Note: {note.message}")
     interruptible(load_kernel)
