@@ -53,7 +53,9 @@ with st.container(key="sse_writing"):
         editor.show_notes(editor.doubts(problem))
 
 with st.container(horizontal=True, key="sse_summary"):
-    text.show_problem(problem, state.settings().params)
+    with st.container(width="content", key="sse_statement"):
+        text.show_problem(problem, state.settings().params)
+        st.html('<details class="sse-whole"><summary>Whole problem</summary></details>')
     answer_place = st.container(key="sse_answer")
 player_place = st.container()
 

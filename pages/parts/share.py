@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from urllib.parse import urlsplit
 
 import streamlit as st
 
@@ -22,7 +23,7 @@ def button() -> None:
     if not popover.open:
         return
     with popover, st.container(width=420):
-        setup = state.setup()
+        setup, top = state.setup(), st.container()
         hidden = st.multiselect(
             "Hide controls from whoever opens it",
             sidebar.CONTROLS,
@@ -34,8 +35,10 @@ def button() -> None:
         )
         query = write_query(replace(setup, hidden=frozenset(hidden)))
         if omitted := query.get("omitted"):
-            st.warning(_OMISSIONS[omitted])
+            top.warning(_OMISSIONS[omitted])
         if omitted != "problem":
-            with st.container(key="sse_link"):
-                st.code(state.address(state.current_page(), query), language=None)
-            st.caption("The link holds the problem, every setting and the seed, so it gives the same result.")
+            address = state.address(state.current_page(), query)
+            top.markdown("This link holds the problem, the settings and the seed.")
+            top.container(key="sse_link").code(address, language=None, wrap_lines=True, height=90)
+            if urlsplit(address).hostname in ("127.0.0.1", "localhost", "::1"):
+                top.caption("It opens on any computer that runs the app itself at this address.")

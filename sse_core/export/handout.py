@@ -17,6 +17,11 @@ from sse_core.model.problem import Problem
 from sse_core.model.settings import Resolved
 
 _PAGE = Path(__file__).with_name("handout.html")
+# Lines that the handout shows elsewhere or not at all: the story, whole-line comments, settings and reference values.
+_NOT_THE_PROBLEM = re.compile(
+    r"^[ \t]*(?:(?:title|source|about)[ \t]*:.*|#.*|(?:set|known|published)[ \t]+\w(?:[^#\n]*,[ \t]*\n)*.*)",
+    re.IGNORECASE | re.MULTILINE,
+)
 _SYMBOLS = {"beta": "β", "rho": "ρ", "q": "q", "pi": "π", "seed": "seed"}
 _RANDOM_SYMBOLS = {"alpha": "α", "gamma1": "γ₁", "gamma2": "γ₂"}
 
@@ -44,11 +49,11 @@ def handout(run: Run) -> str:
 def _statement(problem: Problem) -> str:
     """The problem's own lines, each level's in its colour."""
     blocks: list[list[str]] = [[]]
-    for line in problem.text.split("\n"):
+    for line in _NOT_THE_PROBLEM.sub("", problem.text).split("\n"):
         if re.match(r"\s*level\b", line, flags=re.IGNORECASE):
             blocks.append([])
-        if line.strip() and not re.match(r"\s*(title|source|about)\s*:", line, flags=re.IGNORECASE):
-            blocks[-1].append(escape(line))
+        if line.strip():
+            blocks[-1].append(escape(line.replace("<=", "≤").replace(">=", "≥")))
     head, *levels = ("\n".join(block) for block in blocks)
     bars = (f'<pre style="border-color:{level_colour(index)}">{block}</pre>' for index, block in enumerate(levels))
     return f"<pre>{head}</pre>{''.join(bars)}"

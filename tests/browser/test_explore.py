@@ -1,0 +1,125 @@
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from sse_core import gallery
+
+INSTANT = "page.speed=instant&v=1"
+PLOTS = ".sse-player .js-plotly-plot"
+# Three levels of six variables whose objectives have many valleys: far more than a minute's work.
+ENDLESS = "\n".join(
+    f"level\nvar {', '.join(f'{name}{i}' for i in range(6))} in [0, 9]\n"
+    f"min {' + '.join(f'sin(a{i} b{(i + 1) % 6} + {shift} c{(i + 2) % 6} {name}{(i + 3) % 6})' for i in range(6))}"
+    for shift, name in enumerate("abc", 1)
+)
+
+
+def trace(page, chart, name, level=0):
+    find = "(plot, [name, level]) => plot.data.find(trace => trace.name === name && trace.meta === level)"
+    return page.get_by_role("figure", name=chart).evaluate(find, [name, level])
+
+
+def played_out(page):
+    expect(page.locator(".sse-answer")).not_to_have_attribute("data-status", "open")
+    expect(page.locator(".sse-position")).to_have_text(re.compile(r"Round (\d+) of \1 "))
+
+
+def next_run(page, action):
+    before = page.locator(".sse-player").get_attribute("data-run")
+    action()
+    expect(page.locator(".sse-player")).not_to_have_attribute("data-run", before)
+    played_out(page)
+
+
+def objective(page, level=0):
+    return float(page.locator(".sse-answer tbody b").nth(level).inner_text())
+
+
+def pick(page, key):
+    title = gallery.entry(key).problem.title
+    page.get_by_role("combobox", name="Problem").fill(title)
+    page.get_by_role("option", name=title).click()
+    expect(page.get_by_role("heading", name=title)).to_be_visible()
+
+
+def test_the_first_screen_shows_the_problem_the_answer_and_charts_that_play(page):
+    page.goto("")
+    player = page.locator(".sse-player")
+    expect(page.locator(PLOTS)).to_have_count(3)
+    first = player.get_attribute("data-round")
+    expect(player).not_to_have_attribute("data-round", first)
+    expect(page.locator(".sse-status")).to_have_text("Verified")
+    assert objective(page) == pytest.approx(-0.5, abs=1e-3)
+    for part in (page.locator(".katex-display").last, page.locator(".sse-answer"), *page.locator(PLOTS).all()):
+        expect(part).to_be_in_viewport(ratio=0.9)
+    expect(page.get_by_role("slider", name=re.compile("Scenarios n.*Nothing is random"))).to_be_disabled()
+
+    # By keyboard alone: back to the start, a step on, and then to the end.
+    page.get_by_role("slider", name="Round", exact=True).press("Home")
+    expect(player).to_have_attribute("data-round", "1")
+    assert trace(page, "Partition samples", "earlier sample")["x"] == []
+    samples = trace(page, "Partition samples", "sample")["x"]
+    page.get_by_role("button", name="Step forward").press("Enter")
+    assert trace(page, "Partition samples", "earlier sample")["x"] == samples != []
+    page.get_by_role("button", name="Play", exact=True).press("Space")
+    page.get_by_role("button", name="Pause").press("Space")
+    page.get_by_label("Speed").select_option("instant")
+    played_out(page)
+    moves = trace(page, "Reactions", "earlier move", level=2)
+    assert moves["y"] == pytest.approx(moves["x"], abs=1e-3)  # the bottom level answers x3 = x1
+    assert trace(page, "Objective histories", "known")["y"] == [-0.5, -0.5]
+    page.get_by_label("Log error").check()
+    assert 0 < trace(page, "Objective histories", "best so far")["y"][-1] < 1e-3
+
+
+def test_a_slider_starts_a_new_run_beside_the_old_one_and_the_zoom_stays(page):
+    page.goto(f"?{INSTANT}")
+    played_out(page)
+    next_run(page, lambda: pick(page, "markets/duopoly"))
+    assert objective(page) == pytest.approx(12.5, abs=1e-3)
+    assert trace(page, "Objective histories", "previous run")["y"] == []
+
+    reactions = page.get_by_role("figure", name="Reactions")
+    box = reactions.locator(".nsewdrag").first.bounding_box()
+    page.mouse.move(box["x"] + 60, box["y"] + 10)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 160, box["y"] + 60, steps=3)
+    page.mouse.up()
+    page.wait_for_function("plot => plot.layout.xaxis.autorange === false", arg=reactions.element_handle())
+    zoom = reactions.evaluate("plot => plot.layout.xaxis.range")
+
+    next_run(page, lambda: page.get_by_role("slider", name="c1").press("Home"))
+    assert objective(page) == pytest.approx(24.5, abs=1e-3)  # (a - 2 c1 + c2)² / 8
+    expect(page.locator(".sse-answer")).to_contain_text("was 12.5")
+    assert trace(page, "Objective histories", "previous run")["y"][-1] == pytest.approx(12.5, abs=1e-3)
+    assert reactions.evaluate("plot => plot.layout.xaxis.range") == zoom
+    expect(page).to_have_url(re.compile(r"param\.c1=0&"))
+
+    next_run(page, lambda: page.get_by_role("button", name="Reset settings").click())
+    assert objective(page) == pytest.approx(12.5, abs=1e-3)
+
+
+def test_a_long_run_can_be_stopped_and_its_axes_chosen(page):
+    page.goto(f"?{INSTANT}")
+    played_out(page)
+    page.get_by_role("button", name="Edit").click()
+    page.get_by_label("Problem text").fill("set method = paper, beta = 9, rho = 2000\n" + ENDLESS)
+    expect(page.locator(".sse-answer")).to_contain_text(re.compile("would take about|to go"))
+    page.get_by_role("button", name="Stop").last.click()
+    expect(page.locator(".sse-status")).to_have_text("Stopped")
+    page.get_by_label("Level 2: axis up").select_option(label="↑ b4")
+    expect(page.get_by_role("figure", name="Partition samples").locator(".y2title")).to_have_text("b4")
+    expect(page).to_have_url(re.compile(r"page\.axes=0\.1_6\.10_12\.13"))
+
+
+def test_a_phone_in_the_dark_gets_one_column_in_its_theme(new_page):
+    page = new_page(viewport={"width": 390, "height": 800}, color_scheme="dark")
+    page.goto(f"?problem=textbook/out_of_reach&{INSTANT}")
+    played_out(page)
+    expect(page.locator(".sse-answer")).to_contain_text("built >= target of Ministry misses by 1")
+    assert page.get_by_test_id("stMain").evaluate("main => main.scrollWidth <= main.clientWidth")
+    plot = page.locator(PLOTS).first
+    assert plot.evaluate("plot => [plot._fullLayout.font.color, plot._fullLayout.width > 300]") == ["#e6e8ee", True]
+    page.set_viewport_size({"width": 600, "height": 800})
+    page.wait_for_function("plot => plot._fullLayout.width > 500", arg=plot.element_handle())

@@ -1,0 +1,92 @@
+import csv
+import io
+import runpy
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import sse_core
+from sse_core.charts.record import Run
+from sse_core.export.answer import answer_html
+from sse_core.export.handout import handout
+from sse_core.export.snippet import python_snippet
+from sse_core.export.tables import histories_csv, samples_csv, to_csv
+from sse_core.model.scenarios import Scenarios
+
+TEXT = r'''title: </script><b>$title</b> """ it's \N ünï
+param c = 2 in [0, 5]
+random w ~ normal(0, 1)
+known F1 = -9
+level =1+1
+  var x in [0, 4]
+  min (x - c)^2 + y
+level <i>Follower</i>
+  var y in [0, 4]
+  min E[(y - x - w)^2]
+  s.t. y <= 1
+# ends in a quote"'''
+PROBLEM = sse_core.parse(TEXT)
+
+
+@pytest.fixture(scope="module")
+def run():
+    return Run.of(PROBLEM, sse_core.stream(PROBLEM, sse_core.Settings(rho=4, seed=5)))
+
+
+def rows(text):
+    return list(csv.DictReader(io.StringIO(text)))
+
+
+@pytest.mark.parametrize("text", ["=1+1", "+1", "-x", "@SUM(A1)", " =1", "\t1", "\r1"])
+def test_text_is_never_a_formula_and_numbers_stay_numbers(text):
+    table = list(csv.reader(io.StringIO(to_csv([text, "b", "c"], [[text, -1.5, float("nan")]]), newline="")))
+    assert table == [[f"'{text}", "b", "c"], [f"'{text}", "-1.5", ""]]
+
+
+def test_the_samples_table_has_every_point(run):
+    table = rows(samples_csv(run))
+    of_kind = {kind: [row for row in table if row["kind"] == kind] for kind in ("move", "sample", "particle")}
+    moves = np.vstack([round_.outcomes.points for round_ in run.rounds])
+    assert [[float(row["x"]), float(row["y"])] for row in of_kind["move"]] == moves.tolist()
+    followers = np.vstack([round_.samples[1].points for round_ in run.rounds])
+    assert [[float(row["y"])] for row in of_kind["sample"] if row["level"] == "2"] == followers.tolist()
+    assert len(of_kind["particle"]) == sum(samples.particles.size for r in run.rounds for samples in r.samples) > 0
+    assert {row["level name"] for row in table} == {"'=1+1", "<i>Follower</i>"}
+
+
+def test_the_histories_end_at_the_answer(run):
+    table = rows(histories_csv(run))
+    assert [int(row["round"]) for row in table] == [round_.number for round_ in run.rounds]
+    assert (float(table[-1]["best F1"]), float(table[-1]["best x"])) == pytest.approx((1, 2), abs=1e-3)
+
+
+@pytest.mark.parametrize("scenarios", [None, Scenarios(("w",), np.array([[-3.0], [0.5]]), np.array([0.25, 0.75]))])
+def test_the_snippet_repeats_the_run(scenarios, tmp_path):
+    settings = sse_core.Settings(method="paper", rho=3, pi=0, seed=9, params={"c": 0.5}, scenarios=scenarios)
+    result = sse_core.solve(PROBLEM, settings)
+    script = tmp_path / "run.py"
+    script.write_text(python_snippet(PROBLEM, result.settings), encoding="utf-8")
+    ran = runpy.run_path(str(script))
+    assert ran["problem"].text == TEXT
+    assert (ran["result"].x, ran["result"].evaluations) == (result.x, result.evaluations)
+
+
+def test_the_handout_keeps_text_as_text(run):
+    page = handout(run)
+    assert "<h1>&lt;/script&gt;&lt;b&gt;$title&lt;/b&gt;" in page
+    assert "<i>Follower" not in page
+    assert page.count("</script") == 3
+
+
+def test_the_answer_compares_with_a_known_value_only_for_the_problem_as_written(run):
+    assert "Differs by 10 from" in answer_html(PROBLEM, run.result)
+    moved = replace(run.result, settings=replace(run.result.settings, params={"c": 3.0}))
+    assert "known" not in answer_html(PROBLEM, moved)
+
+
+def test_an_infeasible_answer_names_the_constraint_and_the_miss():
+    problem = sse_core.parse("level\nvar x in [0, 1]\nmin x\nx >= 3")
+    page = answer_html(problem, sse_core.solve(problem))
+    assert 'data-status="infeasible"' in page
+    assert "x &gt;= 3 by 2" in page
