@@ -16,7 +16,7 @@ ENDLESS = "\n".join(
 
 
 def trace(page, chart, name, level=0):
-    find = "(plot, [name, level]) => plot.data.find(trace => trace.name === name && trace.meta === level)"
+    find = "(plot, [name, level]) => plot.marks.find(mark => mark.name === name && mark.level === level)"
     return page.get_by_role("figure", name=chart).evaluate(find, [name, level])
 
 
@@ -62,6 +62,7 @@ def test_the_first_screen_shows_the_problem_the_answer_and_charts_that_play(page
     samples = trace(page, "Partition samples", "sample")["x"]
     page.get_by_role("button", name="Step forward").press("Enter")
     assert trace(page, "Partition samples", "earlier sample")["x"] == samples != []
+    assert page.locator('[data-mark="earlier sample"]').first.get_attribute("d").count("M") == len(samples)
     page.get_by_role("button", name="Play", exact=True).press("Space")
     page.get_by_role("button", name="Pause").press("Space")
     page.get_by_label("Speed").select_option("instant")
@@ -69,6 +70,9 @@ def test_the_first_screen_shows_the_problem_the_answer_and_charts_that_play(page
     moves = trace(page, "Reactions", "earlier move", level=2)
     assert moves["y"] == pytest.approx(moves["x"], abs=1e-3)  # the bottom level answers x3 = x1
     assert trace(page, "Objective histories", "known")["y"] == [-0.5, -0.5]
+    star = page.get_by_role("figure", name="Reactions").locator("[data-mark=best]").first.bounding_box()
+    page.mouse.move(star["x"] + star["width"] / 2, star["y"] + star["height"] / 2)
+    expect(page.locator(".sse-tooltip:visible")).to_contain_text(re.compile(r"F1 = -0\.(5|49)"))
     page.get_by_label("Log error").check()
     assert 0 < trace(page, "Objective histories", "best so far")["y"][-1] < 1e-3
 

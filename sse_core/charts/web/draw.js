@@ -47,8 +47,10 @@ function draw(element, figure) {
   );
   const filled = { uirevision: "kept", template: template(theme), ...layout, width, height };
   if (matchMedia("(pointer: coarse)").matches && !filled.scene) filled.dragmode = false; // a finger scrolls the page
-  const buttons = filled.scene ? ["resetCameraDefault3d", "toImage"] : ["zoom2d", "pan2d", "resetScale2d", "toImage"];
-  return Plotly.react(element, data, filled, { displaylogo: false, showTips: false, modeBarButtons: [buttons] });
+  const buttons = filled.scene ? ["resetCameraDefault3d"] : ["zoom2d", "pan2d", "resetScale2d"];
+  if (!element.marks) buttons.push("toImage"); // Plotly's picture would lack them
+  const config = { displaylogo: false, showTips: false, modeBarButtons: [buttons] };
+  return Plotly.react(element, data, filled, config).then(element.afterDraw);
 }
 
 function refresh() {

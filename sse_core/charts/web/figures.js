@@ -1,14 +1,15 @@
 // The three figures of a run, as they stood after one round. Each has a row for every level, leader first.
 // `scene` is { header, frames, at, previous, choice, logError, revision }; record.py writes the header and the frames.
 
-const EARLIER_POINTS = 450; // drawn in one panel; more would slow the playback
-const SYMBOLS = ["circle", "diamond", "square", "triangle-up"];
+const EARLIER_POINTS = 1200; // drawn in one panel; more would slow the playback
+const SYMBOLS = ["dot", "diamond", "square", "triangle"];
 
 // A level's axes, as indices into the header's. Its samples have one column for each that is not averaged.
 const axesOf = (header, level) => [...header.axes.keys()].filter((axis) => header.axes[axis].level === level);
 const sampledAxes = (header, level) => axesOf(header, level).filter((axis) => !header.axes[axis].averaged);
 const shownAxes = ({ header, choice }, level) => choice[level] ?? sampledAxes(header, level).slice(0, 2);
-const lastRound = ({ header, frames }) => Math.max(header.rho, frames.at(-1).number);
+// With room for closing in, so that the axis seldom has to grow during a run.
+const lastRound = ({ header, frames }) => Math.ceil(Math.max(header.rho + 3, frames.at(-1).number) / 5) * 5;
 
 function spread(points, most = EARLIER_POINTS) {
   if (points.length <= most) return points;
@@ -22,8 +23,16 @@ function extent(numbers) {
   const low = finite.reduce((a, b) => Math.min(a, b));
   const high = finite.reduce((a, b) => Math.max(a, b));
   // A value that never really changes is drawn flat, not with its rounding noise magnified.
-  const least = 0.005 * Math.max(Math.abs(low), Math.abs(high)) || 0.01;
-  return high - low < Math.max(least, 1e-6) ? [low - Math.max(least, 0.005), high + Math.max(least, 0.005)] : [low, high];
+  const size = Math.max(Math.abs(low), Math.abs(high));
+  const margin = high - low < Math.max(1e-4 * size, 1e-9) ? 0.02 * Math.max(size, 0.5) : 0;
+  // Round ends stay the same from one run to the next, which spares redrawing the axes.
+  const step = 10 ** Math.floor(Math.log10((high - low + 2 * margin) / 3));
+  return [Math.floor((low - margin) / step + 1e-6) * step, Math.ceil((high + margin) / step - 1e-6) * step];
+}
+
+function decades(numbers) {
+  const [low, high] = extent(numbers.filter((number) => number > 0).map(Math.log10));
+  return [10 ** Math.floor(low), 10 ** Math.ceil(high)];
 }
 
 class Rows {
@@ -32,12 +41,12 @@ class Rows {
     const total = wanted.reduce((a, b) => a + b);
     this.height = Math.max(total, wanted.length > 2 ? 335 : 280);
     this.heights = wanted.map((height) => (height * this.height) / total);
-    Object.assign(this, { scene, sharedX, data: [] });
+    Object.assign(this, { scene, sharedX, data: [], marks: [] });
     this.layout = {
       height: this.height,
       margin: { l: 50, r: 8, t: 0, b: 0 },
       showlegend: false,
-      hovermode: "closest",
+      hovermode: false,
       annotations: [],
       uirevision: `${scene.revision}|${name}`,
     };
@@ -73,32 +82,30 @@ class Rows {
       font: { color: colour, size: 12 },
       ...{ xref: "paper", yref: "paper", x: 0, y: domain[1], xanchor: "left", yanchor: "bottom", showarrow: false },
     });
-    const add = (name, points, look) =>
-      this.data.push({
-        type: "scatter",
-        mode: look.line ? "lines" : "markers",
+    // Unseen corners hold the axes still. A range in the layout would do so too, but undo the zoom when it changed.
+    const unseen = { mode: "markers", marker: { size: 6, opacity: 0 }, hoverinfo: "skip" };
+    this.data.push({ x: x.range, y: y.range, xaxis: `x${id}`, yaxis: `y${id}`, ...unseen });
+    return (name, points, look) =>
+      this.marks.push({
         name,
-        meta: level,
-        xaxis: `x${id}`,
-        yaxis: `y${id}`,
+        level,
         x: points.map((point) => point[0]),
         y: points.map((point) => point[1]),
-        hovertemplate: look.hoverinfo ? "" : `${name}<br>${x.title} = %{x:.6~g}<br>${y.title} = %{y:.6~g}<extra></extra>`,
+        titles: [x.title, y.title],
         ...look,
       });
-    // Unseen corners hold the axes still. A range in the layout would do so too, but undo the zoom when it changed.
-    const corners = [0, 1].map((end) => [x.range[end], y.range[end]]);
-    add("corners", corners, { marker: { size: 11, opacity: 0 }, hoverinfo: "skip" });
-    return add;
   }
 
   figure() {
-    return { data: this.data, layout: this.layout };
+    return { data: this.data, layout: this.layout, marks: this.marks };
   }
 }
 
-const dots = (color, size, opacity = 1, symbol = "circle") => ({ marker: { color, size, symbol }, opacity });
-const STAR = { marker: { symbol: "star", size: 13, color: COLOURS.INK, line: { color: COLOURS.PAPER, width: 1 } } };
+const dots = (colour, size, opacity = 1, symbol = "dot") => ({ colour, size, opacity, symbol });
+const line = (colour, width, opacity = 1, more = {}) => ({ colour, width, opacity, ...more });
+const boldSize = (points) => (points.length > 40 ? 4.5 : 7);
+const STAR = dots(COLOURS.INK, 15, 1, "star");
+const SILENT = { titles: null };
 
 function samplesFigure(scene) {
   const { header, frames, at } = scene;
@@ -121,7 +128,7 @@ function samplesFigure(scene) {
     const walls = inside(across).map((edge) => y.range.map((end) => [edge, end]));
     const floors = (up ? inside(up) : []).map((edge) => x.range.map((end) => [end, edge]));
     const apart = (segments) => segments.flatMap((segment) => [...segment, [null, null]]);
-    add("cells", apart([...walls, ...floors]), { line: { color: colour, width: 1 }, opacity: 0.25, hoverinfo: "skip" });
+    add("cells", apart([...walls, ...floors]), line(colour, 1, 0.4, SILENT));
 
     const representatives = (some, feasible) =>
       some.flatMap((frame) => {
@@ -130,15 +137,16 @@ function samplesFigure(scene) {
       });
     const landed = (some) => some.flatMap((frame) => (frame.samples[level].swarm.at(-1) ?? []).map((point) => place(point, frame)));
     const earlier = frames.slice(0, at);
-    add("earlier sample", spread(representatives(earlier, 1)), dots(colour, 4, 0.4));
-    add("earlier infeasible", spread(representatives(earlier, 0), 300), dots(colour, 4, 0.3, "circle-open"));
-    add("earlier particle", spread(landed(earlier), 100), dots(COLOURS.INK, 4, 0.3, "x-thin-open"));
+    add("earlier sample", spread(representatives(earlier, 1)), dots(colour, 3.5, 0.45));
+    add("earlier infeasible", spread(representatives(earlier, 0), 600), dots(colour, 3.5, 0.3, "ring"));
+    add("earlier particle", spread(landed(earlier), 100), dots(COLOURS.INK, 4, 0.3, "cross"));
     const flight = now.samples[level].swarm;
     const paths = (flight[0] ?? []).map((_, particle) => flight.map((step) => place(step[particle], now)));
-    add("flight", apart(paths), { line: { color: COLOURS.INK, width: 1 }, opacity: 0.3, hoverinfo: "skip" });
-    add("sample", representatives([now], 1), dots(colour, 7));
-    add("infeasible", representatives([now], 0), dots(colour, 7, 1, "circle-open"));
-    add("particle", landed([now]), dots(COLOURS.INK, 6, 1, "x-thin-open"));
+    add("flight", apart(paths), line(COLOURS.INK, 1, 0.3, SILENT));
+    const size = boldSize(now.samples[level].x);
+    add("sample", representatives([now], 1), dots(colour, size));
+    add("infeasible", representatives([now], 0), dots(colour, size - 1, 1, "ring"));
+    add("particle", landed([now]), dots(COLOURS.INK, 6, 1, "cross"));
     add("best", now.best ? [[now.best.x[shown[0]], up ? now.best.x[shown[1]] : now.number]] : [], STAR);
   });
   return rows.figure();
@@ -157,22 +165,24 @@ function reactionsFigure(scene) {
   const comparable = previous?.header.axes.length === header.axes.length && axesOf(header, 0).length === 1;
   const before = comparable ? spread(moves(previous.frames), 200).sort((a, b) => a.x[0] - b.x[0]) : [];
 
-  const series = (add, colour, read, symbol) => {
+  const series = (add, colour, read, symbol, title) => {
+    const titles = [x.title, title];
     const points = (some) => some.map((move) => [move.x[across], read(move)]);
-    add("previous run", points(before), { line: { color: COLOURS.MUTED, width: 1.5 }, opacity: 0.5 });
-    add("earlier move", points(earlier), dots(colour, 4, 0.45, symbol));
-    add("move", points(now), dots(colour, 7, 1, symbol));
-    add("best", points(best), STAR);
+    add("previous run", points(before), line(COLOURS.MUTED, 1.5, 0.6, { titles }));
+    add("earlier move", points(earlier), { ...dots(colour, 3.5, 0.5, symbol), titles });
+    add("move", points(now), { ...dots(colour, boldSize(now), 1, symbol), titles });
+    add("best", points(best), { ...STAR, titles });
   };
   header.levels.forEach(({ colour, sense }, level) => {
     if (level === 0) {
-      const range = extent(moves(frames).map((move) => move.F[0]));
+      const range = extent([...moves(frames), ...before].map((move) => move.F[0]));
+      // Infeasible moves have no objective to speak of, so they lie along the bad edge.
+      const bad = sense === "min" ? 1 : 0;
+      if (frames.some((frame) => frame.moves.feasible.includes(0))) range[bad] += (range[bad] - range[1 - bad]) / 8;
       const add = rows.panel(0, x, { title: "F1", range }, `gets (${sense === "min" ? "lower" : "higher"} is better)`);
-      // They have no objective to speak of, so they lie along the bad edge.
-      const edge = sense === "min" ? range[1] + (range[1] - range[0]) / 8 : range[0] - (range[1] - range[0]) / 8;
-      const refused = spread(moves(frames.slice(0, at + 1), 0), 150).map((move) => [move.x[across], edge]);
-      add("infeasible", refused, { ...dots(colour, 5, 0.45, "circle-open"), hovertemplate: "infeasible at %{x:.6~g}<extra></extra>" });
-      series(add, colour, (move) => move.F[0], "circle");
+      const refused = spread(moves(frames.slice(0, at + 1), 0), 150).map((move) => [move.x[across], range[bad]]);
+      add("infeasible", refused, { ...dots(colour, 5, 0.45, "ring"), titles: [x.title] });
+      series(add, colour, (move) => move.F[0], "dot", "F1");
       return;
     }
     const averaged = axesOf(header, level).filter((axis) => header.axes[axis].averaged);
@@ -181,7 +191,7 @@ function reactionsFigure(scene) {
     const key = shown.length > 1 ? names.map((name, index) => `${"●◆■▲"[index]} ${name}`).join("  ") : "";
     const y = { title: names.join(", "), range: extent(shown.flatMap((axis) => header.axes[axis].range)) };
     const add = rows.panel(level, x, y, `answers ${key}`);
-    shown.forEach((axis, index) => series(add, colour, (move) => move.x[axis], SYMBOLS[index]));
+    shown.forEach((axis, index) => series(add, colour, (move) => move.x[axis], SYMBOLS[index], names[index]));
   });
   return rows.figure();
 }
@@ -189,26 +199,25 @@ function reactionsFigure(scene) {
 function historiesFigure(scene) {
   const { header, frames, at, previous, logError } = scene;
   const rows = new Rows(scene, `histories ${logError}`, true);
-  const x = { title: "round", range: [1, lastRound(scene)] };
+  const x = { title: "round", range: [0, Math.max(lastRound(scene), previous ? lastRound(previous) : 0)] };
   header.levels.forEach(({ colour, known, published }, level) => {
     const target = known ?? frames.at(-1).best?.F[level] ?? null;
     const error = (value) => Math.max(Math.abs(value - target) / Math.max(1, Math.abs(target)), 1e-12);
     const shown = (value) => (value == null || (logError && target === null) ? null : logError ? error(value) : value);
     const course = (some, kind) => some.map((frame) => [frame.number, shown(frame[kind]?.F[level])]);
-    const all = [...course(frames, "roundBest"), ...course(frames, "best")].map((point) => point[1]);
+    const before = course(previous?.frames ?? [], "best");
+    const all = [...course(frames, "roundBest"), ...course(frames, "best"), ...before].map((point) => point[1]);
     const y = logError
-      ? { title: "error", range: extent([...all, 1]), options: { type: "log", exponentformat: "power" } }
+      ? { title: "error", range: decades([...all, 1]), options: { type: "log", exponentformat: "power" } }
       : { title: `F${level + 1}`, range: extent([...all, known, published]), options: { type: "linear" } };
-    if (logError && y.range[0] <= 0) y.range = [1e-12, 1];
     const add = rows.panel(level, x, y, logError ? `against ${known === null ? "this run's last" : "the known"} value` : "");
     const flat = (value) => (value === null ? [] : x.range.map((end) => [end, value]));
-    add("published", flat(shown(published)), { line: { color: COLOURS.MUTED, width: 1.5, dash: "dot" } });
-    add("known", flat(logError ? null : known), { line: { color: COLOURS.INK, width: 1, dash: "dash" } });
-    const faint = { line: { color: COLOURS.MUTED, width: 2, shape: "hv" }, opacity: 0.5 };
-    add("previous run", course(previous?.frames ?? [], "best"), faint);
+    add("published", flat(shown(published)), line(COLOURS.MUTED, 1.5, 1, { dash: "2 3" }));
+    add("known", flat(logError ? null : known), line(COLOURS.INK, 1, 1, { dash: "7 5" }));
+    add("previous run", before, line(COLOURS.MUTED, 2, 0.55, { steps: true }));
     const sofar = frames.slice(0, at + 1);
     add("best of the round", spread(course(sofar, "roundBest")), dots(colour, 4, 0.55));
-    add("best so far", course(sofar, "best"), { line: { color: colour, width: 2.5, shape: "hv" } });
+    add("best so far", course(sofar, "best"), line(colour, 2.5, 1, { steps: true }));
     add("now", course([frames[at]], "best"), dots(colour, 8));
   });
   return rows.figure();

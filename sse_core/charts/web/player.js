@@ -186,8 +186,8 @@ class Player {
     if (state === this.shown) return;
     this.shown = state;
     const scene = { header, frames, at: this.at, previous: this.previous, choice: this.choice, logError, revision };
-    for (const [name, figure] of Object.entries(CHARTS)) draw(this.parts[name], figure(scene));
-    this.parts.thinned.hidden = !frames.some((frame) => frame.thinned);
+    for (const [name, figure] of Object.entries(CHARTS)) drawMarked(this.parts[name], figure(scene));
+    this.parts.thinned.hidden = !frames.some((frame) => frame.thinned && frame.phase === "sample");
     this.parts.previous.hidden = !this.previous;
     for (const kind of ["known", "published"]) this.parts[kind].hidden = header.levels.every((level) => level[kind] === null);
     Object.assign(this.element.dataset, { run: id, round: this.at + 1, rounds: frames.length });
