@@ -6,6 +6,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from sse_core.analysis.validation import validate
     from sse_core.language import load, parse
     from sse_core.model.control import Control
     from sse_core.model.errors import InputError
@@ -24,6 +25,7 @@ _HOMES = {
     "solve": "search.run",
     "stream": "search.run",
     "react": "search.game",
+    "validate": "analysis.validation",
     "Problem": "model.problem",
     "Result": "model.result",
     "Started": "model.events",
@@ -46,6 +48,7 @@ __all__ = [
     "react",
     "solve",
     "stream",
+    "validate",
 ]
 
 

@@ -1,0 +1,119 @@
+"""95% confidence intervals: exact for a frequency, and for any function of moments by tilting the sample."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import betaincinv, stdtrit
+
+from sse_core.model.evaluation import Evaluator, Value
+from sse_core.model.expression import Expr
+from sse_core.model.scenarios import Floats
+
+CONFIDENCE = 0.95
+_TAIL = (1 - CONFIDENCE) / 2
+_TILTS = 9  # along the way from one end to the other, since the function need not be monotone
+
+
+@dataclass(frozen=True)
+class Interval:
+    """An estimate and its confidence limits; NaN where undefined."""
+
+    value: float
+    low: float
+    high: float
+
+
+UNDEFINED = Interval(math.nan, math.nan, math.nan)
+
+
+def binomial_limits(held: ArrayLike, count: ArrayLike) -> tuple[Floats, Floats]:
+    """Clopper and Pearson's limits for a probability, which cover it at least as often as they claim."""
+    successes = np.asarray(held, float)
+    failures = np.asarray(count, float) - successes
+    low = np.where(successes > 0, betaincinv(np.maximum(successes, 1), failures + 1, _TAIL), 0.0)
+    high = np.where(failures > 0, betaincinv(successes + 1, np.maximum(failures, 1), 1 - _TAIL), 1.0)
+    return low, high
+
+
+def binomial_interval(held: int, count: int) -> Interval:
+    low, high = binomial_limits(held, count)
+    return Interval(held / count if count else math.nan, float(low), float(high))
+
+
+class _Averager(Evaluator):
+    """Records every sample that it averages, and can nudge one of those averages, counted in order of evaluation."""
+
+    def __init__(self, sample: Sample, weights: Floats, nudged: int = -1, nudge: float = 0.0) -> None:
+        super().__init__(sample.values, sample.lets, sample.sliders, weights)
+        self.averaged: list[Floats] = []
+        self._nudged, self._nudge = nudged, nudge
+
+    def mean(self, value: Value) -> Value:
+        if np.ndim(value) == 0:
+            return value
+        self.averaged.append(value)
+        return super().mean(value) + (self._nudge if len(self.averaged) - 1 == self._nudged else 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """What the names stand for in `count` independent, equally likely scenarios."""
+
+    values: Mapping[str, Value]
+    lets: Mapping[str, Expr]
+    sliders: Mapping[str, float]
+    count: int
+
+
+def moment_interval(expr: Expr, sample: Sample) -> Interval:
+    """For an expression whose random parts all stand under E or Var, however nested or combined.
+
+    Weight is shifted between the scenarios in proportion to their influence, and `expr` is evaluated on the shifted
+    weights, as in DiCiccio and Efron's ABC intervals (without their term for bias). Unlike value ± 1.96 errors, this
+    allows for skew, as of a variance, and for curvature, as of 1 / E[w].
+    """
+    count = sample.count
+    if count == 0:
+        return UNDEFINED
+    even = np.full(count, 1 / count)
+    plain = _Averager(sample, even)
+    value = float(plain(expr)) + 0.0
+    if not math.isfinite(value):
+        return UNDEFINED
+    if count == 1 and plain.averaged:
+        return Interval(value, -math.inf, math.inf)
+    with np.errstate(all="ignore"):
+        influence = _influence(expr, sample, value, plain.averaged)
+        length = float(np.linalg.norm(influence))
+    if not math.isfinite(length):
+        return Interval(value, -math.inf, math.inf)
+    if length <= 1e-13 * abs(value) * count:
+        return Interval(value, value, value)
+    direction = influence / length
+    skew = float(np.sum(direction**3)) / 6
+    reach = float(stdtrit(count - 1, 1 - _TAIL)) * math.sqrt(count / (count - 1))
+    # The correction is a series in skew × reach, so it is capped for samples too small for that to converge.
+    ends = [z / (1 - np.clip(skew * z, -0.5, 0.5)) ** 2 for z in (skew - reach, skew + reach)]
+    tilted = [even * (1 + tilt * direction) for tilt in np.linspace(ends[0], ends[1], _TILTS)]
+    reached = np.array([float(_Averager(sample, weights)(expr)) for weights in tilted])
+    low = float(np.nanmin([value, *reached])) if np.isfinite(reached[0]) else -math.inf
+    high = float(np.nanmax([value, *reached])) if np.isfinite(reached[-1]) else math.inf
+    return Interval(value, low, high)
+
+
+def _influence(expr: Expr, sample: Sample, value: float, averaged: list[Floats]) -> Floats:
+    """How much each scenario moves `expr`, through every average in it: the chain rule, with numerical slopes."""
+    even, influence = np.full(sample.count, 1 / sample.count), np.zeros(sample.count)
+    for index, column in enumerate(averaged):
+        # A step of one standard error also sees a kink or a jump within the reach of chance.
+        step = float(np.std(column)) / math.sqrt(sample.count)
+        if step > 0:
+            up, down = (float(_Averager(sample, even, index, nudge)(expr)) for nudge in (step, -step))
+            slope = np.nanmean([up - value, value - down]) if math.isfinite(up) or math.isfinite(down) else math.nan
+            influence += slope / step * (column - column.mean())
+    return influence
