@@ -1,0 +1,162 @@
+"""A sweep as a tidy CSV, one row a run. The same file is the record from which an interrupted sweep goes on."""
+
+from __future__ import annotations
+
+import csv
+import os
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO, get_args
+
+from sse_core.analysis.scoring import Score
+from sse_core.analysis.sweep import PARAM, SYMBOLS, Sweep
+from sse_core.analysis.sweep_summary import Judged, Summary, judge, summarise
+from sse_core.export.tables import to_csv
+from sse_core.model.errors import InputError
+from sse_core.model.result import Status, Stopped
+from sse_core.model.settings import resolve
+
+VERSION = "v1"
+_NUMBERS = ("regret", "shortfall", "seconds")
+_ANOTHER_FILE = "Give --out another name, or delete the file to start again."
+
+
+def sweep_csv(summary: Summary) -> str:
+    return to_csv(columns(summary.sweep), (_cells(summary.sweep, run) for run in summary.runs))
+
+
+def columns(sweep: Sweep) -> list[str]:
+    problem = sweep.problem
+    objectives = [f"F{level + 1}" for level in range(len(problem.levels))]
+    return [
+        *("sweep", "run", "method", "seed", *SYMBOLS, *(PARAM + param.name for param in problem.params)),
+        *("status", "stopped", *objectives, *(f"fresh_{name}" for name in objectives if sweep.basis == "fresh")),
+        *("answered_F1", "flattered", "error", "target", "target_source", "regret", "shortfall", "miss"),
+        *("evaluations", "seconds", *(f"x.{variable.name}" for variable in problem.variables), "note"),
+    ]
+
+
+class SweepFile:
+    """Each row is on the disk before the next is written. What follows the last line break was cut off by a kill."""
+
+    def __init__(self, path: Path, sweep: Sweep, stream: BinaryIO) -> None:
+        self._path, self._sweep, self._stream = path, sweep, stream
+        header = to_csv(columns(sweep), []).encode()
+        stream.seek(0)
+        start = stream.read(len(header))
+        if start != header[: len(start)]:
+            raise InputError(f"{path} exists, and is not a file of this sweep.", _ANOTHER_FILE)
+        rows = stream.read()
+        rows = rows[: rows.rfind(b"\n") + 1]
+        self.scores = dict(self._read(line, number) for number, line in enumerate(rows.splitlines(), 2))
+        stream.truncate(len(header) + len(rows) if start == header else 0)
+        if start != header:
+            self._write(header)
+
+    def add(self, run: int, score: Score) -> None:
+        """The error is left empty unless the optimum is known, since a later run may set a better mark."""
+        judged = judge(self._sweep, {run: score})[run]
+        if judged.target and judged.target.source != "known optimum":
+            judged = Judged(run, judged.choice, judged.seed, score, None, None)
+        self._write(to_csv(_cells(self._sweep, judged), []).encode())
+        self.scores[run] = score
+
+    def finish(self) -> Summary:
+        """Puts the rows in order and fills in their errors. The file is replaced in one step."""
+        summary, path = summarise(self._sweep, self.scores), self._path.resolve()
+        draft = path.with_name(f".{path.name}.tmp")
+        with draft.open("wb") as stream:
+            stream.write(sweep_csv(summary).encode())
+            stream.flush()
+            os.fsync(stream.fileno())
+        self._stream.close()  # Windows replaces no open file
+        draft.replace(path)
+        return summary
+
+    def _write(self, data: bytes) -> None:
+        self._stream.write(data)
+        self._stream.flush()
+        os.fsync(self._stream.fileno())
+
+    def _read(self, line: bytes, number: int) -> tuple[int, Score]:
+        try:
+            row = dict(zip(columns(self._sweep), next(csv.reader([line.decode()])), strict=True))
+            run, score = int(row["run"]), _score(self._sweep, row)
+        except (ValueError, csv.Error):
+            cause = f"This row of {self._path} is damaged."
+            raise InputError(cause, "Delete the row, and its run will be done again.", number) from None
+        if row["sweep"] != _name(self._sweep) or not 0 <= run < len(self._sweep):
+            cause = f"{self._path} holds another sweep: its problem, settings, values, methods or seeds differ."
+            raise InputError(cause, _ANOTHER_FILE)
+        return run, score
+
+
+@contextmanager
+def open_sweep_file(path: Path, sweep: Sweep) -> Iterator[SweepFile]:
+    """A new file, or one of the same sweep to go on with. Any other is refused, and left as it is."""
+    if path.exists() and not path.is_file():
+        raise InputError(f"{path} is not an ordinary file.", "Give --out the name of a CSV file.")
+    try:
+        with path.open("a+b") as stream:
+            _lock(stream, path)
+            yield SweepFile(path, sweep, stream)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}.", "Give --out a file that can be written.") from None
+
+
+def _lock(stream: BinaryIO, path: Path) -> None:
+    if sys.platform != "win32":
+        import fcntl
+
+        try:
+            fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError(f"Another sweep is writing {path}.", "Wait for it, or give --out another name.") from None
+
+
+def _name(sweep: Sweep) -> str:
+    return f"{VERSION}-{sweep.fingerprint}"
+
+
+def _cells(sweep: Sweep, judged: Judged) -> list[object]:
+    score, chosen = judged.score, sweep.settings(judged.run)
+    try:
+        used = resolve(sweep.problem, chosen)
+    except InputError:
+        used = sweep.resolved
+    row: dict[str, Any] = {"sweep": _name(sweep), "run": judged.run, "method": chosen.method, "seed": chosen.seed}
+    row |= {name: getattr(used, name) for name in SYMBOLS} | {PARAM + name: it for name, it in used.params.items()}
+    row |= {varied.name: value for varied, value in zip(sweep.varied, judged.choice.values, strict=True)}
+    row |= {name: getattr(score, name) for name in ("status", "stopped", "evaluations", "note", *_NUMBERS)}
+    row |= {f"F{level}": value for level, value in enumerate(score.objectives or (), 1)}
+    row |= {f"fresh_F{level}": value for level, value in enumerate(score.fresh or (), 1)}
+    row |= {f"x.{name}": value for name, value in score.moves}
+    row |= {"answered_F1": score.answered, "flattered": int(score.flattered)}
+    row |= {"error": judged.error, "miss": judged.miss}
+    row |= dict(zip(("target", "target_source"), judged.target or (), strict=False))
+    return [row.get(name) for name in columns(sweep)]
+
+
+def _score(sweep: Sweep, row: Mapping[str, str]) -> Score:
+    def number(name: str) -> float | None:
+        return float(row[name]) if row[name] else None
+
+    def objectives(prefix: str) -> tuple[float, ...] | None:
+        levels = range(1, len(sweep.problem.levels) + 1)
+        return tuple(float(row[f"{prefix}F{level}"]) for level in levels) if row.get(f"{prefix}F1") else None
+
+    if row["status"] not in (*get_args(Status), "refused") or row["stopped"] not in get_args(Stopped):
+        raise ValueError("unknown status")
+    plain: dict[str, Any] = {name: row[name] for name in ("status", "stopped", "note")}
+    plain |= {name: number(name) for name in _NUMBERS}
+    return Score(
+        **plain,
+        objectives=objectives(""),
+        moves=tuple((name[2:], float(cell)) for name, cell in row.items() if name.startswith("x.") and cell),
+        fresh=objectives("fresh_"),
+        answered=number("answered_F1"),
+        flattered=bool(int(row["flattered"])),
+        evaluations=int(row["evaluations"]) if row["evaluations"] else None,
+    )
