@@ -3,5 +3,6 @@
 import streamlit as st
 
 from pages.parts.assets import ROUTES
+from pages.parts.startup import lifespan
 
-app = st.App("pages/shell.py", routes=ROUTES)
+app = st.App("pages/shell.py", routes=ROUTES, lifespan=lifespan)

@@ -26,6 +26,9 @@ def current_run() -> Run:
 
 
 sidebar.show()
+if (table := state.settings().scenarios) is not None and not state.is_hidden("n"):
+    label = f"Drop the table of {len(table):,} scenarios"
+    st.sidebar.button(label, icon=":material/close:", type="tertiary", on_click=lambda: state.change(scenarios=None))
 st.html(f"<style>{run_style()}</style>")
 
 with st.container(horizontal=True, vertical_alignment="center", key="sse_top"):

@@ -102,7 +102,7 @@ def why_not(name: str, problem: Problem, settings: Resolved) -> str:
     return ""
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=32)
 def _sliders_used(problem: Problem) -> frozenset[str]:
     lets = dict(problem.lets)
     expressions: list[Expr] = [arg for random in problem.randoms for arg in random.args]

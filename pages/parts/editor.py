@@ -99,7 +99,7 @@ def syntax_card() -> None:
     st.html(f'<dl class="sse-syntax" tabindex="0" aria-label="Syntax card">{rows}</dl>')
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=32)
 def doubts(problem: Problem) -> tuple[Note, ...]:
     """The parser's remarks and the likely slips. The gallery's problems are as they are on purpose."""
     return () if gallery_key(problem) else (*problem.notes, *likely_slips(problem))
@@ -140,11 +140,11 @@ def _read(new: str, *, keep_settings: bool) -> None:
     except InputError as error:
         current.error, current.is_open = error, True
         return
-    state.set_problem(problem, _carried_over(current.problem, problem, state.settings()) if keep_settings else None)
+    state.set_problem(problem, carried_over(current.problem, problem, state.settings()) if keep_settings else None)
     current.problem, current.error = problem, None
 
 
-def _carried_over(old: Problem, new: Problem, settings: Settings) -> Settings:
+def carried_over(old: Problem, new: Problem, settings: Settings) -> Settings:
     """The sliders stay where the user put them, but for those whose own line was edited."""
     edited = {key: None for key, _ in set(old.presets) ^ set(new.presets)}
     same = {(p.name, p.value, p.range) for p in old.params} & {(p.name, p.value, p.range) for p in new.params}

@@ -28,12 +28,12 @@ import os
 import threading
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import fields, is_dataclass, replace
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 import streamlit as st
 
-from pages.parts import text
+from pages.parts import startup, text
 from pages.parts.scheduler import Scheduler, Ticket, Work
 from sse_core.model import limits
 from sse_core.model.problem import Problem
@@ -93,12 +93,20 @@ def bounded(settings: AnySettings) -> AnySettings:
     return replace(settings, time_limit=seconds, threads=1 if SCHEDULER.load > 1 else None)
 
 
-def watch(view: Callable[[], object], *tickets: Ticket[Any], every: float = 0.3) -> None:
+class Pending(Protocol):
+    """A ticket, or anything else that a page waits for."""
+
+    @property
+    def done(self) -> bool: ...
+
+
+def watch(view: Callable[[], object], *tickets: Pending, every: float = 0.3) -> None:
     """Draws `view` in a fragment, again and again until the tickets are done; then the whole page reruns once."""
     live = not all(ticket.done for ticket in tickets)
     first = [True]
+    slower = 10 if startup.is_compiling() else 2 if SCHEDULER.crowded else 1  # polling takes time from the work
 
-    @st.fragment(run_every=every * (2 if SCHEDULER.crowded else 1) if live else None)
+    @st.fragment(run_every=every * slower if live else None)
     def poll() -> None:
         if live and not first and all(ticket.done for ticket in tickets):
             st.rerun()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from dataclasses import replace
 
 import streamlit as st
@@ -33,7 +34,10 @@ def show(run: Run, settings: Resolved, ticket: Ticket[playback.Step]) -> None:
         st.html(progress_html(run, "Stopped", "This is the best point so far. It has not been checked."))
         st.button("Solve again", icon=":material/replay:", on_click=_again)
     else:
-        sentence = f"{jobs.waiting_message(ticket)} {estimate(run.rounds[-1]) if run.rounds else ''}".strip()
+        outlook = estimate(run.rounds[-1]) if run.rounds else ""
+        if run.started and not run.rounds:
+            outlook = slow_start(time.monotonic() - ticket.items[0].when, settings.rho)
+        sentence = f"{jobs.waiting_message(ticket)} {outlook}".strip()
         if saved:
             st.html(answer_html(run.problem, saved))
             st.caption(f"This is the saved answer; the run is being repeated. {sentence}")
@@ -55,6 +59,16 @@ def estimate(latest: Round) -> str:
             "best point so far; wider cells or fewer rounds are quicker."
         )
     return f"{latest.progress:.0%} done, about {_duration(total - latest.seconds)} to go."
+
+
+def slow_start(seconds: float, rounds: int) -> str:
+    """What can be said while even the first round has not ended."""
+    if seconds < _LONG_SECONDS:
+        return ""
+    return (
+        f"The first round has taken {_duration(seconds)} so far, so all {rounds:,} would take more than "
+        f"{_duration(seconds * rounds)}. The app stops after {limits.APP_SECONDS:g} s with the best point so far."
+    )
 
 
 def _duration(seconds: float) -> str:

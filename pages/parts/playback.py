@@ -22,7 +22,7 @@ from sse_core.model.problem import Problem
 from sse_core.model.settings import Resolved
 
 JOB = "run"
-_QUICK_SECONDS, _FIRST_ROUND_SECONDS = 0.08, 0.25
+_MOMENT_SECONDS = 0.2
 _VIEW_DEFAULTS = {"speed": "normal", "log": "", "axes": ""}
 _SCRIPT = """
 export default ({ parentElement, data, setTriggerValue }) => {
@@ -40,6 +40,7 @@ _component = st.components.v2.component(
 class Step(NamedTuple):
     event: Event
     drawn: str  # the player's JSON for it, written once however many users watch
+    when: float  # by time.monotonic
 
 
 def solve(problem: Problem, settings: Resolved) -> Ticket[Step]:
@@ -51,7 +52,7 @@ def solve(problem: Problem, settings: Resolved) -> Ticket[Step]:
                 data = {**record.header(problem, started), "id": uuid.uuid4().hex}
             elif isinstance(event, Round):
                 data = record.frame(event, started)
-            yield Step(event, json.dumps(data, separators=(",", ":")))
+            yield Step(event, json.dumps(data, separators=(",", ":")), time.monotonic())
 
     st.session_state.sse_sent = 0  # a whole rerun may be mounting the player anew
     return jobs.start(JOB, (problem, settings), work)
@@ -59,10 +60,11 @@ def solve(problem: Problem, settings: Resolved) -> Ticket[Step]:
 
 def give_a_moment(ticket: Ticket[Step]) -> None:
     """Lets the rerun that started a run draw its first rounds, or all of a quick one, rather than the next poll."""
-    if not ticket.wait(_QUICK_SECONDS):
-        deadline = time.monotonic() + _FIRST_ROUND_SECONDS
-        while len(ticket.items) < 2 and time.monotonic() < deadline and not ticket.wait(0.02):
-            pass
+    deadline = time.monotonic() + _MOMENT_SECONDS
+    while not ticket.wait(0.02) and (left := deadline - time.monotonic()) > 0:
+        latest = next((step.event for step in ticket.items[-1:]), None)
+        if isinstance(latest, Round) and latest.seconds * (1 - latest.progress) > 3 * left * latest.progress:
+            return  # it will not end in time
 
 
 def player(problem: Problem, steps: list[Step], done: bool) -> None:

@@ -12,7 +12,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import streamlit as st
@@ -37,10 +37,12 @@ CONTROLS = {
 _SLIDERS = ("method", "beta", "rho", "q", "pi", "n", "alpha", "gamma1", "seed")
 _RULES = ("ties", "coupling", "recourse", "sampling")
 _OWN = ""  # the picker's value for a problem that is not in the gallery
+_as_written = lru_cache(maxsize=32)(resolve)
 
 
 def show(names: Collection[str] = CONTROLS) -> None:
     shown = {name for name in names if not state.is_hidden(name)}
+    now = _current()
     # The containers keep each widget in its place, and so in focus, when others come and go.
     with st.sidebar:
         with st.container():
@@ -51,11 +53,11 @@ def show(names: Collection[str] = CONTROLS) -> None:
         with st.container():
             for name in _SLIDERS:
                 if name in shown:
-                    setting(name)
+                    _setting(name, now)
         if rules := [name for name in _RULES if name in shown]:
-            with st.expander("Rules of the game"):
-                for name in rules:
-                    setting(name)
+            with (expander := st.expander("Rules of the game", key="sse_rules", on_change="rerun")):
+                for name in rules if expander.open else ():
+                    _setting(name, now)
         if shown - {"problem", "editor"} and not state.setup().hidden:
             untouched = Settings(scenarios=state.settings().scenarios)
             st.button(
@@ -69,12 +71,16 @@ def show(names: Collection[str] = CONTROLS) -> None:
 
 
 def setting(name: str) -> None:
-    problem, now, knob = state.problem(), _current(), KNOBS[name]
+    _setting(name, _current())
+
+
+def _setting(name: str, now: Resolved) -> None:
+    problem, knob = state.problem(), KNOBS[name]
     try:
         reason = controls.why_not(name, problem, now)
     except InputError:
         reason = ""  # the page itself reports it
-    label = f"{knob.label} :small[· {reason}]" if reason else knob.label
+    label = f"{knob.label} · {reason}" if reason else knob.label
     value, key = getattr(now, name), f"sse_{name}"
     common: dict[str, Any] = {"help": knob.help, "disabled": bool(reason)}
 
@@ -89,7 +95,7 @@ def setting(name: str) -> None:
     elif name == "seed":
         _bound(partial(st.number_input, label, 0, limits.MAX_SEED), key, value, store, **common)
     else:
-        offered = (*controls.steps(name, problem, now), getattr(resolve(problem), name))
+        offered = (*controls.steps(name, problem, now), getattr(_as_written(problem), name))
         _slider(label, key, offered, value, store, **common)
 
 
@@ -122,7 +128,8 @@ def _param(param: Param) -> None:
     value = (state.settings().params or {}).get(param.name, param.value)
     about = f"A param of this problem, which starts at {param.value:g}."
     offered = (lower, upper, param.value, *_round_steps(lower, upper))
-    _slider(literal(param.name), f"sse_param_{param.name}", offered, value, store, help=about)
+    label = literal(param.name) if param.name.startswith("_") else param.name  # nothing else in a name is Markdown
+    _slider(label, f"sse_param_{param.name}", offered, value, store, help=about)
 
 
 def _round_steps(lower: float, upper: float) -> list[float]:
@@ -163,7 +170,7 @@ def _current() -> Resolved:
         return state.resolved()
     except InputError:
         chosen = {name: value for name in KNOBS if (value := getattr(state.settings(), name)) is not None}
-        return replace(resolve(state.problem()), **chosen)
+        return replace(_as_written(state.problem()), **chosen)
 
 
 def _in_words(choice: str) -> str:

@@ -1,42 +1,56 @@
-"""Gets the solver's kernel ready in the background, and says so while it is compiled for the first time."""
+"""Gets the gallery and the solver's kernel ready as the server starts, and says so while the kernel is compiled."""
 
 from __future__ import annotations
 
 import threading
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 
 import streamlit as st
 
 _compiling = threading.Event()
-_ready = threading.Event()
+_preparing = threading.Event()
 
 
-@st.cache_resource(show_spinner=False)
-def _start() -> None:
+@asynccontextmanager
+async def lifespan(app: object) -> AsyncIterator[None]:
+    _preparing.set()
     threading.Thread(target=_prepare, name="sse-kernel", daemon=True).start()
+    yield
 
 
-def _prepare() -> None:
-    try:
-        from sse_core.search.warmup import ensure_kernel, kernel_is_cached  # importing numba takes a second
-
-        if not kernel_is_cached():
-            _compiling.set()
-        ensure_kernel()
-    finally:
-        _ready.set()
+def is_compiling() -> bool:
+    return _compiling.is_set()
 
 
 def announce() -> None:
-    _start()
-
     @st.fragment(run_every=1)
     def banner() -> None:
-        if _compiling.is_set() and not _ready.is_set():
+        if not _preparing.is_set() and not first:
+            st.rerun()  # ends this polling
+        first.clear()
+        if is_compiling():
             st.info(
                 "Compiling the solver for this computer. It takes about half a minute and happens only once; "
                 "the page then fills in by itself.",
                 icon="spinner",
             )
 
-    if not _ready.is_set():
+    first = [True]
+    if _preparing.is_set():
         banner()
+
+
+def _prepare() -> None:
+    try:
+        # Imported here, so that the server need not wait for them before it listens.
+        from sse_core import gallery
+        from sse_core.search.warmup import ensure_kernel, kernel_is_cached
+
+        if not kernel_is_cached():
+            _compiling.set()
+        gallery.entries()
+        ensure_kernel()
+    finally:
+        _compiling.clear()
+        _preparing.clear()

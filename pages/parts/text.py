@@ -68,7 +68,7 @@ def level_style() -> str:
     return "".join(rule.format(index, faded(colour, 0.6)) for index, colour in enumerate(LEVEL_COLOURS))
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=32)
 def _typeset(problem: Problem) -> tuple[str, ...]:
     """Each level, and last the lets, random variables and params."""
     leader, *followers = (level_latex(problem, index, LEVEL_COLOURS) for index in range(len(problem.levels)))

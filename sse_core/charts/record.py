@@ -89,6 +89,7 @@ def frame(round_: Round, started: Started) -> dict[str, Any]:
             "x": _short(moves.points[rows]),
             "F": _short(moves.objectives[rows]),
             "feasible": moves.feasible[rows].astype(int).tolist(),
+            "answered": moves.holds[rows, 1:].all(axis=1).astype(int).tolist(),  # even if it does not suit the leader
         },
         "samples": [_samples(samples, most, round_.number) for samples in round_.samples],
         "thinned": max(len(moves), *(len(samples.points) for samples in round_.samples)) > most,

@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 
 from sse_core.charts.record import Run, references
 from sse_core.charts.style import level_colour
 from sse_core.model.problem import Problem
 from sse_core.model.report import format_number, format_value, relative_error, verdict
-from sse_core.model.result import ConstraintState, Point, Result
+from sse_core.model.result import FEASIBILITY_TOLERANCE, ConstraintState, Point, Result
+from sse_core.model.settings import bounds
 
 _AGREEMENT = 1e-3  # the relative error within which an answer counts as the known one
 _HEADINGS = {
     "Level": "",
     "Move": "",
     "Objective": "",
-    "Binding": "The constraints that hold with no room to spare",
+    "Binding": "The constraints and bounds that hold with no room to spare",
     "Missed": "The constraints that do not hold, and by how much",
     "Regret": "What this level could still gain by another reaction",
 }
@@ -36,12 +37,14 @@ def answer_html(problem: Problem, result: Result, before: Result | None = None) 
             value = _objective(problem, level, result.objectives[level])
             if before and before.objectives and _differ(result.objectives[level], before.objectives[level]):
                 value += f" <small>was {format_number(before.objectives[level], 5)}</small>"
-            binding = _listed(state.text for state in states if state.binding)
+            binding = _listed(
+                [*(state.text for state in states if state.binding), *_bounds_met(problem, level, result)]
+            )
             cells += [value, binding, regrets.get(level, "not checked") if level else "–"]
         rows.append(cells)
     columns = ("Missed",) if result.objectives is None else ("Objective", "Binding", "Regret")
     cost = f"{result.evaluations:,} evaluations in {format_number(result.seconds, 2)} s."
-    body = _table(problem, columns, rows) + f'<p class="sse-aside">{_against_known(problem, result)} {cost}</p>'
+    body = _table(problem, columns, rows) + f'<p class="sse-aside">{cost} {_against_known(problem, result)}</p>'
     return _card(result.status, result.status.capitalize(), sentence[:1].upper() + sentence[1:], body)
 
 
@@ -88,12 +91,23 @@ def _objective(problem: Problem, level: int, value: float) -> str:
     return f"<span><small>{problem.levels[level].sense}</small> <b>{format_number(value)}</b></span>"
 
 
+def _bounds_met(problem: Problem, level: int, result: Result) -> Iterator[str]:
+    ranges = bounds(problem, result.settings)
+    for variable in problem.levels[level].variables:
+        value = (result.x or {}).get(variable.name)
+        if isinstance(value, float) and not variable.integer:
+            lower, upper = ranges[variable.name]
+            for relation, bound in ((">=", lower), ("<=", upper)):
+                if abs(value - bound) <= FEASIBILITY_TOLERANCE * min(1, upper - lower):
+                    yield f"{variable.name} {relation} {format_number(bound)}"
+
+
 def _missed(state: ConstraintState) -> str:
     return f"{state.text} " + ("is undefined" if state.slack is None else f"by {format_number(-state.slack, 3, 0)}")
 
 
 def _listed(texts: Iterable[str]) -> str:
-    items = [escape(text) for text in texts]
+    items = [escape(text.replace("<=", "≤").replace(">=", "≥")) for text in texts]
     return "<span>" + ",</span> <span>".join(items) + "</span>" if items else "–"
 
 

@@ -109,10 +109,10 @@ def test_a_long_run_can_be_stopped_and_its_axes_chosen(page):
     played_out(page)
     page.get_by_role("button", name="Edit").click()
     page.get_by_label("Problem text").fill("set method = paper, beta = 9, rho = 2000\n" + ENDLESS)
-    expect(page.locator(".sse-answer")).to_contain_text(re.compile("would take about|to go"))
-    page.get_by_role("button", name="Stop").last.click()
-    expect(page.locator(".sse-status")).to_have_text("Stopped")
+    expect(page.locator(".sse-answer")).to_contain_text(re.compile("would take|to go"))
     page.get_by_label("Level 2: axis up").select_option(label="↑ b4")
+    page.locator(".st-key-sse_stop button").click()
+    expect(page.locator(".sse-status")).to_have_text("Stopped")
     expect(page.get_by_role("figure", name="Partition samples").locator(".y2title")).to_have_text("b4")
     expect(page).to_have_url(re.compile(r"page\.axes=0\.1_6\.10_12\.13"))
 

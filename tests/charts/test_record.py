@@ -26,7 +26,8 @@ def test_a_frame_is_strict_json_and_keeps_the_best_in_full():
     frame = json.loads(
         json.dumps(record.frame(round_of([1 / 3, np.nan], np.zeros((0, 0, 1))), started()), allow_nan=False)
     )
-    assert frame["moves"] == {"x": [[0.3333333], [None]], "F": [[0.6666667], [None]], "feasible": [1, 0]}
+    moves = frame["moves"]
+    assert (moves["x"], moves["F"], moves["feasible"]) == ([[0.3333333], [None]], [[0.6666667], [None]], [1, 0])
     assert (frame["best"], frame["thinned"], frame["samples"][0]["swarm"]) == ({"x": [1 / 3], "F": [2 / 3]}, False, [])
 
 

@@ -85,8 +85,13 @@ def test_the_answer_compares_with_a_known_value_only_for_the_problem_as_written(
     assert "known" not in answer_html(PROBLEM, moved)
 
 
+def test_the_answer_lists_the_constraints_and_bounds_that_bind():
+    problem = sse_core.parse("level\nvar x, y in [0, 4]\nmax 2 x + y\nx + y <= 5\ny <= 3")
+    assert "<td><span>x + y ≤ 5,</span> <span>x ≤ 4</span></td>" in answer_html(problem, sse_core.solve(problem))
+
+
 def test_an_infeasible_answer_names_the_constraint_and_the_miss():
     problem = sse_core.parse("level\nvar x in [0, 1]\nmin x\nx >= 3")
     page = answer_html(problem, sse_core.solve(problem))
     assert 'data-status="infeasible"' in page
-    assert "x &gt;= 3 by 2" in page
+    assert "x ≥ 3 by 2" in page

@@ -2,7 +2,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from pages.parts.outcome import estimate
+from pages.parts.outcome import estimate, slow_start
 
 
 @pytest.mark.parametrize(
@@ -16,3 +16,8 @@ def test_a_long_run_gets_an_estimate(seconds, progress, words):
 @pytest.mark.parametrize(("seconds", "progress"), [(0.1, 0.5), (5, 0), (5, 1)])
 def test_there_is_none_for_a_short_run_or_without_a_basis(seconds, progress):
     assert estimate(SimpleNamespace(seconds=seconds, progress=progress)) == ""
+
+
+def test_a_slow_first_round_gives_a_lower_bound():
+    assert slow_start(0.5, 50) == ""
+    assert "all 50 would take more than 5 minutes" in slow_start(6, 50)

@@ -158,7 +158,12 @@ function reactionsFigure(scene) {
   const across = shownAxes(scene, 0)[0] ?? 0;
   const x = { title: `leader's move ${header.axes[across].name}`, range: header.axes[across].range };
   const moves = (some, feasible = 1) =>
-    some.flatMap(({ moves }) => moves.x.map((x, row) => ({ x, F: moves.F[row] })).filter((_, row) => moves.feasible[row] === feasible));
+    some.flatMap(({ moves }) =>
+      moves.x
+        .map((x, row) => ({ x, F: moves.F[row], answered: moves.answered[row] }))
+        .filter((_, row) => moves.feasible[row] === feasible),
+    );
+  const refused = spread(moves(frames.slice(0, at + 1), 0), 150);
   const [earlier, now] = [spread(moves(frames.slice(0, at))), moves([frames[at]])];
   const best = frames[at].best ? [frames[at].best] : [];
   // With more moves than one, or other axes, the previous run's points would not make a line.
@@ -180,8 +185,8 @@ function reactionsFigure(scene) {
       const bad = sense === "min" ? 1 : 0;
       if (frames.some((frame) => frame.moves.feasible.includes(0))) range[bad] += (range[bad] - range[1 - bad]) / 8;
       const add = rows.panel(0, x, { title: "F1", range }, `gets (${sense === "min" ? "lower" : "higher"} is better)`);
-      const refused = spread(moves(frames.slice(0, at + 1), 0), 150).map((move) => [move.x[across], range[bad]]);
-      add("infeasible", refused, { ...dots(colour, 5, 0.45, "ring"), titles: [x.title] });
+      const edge = refused.map((move) => [move.x[across], range[bad]]);
+      add("infeasible", edge, { ...dots(colour, 5, 0.45, "ring"), titles: [x.title] });
       series(add, colour, (move) => move.F[0], "dot", "F1");
       return;
     }
@@ -191,6 +196,8 @@ function reactionsFigure(scene) {
     const key = shown.length > 1 ? names.map((name, index) => `${"●◆■▲"[index]} ${name}`).join("  ") : "";
     const y = { title: names.join(", "), range: extent(shown.flatMap((axis) => header.axes[axis].range)) };
     const add = rows.panel(level, x, y, `answers ${key}`);
+    const inVain = shown.flatMap((axis) => refused.filter((move) => move.answered).map(({ x }) => [x[across], x[axis]]));
+    add("infeasible for the leader", inVain, dots(colour, 5, 0.45, "ring"));
     shown.forEach((axis, index) => series(add, colour, (move) => move.x[axis], SYMBOLS[index], names[index]));
   });
   return rows.figure();
@@ -208,7 +215,7 @@ function historiesFigure(scene) {
     const before = course(previous?.frames ?? [], "best");
     const all = [...course(frames, "roundBest"), ...course(frames, "best"), ...before].map((point) => point[1]);
     const y = logError
-      ? { title: "error", range: decades([...all, 1]), options: { type: "log", exponentformat: "power" } }
+      ? { title: "error", range: decades([...all, 1]), options: { type: "log" } }
       : { title: `F${level + 1}`, range: extent([...all, known, published]), options: { type: "linear" } };
     const add = rows.panel(level, x, y, logError ? `against ${known === null ? "this run's last" : "the known"} value` : "");
     const flat = (value) => (value === null ? [] : x.range.map((end) => [end, value]));
