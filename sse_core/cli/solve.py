@@ -44,6 +44,9 @@ def command(
     scenarios: inputs.Table = None,
     time_limit: inputs.TimeLimit = None,
     threads: inputs.Threads = None,
+    validate: Annotated[
+        int | None, typer.Option("--validate", metavar="N", help="Try the decision on N fresh scenarios.")
+    ] = None,
 ) -> None:
     """Solve a problem and check the answer.
 
@@ -74,6 +77,11 @@ def command(
         threads=threads,
     )
     draw(problem, resolve(problem, settings))  # refuses bad settings before any wait for the compiler
+    if validate is not None:
+        from sse_core.analysis.validation import checked_count
+        from sse_core.cli import validation
+
+        checked_count(validate)
     for note in problem.notes:
         say(f"Note, line {note.line}: {note.message}" if note.line else f"Note: {note.message}")
     interruptible(load_kernel)
@@ -82,13 +90,17 @@ def command(
     with progress_bar("Solving", shown=not as_json) as advance:
         result = interruptible(lambda: _run(problem, settings, control, advance), control)
     result = replace(result, seconds=parse_seconds + result.seconds)
+    tried = None if validate is None else validation.attempt(problem, result, validate)
 
     if as_json:
-        print(json.dumps(result_to_dict(result), allow_nan=False))
+        extra = {"validation": validation.as_data(tried)} if tried else {}
+        print(json.dumps(result_to_dict(result) | extra, allow_nan=False))
     else:
         from sse_core.cli.answer import print_answer
 
         print_answer(problem, result)
+        if tried:
+            validation.print_validation(problem, tried)
     raise typer.Exit(ExitStatus.INFEASIBLE if result.x is None else ExitStatus.POINT)
 
 
