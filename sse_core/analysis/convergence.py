@@ -9,10 +9,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 import sse_core
-from sse_core.analysis.trial import Promise, in_sample, play, promises, refuse_committed
+from sse_core.analysis.trial import Promise, in_sample, play, promises, recourse_names, refuse_committed
 from sse_core.analysis.validation import split_table
 from sse_core.model import limits
 from sse_core.model.control import Control
+from sse_core.model.expression import names_in
 from sse_core.model.problem import Problem
 from sse_core.model.scenarios import Scenarios
 from sse_core.model.settings import Resolved
@@ -71,6 +72,12 @@ def repeats(
                 result.status == "verified",
                 bool(tried.stuck.any()),
             )
+
+
+def is_uncertain(problem: Problem, level: int) -> bool:
+    """Whether the level's objective, for a given decision, depends on the scenarios."""
+    varying = {random.name for random in problem.randoms} | recourse_names(problem)
+    return bool(varying & names_in(problem.levels[level].objective, dict(problem.lets)))
 
 
 def optimism(problem: Problem, level: int, group: list[Repeat]) -> tuple[float, float]:

@@ -42,8 +42,8 @@ def frontier_point(problem: Problem, result: Result) -> FrontierPoint:
 
 
 def frontier(problem: Problem, settings: Resolved, control: Control | None = None) -> Iterator[FrontierPoint]:
-    """From no fear of risk to much, with γ₂ = 1 − γ₁ and always the same scenarios."""
-    for gamma1 in WEIGHTS:
+    """A coarse pass over the weights and then the rest, with γ₂ = 1 − γ₁ and always the same scenarios."""
+    for gamma1 in (*WEIGHTS[::4], *WEIGHTS[2::4], *WEIGHTS[1::2]):
         weighted = replace(settings, gamma1=gamma1, gamma2=round(1 - gamma1, 15))
         yield frontier_point(problem, sse_core.solve(problem, weighted, control))
 

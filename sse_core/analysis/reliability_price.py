@@ -103,11 +103,11 @@ def attainable_shares(scenarios: Scenarios) -> Floats | None:
 
 
 def price_curve(plan: AlphaPlan, settings: Resolved, control: Control | None = None) -> Iterator[AlphaPoint]:
-    """A point for each α of the plan, and then some more that close in on each edge of feasibility."""
-    points = []
-    for alpha in plan.alphas:
-        points.append(_point(plan.problem, replace(settings, alpha=alpha), control))
-        yield points[-1]
+    """A point for each α of the plan, from the top down, and then some that close in on each edge of feasibility."""
+    points: list[AlphaPoint] = []
+    for alpha in reversed(plan.alphas):
+        points.insert(0, _point(plan.problem, replace(settings, alpha=alpha), control))
+        yield points[0]
     for left, right in pairwise(points):
         for _ in range(_BISECTIONS if (left.result.x is None) != (right.result.x is None) else 0):
             middle = min(plan.snapped((left.alpha + right.alpha) / 2), plan.start_of(right.alpha))

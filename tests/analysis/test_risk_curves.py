@@ -18,7 +18,7 @@ COVER = "random w ~ uniform(0, 1)\nset n = 10\nlevel\nvar x in [0, 2]\nmin x\nP[
 def curve(problem, **chosen):
     settings = resolve(problem, Settings(**chosen))
     plan = alpha_plan(problem, settings)
-    return plan, list(price_curve(plan, settings)), draw(problem, settings)
+    return plan, sorted(price_curve(plan, settings), key=lambda point: point.alpha), draw(problem, settings)
 
 
 def test_the_price_follows_the_order_statistics_until_capacity_runs_out():

@@ -1,0 +1,69 @@
+"""What the charts of the Risk page have in common."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+from sse_core.charts.style import MUTED, Figure, axis, base_layout, escape
+
+Trace = dict[str, Any]
+DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
+SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x")
+PERCENT = {"tickformat": ".1~%", "hoverformat": ".2~%"}
+
+
+def short(text: str, width: int = 28) -> str:
+    """Users' text, escaped, and cut to fit beside an axis."""
+    return escape(text if len(text) <= width else text[: width - 1] + "…")
+
+
+def wrapped(text: str, width: int = 20) -> str:
+    """Users' text, escaped, in at most two lines."""
+    return "<br>".join(map(escape, textwrap.wrap(text, width, max_lines=2, placeholder="…")))
+
+
+def rows_height(rows: int, least: int = 420) -> int:
+    return max(least, 60 + 105 * rows)
+
+
+def stacked(
+    rows: Sequence[tuple[dict[str, Any], list[Trace]]], x: dict[str, Any], height: int, **options: Any
+) -> Figure:
+    """Plots above each other, each given as its y axis and its traces, that share the axis `x`."""
+    layout, data, count = base_layout(height=height, **options), [], len(rows)
+    gap = 22 / height
+    share = (1 - gap * (count - 1)) / count
+    for index, (y, traces) in enumerate(rows):
+        top, suffix = 1 - index * (share + gap), str(index + 1) if index else ""
+        layout[f"yaxis{suffix}"] = {**y, "domain": [max(0.0, top - share), top], "anchor": "x"}
+        data += [{**trace, "yaxis": f"y{suffix}"} for trace in traces]
+    layout["xaxis"] = {**x, "anchor": f"y{count}" if count > 1 else "y"}
+    return {"data": data, "layout": layout}
+
+
+def value_axis(title: str, numbers: Sequence[float], colour: str | None = None) -> dict[str, Any]:
+    """With room for `numbers`. Left to itself, Plotly would blow rounding noise in a constant up to full height."""
+    found = axis(title, exponentformat="e")
+    if colour:
+        found["title"]["font"] = {"color": colour}
+    finite = [number for number in numbers if abs(number) < float("inf")]
+    low, high = min(finite, default=0.0), max(finite, default=0.0)
+    scale = max(abs(low), abs(high))
+    constant = high - low < 1e-5 * scale + 1e-8
+    margin = (scale / 10 if scale > 1e-8 else 1.0) if constant else (high - low) * 0.08
+    return {**found, "range": [low - margin, high + margin]}
+
+
+def rule(*, x: float | None = None, y: float | None = None, label: str = "", colour: str = MUTED) -> dict[str, Any]:
+    """A dashed line across the whole figure."""
+    upright = {"x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1}
+    flat = {"y0": y, "y1": y, "xref": "paper", "x0": 0, "x1": 1}
+    text = {"text": label, "textposition": "end", "xanchor": "right", "yanchor": "bottom", "font": {"color": colour}}
+    return {
+        "type": "line",
+        **(flat if x is None else upright),
+        "line": {"color": colour, "width": 1.5, "dash": "dash"},
+        "label": text,
+    }

@@ -1,0 +1,112 @@
+import re
+from urllib.parse import urlencode
+
+import pytest
+from playwright.sync_api import expect
+
+from sse_core import Settings, gallery, parse, solve, validate
+from sse_core.analysis.validation_words import percent
+from sse_core.export.link import Setup, write_query
+
+RESERVE = gallery.entry("uncertainty/reserve_power").problem
+MARKUP = "<img src=x onerror=alert(1)> ![](picture.png) **Boss**"
+
+
+def address(text, **values):
+    return "risk?" + urlencode(write_query(Setup(parse(text), Settings(), page=values)))
+
+
+def tile(page, label):
+    return page.locator(".risk-tiles > div").filter(has=page.locator("dt", has_text=label))
+
+
+def plot(page, key):
+    return page.locator(f".st-key-{key} .js-plotly-plot")
+
+
+def test_the_two_minute_tour(page, settled):
+    page.goto("risk")
+    expect(page.get_by_text("this example took its place")).to_be_visible()
+    result = solve(RESERVE)
+    expect(tile(page, "In sample")).to_contain_text("20 of the solver's 25")
+    expect(tile(page, "Fresh")).to_contain_text(percent(validate(RESERVE, result, 1000).constraints[0].value))
+    expect(page.locator(".risk-badge")).to_have_text("Broken")
+    for part in (plot(page, "risk_slack"), plot(page, "risk_frequency"), page.get_by_text("The frequency settles")):
+        expect(part).to_be_in_viewport(ratio=0.99)
+
+    # By keyboard, which also shows that a button keeps the focus while the page is redrawn.
+    page.get_by_role("button", name="Clear").press("Enter")
+    expect(tile(page, "Fresh")).to_contain_text("none drawn yet")
+    page.get_by_role("button", name="Draw 1", exact=True).focus()
+    for count in (1, 2):
+        page.keyboard.press("Enter")
+        expect(tile(page, "Fresh")).to_contain_text(f"of {count} fresh")
+    page.get_by_role("button", name="Draw 10,000").press("Enter")
+    expect(tile(page, "Fresh")).to_contain_text("of 10,002 fresh")
+    expect(page.get_by_role("region", name="Constraints")).to_contain_text(
+        percent(validate(RESERVE, result, 10_002).constraints[0].value)
+    )
+    expect(page).to_have_url(re.compile("page.drawn=10002"))
+
+    page.get_by_role("tab", name="The promise").press("ArrowRight")
+    expect(page.get_by_text("any α above 0.96 means every scenario")).to_be_visible()
+    expect(page.get_by_text("No feasible point was found for α from 0.96 to 1")).to_be_visible()
+    expect(plot(page, "risk_price").get_by_text("Infeasible")).to_be_visible()
+    expect(page.get_by_role("tab", name="Price of reliability")).to_be_focused()
+    settled(page)
+    plot(page, "risk_price").locator(".nsewdrag").first.click(force=True)
+    expect(page).to_have_url(re.compile("alpha=0.75"))
+
+    page.get_by_role("tab", name="Sample size").click()
+    expect(page.get_by_text("Solved on 20 samples of each size")).to_be_visible()
+    expect(page.get_by_role("region", name="By sample size")).to_contain_text(re.compile(r"(\d+ of 20){6}"))
+
+    page.get_by_role("button", name="Back to it in Explore").click()
+    expect(page.get_by_role("heading", name=gallery.entry("paper/example1").problem.title)).to_be_visible()
+
+
+def test_sections_that_do_not_apply_offer_a_problem_and_fit_a_phone(new_page):
+    page = new_page(viewport={"width": 390, "height": 800}, color_scheme="dark")
+    page.goto("risk?problem=uncertainty/reserve_power&page.view=recourse&v=1")
+    expect(page.get_by_text("has no recourse variable")).to_be_visible()
+    page.get_by_role("button", name="Open “Build now, sell later”").click()
+    expect(page.get_by_role("row", name="Shared")).to_contain_text("9.68")
+    expect(page.get_by_text("Planning for the mean costs Incumbent 0.456")).to_be_visible()
+    expect(plot(page, "risk_recourse").get_by_text("Committed")).to_be_visible()
+    assert page.get_by_test_id("stMain").evaluate("main => main.scrollWidth <= main.clientWidth")
+
+    page.get_by_role("tab", name="Mean and variance").click()
+    page.get_by_role("button", name="Open “A fund and its investor”").click()
+    expect(page.get_by_text("Click a point to take its γ₁")).to_be_visible()
+    expect(plot(page, "risk_frontier_1").locator(".trace").first.locator(".point")).to_have_count(20)
+    assert plot(page, "risk_outcome_1").evaluate("plot => plot.data.at(-1).y") == pytest.approx([0.25, 0.5, 0.25])
+
+
+def test_an_uploaded_table_is_checked_and_validated_on_held_out_rows(page):
+    def upload(content):
+        page.get_by_role("button", name="Scenarios", exact=False).filter(has_text="upload").click()
+        page.locator("input[type=file]").set_input_files({"name": "a.csv", "mimeType": "text/csv", "buffer": content})
+
+    page.goto(address(RESERVE.text.replace("level Grid operator", f"level {MARKUP}"), drawn="-5", view="nowhere"))
+    expect(page.get_by_text(f"{MARKUP} promises")).to_be_visible()
+    upload(b"day;Shortfall\n1;48,5\n2;many\n")
+    expect(page.get_by_role("alert")).to_contain_text(re.compile("row 3", re.IGNORECASE))
+    upload("\n".join(["day;Shortfall", *(f"{day};{day},5" for day in range(60))]).encode("utf-16"))
+    expect(tile(page, "Held-out")).to_contain_text("of 20 held-out")
+    expect(tile(page, "In sample")).to_contain_text("32 of the solver's 40")
+    expect(page.get_by_role("alert")).to_have_count(0)
+    expect(page.get_by_test_id("stMain").locator("img")).to_have_count(0)
+    page.get_by_role("button", name="Remove it").click()
+    expect(tile(page, "Fresh")).to_contain_text("of 1,000 fresh")
+
+
+def test_a_long_curve_fills_in_and_can_be_stopped_and_started_again(page):
+    page.goto("risk?problem=paper/example8&page.view=samples&v=1")
+    expect(plot(page, "risk_optimism").locator(".point").first).to_be_visible()
+    page.get_by_role("button", name="Stop").filter(has_text="stop_circle").click()
+    expect(page.get_by_text(re.compile(r"Stopped: [1-9]\d* of 120 solved"))).to_be_visible()
+    assert plot(page, "risk_optimism").evaluate(
+        "({data, layout: {yaxis: {range}}}) => range[0] < data[0].y[0] && data[0].y[0] < range[1]"
+    )
+    page.get_by_role("button", name="Start again").click()
+    expect(page.get_by_text(re.compile(r"^\d+ of 120 solved"))).to_be_visible()
