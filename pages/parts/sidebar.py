@@ -18,6 +18,7 @@ from typing import Any
 import streamlit as st
 
 from pages.parts import controls, state
+from pages.parts.binding import bound
 from pages.parts.controls import KNOBS
 from pages.parts.text import literal
 from sse_core import gallery
@@ -89,11 +90,11 @@ def _setting(name: str, now: Resolved) -> None:
 
     if name == "method":
         widget = partial(st.segmented_control, label, CHOICES[name], required=True, width="stretch")
-        _bound(widget, key, value, store, format_func=str.capitalize, **common)
+        bound(widget, key, value, store, format_func=str.capitalize, **common)
     elif name in CHOICES:
-        _bound(partial(st.selectbox, label, CHOICES[name]), key, value, store, format_func=_in_words, **common)
+        bound(partial(st.selectbox, label, CHOICES[name]), key, value, store, format_func=_in_words, **common)
     elif name == "seed":
-        _bound(partial(st.number_input, label, 0, limits.MAX_SEED), key, value, store, **common)
+        bound(partial(st.number_input, label, 0, limits.MAX_SEED), key, value, store, **common)
     else:
         offered = (*controls.steps(name, problem, now), getattr(_as_written(problem), name))
         _slider(label, key, offered, value, store, **common)
@@ -114,7 +115,7 @@ def _picker() -> None:
         elif own:
             state.set_problem(*own)
 
-    _bound(partial(st.selectbox, "Problem", titles), "sse_problem", key or _OWN, pick, format_func=titles.get)
+    bound(partial(st.selectbox, "Problem", titles), "sse_problem", key or _OWN, pick, format_func=titles.get)
 
 
 def _param(param: Param) -> None:
@@ -154,14 +155,7 @@ def _slider(
         st.session_state[f"{key}_steps"] = grid, steps
     with st.container(key=key):
         widget = partial(st.select_slider, label, steps, format_func=lambda step: f"{step:.12g}")
-        _bound(widget, f"{key}_{hash(tuple(steps)):x}", float(value), store, **options)
-
-
-def _bound(widget: Callable[..., Any], key: str, value: Any, store: Callable[[Any], None], **options: Any) -> None:
-    """The widget is set only when it differs from the state, as setting it would interrupt a drag."""
-    if st.session_state.get(key) != value:
-        st.session_state[key] = value
-    widget(key=key, on_change=lambda: store(st.session_state[key]), **options)
+        bound(widget, f"{key}_{hash(tuple(steps)):x}", float(value), store, **options)
 
 
 def _current() -> Resolved:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from pages.parts import controls, sidebar, state
+from pages.parts.binding import bound
 from sse_core.analysis.sweep import (
     DEFAULT_SEEDS,
     PARAM,
@@ -38,12 +39,12 @@ def recalled(name: str, options: Mapping[str, str], default: str | None = None) 
 def switch(label: str, name: str, options: Mapping[str, str], default: str | None = None, **more: Any) -> str:
     """A row of buttons. Their labels are Markdown, so users' text belongs in a `menu`."""
     widget = partial(st.segmented_control, label, list(options), format_func=options.get, required=True)
-    return _bound(widget, name, recalled(name, options, default), **more)
+    return _remembered(widget, name, recalled(name, options, default), **more)
 
 
 def menu(label: str, name: str, options: Mapping[str, str], default: str | None = None, **more: Any) -> str:
     widget = partial(st.selectbox, label, list(options), format_func=options.get)
-    return _bound(widget, name, recalled(name, options, default), **more)
+    return _remembered(widget, name, recalled(name, options, default), **more)
 
 
 def fixed_controls(problem: Problem) -> list[str]:
@@ -61,7 +62,7 @@ def show(problem: Problem) -> None:
         _values_box(problem, names[1], "Its values")
     switch("Methods", "methods", _METHODS)
     about = "Every setting is run on the same seeds, from 0. Six are the fewest that can tell a difference from luck."
-    _bound(partial(st.number_input, "Seeds", 1, MOST_SEEDS), "seeds", _seeds(), width=90, help=about)
+    _remembered(partial(st.number_input, "Seeds", 1, MOST_SEEDS), "seeds", _seeds(), width=90, help=about)
 
 
 def sweep(problem: Problem) -> Sweep:
@@ -75,15 +76,8 @@ def sweep(problem: Problem) -> Sweep:
     return planned
 
 
-def _bound(widget: Callable[..., Any], name: str, value: Any, lasting: bool = False, **options: Any) -> Any:
-    key = f"tune_{name}"
-
-    def store() -> None:
-        state.remember(name, str(st.session_state[key]), lasting=lasting)
-
-    if st.session_state.get(key) != value:
-        st.session_state[key] = value
-    widget(key=key, on_change=store, **options)
+def _remembered(widget: partial[Any], name: str, value: Any, lasting: bool = False, **options: Any) -> Any:
+    bound(widget, f"tune_{name}", value, lambda new: state.remember(name, str(new), lasting=lasting), **options)
     return value
 
 
@@ -117,7 +111,7 @@ def _values(problem: Problem, name: str) -> str:
 
 def _values_box(problem: Problem, name: str, label: str) -> None:
     about = "Numbers with commas between them. Every other setting is as in the sidebar."
-    _bound(partial(st.text_input, label), f"values.{name}", _values(problem, name), help=about)
+    _remembered(partial(st.text_input, label), f"values.{name}", _values(problem, name), help=about)
 
 
 def _seeds() -> int:

@@ -1,0 +1,24 @@
+"""Ties a widget to a value that lives elsewhere, such as in `state`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+
+def bound(widget: partial[Any], key: str, value: Any, store: Callable[[Any], None], **options: Any) -> None:
+    """`widget` is such as `partial(st.selectbox, label, choices)`. `store` gets what the user chooses.
+
+    The widget is set only when it differs from `value`, as setting it would interrupt a drag. Otherwise `value` is its
+    default: a browser that is still fetching the widget's script when the page reruns never hears that it was set.
+    """
+    if st.session_state.get(key, value) != value:
+        st.session_state[key] = value
+    elif widget.func.__name__ == "selectbox":
+        options["index"] = list(widget.args[1]).index(value)
+    else:
+        options["default" if widget.func.__name__ == "segmented_control" else "value"] = value
+    widget(key=key, on_change=lambda: store(st.session_state[key]), **options)
