@@ -7,6 +7,11 @@ from sse_core import gallery
 
 INSTANT = "page.speed=instant&v=1"
 PLOTS = ".sse-player .js-plotly-plot"
+COLLECT_PICTURES = """
+window.pictures = new Set();
+new MutationObserver(() => pictures.add(document.querySelector(".sse-marks")?.innerHTML || ""))
+  .observe(document, { attributeFilter: ["data-round"], subtree: true });
+"""
 # Three levels of six variables whose objectives have many valleys: far more than a minute's work.
 ENDLESS = "\n".join(
     f"level\nvar {', '.join(f'{name}{i}' for i in range(6))} in [0, 9]\n"
@@ -44,11 +49,11 @@ def pick(page, key):
 
 
 def test_the_first_screen_shows_the_problem_the_answer_and_charts_that_play(page):
+    page.add_init_script(COLLECT_PICTURES)
     page.goto("")
     player = page.locator(".sse-player")
     expect(page.locator(PLOTS)).to_have_count(3)
-    first = player.get_attribute("data-round")
-    expect(player).not_to_have_attribute("data-round", first)
+    page.wait_for_function("pictures.size >= 4")
     expect(page.locator(".sse-status")).to_have_text("Verified")
     assert objective(page) == pytest.approx(-0.5, abs=1e-3)
     for part in (page.locator(".katex-display").last, page.locator(".sse-answer"), *page.locator(PLOTS).all()):
@@ -63,6 +68,7 @@ def test_the_first_screen_shows_the_problem_the_answer_and_charts_that_play(page
     page.get_by_role("button", name="Step forward").press("Enter")
     assert trace(page, "Partition samples", "earlier sample")["x"] == samples != []
     assert page.locator('[data-mark="earlier sample"]').first.get_attribute("d").count("M") == len(samples)
+    page.get_by_label("Speed").select_option("slow")
     page.get_by_role("button", name="Play", exact=True).press("Space")
     page.get_by_role("button", name="Pause").press("Space")
     page.get_by_label("Speed").select_option("instant")
