@@ -11,7 +11,8 @@ VIEWS = {"sweep": "Sweep", "paper": "The paper's tables"}
 
 view = tune_form.recalled("view", VIEWS)
 problem = state.problem()
-sidebar.show(["problem"] if view == "paper" else tune_form.fixed_controls(problem))
+if view == "sweep":
+    sidebar.show(tune_form.fixed_controls(problem))
 st.html(f"<style>{(Path(__file__).parent / 'parts' / 'tune.css').read_text(encoding='utf-8')}</style>")
 
 with st.container(horizontal=True, vertical_alignment="center", key="tune_top"):

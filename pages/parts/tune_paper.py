@@ -60,7 +60,8 @@ def _view(ticket: Ticket[tuple[Job, Score]] | None) -> None:
             state.open_page("explore", job.problem, job.settings)
 
     caption = "On the line is right. Below it is too good to be true: a lucky sample. Click one of our runs to open it."
-    chart(gaps([compare(run, scores) for run in runs]), key="tune_gaps", caption=caption, on_click=clicked)
+    with st.container(key="tune_wide"):
+        chart(gaps([compare(run, scores) for run in runs]), key="tune_gaps", caption=caption, on_click=clicked)
     numbers = {str(number): f"Table {number}" for number in TABLES}
     _table(int(tune_form.switch("Table", "table", numbers, lasting=True, label_visibility="collapsed")), scores)
 
@@ -69,8 +70,8 @@ def _table(number: int, scores: Scores) -> None:
     table = paper_tables.table(number, scores)
     notes = "".join(f"<li>{escape(note)}</li>" for note in table.notes)
     st.subheader(table.title, anchor=False)
-    html_table(table.title, table.headings, table.rows)
     st.html(f'<ul class="tune-findings">{notes}</ul>')
+    html_table(table.title, table.headings, table.rows)
 
 
 def _start() -> None:

@@ -43,8 +43,8 @@ def show(summary: Summary) -> None:
         at = st.selectbox("Setting", places, format_func=lambda at: sweep.label(sweep.choices[at]), key=key, width=280)
         seed = st.selectbox("Seed", sweep.seeds, key=f"{key}_seed", width=100)
         run = runs.get(sweep.seeds.index(seed) * len(places) + at)
-        for label, icon, action in (("Pin", "keep", pin), ("Open in Explore", "open_in_new", open_in_explore)):
-            st.button(label, icon=f":material/{icon}:", disabled=run is None, on_click=action, args=(sweep, run))
+        for label, action in (("Pin", pin), ("Open in Explore", open_in_explore)):
+            st.button(label, disabled=run is None, on_click=action, args=(sweep, run))
         st.button("Clear pins", type="tertiary", disabled=not _pins(), on_click=_keep, args=([],))
     # A pin of this sweep is read again, since a later run may have moved the mark that its error is measured against.
     _keep([(its, runs.get(it.run, it) if its == sweep else it) for its, it in _pins()])

@@ -20,13 +20,14 @@ from sse_core.model.report import format_number
 _COSTS = {"evaluations": "Evaluations", "seconds": "Time"}
 _CLICKS = {"open": "Opens it", "pin": "Pins it"}
 _ACCURACIES = {f"1e-{power}": f"Within {10.0**-power:.{power}f}" for power in range(1, 7)}
+_LISTED = 50  # settings in the ranking
 _RANKED = ("F1", "miss", "evaluations", "seconds")
 _HEIGHT, _SMALL_HEIGHT = 315, 220
 _CAPTIONS = {
     "miss": "Lower is closer to a solution.",
     "error": "How far F1 is from the optimum.",
     "regret": "What a follower could still gain.",
-    "shortfall": "Promised less kept, on fresh scenarios.",
+    "shortfall": "At 0, every promise is kept.",
     "evaluations": "Of the bottom level, in one run.",
     "seconds": "Of one core, for one run.",
 }
@@ -97,6 +98,8 @@ def _caption(sweep: Sweep, key: str) -> str:
 
 def _explanation(summary: Summary) -> str:
     parts = []
+    if not any(run.target for run in summary.runs):
+        return ""
     if len(summary.sweep.problem.levels) > 1:
         parts.append("Where a follower's regret is larger, that counts.")
     if summary.sweep.basis == "fresh":
@@ -138,7 +141,7 @@ def _suggestion(summary: Summary, cost: str) -> None:
 def _ranking(summary: Summary, ranked: Sequence[Standing]) -> None:
     sweep, measures = summary.sweep, sweeps.measures(summary.sweep)
     rows = []
-    for standing in ranked:
+    for standing in ranked[:_LISTED]:
         first, miss, evaluations, seconds = map(standing.group.spread, _RANKED)
         costs = (
             (f"{evaluations.median:,.0f}", format_number(seconds.median, 2)) if evaluations and seconds else ("", "")
@@ -150,6 +153,8 @@ def _ranking(summary: Summary, ranked: Sequence[Standing]) -> None:
     st.caption(
         f"Medians (least to most) over the seeds that every setting has finished: {len(summary.seeds)}. Errors are "
         "compared seed by seed; p is how often equally good settings would split so unevenly."
+        + f" The CSV has {len(ranked) - _LISTED:,} more settings."
+        * (len(ranked) > _LISTED)
     )
 
 

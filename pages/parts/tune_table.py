@@ -13,10 +13,15 @@ def html_table(name: str, headings: Sequence[str], rows: Iterable[Sequence[str]]
     head = "".join(f'<th scope="col">{escape(heading)}</th>' for heading in headings)
     body = "".join(
         f'<tr class="{"tune-marked" if at in marked else "" if first else "tune-further"}">'
-        f'<th scope="row">{escape(first)}</th>{"".join(f"<td>{escape(cell)}</td>" for cell in cells)}</tr>'
+        f'<th scope="row">{escape(first)}</th>{"".join(map(_cell, cells))}</tr>'
         for at, (first, *cells) in enumerate(rows)
     )
     st.html(
         f'<div class="tune-table" role="region" tabindex="0" aria-label="{escape(name)}">'
         f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>"
     )
+
+
+def _cell(text: str) -> str:
+    short = len(text) <= 26 and "," not in text  # a number or a range, which reads badly over two lines
+    return f'<td class="{"tune-short" * short}">{escape(text)}</td>'

@@ -61,6 +61,11 @@ class Suggestion:
     cost: float  # the median, averaged over the instances
 
 
+def resolution(sweep: Sweep) -> float:
+    """Misses below this are all alike. Fresh scenarios are a sample too, and cannot tell finer ones apart."""
+    return 1e-4 if sweep.basis == "fresh" else EXACT
+
+
 def standings(summary: Summary, cost: str) -> list[Standing]:
     """Each problem's choices from the most accurate down. One with a flattered or failed run comes after all others."""
     instances = defaultdict(list)
@@ -69,25 +74,30 @@ def standings(summary: Summary, cost: str) -> list[Standing]:
     table = []
     for groups in instances.values():
         ranked = [group for group in groups if summary.seeds and not group.faults]
-        ranked.sort(key=lambda group: (max(EXACT, _median(group, "miss")), _median(group, cost)))
+        ranked.sort(key=lambda group: (max(resolution(summary.sweep), _median(group, "miss")), _median(group, cost)))
         cheapest = math.inf
         for group in ranked:
             first = group is ranked[0]
             table.append(
-                Standing(group, _median(group, cost) < cheapest, first, None if first else duel(group, ranked[0]))
+                Standing(
+                    group,
+                    _median(group, cost) < cheapest,
+                    first,
+                    None if first else duel(group, ranked[0], resolution(summary.sweep)),
+                )
             )
             cheapest = min(cheapest, _median(group, cost))
         table += [Standing(group) for group in groups if not summary.seeds or group.faults]
     return table
 
 
-def duel(one: Group, other: Group) -> Duel:
+def duel(one: Group, other: Group, margin: float) -> Duel:
     """The same seed gives both the same scenarios, so only runs of one seed are compared."""
     rival = {run.seed: run.miss for run in other.runs}
     leads = [
         theirs - run.miss for run in one.runs if run.miss is not None and (theirs := rival.get(run.seed)) is not None
     ]
-    wins, losses = sum(lead > EXACT for lead in leads), sum(lead < -EXACT for lead in leads)
+    wins, losses = sum(lead > margin for lead in leads), sum(lead < -margin for lead in leads)
     return Duel(wins, losses, len(leads) - wins - losses)
 
 

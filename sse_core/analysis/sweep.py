@@ -73,7 +73,7 @@ class Sweep:
             raise InputError("A sweep varies one setting, or two different ones.", "Name each once.")
         if not self.seeds:
             raise InputError("A sweep needs at least one seed.", f"Use a number such as {DEFAULT_SEEDS}.")
-        checked("seed", self.seeds[0])
+        checked("seed", self.seeds[0])  # these also keep len() from overflowing
         checked("seed", self.seeds[-1])
         if len(self) > MAX_RUNS:
             cause = f"A sweep of {len(self):,} runs is past the limit of {MAX_RUNS:,}."

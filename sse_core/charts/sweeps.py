@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sse_core.analysis.ranking import EXACT, Standing
+from sse_core.analysis.ranking import EXACT, Standing, resolution
 from sse_core.analysis.sweep import Choice, Sweep, Varied
 from sse_core.analysis.sweep_summary import Group, Judged, Summary
-from sse_core.charts.style import BAD, GOOD, INK, PAPER, Figure, axis, escape, faded, figure, level_colour
+from sse_core.charts.style import BAD, GOOD, INK, MUTED, Figure, axis, escape, faded, figure, level_colour
 from sse_core.model.report import format_number
 
 Trace = dict[str, Any]
@@ -18,6 +18,7 @@ Trace = dict[str, Any]
 # Apart from the colours of the first levels. Shape and dash tell the methods apart as well.
 _METHODS = {"refined": ("#7068e0", "circle", "solid"), "paper": ("#b8791a", "diamond", "dash")}
 _HEAT = [[0, "#f6f1b5"], [0.35, "#63bfa4"], [0.7, "#33689e"], [1, "#3a2466"]]
+_LEAST_SECONDS = 1e-3
 _NAMES = {"beta": "Cell width", "rho": "Rounds", "q": "Particles", "pi": "Swarm steps", "n": "Scenarios"}
 _NAMES |= {"alpha": "Reliability", "gamma1": "Mean weight"}
 
@@ -35,15 +36,15 @@ def measures(sweep: Sweep) -> dict[str, Measure]:
     """By the keys of `Judged.value`."""
     levels, fresh = sweep.problem.levels, sweep.basis == "fresh"
     parts = ["regret"] * (len(levels) > 1) + ["shortfall"] * fresh
-    found = {"miss": Measure(f"Error, with {' and '.join(parts)}" if parts else "Error", EXACT)}
+    found = {"miss": Measure(f"Error, with {' and '.join(parts)}" if parts else "Error", resolution(sweep))}
     found |= {f"F{at}": Measure(f"F{at}, {level.name} ({level.sense})") for at, level in enumerate(levels, 1)}
     if parts:
-        found["error"] = Measure("Leader's error", EXACT)
+        found["error"] = Measure("Leader's error", resolution(sweep))
     if len(levels) > 1:
         found["regret"] = Measure("Followers' regret", EXACT)
     if fresh:
         found["shortfall"] = Measure("Shortfall of reliability")
-    return found | {"evaluations": Measure("Evaluations", 1), "seconds": Measure("Seconds", 1e-3)}
+    return found | {"evaluations": Measure("Evaluations", 1), "seconds": Measure("Seconds", _LEAST_SECONDS)}
 
 
 def setting_title(varied: Varied) -> str:
@@ -78,13 +79,14 @@ def frontier(summary: Summary, standings: Sequence[Standing], cost: str, height:
         medians = [(it.group.typical("miss"), *places[it.group.choice]) for it in own]
         texts = [_group_text(sweep, it.group, "miss", cost) + f"<br>{escape(it.remark)}" for it in own]
         traces.append(_medians(method, _METHODS[method][0], [it.group for it in own], medians, texts))
+    named = sorted((it for it in drawn if it.efficient or len(drawn) <= 10), key=lambda it: not it.efficient)
     ranges = [_log_range([x for _, x, _ in runs], 0.5), _log_range([y for _, _, y in runs], 2)]
     return figure(
         traces,
         height=height,
         xaxis=_axis(f"{across.label} a run", across, ranges[0]),
         yaxis=_axis(up.label, up, ranges[1]),
-        annotations=_labels(sweep, sorted(drawn, key=lambda it: not it.efficient), places, ranges),
+        annotations=_labels(sweep, named, places, ranges) + _if_empty(summary, runs),
         uirevision=f"{sweep.fingerprint}|{cost}",
     )
 
@@ -112,11 +114,12 @@ def by_setting(summary: Summary, key: str, height: int = 330, legend: bool = Tru
     heights = [y for _, _, y in runs]
     span = _log_range(heights, 1) if measure.floor else _linear_range(heights)
     return figure(
-        [*bands, *_run_traces(sweep, runs, level), *lines],
+        [*bands, *_run_traces(sweep, runs, level, legend), *lines],
         height=height,
         xaxis=_setting_axis(varied),
         yaxis=_axis(measure.label, measure, span),
-        showlegend=legend or level is not None,
+        showlegend=legend or (level is not None and len(sweep.methods) > 1),
+        annotations=_if_empty(summary, runs),
         uirevision=f"{sweep.fingerprint}|{key}",
     )
 
@@ -178,7 +181,9 @@ def _points(points: Sequence[tuple[Judged, float, float]]) -> Trace:
     return {"type": "scatter", "mode": "markers", "x": xs or [None], "y": ys or [None], "customdata": runs}
 
 
-def _run_traces(sweep: Sweep, runs: Sequence[tuple[Judged, float, float]], colour: str | None) -> list[Trace]:
+def _run_traces(
+    sweep: Sweep, runs: Sequence[tuple[Judged, float, float]], colour: str | None, legend: bool = True
+) -> list[Trace]:
     def trace(chosen: Sequence[tuple[Judged, float, float]], **options: Any) -> Trace:
         texts = [_run_text(sweep, run) for run, _, _ in chosen]
         return _points(chosen) | {"text": texts, "hovertemplate": "%{text}<extra></extra>", **options}
@@ -190,7 +195,10 @@ def _run_traces(sweep: Sweep, runs: Sequence[tuple[Judged, float, float]], colou
         traces.append(trace(own, name=f"{method} runs", marker=marker, showlegend=False))
     flattered = [point for point in runs if point[0].score.flattered]
     cross = {"symbol": "x-thin", "size": 7, "color": BAD, "line": {"color": BAD, "width": 1.6}}
-    return [*traces, trace(flattered, name="flattered", marker=cross, showlegend=bool(flattered), legendrank=4)]
+    return [
+        *traces,
+        trace(flattered, name="flattered", marker=cross, showlegend=legend and bool(flattered), legendrank=4),
+    ]
 
 
 def _medians(
@@ -217,19 +225,14 @@ def _labels(
         if len(labels) < 12 and all(abs(x - it["x"]) > width or abs(y - it["y"]) > tall for it in labels):
             font = {"size": 12, "color": GOOD if standing.efficient else INK}
             text = f"<b>{escape(text)}</b>" if standing.efficient else escape(text)
-            labels.append(
-                {
-                    "x": x,
-                    "y": y,
-                    "text": text,
-                    "showarrow": False,
-                    "yshift": 20,
-                    "font": font,
-                    "bgcolor": PAPER,
-                    "borderpad": 0,
-                }
-            )
+            labels.append({"x": x, "y": y, "text": text, "showarrow": False, "yshift": 20, "font": font})
     return labels
+
+
+def _if_empty(summary: Summary, points: Sequence[object]) -> list[dict[str, Any]]:
+    text = "No run has a value to show." if summary.runs else "No run has finished yet."
+    middle = {"xref": "paper", "yref": "paper", "x": 0.5, "y": 0.6, "showarrow": False, "font": {"color": MUTED}}
+    return [] if points else [{"text": text, **middle}]
 
 
 def _run_text(sweep: Sweep, run: Judged) -> str:
@@ -254,9 +257,10 @@ def _group_text(sweep: Sweep, group: Group, *keys: str) -> str:
 def _short(value: float, key: str) -> str:
     if key.startswith("F"):
         return format_number(value, 4)
-    if value >= 1000 or 0 < value < 0.01:
-        return "0" if value <= EXACT else f"{value:.0e}".replace("e-0", "e-").replace("e+0", "e")
-    return format_number(value, 2)
+    if EXACT < value < 0.001:
+        return f"{value:.0e}".replace("e-0", "e-")
+    size, unit = next((it for it in ((1e9, "G"), (1e6, "M"), (1e3, "k")) if value >= it[0]), (1, ""))
+    return format_number(value / size, 2, EXACT) + unit
 
 
 def _log_range(values: Sequence[float], least: float) -> tuple[float, float]:
@@ -280,14 +284,14 @@ def _powers(low: float, high: float) -> range:
 
 
 def _power_ticks(measure: Measure, low: float, high: float) -> dict[str, Any]:
-    texts = [f"{'≤ ' * (10.0**power <= EXACT == measure.floor)}10<sup>{power}</sup>" for power in _powers(low, high)]
+    texts = [f"{'≤ ' * (10.0**power <= measure.floor)}10<sup>{power}</sup>" for power in _powers(low, high)]
     return {"tickvals": [10.0**power for power in _powers(low, high)], "ticktext": texts}
 
 
 def _axis(title: str, measure: Measure, span: tuple[float, float] | None) -> dict[str, Any]:
     options: dict[str, Any] = {"range": span, "type": "log" if measure.floor else "linear"}
-    if measure.floor == EXACT and span:
-        options |= _power_ticks(measure, max(span[0], math.log10(EXACT)), span[1])
+    if 0 < measure.floor < _LEAST_SECONDS and span:
+        options |= _power_ticks(measure, max(span[0], math.log10(measure.floor)), span[1])
     elif measure.floor and span:
         digits = (1, 2, 5) if span[1] - span[0] < 2.5 else (1,)
         ticks = [
