@@ -15,7 +15,7 @@ from sse_core.cli import inputs
 from sse_core.cli.kernel import load_kernel
 from sse_core.cli.terminal import ExitStatus, interruptible, progress_bar, say
 from sse_core.model.control import Control
-from sse_core.model.events import Finished, Round
+from sse_core.model.events import Finished, Round, Started
 from sse_core.model.problem import Problem
 from sse_core.model.report import format_number, result_to_dict
 from sse_core.model.result import Result
@@ -46,6 +46,9 @@ def command(
     threads: inputs.Threads = None,
     validate: Annotated[
         int | None, typer.Option("--validate", metavar="N", help="Try the decision on N fresh scenarios.")
+    ] = None,
+    report: Annotated[
+        str | None, typer.Option("--report", metavar="FILE.html", help="Also write a handout that works offline.")
     ] = None,
 ) -> None:
     """Solve a problem and check the answer.
@@ -82,14 +85,21 @@ def command(
         from sse_core.cli import validation
 
         checked_count(validate)
+    if report is not None:
+        from sse_core.cli import handout
+
+        handout.check_place(report, inputs=(file, scenarios))
     for note in problem.notes:
         say(f"Note, line {note.line}: {note.message}" if note.line else f"Note: {note.message}")
     interruptible(load_kernel)
 
     control = Control()
+    rounds: list[Started | Round] | None = None if report is None else []
     with progress_bar("Solving", shown=not as_json) as advance:
-        result = interruptible(lambda: _run(problem, settings, control, advance), control)
+        result = interruptible(lambda: _run(problem, settings, control, advance, rounds), control)
     result = replace(result, seconds=parse_seconds + result.seconds)
+    if report is not None and rounds is not None:
+        handout.write(report, problem, [*rounds, Finished(result)])
     tried = None if validate is None else validation.attempt(problem, result, validate)
 
     if as_json:
@@ -104,8 +114,16 @@ def command(
     raise typer.Exit(ExitStatus.INFEASIBLE if result.x is None else ExitStatus.POINT)
 
 
-def _run(problem: Problem, settings: Settings, control: Control, advance: Callable[[float, str], None]) -> Result:
+def _run(
+    problem: Problem,
+    settings: Settings,
+    control: Control,
+    advance: Callable[[float, str], None],
+    kept: list[Started | Round] | None,
+) -> Result:
     for event in sse_core.stream(problem, settings, control):
+        if kept is not None and not isinstance(event, Finished):
+            kept.append(event)
         if isinstance(event, Round):
             best = f"best {format_number(event.best.objectives[0, 0])}" if len(event.best) else "no feasible point yet"
             advance(event.progress, f"round {event.number}, {best}")

@@ -15,6 +15,7 @@ from sse_core.charts.style import level_colour
 from sse_core.export.answer import answer_html
 from sse_core.model.problem import Problem
 from sse_core.model.settings import Resolved
+from sse_core.scenarios import draw
 
 _PAGE = Path(__file__).with_name("handout.html")
 # Lines that the handout shows elsewhere or not at all: the story, whole-line comments, settings and reference values.
@@ -39,7 +40,7 @@ def handout(run: Run) -> str:
         source=escape(f"Source: {problem.source}" if problem.source else ""),
         problem=_statement(problem),
         answer=answer_html(problem, result),
-        settings=escape(_settings(problem, result.settings, started.scenarios)),
+        settings=escape(_settings(problem, result.settings)),
         style=run_style(),
         scripts=re.sub(r"<(?=/script|!--)", r"\\x3c", plotly_script() + "\n" + charts_script(), flags=re.IGNORECASE),
         run=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
@@ -59,13 +60,15 @@ def _statement(problem: Problem) -> str:
     return f"<pre>{head}</pre>{''.join(bars)}"
 
 
-def _settings(problem: Problem, settings: Resolved, scenarios: int) -> str:
+def _settings(problem: Problem, settings: Resolved) -> str:
     symbols = _SYMBOLS | (_RANDOM_SYMBOLS if problem.randoms else {})
     numbers = {symbol: getattr(settings, name) for name, symbol in symbols.items()}
     parts = [f"{name} = {value:.12g}" for name, value in (*numbers.items(), *settings.params.items())]
     parts += [f"{settings.ties} ties", f"coupling = {settings.coupling}"]
     if problem.randoms:
-        parts.append(f"{scenarios:,} scenarios ({'from a table' if settings.scenarios else settings.sampling})")
+        table = draw(problem, settings)
+        origin = {"sampled": settings.sampling, "enumerated": "all that there are", "table": "as listed"}[table.origin]
+        parts.append(f"{len(table):,} scenarios ({origin})")
     if any(variable.recourse for variable in problem.variables):
         parts.append(f"{settings.recourse} recourse")
     return f"Solved by SSE's {settings.method} method with {', '.join(parts)}."

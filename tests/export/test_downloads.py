@@ -79,6 +79,15 @@ def test_the_handout_keeps_text_as_text(run):
     assert page.count("</script") == 3
 
 
+@pytest.mark.parametrize(
+    ("distribution", "words"),
+    [("normal(0, 1)", "100 scenarios (monte-carlo)"), ("discrete(0: 0.5, 1: 0.5)", "2 scenarios (all that there are)")],
+)
+def test_the_handout_says_where_the_scenarios_came_from(distribution, words):
+    problem = sse_core.parse(f"random w ~ {distribution}\nlevel\nvar x in [0, 1]\nmin E[(x - w)^2]")
+    assert words in handout(Run.of(problem, sse_core.stream(problem)))
+
+
 def test_the_answer_compares_with_a_known_value_only_for_the_problem_as_written(run):
     assert "Differs by 10 from" in answer_html(PROBLEM, run.result)
     moved = replace(run.result, settings=replace(run.result.settings, params={"c": 3.0}))

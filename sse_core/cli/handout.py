@@ -1,0 +1,34 @@
+"""`sse solve --report`: the handout as a file."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+
+from sse_core.charts.record import Run
+from sse_core.export.handout import handout
+from sse_core.model.errors import InputError
+from sse_core.model.events import Event
+from sse_core.model.problem import Problem
+
+_FIX = "Give --report a file such as handout.html, in a folder that you can write to."
+
+
+def check_place(path: str, inputs: Iterable[str | None]) -> None:
+    """Before the run, so that a long one is not lost to a slip in the name."""
+    folder = os.path.dirname(path) or "."
+    if not path.strip() or os.path.isdir(path) or not os.path.isdir(folder) or not os.access(folder, os.W_OK):
+        raise InputError(f"The handout cannot be written to {path!r:.200}.", _FIX)
+    if path.lower().endswith(".mlp") or any(
+        os.path.realpath(path) == os.path.realpath(name) for name in inputs if name
+    ):
+        raise InputError(f"The handout would take the place of a problem or its scenarios: {path!r:.200}.", _FIX)
+
+
+def write(path: str, problem: Problem, events: Iterable[Event]) -> None:
+    page = handout(Run.of(problem, events))
+    try:
+        with open(path, "w", encoding="utf-8") as file:
+            file.write(page)
+    except OSError as error:
+        raise InputError(f"The handout cannot be written to {path!r:.200}: {error.strerror}.", _FIX) from None
