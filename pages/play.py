@@ -59,7 +59,7 @@ def play(geometry: bool) -> None:
             st.rerun()
         pieces, tickets = work.pieces(), work.tickets.values()
         jobs.notice(max(tickets, key=lambda ticket: (ticket.error is not None, not ticket.done)))
-        score = words.score(now, pieces.get("turns"), pieces.get("result"), pieces.get("best"))
+        score = words.score(now, pieces)
         st.html(f'<p class="sse-score" role="status" data-done="{all(t.done for t in tickets)}">{score}</p>')
         if pictured:
             boards.picture(now, pieces)

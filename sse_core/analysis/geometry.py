@@ -192,7 +192,7 @@ def _distinct(jumps: list[Jump], across: Axis) -> list[Jump]:
     kept: list[Jump] = []
     for jump in sorted(jumps, key=lambda jump: jump.x):
         near = [other for other in kept[-2:] if jump.x - other.x < 1e-4 * (across.upper - across.lower)]
-        size = SMALLEST_JUMP * abs(jump.after - jump.before)
+        size = abs(jump.after - jump.before) / 4
         if not any(abs(jump.before - other.before) + abs(jump.after - other.after) < size for other in near):
             kept.append(jump)
     return kept

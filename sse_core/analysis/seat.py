@@ -72,6 +72,13 @@ def take_turns(game: Game, seat: int, above: Outcome | None, moves: Sequence[Mov
     return Turns(outcomes.points, values, outcome, broken[-1] if broken else None)
 
 
+def holds_up(game: Game, seat: int, best: Outcome) -> bool:
+    """Whether the best move is worth as much when it is played again, and the levels below answer afresh."""
+    move = tuple(as_row(game.axes, best.x)[own_axes(game.axes, seat)])
+    again, claimed = take_turns(game, seat, best, [move]).value, best.objectives[seat]
+    return abs(again - claimed) <= 1e-3 * (1 + abs(claimed))
+
+
 def regret(problem: Problem, seat: int, value: float, best: float) -> float:
     """What the best move gains over one worth `value`: 0 within the solver's tolerance, negative if that was better."""
     gain = problem.levels[seat].sign * (value - best)

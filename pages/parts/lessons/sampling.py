@@ -18,7 +18,7 @@ from sse_core.model.settings import Settings
 from sse_core.search.game import Game
 
 _ROUNDS = 12
-_SLOPPY = Settings(method="paper", beta=2.5, rho=_ROUNDS, pi=0)
+_SLOPPY = Settings(method="paper", beta=2.5, rho=_ROUNDS, pi=0, seed=1)
 _CAREFUL = replace(_SLOPPY, q=10, pi=50)
 
 
@@ -39,8 +39,9 @@ def build(control: Control) -> Lesson:
             traces += on_panel(1, dots(moves, past.outcomes.objectives[:, 0], *look))
         move, seen = now.best.points[0, 0], now.best.objectives[0, 0]
         traces += on_panel(1, dots(move, seen, INK, "best so far", 17, "star"))
+        tried = sum(len(past.outcomes) for past in runs[sloppy][: index + 1])
         worth = game.outcomes(now.best.points).objectives[0, 0]
-        words = f"The best move so far, {said(move)}, seems to earn <b>{said(seen)}</b>."
+        words = f"The best of {tried} moves, {said(move)}, seems to earn <b>{said(seen)}</b>."
         return traces, f"{words} It really earns <b>{said(worth)}</b>."
 
     edges, curve = game.axes[0].edges, held(game, {"q1": 0.0, "q2": 0.0}, 0)

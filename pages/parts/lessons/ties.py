@@ -55,8 +55,8 @@ def build(control: Control) -> Lesson:
         Dial("It delivers", ("the most", "the least")),
     )
     return Lesson(
-        story=f"""You order x units of work, at a rising cost. The contractor is fined for delivering less, and can manage up to twice
-as much. Anything in between suits it equally well: its best reply is a **tie**.
+        story=f"""You order x units of work, at a rising cost. The contractor is fined for delivering less,
+and can manage up to twice as much. Anything in between suits it equally well: its best reply is a **tie**.
 
 It matters to you, since you gain from every unit delivered. An **optimistic** leader assumes that a tie goes its way.
 It orders {said(bold)} and expects to gain {said(hoped)}.""",

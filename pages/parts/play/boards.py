@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import streamlit as st
@@ -14,6 +12,7 @@ from pages.parts import text
 from pages.parts.chart import chart
 from pages.parts.play import words
 from pages.parts.play.table import Table
+from pages.parts.play.work import Pieces
 from sse_core.analysis.curves import as_row
 from sse_core.analysis.geometry import Plane
 from sse_core.analysis.landscape import Landscape
@@ -23,7 +22,6 @@ from sse_core.charts.landscape import level_figure, seat_figure
 from sse_core.charts.style import LEVEL_COLOURS, Figure, figure
 from sse_core.language.latex import level_latex, problem_latex
 
-Pieces = Mapping[object, Any]
 _PICTURE_HEIGHT = 460
 _ROOMY = 3  # up to this many levels, each has room for its formulas below its chart
 
@@ -65,7 +63,7 @@ def picture(table: Table, pieces: Pieces) -> None:
     caption = (
         "The leader picks a vertical line, and the follower a point on it. Click to move."
         if flat
-        else "The surface is the last level's reply to any two moves, and the path is what gets played. Drag to turn it."
+        else "The surface is the last level's reply to any two moves, and the path is what gets played. Drag to turn."
     )
     with st.container(horizontal=True, key="play_geometry"):
         with st.container(key="play_picture_box"):

@@ -49,7 +49,7 @@ class Table:
         """Moves these axes and holds the others. To `amend` is to take the current move back first."""
         held = zip(self.own, self.moves[-1], strict=True)
         move = tuple(_legal(self.axes[index], values.get(index, value)) for index, value in held)
-        moves = [*(other for other in self.moves[: -1 if amend else None] if other != move), move][-_MOST_MOVES:]
+        moves = [*self.moves[: -1 if amend else None], move][-_MOST_MOVES:]
         while len(moves) > 1 and len(_written(moves)) > _MOST_CHARACTERS:
             del moves[0]
         state.remember("moves", _written(moves))

@@ -9,12 +9,13 @@ from html import escape
 import numpy as np
 
 from pages.parts.play.table import Table
+from pages.parts.play.work import Pieces
 from pages.parts.text import level_html
 from sse_core.analysis.seat import Turns, is_open_to, regret
 from sse_core.analysis.whatif import doubt
 from sse_core.model.problem import Variable
 from sse_core.model.report import format_number
-from sse_core.model.result import Outcome, Point, Result
+from sse_core.model.result import Point
 
 _MOST_NAMED = 6
 
@@ -51,15 +52,17 @@ def level_line(table: Table, level: int, turns: Turns | None) -> str:
     return f"{said} and gets <b>{number(outcome.objectives[level])}</b>"
 
 
-def score(table: Table, turns: Turns | None, result: Result | None, best: Outcome | None) -> str:
+def score(table: Table, pieces: Pieces) -> str:
     """How the move did: against the user's earlier ones or, once that may be told, against the best."""
-    if turns is None:
+    if (turns := pieces.get("turns")) is None:
+        if table.seat and "best" in pieces and pieces["best"] is None:
+            return "The solver found no move for the levels above in time, so there is nothing to answer."
         return "The levels above are choosing their moves…" if table.seat else "The levels below are answering…"
     if not table.own:
         return "Every move in this problem waits for the scenario, so there is none for you to make."
     said = _infeasible(table, turns) if math.isnan(turns.value) else f"You get <b>{number(turns.value)}</b>."
     if table.revealed or table.seat:
-        return f"{said} {_against_best(table, turns, result, best)}"
+        return f"{said} {_against_best(table, turns, pieces)}"
     level = table.problem.levels[table.seat]
     if len(table.moves) == 1 or np.isnan(turns.values).all():
         goal = "find a feasible move" if math.isnan(turns.value) else "get more" if level.sign < 0 else "get less"
@@ -80,12 +83,15 @@ def _infeasible(table: Table, turns: Turns) -> str:
     return f"<b>Infeasible:</b> {level_html(table.problem, state.level)} cannot keep {constraint}, which {miss}."
 
 
-def _against_best(table: Table, turns: Turns, result: Result | None, best: Outcome | None) -> str:
-    if result is None:
+def _against_best(table: Table, turns: Turns, pieces: Pieces) -> str:
+    if "best" not in pieces:
         return "The solver is looking for the best move…"
+    result, best = pieces["result"], pieces["best"]
     if best is None or not is_open_to(best, table.seat):
         return f"The solver found no feasible move{' either' if math.isnan(turns.value) else ', so it missed yours'}."
     value, caveat = best.objectives[table.seat], doubt(result) if result.x else ""
+    if not pieces.get("holds up", True):
+        caveat += " <b>The solver's best may be wrong:</b> played again, that move gets another answer."
     told = f"The best reply gets {number(value)}"
     if table.revealed:
         told = f"The best is <b>{number(value)}</b>, at {moves(best.x, table.problem.levels[table.seat].variables)}"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -22,6 +22,7 @@ from sse_core.model.result import Outcome
 from sse_core.search.game import Game
 
 Piece = tuple[object, Any]  # what it is, and the thing itself. A level's landscapes go under its number.
+Pieces = Mapping[object, Any]
 _NAMES = ("best", "turn", "above", "whole", "profile", "picture")
 _MOMENT = 0.4  # seconds, in all, that a rerun waits for its jobs before it draws what there is
 
@@ -30,26 +31,24 @@ class Work:
     """Starts what this view of the table needs. Jobs that build on the solution start once it is there."""
 
     def __init__(self, table: Table, *, picture: bool) -> None:
-        self.table, self.tickets = table, dict[str, Ticket[Piece]]()
+        self.table, self.tickets, self._built = table, dict[str, Ticket[Piece]](), False
         self._deadline = time.monotonic() + _MOMENT
         if table.seat == 0:
             self._turn(None, picture)
         if table.seat or table.revealed or picture:
             self._solve()
-        if (found := self.pieces()).keys() >= {"best"}:
+        if "best" in (found := self.pieces()):
             self._build_on(found["best"], picture)
         for name in set(_NAMES) - set(self.tickets):
             jobs.forget(name)
 
-    def pieces(self) -> dict[object, Any]:
+    def pieces(self) -> Pieces:
         return {name: piece for ticket in self.tickets.values() for name, piece in ticket.items}
 
     @property
     def may_go_on(self) -> bool:
         """The solution has come since the jobs were started, so a rerun would start more."""
         return not self._built and "best" in self.pieces()
-
-    _built = False
 
     def _build_on(self, best: Outcome | None, picture: bool) -> None:
         table, self._built = self.table, True
@@ -70,7 +69,10 @@ class Work:
         def work(game: Game, control: Control) -> Iterator[Piece]:
             result = sse_core.solve(game.problem, game.settings, control)
             yield "result", result
-            yield "best", seat.best_play(game, result, self.table.seat)
+            best = seat.best_play(game, result, self.table.seat)
+            if best and result.x and result.stopped == "finished":
+                yield "holds up", seat.holds_up(game, self.table.seat, best)
+            yield "best", best
 
         self._start("best", self.table.seat, work, may_run_out=True)
 
