@@ -124,7 +124,8 @@ def _param(param: Param) -> None:
     lower, upper = param.range
 
     def store(value: float) -> None:
-        state.change(params={**(state.settings().params or {}), param.name: value})
+        if param in state.problem().params:  # a slider of the problem before may still report, late
+            state.change(params={**(state.settings().params or {}), param.name: value})
 
     value = (state.settings().params or {}).get(param.name, param.value)
     about = f"A param of this problem, which starts at {param.value:g}."
