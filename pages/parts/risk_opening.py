@@ -11,7 +11,7 @@ from sse_core.analysis.reliability_price import chances
 from sse_core.analysis.trial import promises, recourse_names
 from sse_core.export.link import gallery_key
 from sse_core.model.problem import Problem
-from sse_core.model.settings import resolve
+from sse_core.model.settings import Settings, resolve
 
 OPENING = "uncertainty/reserve_power"
 
@@ -22,6 +22,7 @@ def ensure_randomness() -> None:
     if problem.randoms:
         return
     if state.link_error():
+        st.caption("The first example has no randomness. **Go on from here** opens one that has.")
         st.stop()  # changing the problem would dismiss the message and overwrite the damaged link
     if gallery_key(problem) is None:
         st.session_state.sse_own = problem, settings  # the picker goes on offering it
@@ -38,8 +39,12 @@ def notice() -> None:
         name = f"“{literal(left[0].title[:60])}”" if left[0].title else "your problem"
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="risk_left_notice"):
             st.caption(f"Nothing is random in {name}, so this example took its place.", width="content")
-            if st.button("Back to it in Explore", type="tertiary", icon=":material/undo:"):
-                state.open_page("explore", *st.session_state.pop("risk_left"))
+            st.button("Back to it in Explore", type="tertiary", icon=":material/undo:", on_click=_go_back, args=left)
+
+
+def _go_back(problem: Problem, settings: Settings) -> None:
+    st.session_state.pop("risk_left", None)
+    state.open_page("explore", problem, settings)
 
 
 def first_section(problem: Problem) -> str:

@@ -45,7 +45,7 @@ def show(problem: Problem, settings: Resolved) -> None:
 
     def view() -> None:
         points = ticket.items
-        summary = f"Solved for {len(points)} values of α."
+        summary = f"Solved for {len(points)} value{'s' * (len(points) != 1)} of α."
         if ranges := price.infeasible_ranges(plan, points):
             spans = " and ".join(f"from {start:.4g} to {end:.4g}" for start, end in ranges)
             summary += f" No feasible point was found for α {spans}."

@@ -12,6 +12,7 @@ from pages.parts import jobs, risk_widgets, risk_work, state, text
 from pages.parts.chart import chart
 from pages.parts.risk_opening import OPENING
 from sse_core.analysis import validation_words as words
+from sse_core.analysis.reliability_price import chances
 from sse_core.analysis.trial import Promise, Trial, here_and_now, in_sample, promises
 from sse_core.analysis.validation import Exam, reliability, summary
 from sse_core.charts.risk_promise import frequency_figure, slack_figure
@@ -20,6 +21,7 @@ from sse_core.model.errors import InputError
 from sse_core.model.problem import Problem
 from sse_core.model.report import format_number, verdict
 from sse_core.model.result import Result
+from sse_core.model.scenarios import Scenarios
 from sse_core.model.settings import Resolved
 from sse_core.scenarios import draw
 
@@ -54,14 +56,16 @@ def show(problem: Problem, settings: Resolved) -> None:
     if (result := risk_work.result_of(solving)) is None:
         jobs.watch(lambda: risk_work.solving(solving), solving)
         return
+    own = draw(problem, settings)
     if result.x is None:
         risk_widgets.sentence(verdict(result), "Infeasible", "broken")
-        st.caption("There is no decision to try. **Price of reliability** shows for which α there is one.")
+        hint = " **Price of reliability** shows for which α there is one." * bool(chances(problem))
+        st.caption(f"There is no decision to try.{hint}")
+        _resample_button(settings, own)
         return
 
     # A table is split once, so that the decision does not change as more of its rows are shown.
-    origin = draw(problem, settings).origin
-    pool = next(size for size in _POOLS[-1 if origin == "table" else 0 :] if size >= _drawn())
+    pool = next(size for size in _POOLS[-1 if own.origin == "table" else 0 :] if size >= _drawn())
     ticket = risk_work.exam(problem, result, pool)
     found = ticket.items[0] if ticket.items else _last_exam(result)
     if isinstance(found, InputError):
@@ -78,7 +82,7 @@ def show(problem: Problem, settings: Resolved) -> None:
     st.session_state.risk_exam = result, found
     exam, reveal = found, _reveal(min(_drawn(), len(found.unseen)))
     with place:
-        promise = _controls(exam, reveal.end, origin)
+        promise = _controls(exam, reveal.end)
 
         def view() -> None:
             done, shown = reveal.done, exam.first(reveal.count)
@@ -113,12 +117,12 @@ def _reveal(count: int) -> _Reveal:
     return before
 
 
-def _draw(count: int) -> None:
+def _draw(more: int, most: int) -> None:
     st.session_state.risk_drew = True
-    state.remember("drawn", str(min(count, limits.MAX_SCENARIOS)))
+    state.remember("drawn", str(min(_drawn() + more, most)))
 
 
-def _controls(exam: Exam, count: int, origin: str) -> Promise | None:
+def _controls(exam: Exam, count: int) -> Promise | None:
     problem, settings = exam.seen.problem, exam.seen.settings
     if not (found := promises(problem, settings)):
         reason = "No constraint depends on the scenario, so nothing is promised. The objectives are tried below."
@@ -128,19 +132,18 @@ def _controls(exam: Exam, count: int, origin: str) -> Promise | None:
         promise = _choose(problem, found, exam.first(FIRST_DRAWN).unseen) if found else None
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", width="content"):
             for more in (1, 100, 10_000):
-                st.button(f"Draw {more:,}", disabled=count >= most, on_click=_draw, args=(count + more,))
-            st.button("Clear", type="tertiary", icon=":material/backspace:", on_click=_draw, args=(0,))
-            if origin == "sampled" and not state.is_hidden("seed"):
-                seed = (settings.seed + 1) % (limits.MAX_SEED + 1)
-                label = f"Solve on another {len(exam.seen):,}"
-                st.button(
-                    label,
-                    type="tertiary",
-                    icon=":material/casino:",
-                    key="risk_resample",
-                    on_click=lambda: state.change(seed=seed),
-                )
+                st.button(f"Draw {more:,}", disabled=count >= most, on_click=_draw, args=(more, most))
+            st.button(
+                "Clear", type="tertiary", icon=":material/backspace:", on_click=state.remember, args=("drawn", "0")
+            )
+            _resample_button(settings, exam.seen.scenarios)
     return promise
+
+
+def _resample_button(settings: Resolved, own: Scenarios) -> None:
+    if own.origin == "sampled" and not state.is_hidden("seed"):
+        label, seed = f"Solve on another {len(own):,}", (settings.seed + 1) % (limits.MAX_SEED + 1)
+        st.button(label, type="tertiary", icon=":material/casino:", on_click=lambda: state.change(seed=seed))
 
 
 def _choose(problem: Problem, found: tuple[Promise, ...], trial: Trial) -> Promise:

@@ -18,15 +18,17 @@ from sse_core.model.result import Result
 
 def does_not_apply(reason: str, key: str, view: str) -> None:
     """Says why, and offers the gallery problem `key`, to open on the section `view`."""
-    entry = gallery.entry(key)
+    example = gallery.entry(key).problem
+
+    def open_example() -> None:
+        state.set_problem(example)
+        state.remember("view", view)
+        st.rerun()  # the button may be in a fragment
+
     with st.container(horizontal=True, vertical_alignment="center", key=f"risk_offer_{view}"):
         sentence(reason)
-        if not state.is_hidden("problem") and st.button(
-            f"Open “{entry.problem.title}”", icon=":material/arrow_forward:"
-        ):
-            state.set_problem(entry.problem)
-            state.remember("view", view)
-            st.rerun()
+        if not state.is_hidden("problem"):
+            st.button(f"Open “{example.title}”", icon=":material/arrow_forward:", on_click=open_example)
 
 
 def sentence(words: str, badge: str = "", tone: str = "") -> None:

@@ -96,8 +96,14 @@ def progress(name: str, ticket: Ticket[Any], share: float, label: str, summary: 
             st.caption(words.removesuffix(": Solving").removesuffix(". "), width="content")
             st.progress(share)
             action, icon = ("Start again", "replay") if ticket.cancelled else ("Stop", "stop_circle")
-            if st.button(action, icon=f":material/{icon}:", type="tertiary", key=f"risk_stop_{name}"):
-                if ticket.cancelled:
-                    jobs.forget(name)
-                ticket.cancel()
-                st.rerun()
+            key = f"risk_stop_{name}"
+            st.button(
+                action, icon=f":material/{icon}:", type="tertiary", key=key, on_click=_toggle, args=(name, ticket)
+            )
+
+
+def _toggle(name: str, ticket: Ticket[Any]) -> None:
+    if ticket.cancelled:
+        jobs.forget(name)
+    ticket.cancel()
+    st.rerun()

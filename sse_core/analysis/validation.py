@@ -32,6 +32,7 @@ from sse_core.model.settings import Resolved
 from sse_core.scenarios import draw, fresh
 
 FEWEST_ROWS = 20  # in a table that is to be split
+_ENOUGH = 500  # scenarios, below which objectives' intervals get a warning
 _HOLD_OUT_STREAM = 0x5CE4
 
 Verdict = Literal["kept", "broken", "undecided"]
@@ -230,6 +231,8 @@ def _notes(exam: Exam, objectives: tuple[Estimate, ...]) -> tuple[str, ...]:
     for level, estimate in zip(exam.seen.problem.levels, objectives, strict=True):
         if math.isnan(estimate.value) and stuck < count:
             notes.append(f"The objective of {level.name} is undefined in some of the new scenarios.")
+    if count < _ENOUGH and any(estimate.low < estimate.high for estimate in objectives):
+        notes.append("With so few scenarios, the interval of a skewed objective may be too narrow.")
     if exam.result.status != "verified":
         notes.append("The decision is unverified: a follower may have a better reaction than the one tried here.")
     return tuple(notes)

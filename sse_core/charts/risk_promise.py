@@ -97,7 +97,7 @@ def frequency_figure(promise: Promise, unseen: Trial, planned: int = 0, new: str
         xaxis=axis(
             f"{new.capitalize()} scenarios drawn",
             type="log",
-            range=[-0.03, reach + 0.03],
+            range=[-0.03, reach * 1.07],
             tickvals=ticks,
             tickformat=",d",
         ),

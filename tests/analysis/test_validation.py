@@ -50,6 +50,7 @@ def test_scored_objectives_are_covered_across_seeds(sense, truth):
     found = [validate(problem, run, 500).objectives[0] for run in runs]
     assert 0.91 <= np.mean([it.low <= truth <= it.high for it in found]) <= 0.985
     assert found[0].in_sample == pytest.approx(result.objectives[0])
+    assert "too narrow" in validate(problem, result, 30).notes[0] and not validate(problem, result, 500).notes
 
 
 def test_adaptive_recourse_is_solved_again_and_scenarios_without_any_are_failures():

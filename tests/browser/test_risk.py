@@ -98,6 +98,8 @@ def test_an_uploaded_table_is_checked_and_validated_on_held_out_rows(page):
     expect(page.get_by_test_id("stMain").locator("img")).to_have_count(0)
     page.get_by_role("button", name="Remove it").click()
     expect(tile(page, "Fresh")).to_contain_text("of 1,000 fresh")
+    page.get_by_role("button", name="Solve on another 25").click()
+    expect(tile(page, "Objective of")).to_contain_text(f"{solve(RESERVE, Settings(seed=1)).objectives[0]:.5g}")
 
 
 def test_a_long_curve_fills_in_and_can_be_stopped_and_started_again(page):
