@@ -1,4 +1,4 @@
-"""The compiled loop that runs a tape. One kernel serves every problem, so no problem and no slider compiles anything."""
+"""The compiled loop that runs a tape. One kernel serves every problem, so a slider never compiles anything."""
 
 from __future__ import annotations
 

@@ -25,7 +25,7 @@ Reals = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-OPTIONS = {"error_model": "numpy", "_nrt": False}
+OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 _FIELD_TYPES = {
     "int": types.int64,
     "float": types.float64,
@@ -131,7 +131,7 @@ def _field_address(context: Any, builder: Any, pointer: RecordPointer, value: An
 class _Fields(AttributeTemplate):
     key = RecordPointer
 
-    def generic_resolve(self, pointer: RecordPointer, name: str) -> Any:
+    def generic_resolve(self, pointer: RecordPointer, name: str) -> Any:  # type: ignore[override]
         return _field_type(pointer, name) if name in _LAYOUTS[pointer.record] else None
 
 
@@ -147,7 +147,12 @@ def _write_field(context: Any, builder: Any, signature: Any, args: Any, name: st
     builder.store(value, _field_address(context, builder, pointer, args[0], name))
 
 
-@intrinsic
+def _instruction(definition: Callable[..., Any]) -> Callable[..., Any]:
+    """An intrinsic: callers leave out the first parameter, which is numba's own."""
+    return cast(Callable[..., Any], intrinsic(definition))
+
+
+@_instruction
 def exists(_: Any, pointer: Any) -> Any:
     """Whether a record or array field was set."""
 
@@ -157,7 +162,7 @@ def exists(_: Any, pointer: Any) -> Any:
     return types.boolean(pointer), build
 
 
-@intrinsic
+@_instruction
 def tail(_: Any, pointer: Any, start: Any) -> Any:
     """`array[start:]`."""
 
@@ -167,7 +172,7 @@ def tail(_: Any, pointer: Any, start: Any) -> Any:
     return pointer(pointer, types.int64), build
 
 
-@intrinsic
+@_instruction
 def call(_: Any, address: Any, first: Any, second: Any) -> Any:
     """Calls the C function `double f(void*, void*)`. Numba has no mutual recursion, but this has the same effect."""
 

@@ -1,4 +1,4 @@
-"""A problem, its settings and its scenarios as graph nodes: one objective to minimise and constraints <= 0 per level."""
+"""A problem on its scenarios as graph nodes: per level, an objective to minimise and constraints <= 0."""
 
 from __future__ import annotations
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -18,6 +19,13 @@ class Control:
         self._listeners: list[Callable[[], None]] = []
         self.cancelled = False
         self.paused = False
+        self._paused_before, self._paused_at = 0.0, 0.0
+
+    @property
+    def paused_seconds(self) -> float:
+        """In all, so far. They do not count against a time limit."""
+        with self._changed:
+            return self._paused_before + (time.perf_counter() - self._paused_at if self.paused else 0.0)
 
     def cancel(self) -> None:
         self._set(cancelled=True)
@@ -46,6 +54,7 @@ class Control:
 
     def _set(self, **state: bool) -> None:
         with self._changed:
+            self._paused_before, self._paused_at = self.paused_seconds, time.perf_counter()
             vars(self).update(state)
             for listener in self._listeners:
                 listener()

@@ -30,10 +30,7 @@ class Findings:
     regrets: list[Regret] = field(default_factory=list)
     better: list[Floats] = field(default_factory=list)  # points at which some level does noticeably better
     evaluations: int = 0
-
-    @property
-    def passed(self) -> bool:
-        return all(regret.passed for regret in self.regrets)
+    passed: bool = False
 
 
 def more_care(plan: Plan, care: Care) -> Care:
@@ -46,7 +43,7 @@ class FollowerCheck:
 
     def __init__(self, plan: Plan, signal: Signal, care: Care, attempt: int = 0) -> None:
         self._plan, self._signal = plan, signal
-        self._care = replace(more_care(plan, care), strict=True)
+        self._care = more_care(plan, care)
         self._generator = np.random.default_rng([plan.program.settings.seed, 3, attempt])
 
     def run(self, reaction: Reaction) -> Findings:
@@ -62,15 +59,29 @@ class FollowerCheck:
             if level:
                 passed = gain <= REGRET_TOLERANCE * (1 + abs(self._objective(level, reaction.x)))
                 findings.regrets.append(Regret(level, gain, passed, None if passed else move))
+        findings.passed = all(regret.passed for regret in findings.regrets)
+        if program.settings.ties == "pessimistic":
+            self._react_again(reaction, findings)
         return findings
+
+    def _react_again(self, reaction: Reaction, findings: Findings) -> None:
+        """A pessimistic leader gains from every tie that a follower misses, and no regret would show it."""
+        crew = self._crew(0, strict=False)
+        rows = crew.evaluate(reaction.point[None])
+        findings.evaluations += crew.evaluations
+        if len(rows):
+            again = settle(crew.first, rows[0])
+            loss = self._objective(0, again.x) - self._objective(0, reaction.x)
+            if not again.feasible or self._is_noticeable(loss, self._plan.tasks[0].objective):
+                findings.better.append(again.point)
 
     def _objective(self, level: int, x: Point) -> float:
         program = self._plan.program
         value = PlainPoint(program.problem, program.settings, program.scenarios, x).objective(level)
         return program.problem.levels[level].sign * value
 
-    def _crew(self, level: int) -> Crew:
-        crew = Crew(self._plan, level, self._signal, self._care)
+    def _crew(self, level: int, strict: bool = True) -> Crew:
+        crew = Crew(self._plan, level, self._signal, replace(self._care, strict=strict))
         crew.seed(self._generator.random((len(self._plan.program.slots), 2)), self._generator)
         return crew
 
@@ -82,6 +93,8 @@ class FollowerCheck:
         plan, crew = self._plan, self._crew(level)
         explorer = Explorer(crew, reaction.point, self._generator, CHECK_WORK * self._care.effort / 3)
         slots = [plan.program.slots[slot] for slot in explorer.slots]
+        if crew.evaluate(reaction.point[None])[:, VIOLATION].any():
+            crew.loosen(32)  # the reported move needs the tolerance, so its rivals may use it too
         explorer.sample(reaction.point[None, explorer.slots])
         count = int(np.clip(explorer.affordable / 4, 24 * len(slots), 500 * len(slots)))
         shares = np.column_stack([self._generator.permutation(count) + self._generator.random() for _ in slots]) / count
@@ -101,10 +114,21 @@ class FollowerCheck:
         if self._signal.stopped or explorer.best[0, VIOLATION] > 0:
             return 0.0, {}
         rival = settle(crew.first, explorer.best[0])
+        if self._lives_on_tolerance(crew, reaction.point, rival.point):
+            return 0.0, {}
         gain = max(0.0, self._objective(level, reaction.x) - self._objective(level, rival.x))
         if self._is_noticeable(gain, plan.tasks[level].objective):
             findings.better.append(rival.point)
         return gain, {v.name: rival.x[v.name] for v in plan.program.problem.levels[level].variables}
+
+    def _lives_on_tolerance(self, crew: Crew, reported: Floats, rival: Floats) -> bool:
+        """A tolerance of 1e-12 on y^2 <= 0 admits y = 1e-6: a gain for a steep objective, but no better reaction."""
+        own = self._plan.tasks[crew.level].slots
+        if any(abs(rival[slot] - reported[slot]) > 1e-4 * self._plan.program.slots[slot].width for slot in own):
+            return False
+        crew.loosen(0.01)
+        violations = crew.evaluate(np.array([reported, rival + 0.01 * (reported - rival)]))[:, VIOLATION]
+        return len(violations) == 2 and bool(violations[1] > violations[0])
 
     def _recourse_again(self, level: int, reaction: Reaction, findings: Findings) -> tuple[float, Point]:
         """Plays each scenario again from this level down, with more samples and without closed forms at the top."""

@@ -49,6 +49,15 @@ class Crew:
         for pilot in self._pilots:
             pilot.seed(offsets, seed)
 
+    def suggest(self, point: Floats) -> None:
+        for pilot in self._pilots:
+            pilot.suggest(point)
+
+    def loosen(self, factor: float) -> None:
+        """Multiplies the feasibility tolerances of the crew's own level."""
+        for pilot in self._pilots:
+            pilot.state.strictness[self.level] *= factor
+
     def evaluate(self, points: Floats) -> Rows:
         if self._threads == 1 or len(points) < 2 or self.cost * len(points) < WORTH_A_THREAD:
             return self.run(Pilot.evaluate, [points], len(points))
@@ -79,7 +88,7 @@ class Crew:
     def _idle_pilots(self, count: int) -> SimpleQueue[Pilot]:
         while len(self._pilots) < count:
             self._pilots.append(Pilot(self.plan, self.level, self.signal, self.care))
-            self._pilots[-1].seed(self.first.state.offsets, self.first.state.seed)
+            self._pilots[-1].follow(self.first)
         idle: SimpleQueue[Pilot] = SimpleQueue()
         for pilot in self._pilots:
             idle.put(pilot)

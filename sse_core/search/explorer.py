@@ -127,7 +127,7 @@ class Explorer:
         if len(free) == 1:
             known = np.vstack([self.samples(), self.best])
             known = known[(self.points(known)[:, self._whole] == self.points(self.best)[:, self._whole]).all(axis=1)]
-            basins = int(np.clip(self.affordable / 60, 4, 24))
+            basins = int(np.clip(self.affordable / 200, 4, 24))
             cells = int(np.clip(self.affordable / 8, 24, 400))
             cells = cells if len(known) < cells else 1
             yield crew.run(lambda pilot, start: pilot.line(start, free[0], cells, basins, known), self._best_start())
@@ -136,7 +136,7 @@ class Explorer:
             if len(free) == 2 and self.affordable > 1500:
                 cells = int(np.clip(self.affordable / 600, 8, 24))
                 yield crew.run(
-                    lambda pilot, task: pilot.plane(self._best_start()[0], task[0], task[1], cells, 2),
+                    lambda pilot, task: pilot.plane(self._best_start()[0], task[0], task[1], cells, 2 * self._budget),
                     [((free[0], free[1]), 0.0), ((free[1], free[0]), 0.03)],
                     1000,
                 )
@@ -144,6 +144,17 @@ class Explorer:
             yield self._evolve(0.1)
             if self._gained(before, 1e-11):
                 yield from self._sweep_axes()
+            if len(free) > 2 and self.affordable > 1500 and crew.first.planned.below:
+                yield from self._follow_jump()
+
+    def _follow_jump(self) -> Iterator[Rows]:
+        free, point = self._free, self.points(self.best[0])
+        steps = 1e-7 * np.diag(self._widths)[free]
+        beside = self.crew.evaluate(np.clip([*point + steps, *point - steps], self._lower, self._lower + self._widths))
+        moved = np.abs(self.points(beside) - point) / np.where(self._widths, self._widths, 1)
+        jumps = np.flatnonzero(moved.max(axis=1, initial=0) > 1e-3) % len(free)
+        across = [free[index] for index in np.unique(jumps)[:2]]
+        yield self.crew.run(lambda pilot, slot: pilot.ridge(point, slot), across, 3000)
 
     def _best_start(self) -> list[Floats]:
         return [self.points(self.best[0])]
@@ -243,7 +254,7 @@ class Explorer:
         """Prefers 0.5 to 0.49999999996 where it is no worse."""
         point, free = self.points(self.best[0]), self._free
         candidates = np.tile(point, (4, 1))
-        for candidate, digits in zip(candidates, (1, 3, 5, 7), strict=True):
+        for candidate, digits in zip(candidates, (1, 2, 3, 5), strict=True):
             places = digits - np.floor(np.log10(self._widths[free])).astype(int)
             candidate[free] = [
                 round(value, place) + 0.0 for value, place in zip(point[free].tolist(), places.tolist(), strict=True)
@@ -251,7 +262,10 @@ class Explorer:
         candidates[:, free] = np.clip(candidates[:, free], self._lower[free], (self._lower + self._widths)[free])
         rows = self.crew.evaluate(candidates)
         value = self.best[0, VALUE]
-        good = (rows[:, VIOLATION] == 0) & (rows[:, VALUE] <= value + min(1e-9 * self._scale, 1e-9 * (1 + abs(value))))
+        # A tiny change may give back what the tolerances lent.
+        tiny = (np.abs(self.points(rows) - point)[:, free] <= 1e-7 * self._widths[free]).all(axis=1)
+        allowed = np.where(tiny, 1e-8, 1e-13) * min(self._scale, 1 + abs(value))
+        good = (rows[:, VIOLATION] == 0) & (rows[:, VALUE] <= value + allowed)
         if good.any():
             self.best = rows[good][:1]
         return rows[:0]

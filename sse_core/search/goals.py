@@ -18,7 +18,7 @@ from sse_core.search.compiled.records import Goal
 TIES_BY_DEPTH = (1e-12, 1e-11, 1e-10, 1e-9)
 OWN_FEASIBILITY = 1e-12
 REACTION_FEASIBILITY = 1e-9  # of a constraint on variables that a search below has chosen
-LARGEST_TOLERANCE = 2e-7  # in the user's units, however wide the box: inside what `verified` promises
+LARGEST_TOLERANCE = 1e-7  # in the user's units, however wide the box: inside what `verified` promises
 NOISE = 0.01  # of the tolerance for ties
 MAX_DERIVATIVE_NODES = 30_000
 
@@ -62,6 +62,7 @@ class Goals:
         objective: int,
         constraints: Sequence[int],
         *,
+        level: int,
         depth: int,
         reacting: int,
         moving: int | None = None,
@@ -81,6 +82,7 @@ class Goals:
             tie=min(tie * spread, LARGEST_TOLERANCE),
             relative_tie=min(tie, 1e-10),
             noise=NOISE,
+            level=level,
             count=len(constraints),
             constraints=[assembler.register(node) for node in constraints],
             weights=[1 / varies for varies, _ in scales],

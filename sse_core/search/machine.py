@@ -51,7 +51,7 @@ class Pilot:
         self.plan, self.level, self.planned = plan, level, plan.pilot(level)
         program, assembler = plan.program, plan.goals.assembler
         self._entry, self._count = ensure_kernel(), len(program.slots)
-        self.stages = Stages(plan, care.effort, len(care.hints))
+        self.stages = Stages(plan, care.effort, len(care.hints) + 1)
         self.width = SLOTS + self._count + 2 * len(program.players)
         self._log = np.empty((LOG_ROWS, self.width))
         pessimistic = program.settings.ties == "pessimistic"
@@ -67,10 +67,10 @@ class Pilot:
             widths=[slot.width or 1.0 for slot in program.slots],
             whole=[slot.integer for slot in program.slots],
             offsets=np.zeros(2 * self._count),
-            hints=np.array(care.hints),
+            hints=np.array([*care.hints, np.zeros(self._count)]),
             hint_count=len(care.hints),
             pessimistic=pessimistic,
-            strictness=0.25 if care.strict else 1.0,
+            strictness=[0.25 if care.strict else 1.0] * len(program.players) + [1.0],
             tie_factor=1.0 if not care.strict else 4.0 if pessimistic else 0.25,
             judging=1,
             recourse=plan.recourse and self.stages[plan.recourse],
@@ -91,6 +91,16 @@ class Pilot:
     def seed(self, offsets: Floats, seed: int) -> None:
         self.state.offsets[:] = offsets.ravel()
         self.state.seed = seed
+
+    def follow(self, other: Pilot) -> None:
+        """Reacts from now on as `other` does, which was made with the same care."""
+        state, model = self.state, other.state
+        self.seed(model.offsets, model.seed)
+        state.hints[:], state.hint_count, state.strictness[:] = model.hints, model.hint_count, model.strictness
+
+    def suggest(self, point: Floats) -> None:
+        """Makes every level below try its part of `point` too."""
+        self.state.hints[-1], self.state.hint_count = point, len(self.state.hints)
 
     def evaluate(self, points: Floats) -> Rows:
         """A row for each point, until the run is stopped."""
@@ -113,10 +123,23 @@ class Pilot:
             self.state.inbox = known[np.argsort(known[:, SLOTS + slot])]
         return self._search(records.SOLVE, stage, point, 0 if known is None else len(known))
 
-    def plane(self, point: Floats, slots: tuple[int, int], reach: float, cells: int, basins: int) -> Rows:
+    def plane(self, point: Floats, slots: tuple[int, int], reach: float, cells: int, work: float) -> Rows:
         """A line search nested in another, within that share of the box around `point`."""
-        inner = self._line(slots[1:], None, cells, basins, (point[slots[1]], reach))
-        return self._search(records.SOLVE, self._line(slots, inner, cells, basins, (point[slots[0]], reach)), point)
+        inner = self._line(slots[1:], None, cells, 2, (point[slots[1]], reach))
+        outer = self._line(slots, inner, cells, 2, (point[slots[0]], reach))
+        outer.hunts, outer.work_limit = 1, self.state.work + int(work)
+        return self._search(records.SOLVE, outer, point)
+
+    def ridge(self, point: Floats, slot: int) -> Rows:
+        """A descent in the other variables, with a line search along `slot` at every step to stay on a jump."""
+        inner = self._line((slot,), None, 4, 2, (point[slot], 0.3))
+        others = [other for other in self.planned.slots if other != slot]
+        stage = self._steered(replace(self.planned, slots=others, owned=self._owned(others)))
+        stage.below, stage.logged, inner.logged = inner, 1, 0
+        try:
+            return self._search(records.DESCEND, stage, point)
+        finally:
+            inner.logged = 1
 
     def swarm(self, point: Floats) -> tuple[Rows, Floats]:
         """Also returns where the particles flew."""
@@ -158,7 +181,7 @@ class Pilot:
         centre, reach = window
         stage.lower[0] = max(axis.lower, centre - reach * axis.width) if reach else axis.lower
         stage.upper[0] = min(axis.upper, centre + reach * axis.width) if reach else axis.upper
-        stage.cells[0], stage.scan, stage.basins, stage.hunts = cells, 0, basins, basins
+        stage.cells[0], stage.scan, stage.basins, stage.hunts = cells, 0, basins, max(2, basins // 2)
         if inner is not None:
             stage.below, stage.logged = inner, 0
         return stage

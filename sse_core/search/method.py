@@ -12,7 +12,7 @@ from sse_core.kernel.program import Program
 from sse_core.model.events import Outcomes, Round, Samples
 from sse_core.model.result import Result, Status
 from sse_core.model.scenarios import Floats
-from sse_core.search.check import Findings
+from sse_core.search.check import Findings, FollowerCheck
 from sse_core.search.crew import Crew
 from sse_core.search.machine import SLOTS, VIOLATION, Care, Pilot, Rows, as_outcomes, ranked
 from sse_core.search.partition import Partition, combinations
@@ -29,7 +29,7 @@ class Method:
         self.program, self.signal, self._with_rounds = program, signal, with_rounds
         self.partition = Partition(program)
         self.plan = Plan(program, program.settings.method)
-        self.checked_evaluations = 0
+        self._checked_evaluations = 0
         self._crews: list[Crew] = []
         self._onlookers: dict[int, Pilot] = {}
         self._rounds = 0
@@ -43,7 +43,7 @@ class Method:
 
     @property
     def evaluations(self) -> int:
-        return self.checked_evaluations + sum(crew.evaluations for crew in self._crews)
+        return self._checked_evaluations + sum(crew.evaluations for crew in self._crews)
 
     def origin(self) -> Floats:
         return np.array([slot.lower for slot in self.program.slots])
@@ -108,18 +108,26 @@ class Method:
             return None
         # Recourse must be played to the end even after a stop, so this pilot does not listen for one.
         pilot = Pilot(self.plan, 0, Signal(None), crew.care) if self.plan.recourse else crew.first
-        pilot.seed(crew.first.state.offsets, crew.first.state.seed)
+        pilot.follow(crew.first)
         return settle(pilot, best[0])
 
-    def result(self, reaction: Reaction | None, findings: Findings | None) -> Result:
+    def check(self, plan: Plan, reaction: Reaction | None, care: Care, attempt: int = 0) -> Findings:
+        if reaction is None or not reaction.feasible:
+            return Findings()
+        with self.signal.until():
+            findings = FollowerCheck(plan, self.signal, care, attempt).run(reaction)
+        self._checked_evaluations += findings.evaluations
+        return findings
+
+    def result(self, reaction: Reaction | None, findings: Findings) -> Result:
         program = self.program
         outcome = outcome_of(program, reaction) if reaction else None
         usable = (
             outcome is not None and all(s.holds for s in outcome.constraints) and not np.isnan(outcome.objectives).any()
         )
         status: Status = "unverified" if usable else "infeasible"
-        if outcome and outcome.feasible and findings and len(findings.regrets) == len(program.players) - 1:
-            status = "verified" if findings.passed else status
+        if outcome and outcome.feasible and findings.passed:
+            status = "verified"
         return Result(
             status=status,
             stopped=self.signal.reason,
@@ -129,7 +137,7 @@ class Method:
             evaluations=self.evaluations,
             level_names=tuple(level.name for level in program.problem.levels),
             settings=program.settings,
-            regrets=tuple(findings.regrets) if findings and usable else (),
+            regrets=tuple(findings.regrets) if usable else (),
             constraints=outcome.constraints if outcome else (),
             closest=outcome.x if outcome and not usable else None,
         )

@@ -12,7 +12,6 @@ from sse_core.model.errors import LimitError
 from sse_core.model.events import Round
 from sse_core.model.result import Result
 from sse_core.model.scenarios import Floats
-from sse_core.search.check import FollowerCheck
 from sse_core.search.compiled.records import SOLVE
 from sse_core.search.crew import Crew
 from sse_core.search.machine import SLOTS, VALUE, VIOLATION, Care, Rows, ranked
@@ -58,12 +57,8 @@ class PaperMethod(Method):
                 progress = 0.95 * (index + 1) / partition.rounds
                 yield from self.report("sample", leader, rows, best, progress, particles, chosen)
         self._seed(best_round, [leader])
-        reaction, findings = self.reaction(leader, best), None
-        if reaction and reaction.feasible:
-            with self.signal.until():
-                findings = FollowerCheck(Plan(self.program, "refined"), self.signal, Care()).run(reaction)
-            self.checked_evaluations += findings.evaluations
-        return self.result(reaction, findings)
+        reaction = self.reaction(leader, best)
+        return self.result(reaction, self.check(Plan(self.program, "refined"), reaction, Care()))
 
     def _seed(self, index: int, crews: list[Crew]) -> np.random.Generator:
         for crew in crews:

@@ -29,8 +29,12 @@ class Partition:
             settings.beta if self._paper else slot.width / cells
             for slot, cells in zip(self.slots, self.cells, strict=True)
         ]
-        self._strips = np.random.default_rng([self._seed, 1]).permutation(self.rounds)  # Γ, counted from 0
         self._leader = np.array([slot.level == 0 for slot in self.slots])
+        # Γ, counted from 0. The paper has one for all axes, which puts a leader's samples on diagonals.
+        generator = np.random.default_rng([self._seed, 1])
+        self._strips = np.array(
+            [generator.permutation(self.rounds) for _ in range(1 if self._paper else self._leader.sum())]
+        )
 
     def axes(self) -> tuple[Axis, ...]:
         return tuple(
@@ -52,8 +56,9 @@ class Partition:
     def offsets(self, index: int, generator: np.random.Generator) -> Floats:
         """Per slot, where round `index` samples the odd and the even cells, as shares of a cell."""
         offsets = generator.random((len(self.slots), 2))
-        strip = self._strips[index]
-        offsets[self._leader] = (offsets[self._leader] + (strip, self.rounds - 1 - strip)) / self.rounds
+        strips = self._strips[:, index]
+        offsets[self._leader] += np.column_stack([strips, self.rounds - 1 - strips])
+        offsets[self._leader] /= self.rounds
         return offsets
 
     def representatives(self, slot: int, offsets: Floats, cells: int | None = None) -> Floats:

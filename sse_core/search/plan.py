@@ -1,6 +1,6 @@
 """Reads a problem's structure, once, and lays its levels out as nested stages.
 
-- A constraint moves up to the last level whose variables it uses, which alone can keep it.
+- A constraint that holds all over the box is dropped. Any other moves up to the last level whose variables it uses.
 - Terms of an objective that a level cannot influence are left out of its search.
 - The bottom level splits into parts that do not interact.
 - Whole numbers are enumerated outside the continuous variables; up to two of those are nested line searches, and more
@@ -18,7 +18,9 @@ import numpy as np
 
 from sse_core.kernel.calculus import KINKS, degree, derivative, operations, terms
 from sse_core.kernel.interpreter import Tape
+from sse_core.kernel.intervals import always_holds
 from sse_core.kernel.program import Player, Program
+from sse_core.model.result import FEASIBILITY_TOLERANCE
 from sse_core.search.compiled.records import COUNT, DESCENT, LATTICE, LINE, PAPER, SCENARIOS, SPLIT, Goal
 from sse_core.search.goals import Goals, mask
 
@@ -49,6 +51,8 @@ class StagePlan:
     rough: bool = True
     wavy: bool = False
     slack: float = 0.0
+    level: int = 0
+    leads: bool = False
 
     @property
     def layers(self) -> int:
@@ -81,6 +85,9 @@ class Plan:
         self._judges: dict[tuple[int, bool], list[Goal]] = {}
         self._pilots: dict[int, StagePlan] = {}
         levels = len(program.players)
+        # Nested line searches are the surer way through two variables, but a descent is much the cheaper.
+        free = [slot.level for slot in program.slots if not slot.integer and not slot.adaptive]
+        self._nested = 2 if sum(0 < level < levels - 1 for level in free) + min(free.count(0), 2) <= 5 else 1
         self.recourse: StagePlan | None = None
         self.recourse_heads: list[StagePlan | None] = [None] * levels
         if program.adaptive:
@@ -93,9 +100,9 @@ class Plan:
         self.tasks = self._tasks(program.players, False, self.recourse)
         # The refined method's leader is steered from Python, through its pilot.
         self.heads = [None, *self._lay_out(self.tasks[1:], self.recourse)]
-        self.players = _linked(
-            [self.goals.goal(p.objective, p.constraints, depth=3, reacting=-1) for p in program.players]
-        )
+        self.players = _linked([self._onlooker(player.objective, player.constraints) for player in program.players])
+        for goal in self.players:
+            goal.tolerances = FEASIBILITY_TOLERANCE * goal.weights
 
     def pilot(self, level: int) -> StagePlan:
         """A whole level as one stage, for a search that is steered from outside."""
@@ -106,6 +113,11 @@ class Plan:
             stage.quadratic = stage.convex = False
             self._pilots[level] = stage
         return self._pilots[level]
+
+    def _onlooker(self, objective: int, constraints: Sequence[int], variables: Sequence[int] = ()) -> Goal:
+        """A goal that is evaluated at points chosen by others."""
+        level = len(self.program.players)
+        return self.goals.goal(objective, constraints, level=level, depth=3, reacting=-1, variables=variables)
 
     def _continuous(self, slot: int) -> bool:
         return not self.program.slots[slot].integer
@@ -122,6 +134,12 @@ class Plan:
             for level in range(len(players))
         ]
         common = program.settings.coupling == "common"
+        values = program.scenarios.values
+        box = [(s.lower, s.upper) for s in program.slots] + [(float(c.min()), float(c.max())) for c in values.T]
+        players = [
+            Player(p.objective, tuple(node for node in p.constraints if not always_holds(graph, node, box)))
+            for p in players
+        ]
         assigned: list[dict[int, None]] = [{} for _ in players]
         objectives = []
         for level, player in enumerate(players):
@@ -157,6 +175,7 @@ class Plan:
                 below = self._stage(PAPER, task.slots, task, task.constraints, below, self._judges_of(task))
             elif task.slots:
                 below = self._chain(task, task.slots, task.constraints, below) if below else self._bottom(task)
+                below.level, below.leads = task.level, True
             heads.append(below)
         return heads[::-1]
 
@@ -205,7 +224,9 @@ class Plan:
         combinations = self._combinations(whole[:-1] if last_is_solved else whole) * (2 if last_is_solved else 1)
         enumerated = combinations <= (ENUMERATED_ABOVE if below or free else ENUMERATED_AT_BOTTOM)
         layers = [(COUNT, [slot]) for slot in whole] if enumerated else [(LATTICE, whole)]
-        layers += [(LINE, [slot]) for slot in free] if len(free) <= 2 else [(DESCENT, free)]
+        layers += (
+            [(LINE, [slot]) for slot in free] if len(free) <= (self._nested if below else 2) else [(DESCENT, free)]
+        )
 
         inner: list[int] = []
         for index, (kind, own) in reversed(list(enumerate(layers))):
@@ -241,7 +262,7 @@ class Plan:
         goals = []
         for objective, constraints in self._concerns(task):
             if graph.uses[objective] or constraints:
-                goals.append(self.goals.goal(objective, constraints, depth=3, reacting=-1, variables=variables))
+                goals.append(self._onlooker(objective, constraints, variables))
         _linked(goals)
         return goals if variables else self._judges.setdefault(key, goals)
 
@@ -276,7 +297,13 @@ class Plan:
         nodes = [objective, *constraints]
         variables = slots if kind == DESCENT and below is None else []
         goal = goals.goal(
-            objective, constraints, depth=stage.depth, reacting=task.reacting, moving=moving, variables=variables
+            objective,
+            constraints,
+            level=task.level,
+            depth=stage.depth,
+            reacting=task.reacting,
+            moving=moving,
+            variables=variables,
         )
         goal.counted = task.level == len(self.program.players) - 1
         stage.goal, stage.prelude = goal, goals.prelude(nodes, moving)

@@ -9,7 +9,7 @@ import numpy as np
 
 from sse_core.model.events import Round
 from sse_core.model.result import Result
-from sse_core.search.check import Findings, FollowerCheck, more_care
+from sse_core.search.check import Findings, more_care
 from sse_core.search.explorer import Explorer
 from sse_core.search.machine import Care
 from sse_core.search.method import SEARCH_SHARE, Method
@@ -24,46 +24,33 @@ MAX_RETRY_WORK = 3e10
 
 class RefinedMethod(Method):
     def run(self) -> Generator[Round, None, Result]:
-        # A pessimistic leader gains from every tie that a follower misses, and no regret would show it.
+        """Searches and checks. If a follower can do better, it learns that reaction and searches more carefully."""
         care = Care(effort=1.5 if self.program.settings.ties == "pessimistic" else 1.0)
-        answer: tuple[Reaction | None, Findings | None] = (self._first_glance(), None)
-        earlier = None
+        result, earlier = self.result(self._first_glance(), Findings()), None
         for attempt in range(ATTEMPTS):
-            crew = self.crew(0, care)
-            explorer = Explorer(
-                crew,
-                self.origin(),
-                self.partition.generator(self.partition.rounds + attempt),
-                LEADER_WORK * (1 + attempt),
-            )
+            generator = self.partition.generator(self.partition.rounds + attempt)
+            explorer = Explorer(self.crew(0, care), self.origin(), generator, LEADER_WORK * (1 + attempt))
             with self.signal.until(SEARCH_SHARE):
                 yield from self._sample(explorer) if earlier is None else self._sample_again(explorer, earlier)
                 yield from self._refine(explorer, attempt)
-            reaction, cut_short = self.reaction(crew, explorer.best), self.signal.ran_out
-            if reaction is None or not reaction.feasible:
-                if reaction and (answer[0] is None or not answer[0].feasible or not self.signal.stopped):
-                    answer = answer if answer[1] and answer[1].passed else (reaction, None)
-                if attempt or self.signal.stopped:
-                    break
-                findings = Findings()
+            reaction = self.reaction(explorer.crew, explorer.best)
+            findings = self.check(self.plan, reaction, care, attempt)
+            found, interrupted = self.result(reaction, findings), self.signal.reason != "finished"
+            if reaction and _supersedes(found, result, interrupted):
+                result = found
+            if found.status == "infeasible":
+                in_doubt = attempt == 0
             else:
-                with self.signal.until():
-                    findings = FollowerCheck(self.plan, self.signal, care, attempt).run(reaction)
-                self.checked_evaluations += findings.evaluations
-                passed_before = answer[1] is not None and answer[1].passed and bool(answer[1].regrets)
-                if not passed_before or (findings.passed and not self.signal.stopped):
-                    answer = reaction, findings
-                if not findings.better or (findings.passed and attempt) or passed_before:
-                    break
-            if self.signal.stopped or cut_short or crew.work > MAX_RETRY_WORK:
+                in_doubt = bool(findings.better) and (attempt == 0 or result.status != "verified")
+            if not in_doubt or interrupted or explorer.crew.work > MAX_RETRY_WORK:
                 break
             care, earlier = replace(more_care(self.plan, care), hints=(*care.hints, *findings.better)), explorer
-        return self.result(*answer)
+        return replace(result, stopped=self.signal.reason, seconds=self.signal.seconds, evaluations=self.evaluations)
 
     def _first_glance(self) -> Reaction | None:
         """With many levels one careful reaction can outlast a time limit. Three samples a level still give a point."""
         head = self.plan.heads[1]
-        if head is None or head.layers < 5:
+        if head is None or head.layers < 4:
             return None
         crew, generator = self.crew(0, Care(effort=ROUGH)), self.partition.generator(0)
         offsets = self.partition.offsets(0, generator)
@@ -103,9 +90,17 @@ class RefinedMethod(Method):
         crew, progress = explorer.crew, 0.9 if attempt else self._sampling_share()
         if self.signal.stopped:
             return
+        crew.suggest(explorer.points(explorer.best[0]))
         if explorer.slots and self.program.settings.pi and not attempt and not self.signal.ran_out:
             rows, particles = explorer.swarm()
             yield from self.report("refine", crew, rows, explorer.best, progress, {0: particles})
         for rows in explorer.refine():
             progress += 0.25 * (0.95 - progress)
             yield from self.report("refine", crew, rows, explorer.best, progress)
+
+
+def _supersedes(found: Result, earlier: Result, interrupted: bool) -> bool:
+    """A later, more careful attempt counts, unless it lost the verification or was cut short with less to show."""
+    if earlier.status == "verified":
+        return found.status == "verified" and not interrupted
+    return not interrupted or earlier.x is None or (found.x is not None and len(found.regrets) >= len(earlier.regrets))

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import ctypes
+import math
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 
 import numpy as np
 
@@ -16,14 +18,20 @@ from sse_core.search.compiled.records import PAUSED, RUNNING, STOPPED
 from sse_core.search.warmup import ENTRY_TYPE
 
 
+def _wait(control: Control, *_: object) -> float:
+    control.wait_while_paused()
+    return 0.0
+
+
 class Signal:
     def __init__(self, control: Control | None, time_limit: float | None = None) -> None:
         self.flag = np.zeros(1, np.int64)
         self._control = control = control or Control()
         self._start, self._time_limit = time.perf_counter(), time_limit
+        self._paused_before = control.paused_seconds
         self._expired = self.ran_out = False
         self._lock = threading.Lock()
-        self._wait = ENTRY_TYPE(lambda *_: control.wait_while_paused() or 0.0)  # type: ignore[func-returns-value]
+        self._wait = ENTRY_TYPE(partial(_wait, control))
         self.wait_address = ctypes.cast(self._wait, ctypes.c_void_p).value
 
     @property
@@ -40,30 +48,35 @@ class Signal:
 
     def is_past(self, share: float) -> bool:
         """Whether that share of the time limit is spent. The caller then cuts its work short."""
-        past = self._time_limit is not None and self.seconds > share * self._time_limit
+        past = self._left(share) <= 0
         self.ran_out |= past
         return past
 
     @contextmanager
     def until(self, share: float = 1.0) -> Iterator[None]:
         """Within the block the loops obey the control, and stop at that share of the time limit."""
-        timer = None
-        self._expired = self.is_past(share)
-        if self._time_limit is not None and not self._expired:
-            timer = threading.Timer(share * self._time_limit - self.seconds, self._expire)
-            timer.daemon = True
-            timer.start()
+        self._expired, over = self.is_past(share), threading.Event()
+        watch = threading.Thread(target=self._watch, args=(share, over), daemon=True)
+        if self._time_limit is not None:
+            watch.start()
         try:
             with self._control.listening(self._update):
                 yield
         finally:
-            if timer:
-                timer.cancel()
-                timer.join()
+            over.set()
+            if watch.is_alive() and watch is not threading.current_thread():
+                watch.join()
 
-    def _expire(self) -> None:
-        self._expired = self.ran_out = True
-        self._update()
+    def _left(self, share: float) -> float:
+        working = self.seconds - (self._control.paused_seconds - self._paused_before)
+        return math.inf if self._time_limit is None else share * self._time_limit - working
+
+    def _watch(self, share: float, over: threading.Event) -> None:
+        while not over.wait(max(self._left(share), 0.005)):
+            if self.is_past(share):
+                self._expired = True
+                self._update()
+                return
 
     def _update(self) -> None:
         with self._lock:

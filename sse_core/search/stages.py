@@ -9,7 +9,7 @@ import numpy as np
 
 from sse_core.search.compiled import records
 from sse_core.search.compiled.line import MAX_PENDING
-from sse_core.search.compiled.records import Descent, Quadratic, Stage, Table
+from sse_core.search.compiled.records import Bracket, Descent, Quadratic, Stage, Table
 from sse_core.search.partition import cell_count
 from sse_core.search.plan import ENUMERATED_AT_BOTTOM, Plan, StagePlan
 
@@ -74,6 +74,8 @@ class Stages:
             curved=planned.curved,
             convex=planned.convex,
             rough=planned.rough,
+            level=planned.level,
+            leads=planned.leads,
             near=1e-7 if depth else 1e-8,
             resolution=1e-12 if depth else 1e-14,
             stencil=(5e-4, 2e-3, 6e-3)[depth],
@@ -100,13 +102,15 @@ class Stages:
             stage.scan = max(3, self._fewest_samples(planned) // 2)
             stage.basins = math.ceil((8 if planned.wavy else 4 if self._layers < 4 else 3) * effort)
             stage.hunts = 0 if effort <= 1 else 2
+            if planned.degree > 3 and (effort > 1 or self._layers <= (3 if planned.below is None else 1)):
+                stage.zooms = 16 if effort <= 1 else 28
             stage.table = _table(
-                int(stage.cells[0]) + stage.scan + self._hints + samples + 80 * stage.basins + 300, owned
+                int(stage.cells[0]) + stage.scan + self._hints + samples + 100 * stage.basins + 300, owned
             )
         elif planned.kind == records.COUNT:
             stage.scan = 3 if effort == ROUGH else ENUMERATED_AT_BOTTOM
         elif planned.kind in (records.DESCENT, records.LATTICE):
-            alone = planned.below is None and self._layers < 3
+            alone = self._layers < 3
             stage.scan = math.ceil(min(size, 12) * (12 if alone else 5) * (3 if planned.wavy else 1) * effort) + 2
             stage.basins = math.ceil((6 + min(size, 6) if alone else 3) * effort)
             if planned.kind == records.DESCENT:
@@ -131,6 +135,7 @@ def _table(capacity: int, owned: int) -> Table:
         walls=np.zeros(capacity, int),
         done=np.zeros(capacity, int),
         pending=np.zeros(5 * MAX_PENDING),
+        bracket=Bracket(**{name: np.zeros(2) for name in ("other", "far", "gap", "rise", "shut", "settled")}),
     )
 
 

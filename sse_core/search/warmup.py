@@ -5,6 +5,8 @@ from __future__ import annotations
 import ctypes
 import hashlib
 import os
+import subprocess
+import sys
 import tempfile
 import threading
 from collections.abc import Callable
@@ -13,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 _PACKAGE = Path(__file__).parent.parent
+_TEMPORARY = "sse-kernel-"  # where no cache can be written, the kernel is compiled for this process alone
 _lock = threading.Lock()
 
 Entry = Callable[[int, int], float]
@@ -33,7 +36,7 @@ def _cache_folder() -> Path:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except OSError:
-        return Path(tempfile.mkdtemp(prefix="sse-"))
+        return Path(tempfile.mkdtemp(prefix=_TEMPORARY))
     return folder
 
 
@@ -57,9 +60,14 @@ def _load() -> tuple[Any, Entry]:
         function = numba.cfunc(signature, cache=True, **OPTIONS)(entry)
     finally:
         config.CACHE_DIR = usual
-    return function, ENTRY_TYPE(function.address)  # ctypes releases the interpreter lock during a call
+    return function, ENTRY_TYPE(function.address or 0)  # ctypes releases the interpreter lock during a call
 
 
 def ensure_kernel() -> Entry:
     with _lock:
+        if not kernel_is_cached() and not _cache_folder().name.startswith(_TEMPORARY) and sys.executable:
+            # Compiling holds the interpreter lock for half a minute, and leaves its memory behind. If the other
+            # process fails, this one compiles instead.
+            program = f"import sys; sys.path.insert(0, sys.argv[1]); from {__name__} import _load; _load()"
+            subprocess.run([sys.executable, "-c", program, str(_PACKAGE.parent)], capture_output=True, check=False)
         return _load()[1]

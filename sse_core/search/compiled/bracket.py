@@ -6,6 +6,7 @@ import math
 
 from sse_core.kernel.native import compiled
 from sse_core.search.compiled.records import UNDEFINED, Machine, Stage, Table
+from sse_core.search.compiled.stretch import FLAT, explore_stretch, tie_end
 from sse_core.search.compiled.table import (
     LEFT,
     RIGHT,
@@ -20,8 +21,8 @@ from sse_core.search.compiled.table import (
     unit,
 )
 
-# A tie over this share of the range is a flat stretch. Around a smooth minimum, values tie over far less.
-FLAT = 1e-3
+# What a step of `close_in` comes to
+GO_ON, FOUND, MAY_BE_FLAT = range(3)
 
 
 @compiled
@@ -40,39 +41,6 @@ def _curvature(table: Table, a: int, b: int, c: int) -> float:
 @compiled
 def _vertex(table: Table, a: int, b: int, c: int) -> float:
     return 0.5 * (table.t[a] + table.t[b]) - _slope(table, a, b) / (2 * _curvature(table, a, b, c))
-
-
-@compiled
-def _tie_end(m: Machine, table: Table, start: int, side: int) -> int:
-    level, end = height(table, start), start
-    while table.links[2 * end + side] >= 0:
-        if not abs(height(table, table.links[2 * end + side]) - level) <= tie_at(m, table, level):
-            break
-        end = table.links[2 * end + side]
-    return end
-
-
-@compiled
-def _explore_stretch(m: Machine, s: Stage, best: int) -> int:
-    """Finds the ends of a flat stretch. Returns `best`, or a lower sample if a dip hides at an end."""
-    table, level = s.table, height(s.table, best)
-    for side in range(2):
-        end = _tie_end(m, table, best, side)
-        beyond = table.links[2 * end + side]
-        if beyond >= 0 and not table.walls[beyond] & (2 >> side):
-            if height(table, beyond) < level:
-                return beyond
-            end = find_edge(m, s, end, side, level)
-            if height(table, end) >= level - tie_at(m, table, level) and not exhausted(m, s):
-                inward = sample(m, s, table.t[end] + (1 - 2 * side) * 0.1 * FLAT * unit(s, table.t[end]), end)
-                end = inward if height(table, inward) < level - tie_at(m, table, level) else end
-            if height(table, end) < level - tie_at(m, table, level):
-                return end
-        if side == LEFT:
-            table.span_low = end
-        else:
-            table.span_high = end
-    return best
 
 
 @compiled
@@ -103,8 +71,13 @@ def _polish(m: Machine, s: Stage, best: int, spacing: float, noise: float) -> in
 
 
 @compiled
-def _kink(table: Table, far: int, other: int, best: int, same: int, noise: float) -> float:
-    """Where the line through `far` and `other` meets the one through `best` and `same`; halfway, across a jump."""
+def _kink(table: Table, side: int) -> float:
+    """Where the line through the two samples on `side` meets the one through the best and its other neighbour.
+
+    Halfway to the nearer of them if the lines do not meet there, as across a jump.
+    """
+    b = table.bracket
+    far, other, best, same, noise = b.far[side], b.other[side], b.best, b.other[1 - side], b.noise
     t, gap = table.t[best], table.t[other] - table.t[best]
     if far >= 0 and height(table, far) < UNDEFINED:
         drop = height(table, best) - (height(table, other) - gap * _slope(table, far, other))
@@ -117,138 +90,195 @@ def _kink(table: Table, far: int, other: int, best: int, same: int, noise: float
 
 
 @compiled
+def _survey(m: Machine, s: Stage) -> None:
+    """Describes both sides of the best sample."""
+    table, b = s.table, s.table.bracket
+    t, level = table.t[b.best], height(table, b.best)
+    b.size, b.noise = unit(s, t), table.goal.noise * tie_at(m, table, level)
+    b.near = (min(s.near, 1e-10) if table.seeking else s.near) * b.size + 8 * resolution(s, t)
+    steep = 1e3 * (1.0 if table.seeking else table.goal.scale) * b.near / b.size
+    for side in range(2):
+        other = b.other[side] = neighbour(m, s, b.best, side)
+        b.rise[side], b.gap[side], b.shut[side] = UNDEFINED, 0.0, 1
+        if other >= 0:
+            b.rise[side], b.gap[side] = height(table, other) - level, abs(table.t[other] - t)
+            # A jump is located once the samples before it no longer differ from the best.
+            tied_halfway = abs(table.t[table.links[2 * other + 1 - side]] - t) > 0.49 * b.gap[side]
+            located = b.rise[side] > steep and tied_halfway and b.gap[side] < 0.1 * b.near
+            b.shut[side] = located or b.gap[side] <= resolution(s, t)
+        b.settled[side] = b.shut[side] or (b.gap[side] < 2 * b.near and b.rise[side] <= steep)
+        b.far[side] = -1 if b.shut[side] else neighbour(m, s, other, side)
+
+
+@compiled
+def _try(m: Machine, s: Stage, t: float) -> int:
+    known = s.table.count
+    sample(m, s, t, s.table.bracket.best)
+    return GO_ON if s.table.count > known else FOUND
+
+
+@compiled
+def _just_beside(table: Table, side: int) -> float:
+    """A step that tells the slope on one side; once that is known, a halving of the gap."""
+    b, t = table.bracket, table.t[table.bracket.best]
+    return t + (2 * side - 1) * b.near if b.gap[side] >= 2 * b.near else halfway(t, table.t[b.other[side]])
+
+
+@compiled
+def _finish(m: Machine, s: Stage) -> int:
+    """Both sides are settled. One that has not risen is flat, or holds a smooth minimum too shallow to show."""
+    table, b = s.table, s.table.bracket
+    t, level = table.t[b.best], height(table, b.best)
+    for side in range(0 if table.seeking else 2):
+        if not b.shut[side] and b.rise[side] <= b.noise:
+            beyond = neighbour(m, s, tie_end(m, table, b.best, side), side)
+            if beyond >= 0 and abs(table.t[beyond] - t) > 1.5 * FLAT * b.size:
+                return _try(m, s, t + (2 * side - 1) * 1.2 * FLAT * b.size)
+            further = neighbour(m, s, beyond, side) if beyond >= 0 else -1
+            if 0 < _curvature(table, b.best, beyond, further) < math.inf:
+                vertex = _vertex(table, b.best, beyond, further)
+                growth = (height(table, further) - level) / (height(table, beyond) - level)
+                if growth > 1.5 * ((table.t[further] - t) / (table.t[beyond] - t)) ** 2:
+                    return MAY_BE_FLAT  # flatter than a parabola
+                if (
+                    abs(vertex - t) < 0.02 * abs(table.t[beyond] - t)
+                    and s.low <= vertex + b.near <= s.high + 2 * b.near
+                ):
+                    new = (
+                        sample(m, s, min(max(vertex, s.low), s.high), b.best)
+                        if abs(vertex - t) > 1e-3 * b.near
+                        else b.best
+                    )
+                    b.best = new if height(table, new) <= level + b.noise else b.best
+                    return FOUND
+            return MAY_BE_FLAT
+    if b.last_guesses and min(b.far[LEFT], b.far[RIGHT]) >= 0:
+        b.last_guesses -= 1
+        bend_left = _slope(table, b.other[LEFT], b.best) - _slope(table, b.far[LEFT], b.other[LEFT])
+        bend_right = _slope(table, b.other[RIGHT], b.far[RIGHT]) - _slope(table, b.best, b.other[RIGHT])
+        return _try(m, s, _kink(table, LEFT if bend_left > bend_right else RIGHT))
+    return FOUND
+
+
+@compiled
+def _step_inside(m: Machine, s: Stage) -> int:
+    """The best sample has a higher one on each side: the next is at a parabola's vertex, or where two lines cross."""
+    table, b = s.table, s.table.bracket
+    t, level, left, right = table.t[b.best], height(table, b.best), b.other[LEFT], b.other[RIGHT]
+    width, longer = b.gap[LEFT] + b.gap[RIGHT], RIGHT if b.gap[RIGHT] > b.gap[LEFT] else LEFT
+    b.stalled = b.stalled + 1 if width > 0.6 * b.checked_width else 0
+    b.checked_width = b.checked_width if b.stalled else width
+    middle = _curvature(table, left, b.best, right)
+    on_left, on_right = _curvature(table, b.far[LEFT], left, b.best), _curvature(table, b.best, right, b.far[RIGHT])
+    if b.stalled > 3:
+        guess = t + (2 * longer - 1) * 0.382 * b.gap[longer]  # the golden section
+    elif min(on_left, on_right) < 0.25 * middle or not middle > 0:
+        # The side that bends least lies on one smooth piece with the best sample.
+        guess = _kink(table, LEFT if abs(on_right) < abs(on_left) else RIGHT)
+    else:
+        guess = min(max(_vertex(table, left, b.best, right), t - 0.9 * b.gap[LEFT]), t + 0.9 * b.gap[RIGHT])
+        third = math.inf
+        for side in range(2):
+            if b.far[side] >= 0:
+                span = abs(table.t[b.far[side]] - table.t[b.other[1 - side]])
+                third = min(third, abs(middle - (on_right if side else on_left)) / span)
+        accuracy = 1e-3 * s.near * b.size
+        if third * b.gap[LEFT] * b.gap[RIGHT] < accuracy * middle and b.gap[1 - longer] > 100 * b.near:
+            # Four samples lie on one parabola, as they do in every piecewise quadratic problem.
+            new = b.best if abs(guess - t) < 1e-3 * accuracy else sample(m, s, guess, b.best)
+            fall = middle * (guess - t) ** 2
+            if abs(height(table, new) - (level - fall)) > 4 * b.noise + 1e-9 * fall:
+                return GO_ON
+            b.best = new
+            return FOUND
+        while b.spacing > b.near and (t - 2 * b.spacing < s.low or t + 2 * b.spacing > s.high):
+            b.spacing /= 4
+        if abs(guess - t) < 0.5 * b.spacing and b.spacing > 10 * b.near:
+            new = _polish(m, s, b.best, b.spacing, b.noise)
+            if new < 0 or height(table, new) > level + 4 * b.noise:
+                rise = (
+                    height(table, sample(m, s, t + b.spacing, b.best))
+                    + height(table, sample(m, s, t - b.spacing, b.best))
+                    - 2 * level
+                )
+                first_try, b.spacing = b.spacing > 0.1 * s.stencil * b.size, b.spacing / 20
+                return (
+                    MAY_BE_FLAT
+                    if first_try and not table.seeking and 0 <= rise < 1e3 * tie_at(m, table, level)
+                    else GO_ON
+                )
+            b.best = new
+            return FOUND
+    if abs(guess - t) < b.near and b.gap[1 - longer] >= 2 * b.near:
+        guess = _just_beside(table, longer)
+    elif abs(guess - t) < b.near and (guess == t or b.settled[RIGHT if guess > t else LEFT]):
+        guess = _just_beside(table, RIGHT if b.settled[LEFT] else LEFT)
+    return _try(m, s, guess)
+
+
+@compiled
+def _step(m: Machine, s: Stage) -> int:
+    table, b = s.table, s.table.bracket
+    lower, higher = (LEFT, RIGHT) if b.rise[LEFT] < b.rise[RIGHT] else (RIGHT, LEFT)
+    if b.rise[lower] < -b.noise:
+        b.best = b.other[lower]
+        return GO_ON
+    if b.rise[higher] == math.inf:
+        find_edge(m, s, table.links[2 * b.other[higher] + 1 - higher], higher, math.inf)
+        return GO_ON
+    low, high = tie_end(m, table, b.best, LEFT), tie_end(m, table, b.best, RIGHT)
+    if table.t[high] - table.t[low] > FLAT * b.size:
+        if table.links[2 * low + 1] == high:  # a pair may tie by chance, on either side of a minimum
+            return _try(m, s, 0.618 * table.t[low] + 0.382 * table.t[high])
+        return FOUND if table.seeking else MAY_BE_FLAT
+    if b.settled[LEFT] and b.settled[RIGHT]:
+        return _finish(m, s)
+    if b.shut[LEFT] or b.shut[RIGHT]:
+        return _try(m, s, _just_beside(table, RIGHT if b.shut[LEFT] else LEFT))
+    if b.rise[higher] >= UNDEFINED / 2:
+        return _try(m, s, halfway(table.t[b.best], table.t[b.other[higher]]))
+    return _step_inside(m, s)
+
+
+@compiled
 def close_in(m: Machine, s: Stage, start: int) -> int:
     """The lowest sample of the basin around `start`. If it lies on a flat stretch, the table's span marks that."""
-    table, best = s.table, start
+    table, b = s.table, s.table.bracket
+    b.best, b.spacing = start, s.stencil * unit(s, table.t[start])
+    b.checked_width, b.stalled, b.last_guesses = math.inf, 0, 2
     table.span_low = table.span_high = -1
-    scale = 1.0 if table.seeking else table.goal.scale
-    spacing = s.stencil * unit(s, table.t[start])
-    checked_width, stalled, last_guesses = math.inf, 0, 2
-    while not exhausted(m, s):
-        t, level = table.t[best], height(table, best)
-        if table.seeking and level == 0:
+    for _ in range(2 * table.capacity):
+        if exhausted(m, s) or (table.seeking and height(table, b.best) == 0):
             break
-        size, noise = unit(s, t), table.goal.noise * tie_at(m, table, level)
-        near = (min(s.near, 1e-10) if table.seeking else s.near) * size + 8 * resolution(s, t)
-        left, right = neighbour(m, s, best, LEFT), neighbour(m, s, best, RIGHT)
-        left_rise = height(table, left) - level if left >= 0 else UNDEFINED
-        right_rise = height(table, right) - level if right >= 0 else UNDEFINED
-        if min(left_rise, right_rise) < -noise:
-            best = left if left_rise < right_rise else right
-            continue
-        if max(left_rise, right_rise) == math.inf:
-            side = LEFT if left_rise == math.inf else RIGHT
-            outside = left if side == LEFT else right
-            find_edge(m, s, table.links[2 * outside + 1 - side], side, math.inf)
-            continue
-
-        low, high = _tie_end(m, table, best, LEFT), _tie_end(m, table, best, RIGHT)
-        if table.t[high] - table.t[low] > FLAT * size:
-            if table.links[2 * low + 1] == high or (left_rise > noise and right_rise > noise):
-                known = table.count  # a pair may tie by chance, on either side of a minimum
-                sample(m, s, 0.618 * table.t[low] + 0.382 * table.t[high], low)
-                if table.count > known and not abs(height(table, known) - level) <= tie_at(m, table, level):
-                    best = known if height(table, known) < level else best
-                    continue
-            lower = best if table.seeking else _explore_stretch(m, s, best)
-            if lower == best:
-                break
-            best, table.span_low, table.span_high = lower, -1, -1
-            continue
-
-        # A side is shut by a bound or a located jump, and settled once a close sample rises by no more than a slope.
-        left_gap, right_gap = t - table.t[max(left, 0)], table.t[max(right, 0)] - t
-        steep = 1e3 * scale * near / size
-        left_shut = left < 0 or (
-            left_rise > steep and t - table.t[table.links[2 * left + 1]] > 0.49 * left_gap and left_gap < 0.1 * near
-        )
-        right_shut = right < 0 or (
-            right_rise > steep and table.t[table.links[2 * right]] - t > 0.49 * right_gap and right_gap < 0.1 * near
-        )
-        left_shut = left_shut or left_gap <= resolution(s, t)
-        right_shut = right_shut or right_gap <= resolution(s, t)
-        left_settled = left_shut or (left_gap < 2 * near and left_rise <= steep)
-        right_settled = right_shut or (right_gap < 2 * near and right_rise <= steep)
-        far_left = -1 if left_shut else neighbour(m, s, left, LEFT)
-        far_right = -1 if right_shut else neighbour(m, s, right, RIGHT)
-
-        guess = t
-        if left_settled and right_settled:
-            # A side that has not risen may be flat, or hold a smooth minimum too shallow to show so close.
-            for side in range(2):
-                end = low if side == LEFT else high
-                beyond = neighbour(m, s, end, side)
-                if not (left_shut if side == LEFT else right_shut) and beyond >= 0 and end != best:
-                    if abs(table.t[beyond] - t) > 1.5 * FLAT * size and not table.seeking:
-                        guess = t + (2 * side - 1) * 1.2 * FLAT * size
-                    elif left_shut or right_shut:
-                        further = neighbour(m, s, beyond, side)
-                        if 0 < _curvature(table, best, beyond, further) < math.inf:
-                            vertex = _vertex(table, best, beyond, further)
-                            if 0 < (vertex - t) / (table.t[beyond] - t) < 1 and abs(vertex - t) > 1e-12 * size:
-                                new = sample(m, s, vertex, best)
-                                return new if height(table, new) <= level + noise else best
-            if guess == t and last_guesses and far_left >= 0 and far_right >= 0:
-                last_guesses -= 1
-                if _slope(table, left, best) - _slope(table, far_left, left) > _slope(table, right, far_right) - _slope(
-                    table, best, right
-                ):
-                    guess = _kink(table, far_left, left, best, right, noise)
-                else:
-                    guess = _kink(table, far_right, right, best, left, noise)
-            if guess == t:
-                break
-        elif left_shut or right_shut or max(left_rise, right_rise) >= UNDEFINED / 2:
-            side = RIGHT if left_shut or (not right_shut and right_rise > left_rise) else LEFT
-            other, gap = (right, right_gap) if side == RIGHT else (left, left_gap)
-            open_ended = left_shut or right_shut
-            guess = t + (2 * side - 1) * near if open_ended and gap >= 2 * near else halfway(t, table.t[other])
-        else:
-            width = left_gap + right_gap
-            stalled = stalled + 1 if width > 0.6 * checked_width else 0
-            checked_width = checked_width if stalled else width
-            middle = _curvature(table, left, best, right)
-            on_left, on_right = _curvature(table, far_left, left, best), _curvature(table, best, right, far_right)
-            if stalled > 3:
-                guess = t + (0.382 * right_gap if right_gap > left_gap else -0.382 * left_gap)
-            elif min(on_left, on_right) < 0.25 * middle or not middle > 0:
-                # The side that bends least lies on one smooth piece with the best sample.
-                if abs(on_right) < abs(on_left):
-                    guess = _kink(table, far_left, left, best, right, noise)
-                else:
-                    guess = _kink(table, far_right, right, best, left, noise)
-            else:
-                guess = min(max(_vertex(table, left, best, right), t - 0.9 * left_gap), t + 0.9 * right_gap)
-                third = min(
-                    abs(middle - on_left) / (table.t[right] - table.t[max(far_left, 0)]) if far_left >= 0 else math.inf,
-                    abs(middle - on_right) / (table.t[max(far_right, 0)] - table.t[left])
-                    if far_right >= 0
-                    else math.inf,
-                )
-                accuracy, shorter = 1e-3 * s.near * size, min(left_gap, right_gap)
-                if third * left_gap * right_gap < accuracy * middle and shorter > 100 * near:
-                    # Four samples lie on one parabola, as they do in every piecewise quadratic problem.
-                    new = best if abs(guess - t) < 1e-3 * accuracy else sample(m, s, guess, best)
-                    expected = level - middle * (guess - t) ** 2
-                    if abs(height(table, new) - expected) <= 4 * noise + 1e-9 * (level - expected):
-                        return new
-                    continue
-                while spacing > near and (t - 2 * spacing < s.low or t + 2 * spacing > s.high):
-                    spacing /= 4
-                if abs(guess - t) < 0.5 * spacing and spacing > 10 * near:
-                    new = _polish(m, s, best, spacing, noise)
-                    if new >= 0 and height(table, new) <= level + 4 * noise:
-                        return new
-                    spacing /= 20
-                    continue
-            if abs(guess - t) < near and min(left_gap, right_gap) >= 2 * near:
-                guess = t + (near if right_gap > left_gap else -near)
-            elif abs(guess - t) < near and (guess == t or (right_settled if guess > t else left_settled)):
-                side = RIGHT if left_settled else LEFT
-                other, gap = (right, right_gap) if side == RIGHT else (left, left_gap)
-                guess = t + (2 * side - 1) * near if gap >= 2 * near else halfway(t, table.t[other])
-        known = table.count
-        sample(m, s, guess, best)
-        if table.count == known:
+        _survey(m, s)
+        outcome = _step(m, s)
+        if outcome == MAY_BE_FLAT:
+            b.best, dip = explore_stretch(m, s, b.best)
+            outcome = GO_ON if dip else FOUND
+        if outcome == FOUND:
             break
-    return best
+    return b.best
+
+
+@compiled
+def look_for_twin(m: Machine, s: Stage, best: int) -> None:
+    """Samples ever closer to a minimum until it looks like a plain parabola or V.
+
+    Where one minimum splits in two as the moves above change, the scan sees a single basin, and the level above would
+    be handed whichever of them suits it.
+    """
+    table, t, level = s.table, s.table.t[best], height(s.table, best)
+    at_end = min(neighbour(m, s, best, LEFT), neighbour(m, s, best, RIGHT)) < 0
+    for side in range(2):
+        reach = min(1.5 * (s.upper[0] - s.lower[0]) / s.cells[0], s.high - t if side else t - s.low)
+        earlier = math.nan
+        for _ in range(s.zooms if neighbour(m, s, best, side) >= 0 else 0):
+            if exhausted(m, s):
+                return
+            rise = height(table, sample(m, s, min(max(t + (2 * side - 1) * reach, s.low), s.high), best)) - level
+            power = math.log(earlier / rise) / math.log(1 / 0.75)
+            if abs(power - 2) < 0.06 or abs(power - 1) < 0.03 or (at_end and 1 < power < 2):
+                break
+            if abs(rise) < 100 * tie_at(m, table, level):
+                break
+            earlier, reach = rise, 0.75 * reach

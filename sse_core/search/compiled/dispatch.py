@@ -77,28 +77,43 @@ def _remembers(m: Machine, s: Stage) -> bool:
 
 
 @compiled
+def _search(m: Machine, s: Stage) -> None:
+    s.random = m.seed + s.owned_count
+    forget_best(s)
+    if exists(s.prelude):
+        run(m.memory, s.prelude)
+        m.work += 20 + s.prelude.cost
+    if s.kind == records.LINE:
+        search_line(m, s)
+    elif s.kind == records.COUNT:
+        search_count(m, s)
+    elif s.kind == records.SPLIT:
+        _solve_parts(m, s)
+    elif s.kind == records.DESCENT:
+        search_box(m, s)
+    elif s.kind == records.PAPER:
+        search_cells(m, s)
+    elif s.kind == records.LATTICE:
+        search_lattice(m, s)
+    else:
+        _play_scenarios(m, s)
+
+
+@compiled
 def _solve(m: Machine, s: Stage) -> float:
     if not (s.remembers and _remembers(m, s)):
         tied_before, m.tied = m.tied, 0
-        s.random = m.seed + s.owned_count
-        forget_best(s)
-        if exists(s.prelude):
-            run(m.memory, s.prelude)
-            m.work += 20 + s.prelude.cost
-        if s.kind == records.LINE:
-            search_line(m, s)
-        elif s.kind == records.COUNT:
-            search_count(m, s)
-        elif s.kind == records.SPLIT:
-            _solve_parts(m, s)
-        elif s.kind == records.DESCENT:
-            search_box(m, s)
-        elif s.kind == records.PAPER:
-            search_cells(m, s)
-        elif s.kind == records.LATTICE:
-            search_lattice(m, s)
-        else:
-            _play_scenarios(m, s)
+        bit = s.leads << s.level
+        m.marginal &= ~bit
+        _search(m, s)
+        if m.marginal & bit and s.best_violation == 0:
+            # At the very edge of the tolerance, rounding decides which moves are feasible, and the level above would
+            # learn to pick its follower's reaction that way. A little more room makes all of them feasible.
+            m.strictness[s.level] *= 4
+            m.epoch += 1
+            _search(m, s)
+            m.strictness[s.level] /= 4
+            m.epoch += 1
         s.tied, m.tied = m.tied, tied_before
         if s.remembers:
             s.epoch, s.remembered_judging = m.epoch, m.judging

@@ -51,7 +51,7 @@ def narrow(m: Machine, s: Stage) -> bool:
             continue
         middle = centre[index + 1] if goal.degrees[index] == 2 else 0.5 * (a + b)
         slope, curve, rounding = 0.5 * (b - a), 0.5 * (a + b) - middle, 2e-15 * max(abs(a), abs(b), abs(middle))
-        allowed = goal.tolerances[index] * m.strictness / goal.weights[index]
+        allowed = goal.tolerances[index] * m.strictness[goal.level] / goal.weights[index]
         if curve < -rounding:
             peak = min(max(-slope / (2 * curve), -1.0), 1.0)
             if middle + peak * (slope + peak * curve) <= allowed:

@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 
 from sse_core.kernel.native import compiled, exists, tail
-from sse_core.search.compiled.bracket import close_in
+from sse_core.search.compiled.bracket import close_in, look_for_twin
 from sse_core.search.compiled.interval import narrow, parabola_minimum
-from sse_core.search.compiled.probe import load, offer, tie_tolerance, try_point
+from sse_core.search.compiled.probe import better, load, offer, tie_tolerance, try_point
 from sse_core.search.compiled.records import UNDEFINED, Machine, Stage
+from sse_core.search.compiled.stretch import tie_end
 from sse_core.search.compiled.table import (
     LEFT,
     RIGHT,
@@ -130,10 +131,11 @@ def _next_minimum(m: Machine, s: Stage, known: int) -> int:
         table.done[chosen] = 1
         lowest = not (table.seeking and level == 0)
         for side in range(2):
-            other = neighbour(m, s, chosen, side)
-            lowest = lowest and (other < 0 or height(table, other) >= level - tie_at(m, table, level))
+            other = table.links[2 * tie_end(m, table, chosen, side) + side]
+            lowest = lowest and (other < 0 or height(table, other) > level)
         if lowest:
             return chosen
+        _mark_done(m, s, chosen)
 
 
 @compiled
@@ -226,7 +228,7 @@ def _search(m: Machine, s: Stage) -> None:
     _seek_feasibility(m, s)
     _find_edges(m, s)
     known, searches, lowest, tying = table.count, 0, math.inf, False
-    while searches < s.basins or (tying and searches < MAX_TIED_MINIMA):
+    while searches < s.basins or (tying and s.judge_count and searches < MAX_TIED_MINIMA):
         start = _next_minimum(m, s, known)
         if start < 0:
             break
@@ -240,10 +242,14 @@ def _search(m: Machine, s: Stage) -> None:
             _offer_sample(m, s, best)
             if min(table.span_low, table.span_high) >= 0:
                 _refer_stretch(m, s, table.t[table.span_low], table.t[table.span_high])
+            elif s.zooms and not table.judge and searches <= s.basins:
+                look_for_twin(m, s, best)
+                known = table.count
     if searches == 0:
         least = 0
         for index in range(table.count):
-            least = index if table.violations[index] < table.violations[least] else least
+            if better(table.violations[index], table.values[index], table.violations[least], table.values[least]):
+                least = index
         _offer_sample(m, s, least)
 
 

@@ -131,20 +131,21 @@ def search_box(m: Machine, s: Stage) -> None:
             row[0] = math.inf if stopped(m) else try_point(m, s)
             row[1] = s.value
         repeats = 0
-        for _ in range(s.basins):
-            start = next_start(s, count)
-            # Once a third of the searches have met at one minimum, and none elsewhere, the rest would too.
-            if start < 0 or 3 * repeats >= s.basins or stopped(m):
-                break
+        for search in range(s.basins + m.hint_count):
+            # Once a third of the searches have met at one smooth minimum, and none elsewhere, the rest would too.
+            start = next_start(s, count) if search < s.basins and 3 * repeats < s.basins else -1
+            start = search - s.basins if search >= s.basins else start
+            if start < 0 or stopped(m):
+                continue
             copy(d.point, tail(scanned(s, start), 2), n)
             for index in range(count):
                 if distance(tail(scanned(s, index), 2), d.point, n) < APART:
                     scanned(s, index)[0] = math.inf
-            earlier, first = s.best_value, _ == 0
+            earlier = s.best_value
             flat = descend_and_offer(m, s) or flat
             same = abs(s.value - earlier) <= 1e-8 * s.goal.scale
-            repeats = repeats + 1 if same and repeats >= 0 else 0 if first else -1
-        if s.best_violation == 0 and repeats <= 0 or is_exact(s):
+            repeats = -1 if d.kinked else repeats + 1 if same and repeats >= 0 else -1 if search else 0
+        if s.best_violation == 0 and (repeats <= 0 or is_exact(s)):
             flat = _look_along_axes(m, s) or flat
     if flat and exists(s.judges):
         m.tied = m.flat = 1

@@ -91,14 +91,16 @@ def assess(m: Machine, goal: Goal) -> float:
     m.work += 15 + goal.tape.cost + goal.count
     m.evaluations += goal.counted
     registers = m.memory.registers
-    violation, worst = 0.0, -UNDEFINED
+    violation, worst, strictness = 0.0, -UNDEFINED, m.strictness[goal.level]
     check = 0.0 * registers[goal.objective]
     for index in range(goal.count):
         excess = registers[goal.constraints[index]] * goal.weights[index]
         check += 0.0 * excess
         worst = max(worst, excess)
-        if excess > goal.tolerances[index] * m.strictness:
+        if excess > goal.tolerances[index] * strictness:
             violation = max(violation, excess)
+        elif excess > 0.95 * goal.tolerances[index] * strictness:
+            m.marginal |= 1 << goal.level
     m.worst = UNDEFINED if math.isnan(check) else worst
     return UNDEFINED if math.isnan(check) else min(violation, UNDEFINED)
 

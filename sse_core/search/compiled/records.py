@@ -33,8 +33,28 @@ class Goal(Record):
     entries: Ints  # function (0 is the objective), variable, second variable or -1, register
     entry_count: int
     waits: int  # it reads adaptive recourse, which must be played first
+    level: int
     counted: int  # it is the bottom level's
     next: Goal
+
+
+class Bracket(Record):
+    """The surroundings of a line search's best sample. Each array holds the left side, then the right."""
+
+    best: int
+    other: Ints  # the neighbour, or -1
+    far: Ints  # the one after that
+    gap: Reals
+    rise: Reals
+    shut: Ints  # by a bound, an edge or a jump
+    settled: Ints  # shut, or a close sample has risen by no more than a slope would
+    size: float
+    near: float
+    noise: float
+    spacing: float
+    checked_width: float
+    stalled: int  # steps since the bracket last shrank well
+    last_guesses: int
 
 
 class Table(Record):
@@ -58,6 +78,7 @@ class Table(Record):
     span_high: int
     pending: Reals  # flat stretches to search: low, high, judge, breaking, their value
     pending_count: int
+    bracket: Bracket
 
 
 class Quadratic(Record):
@@ -134,6 +155,8 @@ class Stage(Record):
     cell_width: float  # PAPER, and the spread of a swarm
     scan: int  # samples before any local search
     basins: int  # local searches
+    work_limit: int  # if set, a line search gives up when the machine has done this much
+    zooms: int  # samples on each side of a minimum, in search of a twin
     hunts: int  # jumps of the reaction to track down
     quadratic: int  # nothing reacts, the objective is of degree 2 or less, and every constraint has a degree
     curved: int  # some of those polynomials are of degree 2
@@ -147,6 +170,8 @@ class Stage(Record):
     steps: int
     swarms: int  # PAPER: the swarm follows every enumeration
     logged: int
+    level: int
+    leads: int  # it is the first stage of its level
 
     value: float  # of the latest probe
     hidden: float  # the part of its violation that came from below
@@ -194,7 +219,8 @@ class Machine(Record):
     hints: Reals  # points at which the follower check found better reactions
     hint_count: int
     pessimistic: int
-    strictness: float  # multiplies the feasibility tolerances
+    strictness: Reals  # per level, a factor on its feasibility tolerances
+    marginal: int  # a bit for each level at which a point has only just passed as feasible
     tie_factor: float
     judging: int
     tied: int  # a tie was met since this was cleared

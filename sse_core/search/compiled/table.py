@@ -14,7 +14,7 @@ SPARE_ROWS = 8  # no step of a search adds more samples than this without asking
 
 @compiled
 def exhausted(m: Machine, s: Stage) -> bool:
-    return s.table.count + SPARE_ROWS > s.table.capacity or stopped(m)
+    return s.table.count + SPARE_ROWS > s.table.capacity or 0 < s.work_limit < m.work or stopped(m)
 
 
 @compiled
@@ -136,12 +136,14 @@ def find_edge(m: Machine, s: Stage, inside: int, side: int, level: float) -> int
     """
     table, direction = s.table, 2.0 * side - 1.0
     outside = table.links[2 * inside + side]
-    slack = s.slack * m.strictness if level == math.inf else tie_at(m, table, level) / table.goal.scale
+    slack = s.slack * m.strictness[s.goal.level] if level == math.inf else tie_at(m, table, level) / table.goal.scale
     misses, slow = 0, False
     while not exhausted(m, s):
         start, gap = table.t[inside], abs(table.t[outside] - table.t[inside])
         if gap <= resolution(s, start):
             break
+        if level < math.inf and gap < 1e-7 * unit(s, start) and _excess(m, table, outside, level) < 10 * slack:
+            break  # it only just fails to tie
         t, guessed = halfway(start, table.t[outside]), False
         further, excess = table.links[2 * outside + side], _excess(m, table, outside, level)
         if further >= 0 and not slow and excess < _excess(m, table, further, level) < UNDEFINED:
