@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from html import escape
 
 import streamlit as st
@@ -71,16 +71,28 @@ def show(sweep: Sweep, ticket: Ticket[tune_sweep.Step]) -> None:
     st.caption(f"{text.literal(summary.error_note)} {_explanation(summary)}")
 
     if len(sweep.varied) == 1:
-        st.subheader("Every measure", anchor=False)
-        with st.container(horizontal=True, key="tune_measures"):
-            for key in list(measures)[1:] if "error" in measures else measures:
-                with st.container():
-                    figure = sweeps.by_setting(summary, key, _SMALL_HEIGHT, legend=False)
-                    chart(figure, key=f"tune_small_{key}", caption=_caption(sweep, key), on_click=clicked)
+        _every_measure(summary if done else _thinned(summary), clicked)
     st.subheader("Is it more than luck?", anchor=False)
     _ranking(summary, ranked)
     st.subheader("Compare runs", anchor=False)
     tune_pins.show(summary)
+
+
+def _every_measure(summary: Summary, clicked: Callable[[Click], None]) -> None:
+    keys = list(sweeps.measures(summary.sweep))
+    st.subheader("Every measure", anchor=False)
+    with st.container(horizontal=True, key="tune_measures"):
+        for key in keys[1:] if "error" in keys else keys:
+            with st.container():
+                figure = sweeps.by_setting(summary, key, _SMALL_HEIGHT, legend=False)
+                chart(figure, key=f"tune_small_{key}", caption=_caption(summary.sweep, key), on_click=clicked)
+
+
+def _thinned(summary: Summary) -> Summary:
+    """The first 1, 4, 16, ... seeds. Redrawing every small chart for each new run would make the page sluggish."""
+    seeds = max((4**power for power in range(5) if 4**power <= len(summary.seeds)), default=0)
+    kept = summary.seeds[:seeds]
+    return summarise(summary.sweep, {run.run: run.score for run in summary.runs if run.seed in kept})
 
 
 def _frontier_caption(summary: Summary, ranked: Sequence[Standing]) -> str:

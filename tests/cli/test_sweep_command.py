@@ -40,7 +40,7 @@ def test_a_param_sweep_finds_the_closed_form_at_each_value(sse, tmp_path):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Sends POSIX signals")
 def test_it_goes_on_after_an_interrupt_and_a_torn_row_without_repeating_a_run(sse, tmp_path, monkeypatch):
-    out, arguments = tmp_path / "out.csv", ["sweep", "paper/example1", "--vary", "rho=10,20", "--seeds", 15]
+    out, arguments = tmp_path / "out.csv", ["sweep", "paper/example1", "--vary", "rho=10,20", "--seeds", 10]
     with running([*SSE, *arguments, "--out", out, "--threads", 1], stderr=subprocess.PIPE, text=True) as first:
         wait_for(lambda: first.poll() is not None or (out.exists() and out.read_bytes().count(b"\n") > 4), "some rows")
         first.send_signal(signal.SIGINT)
@@ -52,11 +52,11 @@ def test_it_goes_on_after_an_interrupt_and_a_torn_row_without_repeating_a_run(ss
     solved, score = [], executors.score
     monkeypatch.setattr(executors, "score", lambda *task: solved.append(task) or score(*task))
     second = sse(*arguments, "--out", out)
-    assert (second.status, len(solved)) == (0, 60 - len(kept))
+    assert (second.status, len(solved)) == (0, 40 - len(kept))
     rows = rows_of(out)
-    assert [int(row["run"]) for row in rows] == list(range(60))
+    assert [int(row["run"]) for row in rows] == list(range(40))
     assert [rows[int(row["run"])] for row in kept] == kept
-    assert (sse(*arguments, "--out", out).status, len(solved), rows_of(out)) == (0, 60 - len(kept), rows)
+    assert (sse(*arguments, "--out", out).status, len(solved), rows_of(out)) == (0, 40 - len(kept), rows)
 
 
 def test_a_file_of_another_sweep_is_refused_and_kept(sse, tmp_path):

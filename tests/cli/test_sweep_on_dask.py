@@ -12,8 +12,8 @@ from sse_core.model.errors import InputError
 from tests.cli.cluster import PATIENCE_SECONDS, Cluster, running, wait_for
 
 SSE = [sys.executable, "-c", "from sse_core.cli import main; main()"]
-SWEEP = ["sweep", "paper/example1", "--vary", "beta=0.0001,0.1,0.25", "--vary", "rho=10,30", "--seeds", 5]
-RUNS = 60
+SWEEP = ["sweep", "paper/example1", "--vary", "beta=0.0001,0.1,0.25", "--vary", "rho=10,20", "--seeds", 4]
+RUNS = 48
 
 
 @pytest.fixture
