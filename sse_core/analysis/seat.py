@@ -34,6 +34,12 @@ class Turns:
     def value(self) -> float:
         return float(self.values[-1])
 
+    @property
+    def scale(self) -> float:
+        """1, unless every objective seen is far smaller, as in a problem written in large units."""
+        largest = float(np.nanmax(np.abs([0.0, *self.values, *self.outcome.objectives])))
+        return min(1.0, largest) if largest > 1e-12 else 1.0
+
 
 def axes_of(problem: Problem, settings: Resolved) -> tuple[Axis, ...]:
     """The axes of its `Game`, without waiting for the kernel."""
@@ -79,7 +85,8 @@ def holds_up(game: Game, seat: int, best: Outcome) -> bool:
     return abs(again - claimed) <= 1e-3 * (1 + abs(claimed))
 
 
-def regret(problem: Problem, seat: int, value: float, best: float) -> float:
+def regret(problem: Problem, seat: int, value: float, best: float, scale: float = 1.0) -> float:
     """What the best move gains over one worth `value`: 0 within the solver's tolerance, negative if that was better."""
     gain = problem.levels[seat].sign * (value - best)
-    return 0.0 if abs(gain) <= REGRET_TOLERANCE * max(abs(best), 1e-2) else gain
+    floor = 0.01 * scale if gain > 0 else 1.0  # beating the solver is claimed only beyond its own tolerance
+    return 0.0 if abs(gain) <= REGRET_TOLERANCE * max(abs(best), floor) else gain

@@ -68,7 +68,11 @@ def seat_figure(
         traces.append(dots(*best, INK, "best", 17, "star"))
     if len(moves) and not ruled_out[-1]:
         traces.append(
-            labelled(dots(moves[-1], values[-1], colour, "you", 14), format_number(values[-1], 4, 1e-7), "top right")
+            labelled(
+                dots(moves[-1], values[-1], colour, "you", 14),
+                format_number(values[-1], 4, 1e-7 * np.nanmax(np.abs(values))),
+                "top right",
+            )
         )
     drawn = _framed(traces, level, moving, [view for view in revealed if not view.others_adjust], height)
     drawn["layout"]["yaxis2"] = {"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True}

@@ -16,11 +16,11 @@ def test_a_student_takes_the_lessons_by_keyboard(page):
     expect(page.get_by_role("heading", name="Moving first")).to_be_visible()
     expect(readout).to_contain_text("You earn 11.11")
     expect(page.locator(PLOT)).to_be_in_viewport(ratio=1)
-    expect(page.locator(PLOT)).not_to_contain_text("your best")
+    expect(page.locator(PLOT)).not_to_contain_text("as it answers")
 
     option(page, "Still 3.33").press("Space")
     expect(explanation).to_contain_text("Not quite: more than 3.33.")
-    expect(page.locator(PLOT)).to_contain_text("your best")
+    expect(page.locator(PLOT)).to_contain_text("as it answers")
     for _ in range(5):
         page.get_by_role("slider", name="Your output").press("ArrowLeft")
     expect(readout).to_contain_text("You make 2.5, the rival 3.75.")

@@ -34,9 +34,9 @@ def build(control: Control) -> Lesson:
     def frame(step: int, keeps: int) -> Frame:
         outcomes = against[agreed] if keeps else answered
         (q1, q2), (mine, rivals) = outcomes.points[step], outcomes.objectives[step]
-        peak = dots(answered.points[step, 1], answered.objectives[step, 1], theirs, size=12, symbol="circle-open")
+        peak = dots(answered.points[step, 1], answered.objectives[step, 1], theirs, "its best", 19, "circle-open")
         traces = [
-            *on_panel(0, *hills[step], peak, dots(q2, rivals, theirs, size=15)),
+            *on_panel(0, *hills[step], peak, dots(q2, rivals, theirs, "its choice", 14)),
             *on_panel(1, dots(q1, mine, yours, size=15)),
         ]
         words = (
@@ -48,7 +48,7 @@ def build(control: Control) -> Lesson:
         1,
         line(outputs, against[usual].objectives[:, 0], MUTED, f"if it stayed at {said(usual)}", 1.5, "dash"),
         line(outputs, answered.objectives[:, 0], yours, "as it answers"),
-        dots(best, profits[0], INK, "your best", 17, "star"),
+        dots(best, profits[0], INK, "best", 17, "star"),
     )
     axes = [
         (axis("The rival's output", range=[-0.1, 8.1]), axis("The rival's profit", range=[-1, 27])),

@@ -67,7 +67,7 @@ duopoly of the first lesson, whose true best is {said(truth)}.""",
         answer=compared(claimed.objectives[0, 0], truth),
         explanation=f"""Switch to *sloppily*. The search keeps the best that it sees, and that is where the follower
 blundered most in the leader's favour. It reports {said(claimed.objectives[0, 0])} for a move that really earns
-{said(real.objectives[0, 0])}. More rounds only find bigger blunders.
+{said(real.objectives[0, 0])}. More rounds can only make that worse.
 
 So **lower levels must be solved more tightly than upper ones**. The app solves each follower again before it calls an
 answer *verified*.""",
@@ -75,7 +75,7 @@ answer *verified*.""",
         film=film(panels(still, axes, HEIGHT), [], dials, frame),
         caption="Each round tries one move in every cell. A dot above the true curve is a profit that does not exist.",
         problem=problem,
-        onward="See the check fail it",
+        onward="See the check reject it",
         page="explore",
         settings=_SLOPPY,
     )

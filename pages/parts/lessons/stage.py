@@ -50,7 +50,7 @@ def live_chart(name: str, lesson: Lesson) -> None:
     key = f"learn_film_{name}"
 
     def keep_position() -> None:
-        position = st.session_state[key].get("position")
+        position = st.session_state.get(key, {}).get("position")  # it may come after the lesson has gone
         if isinstance(position, list):
             state.remember(f"{name}.at", ".".join(map(str, position))[:20], lasting=True)
 

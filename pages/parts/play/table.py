@@ -95,7 +95,7 @@ def start_again() -> None:
 
 def sliders(table: Table) -> None:
     def moved() -> None:
-        report = st.session_state.play_sliders.get("move")
+        report = st.session_state.get("play_sliders", {}).get("move")  # it may come after the sliders have gone
         if not isinstance(report, dict) or not isinstance(report.get("values"), dict):
             return
         now, given = read(), report["values"]

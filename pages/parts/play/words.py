@@ -20,8 +20,9 @@ from sse_core.model.result import Point
 _MOST_NAMED = 6
 
 
-def number(value: float) -> str:
-    return format_number(value, 4, zero_below=1e-7).replace("-", "−")
+def number(value: float, scale: float = 1.0) -> str:
+    """What is far below `scale` is the solver's rounding, and reads as 0."""
+    return format_number(value, 4, zero_below=1e-7 * scale).replace("-", "−")
 
 
 def moves(x: Point, variables: Iterable[Variable]) -> str:
@@ -49,7 +50,7 @@ def level_line(table: Table, level: int, turns: Turns | None) -> str:
     said = f"{name} {'answers' if level > table.seat else 'plays'} {played}"
     if math.isnan(turns.value) or level in broken:
         return said + (", and its constraint breaks" if level in broken and level != table.seat else "")
-    return f"{said} and gets <b>{number(outcome.objectives[level])}</b>"
+    return f"{said} and gets <b>{number(outcome.objectives[level], turns.scale)}</b>"
 
 
 def score(table: Table, pieces: Pieces) -> str:
@@ -60,7 +61,9 @@ def score(table: Table, pieces: Pieces) -> str:
         return "The levels above are choosing their moves…" if table.seat else "The levels below are answering…"
     if not table.own:
         return "Every move in this problem waits for the scenario, so there is none for you to make."
-    said = _infeasible(table, turns) if math.isnan(turns.value) else f"You get <b>{number(turns.value)}</b>."
+    said = (
+        _infeasible(table, turns) if math.isnan(turns.value) else f"You get <b>{number(turns.value, turns.scale)}</b>."
+    )
     if table.revealed or table.seat:
         return f"{said} {_against_best(table, turns, pieces)}"
     level = table.problem.levels[table.seat]
@@ -70,7 +73,7 @@ def score(table: Table, pieces: Pieces) -> str:
     record = float(turns.values[np.nanargmin(level.sign * turns.values)])
     if turns.value == record:
         return f"{said} That is your best so far."
-    return f"{said} Your best so far is {number(record)}."
+    return f"{said} Your best so far is {number(record, turns.scale)}."
 
 
 def _infeasible(table: Table, turns: Turns) -> str:
@@ -92,14 +95,14 @@ def _against_best(table: Table, turns: Turns, pieces: Pieces) -> str:
     value, caveat = best.objectives[table.seat], doubt(result) if result.x else ""
     if not pieces.get("holds up", True):
         caveat += " <b>The solver's best may be wrong:</b> played again, that move gets another answer."
-    told = f"The best reply gets {number(value)}"
+    told = f"The best reply gets {number(value, turns.scale)}"
     if table.revealed:
-        told = f"The best is <b>{number(value)}</b>, at {moves(best.x, table.problem.levels[table.seat].variables)}"
+        told = f"The best is <b>{number(value, turns.scale)}</b>, at {moves(best.x, table.problem.levels[table.seat].variables)}"
     if math.isnan(turns.value):
         return f"{told}. {caveat}"
-    gap = regret(table.problem, table.seat, turns.value, value)
+    gap = regret(table.problem, table.seat, turns.value, value, turns.scale)
     if gap == 0:
         return f"<b>The solver finds no better move</b>{', so your regret is 0' * bool(table.seat)}. {caveat}"
     if gap < 0:
-        return f"That beats the solver's best, {number(value)}: its search missed your move. {caveat}"
-    return f"{told}: {'your regret is' if table.seat else 'you are off by'} <b>{number(gap)}</b>. {caveat}"
+        return f"That beats the solver's best, {number(value, turns.scale)}: its search missed your move. {caveat}"
+    return f"{told}: {'your regret is' if table.seat else 'you are off by'} <b>{number(gap, 0)}</b>. {caveat}"
