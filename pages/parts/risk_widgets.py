@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from html import escape
 
 import streamlit as st
 
 from pages.parts import state
+from pages.parts.binding import bound
 from sse_core import gallery
 from sse_core.analysis.trial import Promise
 from sse_core.charts.style import level_colour
@@ -65,18 +67,9 @@ def choice(label: str, name: str, options: Sequence[str], default: int = 0) -> i
         return 0
     numbers = [str(index + 1) for index in range(len(options))]
     chosen = state.recall(name) if state.recall(name) in numbers else numbers[default]
-    labels, key = dict(zip(numbers, options, strict=True)), f"risk_choice_{name}"
-    if st.session_state.get(key, chosen) != chosen:
-        st.session_state[key] = chosen
-    st.selectbox(
-        label,
-        numbers,
-        index=int(chosen) - 1,
-        format_func=lambda number: f"{number}. {labels.get(number)}",
-        key=key,
-        label_visibility="collapsed",
-        on_change=lambda: state.remember(name, st.session_state[key]),
-    )
+    labels = {number: f"{number}. {option}" for number, option in zip(numbers, options, strict=True)}
+    widget = partial(st.selectbox, label, numbers, format_func=labels.__getitem__, label_visibility="collapsed")
+    bound(widget, f"risk_choice_{name}", chosen, partial(state.remember, name))
     return int(chosen) - 1
 
 

@@ -95,15 +95,25 @@ def progress(name: str, ticket: Ticket[Any], share: float, label: str, summary: 
             words = f"Stopped: {label}" if ticket.cancelled else f"{label}. {jobs.waiting_message(ticket)}"
             st.caption(words.removesuffix(": Solving").removesuffix(". "), width="content")
             st.progress(share)
-            action, icon = ("Start again", "replay") if ticket.cancelled else ("Stop", "stop_circle")
-            key = f"risk_stop_{name}"
-            st.button(
-                action, icon=f":material/{icon}:", type="tertiary", key=key, on_click=_toggle, args=(name, ticket)
-            )
+            if ticket.cancelled:
+                st.button(
+                    "Start again",
+                    icon=":material/replay:",
+                    type="tertiary",
+                    key=f"risk_again_{name}",
+                    on_click=_again,
+                    args=(name,),
+                )
+            else:
+                st.button(
+                    "Stop",
+                    icon=":material/stop_circle:",
+                    type="tertiary",
+                    key=f"risk_stop_{name}",
+                    on_click=ticket.cancel,
+                )
 
 
-def _toggle(name: str, ticket: Ticket[Any]) -> None:
-    if ticket.cancelled:
-        jobs.forget(name)
-    ticket.cancel()
+def _again(name: str) -> None:
+    jobs.forget(name)
     st.rerun()
