@@ -125,3 +125,13 @@ class Problem:
     @property
     def variables(self) -> tuple[Variable, ...]:
         return tuple(variable for level in self.levels for variable in level.variables)
+
+    def __repr__(self) -> str:
+        from sse_core.model.display import problem_repr  # which imports this module
+
+        return problem_repr(self)
+
+    def _repr_html_(self) -> str:
+        from sse_core.model.display import problem_html
+
+        return problem_html(self)

@@ -81,3 +81,13 @@ class Result:
         """The constraint that misses by most at the point that came closest to feasibility."""
         broken = [state for state in self.constraints if not state.holds]
         return min(broken, key=lambda state: -float("inf") if state.slack is None else state.slack, default=None)
+
+    def __repr__(self) -> str:
+        from sse_core.model.display import result_repr  # which imports this module
+
+        return result_repr(self)
+
+    def _repr_html_(self) -> str:
+        from sse_core.model.display import result_html
+
+        return result_html(self)

@@ -1,0 +1,28 @@
+from html import escape
+
+from sse_core import parse, solve
+
+MARKUP = "<img src=x> $a$"
+TEXT = f"""title: {MARKUP}
+level {MARKUP}
+  var x in [0, 2]
+  max x + y
+level
+  var y in [0, 3]
+  max y
+"""
+
+
+def test_a_prompt_shows_one_short_line():
+    problem = parse(TEXT)
+    assert repr(problem) == f"<Problem '{MARKUP}': 2 levels, 2 variables>"
+    assert repr(solve(problem)) == "<Result verified; x = 2, y = 3; F1 = 5, F2 = 3>"
+    assert repr(solve(parse(TEXT + "y >= 4"))) == "<Result infeasible>"
+
+
+def test_a_notebook_shows_text_as_text():
+    problem, impossible = parse(TEXT), parse(TEXT.replace("max x + y", "max x\nx >= 4"))
+    for shown in (problem, solve(problem), solve(impossible)):
+        html = shown._repr_html_()
+        assert escape(MARKUP) in html and "<img" not in html
+    assert "x = 2, y = 3" in solve(problem)._repr_html_()
