@@ -13,7 +13,9 @@ if TYPE_CHECKING:
     from sse_core.model.events import Finished, Round, Started
     from sse_core.model.problem import Problem
     from sse_core.model.result import Result
+    from sse_core.model.scenarios import Scenarios
     from sse_core.model.settings import Settings
+    from sse_core.scenarios import read_table
     from sse_core.search.game import react
     from sse_core.search.run import solve, stream
 
@@ -22,6 +24,8 @@ _HOMES = {
     "parse": "language",
     "load": "language",
     "Settings": "model.settings",
+    "Scenarios": "model.scenarios",
+    "read_table": "scenarios",
     "solve": "search.run",
     "stream": "search.run",
     "react": "search.game",
@@ -41,11 +45,13 @@ __all__ = [
     "Problem",
     "Result",
     "Round",
+    "Scenarios",
     "Settings",
     "Started",
     "load",
     "parse",
     "react",
+    "read_table",
     "solve",
     "stream",
     "validate",

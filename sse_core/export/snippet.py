@@ -15,9 +15,9 @@ def python_snippet(problem: Problem, settings: Resolved) -> str:
     ]
     imports = "import sse_core"
     if table:
-        imports = "import numpy as np\n\nimport sse_core\nfrom sse_core.model.scenarios import Scenarios"
+        imports = "import numpy as np\n\nimport sse_core"
         arrays = f"np.array({table['values']}), np.array({table['weights']})"
-        arguments.append(f"scenarios=Scenarios({tuple(table['names'])!r}, {arrays})")
+        arguments.append(f"scenarios=sse_core.Scenarios({tuple(table['names'])!r}, {arrays})")
     listed = "".join(f"    {argument},\n" for argument in arguments)
     return (
         f"{imports}\n\nproblem = sse_core.parse({_quoted(problem.text)})\n"

@@ -141,13 +141,16 @@ def _evenly_spread(count: int, width: int, seed: int, sampling: str) -> Floats:
 def _matched(given: Scenarios, problem: Problem) -> Scenarios:
     """The user's own scenarios, checked, with the problem's columns in the problem's order."""
     if not isinstance(given, Scenarios):
-        raise InputError("The scenarios are not a table.", "Read them with sse_core.scenarios.read_table.")
+        raise InputError("The scenarios are not a table.", "Read them with sse_core.read_table.")
     names = tuple(random.name for random in problem.randoms)
     if given.names and not names:
         raise InputError("The problem has no random variable to take from the scenarios.", "Add a random line.")
     if missing := [name for name in names if name not in given.names]:
         raise InputError(f"The scenarios have no column for {', '.join(missing)}.", "Give every random variable one.")
-    values, weights = np.asarray(given.values, dtype=float), np.asarray(given.weights, dtype=float)
+    try:
+        values, weights = np.asarray(given.values, dtype=float), np.asarray(given.weights, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError("The scenarios are not a table of numbers.", "Give each row a number for each name.") from None
     if weights.ndim != 1 or values.shape != (len(weights), len(given.names)):
         raise InputError("The scenarios' names, values and weights do not fit together.", "Give each row one weight.")
     checked("n", len(weights))

@@ -113,6 +113,7 @@ def test_given_scenarios_replace_the_distributions():
     [
         (("a",), [[1]], [1], "no column for b"),
         (("a", "b"), [[1, 2]], [0.5, 0.5], "do not fit together"),
+        (("a", "b"), [[1, "many"]], [1], "not a table of numbers"),
         (("a", "b"), [[1, np.nan]], [1], "not a finite number"),
         (("a", "b"), [[1, 2]], [0.7], "not probabilities"),
     ],
