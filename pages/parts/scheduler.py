@@ -22,8 +22,6 @@ from sse_core.model.errors import InputError, LimitError
 Item = TypeVar("Item")
 Work = Callable[[Control], Iterable[Item]]
 
-_TAINTING_WAIT = 10.0  # seconds. A time limit runs on through pauses, so such a job may do better when asked again.
-
 
 class _Job:
     def __init__(self, key: Hashable, work: Work[Any], now: float) -> None:
@@ -37,7 +35,6 @@ class _Job:
         self.size = size_of(key) + 2000
         self.running = False
         self.used = 0.0  # seconds of its turns
-        self.waited = 0.0  # and between them
         self.served = now  # when it last ran, or else when it came
 
 
@@ -161,8 +158,6 @@ class Scheduler:
             if job.running:
                 job.used += now - self._accounted
                 job.served = now
-            elif job.work is None:
-                job.waited += now - self._accounted
         self._accounted = now
         self._turns = {ticket.owner: self._turns.get(ticket.owner, 0) for job in jobs for ticket in job.tickets}
 
@@ -223,7 +218,7 @@ class Scheduler:
             if job.control.cancelled:
                 return
             del self._live[job.key]
-            if job.error is None and job.size <= self._cache_bytes and job.waited < _TAINTING_WAIT:
+            if job.error is None and job.size <= self._cache_bytes:
                 self._cache[job.key] = job
                 self.cached_bytes += job.size
                 while self.cached_bytes > self._cache_bytes:

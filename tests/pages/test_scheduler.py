@@ -102,15 +102,6 @@ def test_the_cache_keeps_the_most_recently_used_within_its_bytes(make):
     assert computed == list("abcb")
 
 
-def test_a_job_that_was_held_up_for_long_is_not_remembered(make):
-    scheduler, go = make(), threading.Event()
-    ticket = scheduler.submit("ann", "a", lambda control: [go.wait(PATIENCE)])
-    ticket._job.waited = 60
-    go.set()
-    until(lambda: scheduler.load == 0)
-    assert finished(scheduler, "a", lambda control: ["anew"]).items == ["anew"]
-
-
 def test_one_job_cannot_fill_the_memory(make):
     ticket = finished(make(job_bytes=1_000_000), "a", lambda control: (np.zeros(50_000) for _ in range(100)))
     assert isinstance(ticket.error, LimitError)
