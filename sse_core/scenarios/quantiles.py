@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.special import ndtri
 
 from sse_core.model.scenarios import Floats
 
@@ -16,6 +15,8 @@ def quantiles(distribution: str, args: Floats, shares: Floats) -> Floats:
 
 def _normal(args: Floats, shares: Floats) -> Floats:
     mean, sd = args
+    from scipy.special import ndtri  # here, so that the command line starts without SciPy
+
     return mean + sd * ndtri(shares)
 
 
