@@ -8,11 +8,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sse_core.analysis import variants
-from sse_core.analysis.curves import as_row, follow
+from sse_core.analysis.curves import allowed, as_row, follow
 from sse_core.model.control import Control
 from sse_core.model.events import Axis
 from sse_core.model.report import format_number
-from sse_core.model.result import Point
+from sse_core.model.result import REGRET_TOLERANCE, Point
 from sse_core.model.scenarios import Flags, Floats, Scenarios
 from sse_core.search.game import Game
 
@@ -68,7 +68,19 @@ def faced(game: Game, x: Point, axis: int, control: Control | None = None) -> tu
         return (held(game, x, axis),)
     halves = Game(variants.split(game.problem, moving.level, moving.name), game.settings, control)
     position = [other.name for other in halves.axes].index(moving.name)
-    return (replace(held(halves, x, position), others_adjust=True),)
+    return (_with_choice(replace(held(halves, x, position), others_adjust=True), game, x),)
+
+
+def _with_choice(view: Landscape, game: Game, x: Point) -> Landscape:
+    """A choice often sits on a cliff's edge, and solving the other variables again may then fall over it."""
+    level, at = view.axis.level, int(np.argmin(np.abs(view.moves - view.choice)))
+    played = game.outcomes(as_row(game.axes, x), level + 1)
+    value, sign = played.objectives[0, level], game.problem.levels[level].sign
+    if not allowed(game, played, level)[0] or sign * (view.values[at] - value) <= REGRET_TOLERANCE * (1 + abs(value)):
+        return view
+    values, joined = view.values.copy(), view.joined.copy()
+    values[at], joined[max(at - 1, 0) : at + 1] = value, False
+    return replace(view, values=values, joined=joined)
 
 
 def _telling_scenarios(scenarios: Scenarios) -> list[int]:

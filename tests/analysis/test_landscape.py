@@ -62,6 +62,11 @@ def test_variables_that_an_equality_ties_together_adjust():
     assert view.values == pytest.approx(14 * bridge + bridge**2 / 2 + 8 * road + road**2, abs=1e-4)
 
 
+def test_a_choice_on_the_edge_of_a_cliff_keeps_its_value():
+    (view,) = faced(game_of("uncertainty/two_depots"), {"price": 2.0, "north": 8 - 1e-11, "south": 6.0}, 1)
+    assert view.value_of_choice == pytest.approx(40)
+
+
 def test_adaptive_recourse_faces_a_landscape_in_each_scenario():
     game = game_of("uncertainty/capacity_game")
     views = faced(game, game.react({"capacity": 6}).x, 2)

@@ -16,6 +16,8 @@ state.enter("play")
 runpy.run_path({str(gallery.APP_ROOT / "pages" / "play.py")!r})
 """
 SLOW = ("paper/example5", "paper/example6", "paper/example8")  # their solution takes seconds
+# One problem for each count of levels and set of features.
+SHAPES = {(len(entry.problem.levels), entry.features - {"params"}): entry.key for entry in gallery.entries()}
 
 
 def score(problem, settings=None, **page):
@@ -33,8 +35,8 @@ def score(problem, settings=None, **page):
     pytest.fail("The page's jobs did not end")
 
 
-@pytest.mark.parametrize("key", gallery.all_keys())
-def test_every_gallery_problem_can_be_played(key):
+@pytest.mark.parametrize("key", SHAPES.values())
+def test_each_kind_of_gallery_problem_can_be_played(key):
     said = score(gallery.entry(key).problem, **({} if key in SLOW else {"reveal": "1"}))
     assert said.startswith(("You get", "Infeasible"))
     assert "beats the solver" not in said

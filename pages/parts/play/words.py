@@ -97,7 +97,8 @@ def _against_best(table: Table, turns: Turns, pieces: Pieces) -> str:
         caveat += " <b>The solver's best may be wrong:</b> played again, that move gets another answer."
     told = f"The best reply gets {number(value, turns.scale)}"
     if table.revealed:
-        told = f"The best is <b>{number(value, turns.scale)}</b>, at {moves(best.x, table.problem.levels[table.seat].variables)}"
+        where = moves(best.x, table.problem.levels[table.seat].variables)
+        told = f"The best is <b>{number(value, turns.scale)}</b>, at {where}"
     if math.isnan(turns.value):
         return f"{told}. {caveat}"
     gap = regret(table.problem, table.seat, turns.value, value, turns.scale)
