@@ -4,10 +4,21 @@ from __future__ import annotations
 
 import itertools
 import logging
+import multiprocessing
 import os
+import signal
+import threading
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPoolExecutor, wait
-from contextlib import AbstractContextManager, contextmanager
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    BrokenExecutor,
+    CancelledError,
+    Future,
+    ProcessPoolExecutor,
+    ThreadPoolExecutor,
+    wait,
+)
+from contextlib import AbstractContextManager, contextmanager, suppress
 from typing import Any, Protocol, TypeVar
 
 from sse_core.analysis.scoring import Score, score
@@ -20,6 +31,7 @@ Key = TypeVar("Key")
 Submit = Callable[[Problem, Settings], "Future[Score]"]
 
 _POLL_SECONDS = 0.1
+_WORTH_PROCESSES = 100  # runs. Short ones are mostly Python, but a process needs seconds to load the solver.
 _AHEAD = 4  # runs handed out for each core, so that none waits while a result travels
 
 
@@ -52,7 +64,7 @@ def run_all(
 
 
 class LocalExecutor:
-    """Threads are enough, since the solver's kernel releases the interpreter lock."""
+    """Threads start at once and can be paused. They run side by side only while in the solver's kernel."""
 
     def __init__(self, cores: int | None = None) -> None:
         usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
@@ -75,6 +87,63 @@ class LocalExecutor:
             pool.shutdown(cancel_futures=True)
 
 
+class ProcessExecutor(LocalExecutor):
+    """A process for each core. It cannot be paused."""
+
+    @contextmanager
+    def session(self, control: Control) -> Iterator[Submit]:
+        context = multiprocessing.get_context("spawn")
+        listening, holding = context.Pipe(duplex=False)
+        pool = ProcessPoolExecutor(self.cores, context, _start_worker, (listening,))
+
+        def submit(problem: Problem, settings: Settings) -> Future[Score]:
+            if hasattr(signal, "pthread_sigmask"):  # a new worker inherits this, and so is deaf to Ctrl-C as it starts
+                before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+                try:
+                    return pool.submit(_score_in_worker, problem, settings)
+                finally:
+                    signal.pthread_sigmask(signal.SIG_SETMASK, before)
+            return pool.submit(_score_in_worker, problem, settings)
+
+        try:
+            yield submit
+        except BrokenExecutor:
+            cause = "A process of the sweep ended unexpectedly, most likely for want of memory."
+            raise InputError(cause, "The finished runs are kept: run the command again with fewer --threads.") from None
+        finally:
+            holding.close()
+            pool.shutdown(cancel_futures=True)
+            listening.close()
+
+
+def on_this_machine(runs: int, cores: int | None = None) -> LocalExecutor:
+    """Whichever of threads and processes is quicker for so many runs."""
+    threads = LocalExecutor(cores)
+    return ProcessExecutor(cores) if threads.cores > 1 and runs >= _WORTH_PROCESSES else threads
+
+
+_WORKER_CONTROL = Control()
+
+
+def _start_worker(listening: Any) -> None:
+    """The pipe closes when the sweep ends, even if its process is killed."""
+
+    def follow_the_parent() -> None:
+        with suppress(EOFError, OSError):
+            listening.recv()
+        _WORKER_CONTROL.cancel()
+        if parent := multiprocessing.parent_process():
+            parent.join()
+        os._exit(0)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=follow_the_parent, daemon=True).start()
+
+
+def _score_in_worker(problem: Problem, settings: Settings) -> Score:
+    return score(problem, settings, _WORKER_CONTROL)
+
+
 class DaskExecutor:
     """Dask hands the runs of a lost worker to another. A cancel drops the runs under way, but does not stop them."""
 
@@ -85,7 +154,8 @@ class DaskExecutor:
             fix = 'In the folder of SSE, run: pip install ".[dask]"  (or: uv sync --extra dask)'
             raise InputError("Running on a scheduler needs Dask, which is not installed.", fix) from None
         self._address = address
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)  # it would print a traceback for a lost connection
+        for name in ("distributed", "distributed.client"):  # they would print tracebacks for a lost connection
+            logging.getLogger(name).setLevel(logging.CRITICAL)
         try:
             self._client: Any = distributed.Client(address, timeout=patience_seconds, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError):

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from sse_core import gallery
-from sse_core.analysis.executors import Executor, run_all
+from sse_core.analysis.executors import Executor, LocalExecutor, run_all
 from sse_core.analysis.scoring import Score
 from sse_core.kernel.plain import PlainPoint
 from sse_core.model.control import Control
@@ -134,7 +134,8 @@ def reproduce(
         yield job, score
     luckiest = (compare(run, scores).best for run in reversed(list(runs)) if run.n)
     jobs = [job._replace(kind="sample") for job in luckiest if job]
-    yield from run_all(((job, job.problem, job.settings) for job in jobs), executor, control)
+    # These few runs are long and nearly all in the kernel, so threads serve, and spare the start of new processes.
+    yield from run_all(((job, job.problem, job.settings) for job in jobs), LocalExecutor(executor.cores), control)
 
 
 def compare(printed: Printed, scores: Scores) -> Comparison:

@@ -32,13 +32,13 @@ def command(
     Prints the paper's figures, ours and the true optimum side by side, and says where they disagree and why.
     """
     from sse_core.analysis import paper_tables, reproduction
-    from sse_core.analysis.executors import LocalExecutor
+    from sse_core.analysis.executors import on_this_machine
     from sse_core.export.markdown import table_markdown
 
     numbers = sorted(set(tables or reproduction.TABLES))
     if unknown := [number for number in numbers if number not in reproduction.TABLES]:
         raise InputError(f"There is no Table {unknown[0]} to recompute.", "Use a number from 2 to 10.")
-    executor = LocalExecutor(None if threads is None else checked("threads", threads))
+    cores = None if threads is None else checked("threads", threads)
     interruptible(load_kernel)
 
     runs, control, started = reproduction.printed_runs(numbers), Control(), time.perf_counter()
@@ -46,7 +46,7 @@ def command(
 
     def work() -> None:
         with progress_bar("Recomputing") as advance:
-            for job, score in reproduction.reproduce(runs, executor, control):
+            for job, score in reproduction.reproduce(runs, on_this_machine(total, cores), control):
                 scores[job] = score
                 advance(len(scores) / total, f"{len(scores)} of {total} runs")
 

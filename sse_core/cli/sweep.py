@@ -80,7 +80,7 @@ def command(
     After an interruption, the same command goes on where it stopped. The time limit is for each run.
     Exit status: 0 finished, 2 bad input, 130 interrupted.
     """
-    from sse_core.analysis.executors import DaskExecutor, LocalExecutor
+    from sse_core.analysis.executors import DaskExecutor, on_this_machine
     from sse_core.export.sweep_file import open_sweep_file
 
     problem = inputs.read_problem(file)
@@ -105,12 +105,13 @@ def command(
         raise InputError(f"--accuracy cannot be {accuracy:g}.", "Use a number above 0, such as 0.001.")
     varied = tuple(_read_vary(problem, base, assignment) for assignment in vary)
     sweep = Sweep(problem, varied, _read_methods(method), range(seed or 0, (seed or 0) + seeds), base)
-    local, control = LocalExecutor(None if threads is None else checked("threads", threads)), Control()
+    cores, control = None if threads is None else checked("threads", threads), Control()
 
     with open_sweep_file(out, sweep) as record:
         if record.scores:
             say(f"{out} already holds {len(record.scores):,} of the {len(sweep):,} runs.")
         if len(record.scores) < len(sweep):
+            local = on_this_machine(len(sweep) - len(record.scores), cores)
             executor: Executor = local if scheduler is None else interruptible(lambda: DaskExecutor(scheduler))
             if scheduler is None:
                 interruptible(load_kernel)
@@ -152,11 +153,13 @@ def _run(
     from sse_core.analysis.sweep_summary import describe_progress
 
     missing = [run for run in range(len(sweep)) if run not in record.scores]
-    started, shown, timed, tenths = time.monotonic(), 0.0, [], 10 * len(record.scores) // len(sweep)
+    started, shown, timed, tenths = 0.0, 0.0, [], 10 * len(record.scores) // len(sweep)
     advance(len(record.scores) / len(sweep), "")
     for run, score in run_all(((run, sweep.problem, sweep.settings(run)) for run in missing), executor, control):
         record.add(run, score)
-        timed.append(run)
+        if started:
+            timed.append(run)
+        started = started or time.monotonic()  # the wait for the first run is mostly the loading of the solver
         elapsed, share = time.monotonic() - started, len(record.scores) / len(sweep)
         if elapsed - shown >= _ESTIMATE_SECONDS:
             shown, remark = elapsed, describe_progress(sweep, record.scores, timed, elapsed)
@@ -178,7 +181,7 @@ def _print_summary(summary: Summary, accuracy: float) -> None:
     for standing in ranked[:_LISTED]:
         spreads = [(standing.group.spread(measure), digits) for measure, digits in _SHOWN.values()]
         medians = [format_number(spread.median, digits) if spread else "" for spread, digits in spreads]
-        rows.append((sweep.label(standing.group.choice), *medians, standing.remark))
+        rows.append((sweep.label(standing.group.choice).replace(" = ", "="), *medians, standing.remark))
     console.print(table(("Setting", *_SHOWN, "Against the most accurate"), rows))
     console.print()
     notes = [f"The file has {len(ranked) - _LISTED:,} more settings."] if len(ranked) > _LISTED else []

@@ -1,4 +1,4 @@
-"""How much faster two Dask workers do a sweep than one, and two local threads than one.
+"""How much faster two Dask workers do a sweep than one, and the same for local threads and processes.
 
 python -m tests.bench.dask_speedup [SEEDS]
 """
@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 
 from sse_core import gallery
-from sse_core.analysis.executors import DaskExecutor, LocalExecutor, run_all
+from sse_core.analysis.executors import DaskExecutor, LocalExecutor, ProcessExecutor, run_all
 from sse_core.analysis.scoring import score
 from sse_core.analysis.sweep import Sweep, Varied
 from tests.cli.cluster import Cluster
@@ -22,10 +22,12 @@ def seconds(sweep, executor):
     return time.perf_counter() - started
 
 
-def main(seeds=12):
+def main(seeds=17):
     sweep = Sweep(gallery.entry("paper/example4").problem, (Varied("beta", (0.5, 1, 2)),), seeds=range(int(seeds)))
     score(sweep.problem, sweep.settings(0))  # loads the solver
-    times = {"local threads": [seconds(sweep, LocalExecutor(cores)) for cores in (1, 2)], "Dask workers": []}
+    kinds = {"local threads": LocalExecutor, "local processes, with their start": ProcessExecutor}
+    times = {name: [seconds(sweep, kind(cores)) for cores in (1, 2)] for name, kind in kinds.items()}
+    times["Dask workers"] = []
     with tempfile.TemporaryDirectory() as folder, Cluster(Path(folder)) as cluster:
         cluster.start()
         for _ in range(2):

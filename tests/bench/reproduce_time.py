@@ -3,13 +3,14 @@
 python -m tests.bench.reproduce_time [--write]
 """
 
+import os
 import sys
 import time
 from pathlib import Path
 
-from sse_core.analysis.executors import LocalExecutor
+from sse_core.analysis.executors import on_this_machine
 from sse_core.analysis.paper_tables import table
-from sse_core.analysis.reproduction import TABLES, printed_runs, reproduce
+from sse_core.analysis.reproduction import TABLES, job_count, printed_runs, reproduce
 from sse_core.export.markdown import table_markdown
 from sse_core.search.warmup import ensure_kernel
 
@@ -18,9 +19,9 @@ PAGE = Path(__file__).resolve().parents[2] / "docs" / "paper-tables.md"
 
 def main():
     ensure_kernel()
-    executor, started, used = LocalExecutor(), time.perf_counter(), time.process_time()
+    executor, started, used = on_this_machine(job_count(printed_runs())), time.perf_counter(), sum(os.times()[:4])
     scores = dict(reproduce(printed_runs(), executor))
-    wall, used = time.perf_counter() - started, time.process_time() - used
+    wall, used = time.perf_counter() - started, sum(os.times()[:4]) - used
     ours = sum(score.seconds for job, score in scores.items() if job.kind == "paper") / 5
     printed = sum(run.seconds for run in printed_runs())
     print(f"{len(scores)} runs on {executor.cores} cores: {wall:.0f} s of wall time, {used:.0f} s of processor time")

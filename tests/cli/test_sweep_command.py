@@ -3,6 +3,7 @@ import signal
 import subprocess
 import sys
 
+import psutil
 import pytest
 
 from sse_core.analysis import executors
@@ -57,6 +58,27 @@ def test_it_goes_on_after_an_interrupt_and_a_torn_row_without_repeating_a_run(ss
     assert [int(row["run"]) for row in rows] == list(range(40))
     assert [rows[int(row["run"])] for row in kept] == kept
     assert (sse(*arguments, "--out", out).status, len(solved), rows_of(out)) == (0, 40 - len(kept), rows)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Sends POSIX signals")
+def test_a_long_sweep_runs_in_processes_that_end_when_it_is_killed(sse, tmp_path):
+    out, arguments = tmp_path / "out.csv", [*SMALL[:-1], 1000, "--threads", 2]
+    with running([*SSE, *arguments, "--out", out], stderr=subprocess.DEVNULL) as sweep:
+        wait_for(lambda: sweep.poll() is not None or (out.exists() and out.read_bytes().count(b"\n") > 9), "some rows")
+        children = psutil.Process(sweep.pid).children()
+    assert len(children) >= 2
+    wait_for(lambda: all(map(has_ended, children)), "its processes to end")
+    assert sse(*SMALL, "--out", tmp_path / "threads.csv").status == 0
+    in_threads = {row["run"]: row["F1"] for row in rows_of(tmp_path / "threads.csv")}
+    shared = [row for row in rows_of(out)[:-1] if row["run"] in in_threads]
+    assert shared and all(row["F1"] == in_threads[row["run"]] for row in shared)
+
+
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
 
 
 def test_a_file_of_another_sweep_is_refused_and_kept(sse, tmp_path):
