@@ -21,6 +21,7 @@ from sse_core.search.points import Reaction, outcome_of, settle
 from sse_core.search.signal import Signal
 
 SEARCH_SHARE = 0.8  # of a time limit; the follower check has the rest
+GRACE_SECONDS = 0.5  # after a stop, to play the best point's recourse once more
 SHOWN_MOVES, SHOWN_SAMPLES = 300, 64  # the most that a round reports, for the leader and for each level below
 
 
@@ -33,6 +34,7 @@ class Method:
         self._crews: list[Crew] = []
         self._onlookers: dict[int, Pilot] = {}
         self._rounds = 0
+        self._secured: Reaction | None = None
 
     def run(self) -> Generator[Round, None, Result]:
         raise NotImplementedError
@@ -103,13 +105,25 @@ class Method:
         found = as_outcomes(self.plan, rows)
         return replace(found, feasible=rows[:, VIOLATION] == 0)  # for this level, whatever those above want
 
+    def secure(self, crew: Crew, best: Rows) -> None:
+        """Keeps the best point's recourse, if playing it again after a stop could take too long."""
+        if self.plan.recourse and crew.cost > 0.2e9 * GRACE_SECONDS and len(best):
+            reaction = settle(crew.first, best[0])
+            self._secured = self._secured if self.signal.stopped else reaction
+
     def reaction(self, crew: Crew, best: Rows) -> Reaction | None:
         if not len(best):
             return None
-        # Recourse must be played to the end even after a stop, so this pilot does not listen for one.
-        pilot = Pilot(self.plan, 0, Signal(None), crew.care) if self.plan.recourse else crew.first
+        with self.signal.until():
+            reaction = settle(crew.first, best[0])
+        if not (self.plan.recourse and self.signal.stopped):
+            return reaction
+        grace = Signal(None, GRACE_SECONDS)
+        pilot = Pilot(self.plan, 0, grace, crew.care)
         pilot.follow(crew.first)
-        return settle(pilot, best[0])
+        with grace.until():
+            reaction = settle(pilot, best[0])
+        return self._secured if grace.stopped else reaction
 
     def check(self, plan: Plan, reaction: Reaction | None, care: Care, attempt: int = 0) -> Findings:
         if reaction is None or not reaction.feasible:

@@ -26,18 +26,14 @@ class PaperMethod(Method):
         self._check_size()
         plan, partition, count = self.plan, self.partition, len(self.program.slots)
         leader, judge = self.crew(0, Care()), self.crew(len(plan.tasks) - 1, Care())
-        swarming = [
-            task.level for task in plan.tasks if task.slots and bool(task.level) == bool(plan.heads[task.level + 1])
-        ]
-        swarmers = {level: self.crew(level, Care()) for level in swarming}
+        swarmers = {level: self.crew(level, Care()) for level in self._swarming_levels()}
         best, best_round = np.empty((0, leader.first.width)), 0
         with self.signal.until(SEARCH_SHARE):
             for index in range(partition.rounds):  # κ - 1
                 generator = self._seed(index, [leader, judge, *swarmers.values()])
                 offsets = leader.first.state.offsets.reshape(-1, 2)
-                rows = self._react(
-                    leader, self.leader_moves(offsets, limits.MAX_PAPER_COMBINATIONS, generator)
-                )  # step 4
+                moves = self.leader_moves(offsets, limits.MAX_PAPER_COMBINATIONS, generator)  # step 3
+                rows = self._react(leader, moves)  # step 4
                 if not len(rows):
                     break
                 chosen, particles = ranked(rows)[:1], {}
@@ -49,16 +45,23 @@ class PaperMethod(Method):
                     if swarmers:
                         chosen = self._as_leader_sees(judge, point, chosen)
                 if self.signal.stopped:
-                    best = best if len(best) else ranked(rows)[:1]
+                    best, best_round = (best, best_round) if len(best) else (ranked(rows)[:1], index)
                     break
                 if not len(best) or tuple(chosen[0, :SLOTS]) < tuple(best[0, :SLOTS]):  # step 5
                     best, best_round = chosen, index
+                    self.secure(leader, best)
                 particles |= self._bottom_swarm(leader, chosen)
                 progress = 0.95 * (index + 1) / partition.rounds
                 yield from self.report("sample", leader, rows, best, progress, particles, chosen)
         self._seed(best_round, [leader])
         reaction = self.reaction(leader, best)
         return self.result(reaction, self.check(Plan(self.program, "refined"), reaction, Care()))
+
+    def _swarming_levels(self) -> list[int]:
+        """Those that fly once a round: the middle levels, or the only one. The bottom level flies at every move."""
+        tasks = self.plan.tasks if self.program.settings.pi else []
+        middle = [task for task in tasks[1:] if self.plan.heads[task.level + 1]]
+        return [task.level for task in (middle if self.plan.heads[1] else tasks[:1]) if task.slots]
 
     def _seed(self, index: int, crews: list[Crew]) -> np.random.Generator:
         for crew in crews:

@@ -68,6 +68,7 @@ class RefinedMethod(Method):
             offsets = self.partition.offsets(index, generator)
             crew.seed(offsets, generator)
             rows = explorer.sample(self.leader_moves(offsets, most, generator))
+            self.secure(crew, explorer.best)
             most = int(np.clip(explorer.affordable / 60, 4, 64))
             yield from self.report("sample", crew, rows, explorer.best, self._sampling_share() * (index + 1) / rounds)
             if self.signal.stopped or self.signal.is_past(SAMPLING_SHARE):
@@ -95,6 +96,7 @@ class RefinedMethod(Method):
             rows, particles = explorer.swarm()
             yield from self.report("refine", crew, rows, explorer.best, progress, {0: particles})
         for rows in explorer.refine():
+            self.secure(crew, explorer.best)
             progress += 0.25 * (0.95 - progress)
             yield from self.report("refine", crew, rows, explorer.best, progress)
 

@@ -1,0 +1,102 @@
+"""Accuracy and speed on folders of .mlp files, against nested SciPy and the paper method in the same run.
+
+uv run python -m tests.bench.solver problems ../shared/problems --seeds 5
+"""
+
+import argparse
+import statistics
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import sse_core
+from sse_core.model.report import relative_error
+from sse_core.search.warmup import ensure_kernel
+from tests.bench.nested_scipy import BASELINES
+
+
+@dataclass
+class Run:
+    status: str
+    error: float | None  # None where the file gives no known value
+    evaluations: int
+    seconds: float
+
+    def within(self, tolerance):
+        return self.status != "unverified" and self.error is not None and self.error <= tolerance
+
+
+def measure(text, **settings):
+    start = time.perf_counter()
+    problem = sse_core.parse(text)
+    result = sse_core.solve(problem, sse_core.Settings(**settings))
+    seconds, known, error = time.perf_counter() - start, problem.known, None
+    if known and (known.infeasible or result.objectives is None):
+        error = 0.0 if known.infeasible == (result.status == "infeasible") else float("inf")
+    elif known and known.objective(0) is not None:
+        error = relative_error(result.objectives[0], known.objective(0))
+    return Run(result.status, error, result.evaluations, seconds)
+
+
+def median_seconds(runs):
+    return statistics.median(run.seconds for run in runs)
+
+
+def worst_error(runs):
+    return "-" if runs[0].error is None else f"{max(run.error for run in runs):.0e}"
+
+
+def totals(name, runs):
+    judged = [run for run in runs if run.error is not None]
+    wrong = sum(run.status == "verified" and run.error > 1e-3 for run in judged)
+    print(
+        f"{name:24} {len(judged):6} {sum(r.within(1e-3) for r in judged):6} {sum(r.within(1e-6) for r in judged):6}"
+        f" {wrong:15} {median_seconds(runs):9.3f} {max(r.seconds for r in runs):9.2f}"
+    )
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folders", nargs="+", type=Path)
+    parser.add_argument("--seeds", type=int, default=1)
+    parser.add_argument("--paper-limit", type=float, default=2, help="seconds for the paper method on each problem")
+    parser.add_argument("--no-baseline", action="store_true", help="skip nested SciPy, which takes half a minute")
+    options = parser.parse_args()
+    ensure_kernel()
+
+    refined, paper = {}, {}
+    print(f"{'problem':40} {'worst error':>11} {'status':>11} {'evaluations':>12} {'seconds':>8}   paper method")
+    for path in sorted(path for folder in options.folders for path in folder.rglob("*.mlp")):
+        runs = refined[path] = [measure(path.read_bytes(), seed=seed) for seed in range(options.seeds)]
+        statuses = "/".join({run.status for run in runs})
+        try:
+            other = paper[path] = measure(path.read_bytes(), method="paper", time_limit=options.paper_limit)
+            remark = f"{worst_error([other]):>5} {other.status:>10} {other.seconds:6.2f} s"
+        except sse_core.InputError:
+            remark = "too many cells"
+        print(
+            f"{path.parent.name + '/' + path.stem:40} {worst_error(runs):>11} {statuses:>11}"
+            f" {statistics.median(r.evaluations for r in runs):12,.0f} {median_seconds(runs):8.3f}   {remark}"
+        )
+
+    print(f"\nruns with a known answer    all   1e-3   1e-6 wrong, verified  median s   worst s")
+    for folder in dict.fromkeys(path.parent for path in refined):
+        totals(folder.name, [run for path, runs in refined.items() if path.parent == folder for run in runs])
+    totals("all, refined", [run for runs in refined.values() for run in runs])
+    totals("all, paper (one seed)", list(paper.values()))
+    ratio = statistics.median(run.seconds / median_seconds(refined[path]) for path, run in paper.items())
+    print(f"\nThe paper method's time over the refined method's, median of the problems: {ratio:.2f}")
+
+    for path, runs in refined.items():
+        if not options.no_baseline and path.stem in BASELINES:
+            start, known = time.perf_counter(), sse_core.load(path).known.objective(0)
+            error = relative_error(BASELINES.pop(path.stem)(), known)
+            seconds = time.perf_counter() - start
+            print(
+                f"{path.stem}: nested SciPy {seconds:.1f} s for an error of {error:.0e}; ours "
+                f"{median_seconds(runs):.4f} s for {worst_error(runs)}: {seconds / median_seconds(runs):,.0f} times faster"
+            )
+
+
+if __name__ == "__main__":
+    main()

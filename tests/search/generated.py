@@ -1,0 +1,99 @@
+"""Random problems, each with the leader's optimum (None: infeasible) by a method independent of the solver."""
+
+import itertools
+
+import numpy as np
+from scipy.optimize import linprog
+
+
+def linear(coefficients, names):
+    return " + ".join(f"({c}) {name}" for c, name in zip(coefficients, names, strict=True))
+
+
+def _names(sizes):
+    return [[f"{'xyzuvwpqrs'[level]}{i}" for i in range(size)] for level, size in enumerate(sizes)]
+
+
+def integer_game(seed, sizes=(2, 2), top=3, ties="optimistic"):
+    """Small coefficients make ties common. Solved by listing every point."""
+    rng, names = np.random.default_rng(seed), _names(sizes)
+    flat, count = sum(names, []), sum(sizes)  # noqa: RUF017
+    costs = rng.integers(-2, 3, (len(sizes), count))
+    pairs = rng.integers(count, size=(len(sizes), 2))
+    rows = rng.integers(-2, 4, (len(sizes), 2, count))
+    limits = (rows.sum(axis=2) * top / 2).round() + rng.integers(0, 5, (len(sizes), 2))
+    text = f"set ties = {ties}\n"
+    for level, own in enumerate(names):
+        text += f"level\nvar {', '.join(own)} in [0, {top}] integer\n"
+        text += f"min {linear(costs[level], flat)} + {flat[pairs[level, 0]]} {flat[pairs[level, 1]]}\n"
+        text += "".join(f"{linear(row, flat)} <= {b}\n" for row, b in zip(rows[level], limits[level], strict=True))
+
+    def standing(level, point):
+        value = costs[level] @ point + point[pairs[level, 0]] * point[pairs[level, 1]]
+        return (0, value) if (rows[level] @ point <= limits[level]).all() else (1, 0)
+
+    def play(level, moves):
+        if level == len(sizes):
+            return np.array(moves)
+        ends = (play(level + 1, moves + own) for own in itertools.product(range(top + 1), repeat=sizes[level]))
+        ends = [end for end in ends if end is not None and standing(level, end)[0] == 0]
+        sign = 1 if ties == "optimistic" else -1
+        return min(
+            ends,
+            key=lambda end: (
+                [standing(level, end)[1]] + [sign * v for k in range(level)[::-1] for v in standing(k, end)]
+            ),
+            default=None,
+        )
+
+    end = play(0, ())
+    return text, None if end is None else float(standing(0, end)[1])
+
+
+def linear_bilevel(seed, sizes=(2, 2), constraints=3, leader_constraints=0):
+    """The optimum lies at a vertex of the joint polytope: the best one at which the follower is content."""
+    rng, names = np.random.default_rng(seed), _names(sizes)
+    flat, n, count = names[0] + names[1], sizes[0], sum(sizes)
+    leader, follower = rng.integers(-9, 10, count), rng.integers(-5, 6, count)
+    rows = rng.integers(-6, 7, (constraints + leader_constraints, count))
+    limits = (rows @ rng.uniform(1, 9, count)).round() + rng.integers(1, 12, len(rows))
+    lines = [f"{linear(row, flat)} <= {b}\n" for row, b in zip(rows, limits, strict=True)]
+    text = f"level\nvar {', '.join(names[0])} in [0, 10]\nmin {linear(leader, flat)}\n{''.join(lines[constraints:])}"
+    text += f"level\nvar {', '.join(names[1])} in [0, 10]\nmin {linear(follower, flat)}\n{''.join(lines[:constraints])}"
+
+    faces = np.vstack([rows, np.eye(count), -np.eye(count)])
+    offsets = np.concatenate([limits, np.full(count, 10), np.zeros(count)])
+    chosen = np.array(list(itertools.combinations(range(len(faces)), count)))
+    chosen = chosen[np.abs(np.linalg.det(faces[chosen])) > 0.5]
+    vertices = np.linalg.solve(faces[chosen], offsets[chosen][..., None])[..., 0]
+    vertices = vertices[(vertices @ faces.T <= offsets + 1e-8).all(axis=1)]
+    own, room = rows[:constraints], limits[:constraints]
+    for vertex in vertices[np.argsort(vertices @ leader)]:
+        reply = linprog(follower[n:], own[:, n:], room - own[:, :n] @ vertex[:n] + 1e-10, bounds=(0, 10))
+        if follower[n:] @ vertex[n:] <= reply.fun + 1e-7:
+            return text, float(vertex @ leader)
+    return text, None
+
+
+def quadratic_chain(seed, sizes=(1, 1, 1)):
+    """Each level minimises |A v - b|^2 in a box too wide to bind, so reactions are linear and substitute upward."""
+    rng, names = np.random.default_rng(seed), _names(sizes)
+    flat, count, starts = sum(names, []), sum(sizes), np.cumsum([0, *sizes])  # noqa: RUF017
+    basis, shift = np.eye(count), np.zeros(count)  # all variables, from those not yet chosen
+    levels, reach = [], [None] * len(sizes)
+    for level in reversed(range(len(sizes))):
+        a = rng.uniform(-0.5, 0.5, (sizes[level] + 1, count)).round(2)
+        a[:-1, starts[level] : starts[level + 1]] += 2 * np.eye(sizes[level])
+        b = rng.uniform(-2, 2, len(a)).round(2)
+        above, own = basis[:, : starts[level]], basis[:, starts[level] :]
+        inverse = np.linalg.pinv(a @ own)
+        reach[level] = -inverse @ a @ above, inverse @ (b - a @ shift)
+        basis, shift = above + own @ reach[level][0], shift + own @ reach[level][1]
+        levels.insert(0, " + ".join(f"({linear(row, flat)} - ({c}))^2" for row, c in zip(a, b, strict=True)))
+    widths = np.zeros(0)
+    text = ""
+    for own, objective, (slope, offset) in zip(names, levels, reach, strict=True):
+        width = np.ceil((np.abs(slope) @ widths + np.abs(offset)).max()) + 1
+        widths = np.append(widths, [width] * len(own))
+        text += f"level\nvar {', '.join(own)} in [-{width}, {width}]\nmin {objective}\n"
+    return text, float(np.sum((a @ shift - b) ** 2))

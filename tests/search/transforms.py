@@ -1,0 +1,88 @@
+"""Rewritings of a problem that must not change its answer. Each returns the new problem and the factor on F1."""
+
+from dataclasses import replace
+
+from sse_core.model.expression import Call, Name, Number
+from sse_core.model.problem import Chance
+
+
+def _each_level(problem, change):
+    return replace(problem, levels=tuple(map(change, problem.levels)))
+
+
+def _substituted(problem, values):
+    def expr(node):
+        if isinstance(node, Call):
+            return Call(node.op, tuple(map(expr, node.args)))
+        return values.get(node.name, node) if isinstance(node, Name) else node
+
+    def constraint(c):
+        if isinstance(c, Chance):
+            return replace(c, events=tuple(map(constraint, c.events)))
+        return replace(c, left=expr(c.left), right=expr(c.right))
+
+    problem = replace(problem, lets=tuple((name, expr(body)) for name, body in problem.lets))
+    return _each_level(
+        problem,
+        lambda lv: replace(lv, objective=expr(lv.objective), constraints=tuple(map(constraint, lv.constraints))),
+    )
+
+
+def renamed(problem):
+    problem = _substituted(problem, {v.name: Name(f"new{v.name[::-1]}") for v in problem.variables})
+    return _each_level(
+        problem, lambda lv: replace(lv, variables=tuple(replace(v, name=f"new{v.name[::-1]}") for v in lv.variables))
+    ), 1
+
+
+def reordered(problem):
+    return _each_level(
+        problem, lambda lv: replace(lv, constraints=lv.constraints[::-1], variables=lv.variables[::-1])
+    ), 1
+
+
+def negated(problem):
+    other = {"min": "max", "max": "min"}
+    return _each_level(
+        problem, lambda lv: replace(lv, sense=other[lv.sense], objective=Call("neg", (lv.objective,)))
+    ), -1
+
+
+def _scaled(problem, factor):
+    return _each_level(problem, lambda lv: replace(lv, objective=Call("mul", (Number(factor), lv.objective)))), factor
+
+
+def scaled_up(problem):
+    return _scaled(problem, 1e4)
+
+
+def scaled_down(problem):
+    return _scaled(problem, 1e-4)
+
+
+def _moved(problem, stretch, shift):
+    """Every other continuous variable v becomes stretch v + shift."""
+    chosen = [v.name for v in problem.variables if not v.integer][:: 2 if stretch > 1 else 1]
+
+    def forward(bound):
+        return Call("add", (Call("mul", (Number(stretch), bound)), Number(shift)))
+
+    def variable(v):
+        return replace(v, lower=forward(v.lower), upper=forward(v.upper)) if v.name in chosen else v
+
+    back = {name: Call("div", (Call("add", (Name(name), Number(-shift))), Number(stretch))) for name in chosen}
+    problem = _each_level(
+        _substituted(problem, back), lambda lv: replace(lv, variables=tuple(map(variable, lv.variables)))
+    )
+    return replace(problem, presets=tuple(preset for preset in problem.presets if preset[0] != "beta")), 1
+
+
+def stretched(problem):
+    return _moved(problem, 137.0, -1234.567)
+
+
+def shrunk(problem):
+    return _moved(problem, 0.013, 7.31)
+
+
+TRANSFORMS = (renamed, reordered, negated, scaled_up, scaled_down, stretched, shrunk)
