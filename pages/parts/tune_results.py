@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from html import escape
 
 import streamlit as st
@@ -99,7 +100,7 @@ def _frontier_caption(summary: Summary, ranked: Sequence[Standing]) -> str:
     if summary.seeds and not any(standing.efficient for standing in ranked):
         return "No setting is ringed as efficient: each has a run that cannot be ranked."
     if any(varied.changes_problem for varied in summary.sweep.varied):
-        return "Lower left is better. Rings mark the efficient settings of each problem apart."
+        return "Lower left is better. Each value that changes the problem has rings of its own."
     return "Lower left is better. Nothing beats a ringed setting on both error and cost."
 
 
@@ -145,9 +146,8 @@ def _suggestion(summary: Summary, cost: str) -> None:
             return
         best, sentence = suggest(summary, float(accuracy), cost)
         st.html(f'<p class="tune-suggested" role="status">{escape(sentence)}</p>')
-        if best:
-            run = best.group.runs[0]
-            st.button("Use them", key="tune_use", on_click=tune_pins.open_in_explore, args=(summary.sweep, run))
+        if best and st.button("Use them", key="tune_use", help="Opens Explore with these settings."):
+            state.open_page("explore", chosen=replace(state.settings(), **best.settings))
 
 
 def _ranking(summary: Summary, ranked: Sequence[Standing]) -> None:

@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from dataclasses import dataclass
+from typing import Any
 
-from sse_core.analysis.sweep import Choice, Sweep
+from sse_core.analysis.sweep import SYMBOLS, Choice, Sweep
 from sse_core.analysis.sweep_summary import Group, Summary
 from sse_core.model.report import format_number
 
@@ -55,7 +56,7 @@ class Standing:
 
 @dataclass(frozen=True)
 class Suggestion:
-    group: Group  # if the sweep changes the problem, these settings on the instance where they missed most
+    settings: dict[str, Any]  # the method, and those of the varied settings that leave the problem as it is
     label: str
     miss: float  # the worst of its runs
     cost: float  # the median, averaged over the instances
@@ -113,10 +114,10 @@ def candidates(summary: Summary, cost: str) -> list[Suggestion]:
     found = []
     for way, groups in ways.items():
         if not any(group.faults for group in groups):
-            worst = max(groups, key=_worst_miss)
-            values = (f"{sweep.varied[at].symbol} = {value:.12g}" for at, value in zip(free, way.values, strict=True))
+            chosen = {sweep.varied[at].name: value for at, value in zip(free, way.values, strict=True)}
+            label = ", ".join((way.method, *(f"{SYMBOLS[name]} = {value:.12g}" for name, value in chosen.items())))
             mean = sum(_median(group, cost) for group in groups) / len(groups)
-            found.append(Suggestion(worst, ", ".join((way.method, *values)), _worst_miss(worst), mean))
+            found.append(Suggestion({"method": way.method, **chosen}, label, max(map(_worst_miss, groups)), mean))
     return sorted(found, key=lambda suggestion: (suggestion.cost, suggestion.miss))
 
 
@@ -125,7 +126,7 @@ def suggest(summary: Summary, accuracy: float, cost: str) -> tuple[Suggestion | 
     ways, count, wanted = candidates(summary, cost), len(summary.seeds), format_number(accuracy, 3, 0)
     if not count:
         return None, "No seed has been run with every setting yet."
-    seeds = "the one seed run" if count == 1 else f"all {count} seeds"
+    seeds = "the one seed run" if count == 1 else f"each of {count} seeds"
     if best := next((way for way in ways if way.miss <= accuracy), None):
         price = f"{best.cost:,.0f}" if cost == "evaluations" else format_number(best.cost, 2)
         return best, f"The cheapest to reach {wanted} on {seeds}: {best.label}, at {price} {COSTS[cost]} a run."

@@ -100,7 +100,7 @@ class Summary:
         against = " or, failing that, the ".join(sorted({it.source for it in targets}, key=lambda it: it[0] != "k"))
         note = f"Error is measured against the {against}"
         if changing := [varied.symbol for varied in sweep.varied if varied.changes_problem]:
-            note += f", for each {' and '.join(changing)} apart"
+            note += f", separately for each value of {' and '.join(changing)}"
         if sweep.basis == "fresh":
             note += f", on {fresh_count(sweep.problem, sweep.resolved):,} fresh scenarios"
         if sweep.basis == "sample":

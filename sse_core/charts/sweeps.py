@@ -293,7 +293,8 @@ def _axis(title: str, measure: Measure, span: tuple[float, float] | None) -> dic
     if 0 < measure.floor < _LEAST_SECONDS and span:
         options |= _power_ticks(measure, max(span[0], math.log10(measure.floor)), span[1])
     elif measure.floor and span:
-        digits = (1, 2, 5) if span[1] - span[0] < 2.5 else (1,)
+        decades = span[1] - span[0]
+        digits = (1, 1.5, 2, 3, 5, 7) if decades < 1 else (1, 2, 5) if decades < 2.5 else (1,)
         ticks = [
             digit * 10.0**power for power in range(math.floor(span[0]), math.ceil(span[1]) + 1) for digit in digits
         ]

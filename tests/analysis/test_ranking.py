@@ -46,7 +46,7 @@ def test_each_value_of_a_param_has_its_own_mark_and_its_own_ranking():
     assert [it.target for it in summary.runs[:2]] == [(1, "known optimum"), (2, "best verified result")]
     assert ranking(summary) == [(1, True), (2, True)]
     assert suggest(summary, 0.2, "evaluations")[0] is None  # it must hold at every value
-    assert suggest(summary, 0.25, "evaluations")[0].label == "paper"
+    assert suggest(summary, 0.25, "evaluations")[0].settings == {"method": "paper"}
 
 
 def test_efficient_choices_are_those_that_nothing_beats_on_both_counts():

@@ -56,7 +56,7 @@ def test_it_opens_on_a_sweep_whose_point_is_on_the_first_screen_and_a_click_open
     page.goto("tune?page.seeds=2&v=1")
     finish(page, settled, 16)
     page.get_by_role("button", name="Suggest settings").click()
-    expect(page.locator(".tune-suggested")).to_contain_text("The cheapest to reach 0.001 on all 2 seeds: refined")
+    expect(page.locator(".tune-suggested")).to_contain_text("The cheapest to reach 0.001 on each of 2 seeds: refined")
     for part in (plot(page, "tune_frontier"), plot(page, "tune_measure"), page.get_by_text("the known optimum")):
         expect(part).to_be_in_viewport(ratio=1)
     expect(page.locator(".st-key-tune_measures .js-plotly-plot")).to_have_count(7)
@@ -134,3 +134,6 @@ def test_controls_show_their_values_though_their_scripts_arrive_after_the_sweep(
         route.continue_()
     expect(page.get_by_role("textbox", name="Values")).to_have_value("7")
     expect(page.locator(".st-key-sse_pi").get_by_test_id("stSliderThumbValue")).to_have_text("10")
+    page.unroute_all()
+    page.get_by_role("button", name="Use them").click()
+    expect(page).to_have_url(re.compile(r"/\?text=.*method=refined&rho=7&v=1"))

@@ -35,8 +35,8 @@ def test_a_param_sweep_finds_the_closed_form_at_each_value(sse, tmp_path):
         assert float(row["F1"]) == pytest.approx((float(row["param.a"]) - 2) ** 2 / 8)
         assert row["target_source"] == ("known optimum" if row["param.a"] == "12.0" else "best verified result")
         assert float(row["error"]) < 1e-7
-    assert "for each a apart" in run.out
-    assert "The cheapest to reach 0.001 on all 2 seeds: refined," in run.out
+    assert "separately for each value of a" in run.out
+    assert "The cheapest to reach 0.001 on each of 2 seeds: refined," in run.out
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Sends POSIX signals")
