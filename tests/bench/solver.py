@@ -79,7 +79,7 @@ def main():
             f" {statistics.median(r.evaluations for r in runs):12,.0f} {median_seconds(runs):8.3f}   {remark}"
         )
 
-    print(f"\nruns with a known answer    all   1e-3   1e-6 wrong, verified  median s   worst s")
+    print("\nruns with a known answer    all   1e-3   1e-6 wrong, verified  median s   worst s")
     for folder in dict.fromkeys(path.parent for path in refined):
         totals(folder.name, [run for path, runs in refined.items() if path.parent == folder for run in runs])
     totals("all, refined", [run for runs in refined.values() for run in runs])
@@ -91,10 +91,10 @@ def main():
         if not options.no_baseline and path.stem in BASELINES:
             start, known = time.perf_counter(), sse_core.load(path).known.objective(0)
             error = relative_error(BASELINES.pop(path.stem)(), known)
-            seconds = time.perf_counter() - start
+            seconds, ours = time.perf_counter() - start, median_seconds(runs)
             print(
                 f"{path.stem}: nested SciPy {seconds:.1f} s for an error of {error:.0e}; ours "
-                f"{median_seconds(runs):.4f} s for {worst_error(runs)}: {seconds / median_seconds(runs):,.0f} times faster"
+                f"{ours:.4f} s for {worst_error(runs)}: {seconds / ours:,.0f} times faster"
             )
 
 
