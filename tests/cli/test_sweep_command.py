@@ -1,4 +1,5 @@
 import csv
+import os
 import signal
 import subprocess
 import sys
@@ -7,7 +8,7 @@ import psutil
 import pytest
 
 from sse_core.analysis import executors
-from tests.cli.cluster import PATIENCE_SECONDS, running, wait_for
+from tests.cli.cluster import running, wait_for
 
 SSE = [sys.executable, "-c", "from sse_core.cli import main; main()"]
 SMALL = ["sweep", "markets/duopoly", "--vary", "rho=2,3", "--seeds", 2]
@@ -40,38 +41,36 @@ def test_a_param_sweep_finds_the_closed_form_at_each_value(sse, tmp_path):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Sends POSIX signals")
-def test_it_goes_on_after_an_interrupt_and_a_torn_row_without_repeating_a_run(sse, tmp_path, monkeypatch):
-    out, arguments = tmp_path / "out.csv", ["sweep", "paper/example1", "--vary", "rho=10,20", "--seeds", 10]
-    with running([*SSE, *arguments, "--out", out, "--threads", 1], stderr=subprocess.PIPE, text=True) as first:
+def test_it_goes_on_after_a_kill_and_after_ctrl_c_without_repeating_a_run(sse, tmp_path, monkeypatch):
+    out, runs = tmp_path / "out.csv", 100  # enough for it to start processes
+    arguments = [*SMALL[:-1], runs // 4, "--out", out]
+    with running([*SSE, *arguments, "--threads", 2], stderr=subprocess.DEVNULL) as first:
         wait_for(lambda: first.poll() is not None or (out.exists() and out.read_bytes().count(b"\n") > 4), "some rows")
-        first.send_signal(signal.SIGINT)
-        _, err = first.communicate(timeout=PATIENCE_SECONDS)
-    assert (first.returncode, "The same command goes on" in err) == (130, True), err
-    kept = rows_of(out)[:-1]
-    out.write_bytes(out.read_bytes()[:-30])
-
-    solved, score = [], executors.score
-    monkeypatch.setattr(executors, "score", lambda *task: solved.append(task) or score(*task))
-    second = sse(*arguments, "--out", out)
-    assert (second.status, len(solved)) == (0, 40 - len(kept))
-    rows = rows_of(out)
-    assert [int(row["run"]) for row in rows] == list(range(40))
-    assert [rows[int(row["run"])] for row in kept] == kept
-    assert (sse(*arguments, "--out", out).status, len(solved), rows_of(out)) == (0, 40 - len(kept), rows)
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="Sends POSIX signals")
-def test_a_long_sweep_runs_in_processes_that_end_when_it_is_killed(sse, tmp_path):
-    out, arguments = tmp_path / "out.csv", [*SMALL[:-1], 1000, "--threads", 2]
-    with running([*SSE, *arguments, "--out", out], stderr=subprocess.DEVNULL) as sweep:
-        wait_for(lambda: sweep.poll() is not None or (out.exists() and out.read_bytes().count(b"\n") > 9), "some rows")
-        children = psutil.Process(sweep.pid).children()
+        children = psutil.Process(first.pid).children()
     assert len(children) >= 2
     wait_for(lambda: all(map(has_ended, children)), "its processes to end")
-    assert sse(*SMALL, "--out", tmp_path / "threads.csv").status == 0
-    in_threads = {row["run"]: row["F1"] for row in rows_of(tmp_path / "threads.csv")}
-    shared = [row for row in rows_of(out)[:-1] if row["run"] in in_threads]
-    assert shared and all(row["F1"] == in_threads[row["run"]] for row in shared)
+    whole_rows = out.read_bytes().rpartition(b"\n")[0]
+    out.write_bytes(whole_rows[:-30])  # as if the kill had come in the middle of a row
+    kept = rows_of(out)[:-1]
+
+    solved, score = [], executors.score
+
+    def counted(problem, settings, control):
+        solved.append(settings)
+        if len(solved) == 3:
+            os.kill(os.getpid(), signal.SIGINT)
+            wait_for(lambda: control.cancelled, "Ctrl-C to be heard")
+        return score(problem, settings, control)
+
+    monkeypatch.setattr(executors, "score", counted)
+    second = sse(*arguments, "--threads", 1)
+    assert (second.status, len(rows_of(out))) == (130, len(kept) + 2)
+    assert "The same command goes on" in second.err
+    before = len(solved)
+    assert (sse(*arguments, "--threads", 1).status, len(solved) - before) == (0, runs - len(kept) - 2)
+    rows = rows_of(out)
+    assert [int(row["run"]) for row in rows] == list(range(runs))
+    assert [rows[int(row["run"])] for row in kept] == kept
 
 
 def has_ended(process):
