@@ -14,9 +14,9 @@ def quantiles(distribution: str, args: Floats, shares: Floats) -> Floats:
 
 
 def _normal(args: Floats, shares: Floats) -> Floats:
-    mean, sd = args
     from scipy.special import ndtri  # here, so that the command line starts without SciPy
 
+    mean, sd = args
     return mean + sd * ndtri(shares)
 
 

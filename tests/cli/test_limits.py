@@ -1,0 +1,69 @@
+"""Each limit as a user meets it, in a process with capped memory and time."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+from sse_core.model import limits
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="caps the address space")
+
+CAPPED = """
+import resource
+resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30))
+resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
+from sse_core.cli import main
+main()
+"""
+ONE = "level\nvar x in [0, 1]\n"
+PLAIN = ONE + "min x\n"
+RANDOM = "random w ~ normal(0, 1)\n"
+
+
+def lines(template, count):
+    return "".join(template.format(i=i, j=i + 1) + "\n" for i in range(count))
+
+
+PAST_A_LIMIT = {
+    "MAX_TEXT_BYTES": (PLAIN + "#" * 5_000_000, ""),
+    "MAX_UPLOAD_BYTES": (RANDOM + PLAIN, "--scenarios huge.csv"),
+    "MAX_NESTING": (ONE + "min " + "(" * 90_000 + "x" + ")" * 90_000, ""),
+    "MAX_EXPANDED_NESTING": (lines("let a{i} = sin(a{j})", 3000) + "let a3000 = x\n" + ONE + "min a0", ""),
+    "MAX_EXPANDED_TERMS": (lines("let a{i} = a{j} + a{j}", 60) + "let a60 = x\n" + ONE + "min a0", ""),
+    "MAX_LEVELS": (lines("level\nvar x{i} in [0, 1]\nmin x{i}", 11), ""),
+    "MAX_VARIABLES": (RANDOM + PLAIN + "recourse y in [0, 1]", "--recourse committed --n 100000"),
+    "MAX_CONSTRAINTS": (PLAIN + lines("x <= {j}", 1001), ""),
+    "MAX_RANDOM_VARIABLES": (lines("random w{i} ~ normal(0, 1)", 51) + PLAIN, ""),
+    "MAX_BOUND": ("level\nvar x in [0, 1e16]\nmin x", ""),
+    "MAX_SCENARIOS": (RANDOM + PLAIN, "--n 1000000000"),
+    "MAX_SCENARIO_VALUES": (RANDOM + ONE + "min " + "+".join(f"sin({i} w + x)" for i in range(2000)), "--n 100000"),
+    "MAX_CELLS_PER_AXIS": (PLAIN, "--beta 1e-300"),
+    "MAX_PAPER_COMBINATIONS": (PLAIN + "var y, z in [0, 1]", "--method paper --beta 0.001"),
+    "MAX_ROUNDS": (PLAIN, "--rho 1000000000"),
+    "MAX_PARTICLES": (PLAIN, "--q 1000000000"),
+    "MAX_SWARM_STEPS": (PLAIN, "--pi 1000000000"),
+    "MAX_SEED": (PLAIN, "--seed 99999999999999999999"),
+    "MAX_SECONDS": (PLAIN, "--time-limit 1e9"),
+}
+
+
+def test_every_limit_of_the_command_line_is_tried():
+    assert {name for name in vars(limits) if name.startswith("MAX_")} - set(PAST_A_LIMIT) == {"MAX_LINK_CHARACTERS"}
+
+
+@pytest.mark.parametrize("name", PAST_A_LIMIT)
+def test_the_refusal_names_the_limit(name, tmp_path):
+    text, options = PAST_A_LIMIT[name]
+    (tmp_path / "problem.mlp").write_text(text, encoding="utf-8")
+    if "huge.csv" in options:
+        with (tmp_path / "huge.csv").open("wb") as table:
+            table.truncate(3 << 30)  # sparse, and more than the process may hold
+    command = [sys.executable, "-c", CAPPED, "solve", "problem.mlp", "--json", *options.split()]
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}  # it reserves address space for every core
+    run = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True, timeout=300)
+    assert (run.returncode, run.stdout) == (2, ""), run.stderr
+    value = getattr(limits, name)
+    assert "limit" in run.stderr
+    assert any(form in run.stderr for form in (f"{value:,.0f}", f"{value:g}", f"{value / 1e6:g} MB")), run.stderr
