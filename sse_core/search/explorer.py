@@ -14,6 +14,7 @@ from sse_core.search.evolution import Evolution
 from sse_core.search.machine import SLOTS, VALUE, VIOLATION, Pilot, Rows, ranked
 
 KEPT_ROWS = 1500
+WORTHWHILE = 1e-8  # of the objective's variation: a smaller gain is kept, but prolongs no search
 ENUMERATION_WORK = 3e9  # roughly nanoseconds; exactness is worth more than the usual budget
 MAX_ENUMERATED = 300_000
 
@@ -85,11 +86,11 @@ class Explorer:
             self.best = ranked(np.vstack([self.best, rows]))[:1]
         return rows
 
-    def _gained(self, before: Rows, share: float = 1e-9) -> bool:
+    def _gained(self, before: Rows) -> bool:
         violation, value = self.best[0, :SLOTS]
         if before[0, VIOLATION] > 0:
             return bool(violation < 0.99 * before[0, VIOLATION])
-        return bool(value < before[0, VALUE] - share * self._scale)
+        return bool(value < before[0, VALUE] - WORTHWHILE * self._scale)
 
     def _landmarks(self) -> Floats:
         """Corners, the centre and zero, which the cells' representatives never hit and optima often do."""
@@ -142,7 +143,7 @@ class Explorer:
                 )
             before = self.best
             yield self._evolve(0.1)
-            if self._gained(before, 1e-11):
+            if self._gained(before):
                 yield from self._sweep_axes()
             if len(free) > 2 and self.affordable > 1500 and crew.first.planned.below:
                 yield from self._follow_jump()
@@ -195,7 +196,7 @@ class Explorer:
             order = np.lexsort((pieces[-1][:, VALUE], pieces[-1][:, VIOLATION]))
             evolution.tell(order)
             top = pieces[-1][order[0]]
-            if (top[VIOLATION], top[VALUE]) < (violation, value - 1e-11 * self._scale):
+            if (top[VIOLATION], top[VALUE]) < (violation, value - WORTHWHILE * self._scale):
                 violation, value, patience = top[VIOLATION], top[VALUE], max(patience, generation + 30)
             if evolution.spread < 1e-9 or generation > patience:
                 break
@@ -226,7 +227,7 @@ class Explorer:
                     current = np.vstack([current, self._complete(nearest)])
                 if not len(current) or tuple(ranked(current)[0, :SLOTS]) >= (
                     before[VIOLATION],
-                    before[VALUE] - 1e-9 * self._scale,
+                    before[VALUE] - WORTHWHILE * self._scale,
                 ):
                     break
 

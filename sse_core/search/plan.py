@@ -2,6 +2,7 @@
 
 - A constraint that holds all over the box is dropped. Any other moves up to the last level whose variables it uses.
 - Terms of an objective that a level cannot influence are left out of its search.
+- A level whose followers ignore its move is solved as if it were the last.
 - The bottom level splits into parts that do not interact.
 - Whole numbers are enumerated outside the continuous variables; up to two of those are nested line searches, and more
   are a descent.
@@ -16,7 +17,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from sse_core.kernel.calculus import KINKS, degree, derivative, operations, terms
+from sse_core.kernel.calculus import KINKS, NOT_POLYNOMIAL, degree, derivative, operations, terms
 from sse_core.kernel.interpreter import Tape
 from sse_core.kernel.intervals import always_holds
 from sse_core.kernel.program import Player, Program
@@ -45,6 +46,7 @@ class StagePlan:
     inputs: int = 0  # the slots that its answer depends on,
     tie_inputs: int = 0  # and those that it depends on in a tie
     degree: int = 0
+    detached: bool = False
     quadratic: bool = False
     curved: bool = False
     convex: bool = False
@@ -110,7 +112,7 @@ class Plan:
             task, below = self.tasks[level], self.heads[level + 1]
             free = [slot for slot in task.slots if self._continuous(slot) and self.program.slots[slot].width]
             stage = self._stage(DESCENT, free, task, task.constraints, below, [], whole_level=True)
-            stage.quadratic = stage.convex = False
+            stage.quadratic = stage.convex = stage.detached = False
             self._pilots[level] = stage
         return self._pilots[level]
 
@@ -310,11 +312,13 @@ class Plan:
         stage.slack = max([1e-12, *goal.tolerances, below.slack if below else 0.0])
         used = operations(graph, nodes, moving)
         stage.rough, stage.wavy = bool(below or used & KINKS), bool(used & WAVES)
-        degrees = [degree(graph, node, own) if not graph.uses[node] & moving & ~own else 99 for node in nodes]
+        stage.detached = below is not None and not (below.inputs | below.tie_inputs) & own
+        following = 0 if stage.detached else moving & ~own
+        degrees = [NOT_POLYNOMIAL if graph.uses[node] & following else degree(graph, node, own) for node in nodes]
         stage.degree = max(degrees)
         if kind in (LINE, COUNT):
             goal.degrees = np.array([d if d <= 2 else 0 for d in degrees[1:]], int)
-            stage.quadratic = below is None and stage.degree <= 2
+            stage.quadratic = stage.degree <= 2 and (below is None or stage.detached)
             stage.curved = 2 in (degrees if stage.quadratic else degrees[1:])
         elif variables and goal.slopes is not None and not whole_level:
             stage.quadratic = degrees[0] <= 2 and max(degrees[1:], default=0) <= 1

@@ -70,6 +70,7 @@ class Stages:
             joint=planned.joint and self[planned.joint],
             cells=[self.cells(planned, slot) for slot in planned.slots],
             cell_width=settings.beta,
+            detached=planned.detached,
             quadratic=planned.quadratic,
             curved=planned.curved,
             convex=planned.convex,

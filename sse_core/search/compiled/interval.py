@@ -6,7 +6,7 @@ import math
 
 from sse_core.kernel.interpreter import run
 from sse_core.kernel.native import Reals, compiled, tail
-from sse_core.search.compiled.probe import tie_tolerance
+from sse_core.search.compiled.probe import solve, tie_tolerance
 from sse_core.search.compiled.records import Machine, Stage
 
 
@@ -36,6 +36,10 @@ def narrow(m: Machine, s: Stage) -> bool:
         wanted += goal.degrees[index]
     if not wanted or lower == upper:
         return False
+    if s.detached:
+        solve(m, s.below)
+        if goal.waits:
+            solve(m, m.recourse)
     left, right, centre = s.pool, tail(s.pool, goal.count + 1), tail(s.pool, 2 * goal.count + 2)
     _read(m, s, lower, left)
     _read(m, s, upper, right)

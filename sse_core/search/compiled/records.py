@@ -158,7 +158,8 @@ class Stage(Record):
     work_limit: int  # if set, a line search gives up when the machine has done this much
     zooms: int  # samples on each side of a minimum, in search of a twin
     hunts: int  # jumps of the reaction to track down
-    quadratic: int  # nothing reacts, the objective is of degree 2 or less, and every constraint has a degree
+    detached: int  # the stages below react the same to all its moves
+    quadratic: int  # no reaction moves with it, and the objective and constraints are of degree 2 or less
     curved: int  # some of those polynomials are of degree 2
     convex: int  # one local search is enough
     rough: int  # it may have kinks
