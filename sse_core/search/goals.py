@@ -11,6 +11,7 @@ from sse_core.kernel.calculus import derivative
 from sse_core.kernel.interpreter import Tape
 from sse_core.kernel.program import Program
 from sse_core.model.evaluation import Value
+from sse_core.model.scenarios import Floats
 from sse_core.search.compiled.records import Goal
 
 # All are shares of a function's typical variation over the box, so that rescaling it changes nothing.
@@ -27,19 +28,16 @@ def mask(slots: Sequence[int]) -> int:
     return sum(1 << slot for slot in slots)
 
 
-class Goals:
-    def __init__(self, program: Program) -> None:
-        self.program, self.graph = program, program.graph
-        slots, scenarios = program.slots, program.scenarios
-        self.assembler = Assembler(self.graph, len(slots) + len(scenarios.names))
-        lower, width = np.array([s.lower for s in slots]), np.array([s.width for s in slots])
-        generator = np.random.default_rng(0)
-        decisions = lower + width * generator.random((33, len(slots)))
+class _Survey:
+    """Functions at a few fixed points of a box."""
+
+    def __init__(self, program: Program, lower: Floats, width: Floats) -> None:
+        generator, scenarios = np.random.default_rng(0), program.scenarios
+        decisions = lower + width * generator.random((33, len(lower)))
+        self.graph = program.graph
         self._points = np.hstack([decisions, scenarios.values[generator.integers(len(scenarios), size=33)]])
         self._surveyed: dict[int, Value] = {}
         self._scales: dict[int, tuple[float, float]] = {}
-        # A box far from the origin has fewer representable points in it.
-        self._coarseness = max([1.0, *(max(abs(s.lower), abs(s.upper)) / s.width / 100 for s in slots if s.width)])
 
     def scale(self, node: int) -> tuple[float, float]:
         """A node's typical variation and typical size over the box. Medians, so that a pole does not count."""
@@ -52,6 +50,21 @@ class Goals:
             spread = next((c for c in candidates if c > 1e-13 * abs(middle) + 1e-150), abs(middle) or 1.0)
             self._scales[node] = spread, abs(middle)
         return self._scales[node]
+
+
+class Goals:
+    def __init__(self, program: Program) -> None:
+        self.program, self.graph = program, program.graph
+        slots, scenarios = program.slots, program.scenarios
+        self.assembler = Assembler(self.graph, len(slots) + len(scenarios.names))
+        lower, width = np.array([s.lower for s in slots]), np.array([s.width for s in slots])
+        self.scale = _Survey(program, lower, width).scale
+        # People write wide boxes to mean "no bound", and then the numbers in play are those near the origin.
+        narrow = np.minimum(width, 100)
+        near_origin = _Survey(program, np.clip(-narrow / 2, lower, lower + width - narrow), narrow)
+        self._local_scale = near_origin.scale if (narrow < width).any() else self.scale
+        # A box far from the origin has fewer representable points in it.
+        self._coarseness = max([1.0, *(max(abs(s.lower), abs(s.upper)) / s.width / 100 for s in slots if s.width)])
 
     def prelude(self, nodes: Sequence[int], moving: int) -> Tape:
         graph = self.graph
@@ -79,7 +92,7 @@ class Goals:
             tape=assembler.tape(graph.ancestors(nodes, moving)),
             objective=assembler.register(objective),
             scale=spread,
-            tie=min(tie * spread, LARGEST_TOLERANCE),
+            tie=min(tie * spread, LARGEST_TOLERANCE * min(1, self._local_scale(objective)[0])),
             relative_tie=min(tie, 1e-10),
             noise=NOISE,
             level=level,

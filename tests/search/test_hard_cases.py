@@ -85,6 +85,10 @@ CASES = {
         game("x in [-1e4, 1e4]; min (x - 1)^2 + y^2", "y in [-1e4, 1e4]; min (y - x)^4 + (y - x)^2"),
         0.5,
     ),
+    "a wide box and a tiny objective": (
+        game("x in [-1e4, 1e4]; min (x - 1)^2 + y^2", "y in [-1e4, 1e4]; min 1e-6 ((y - x)^4 + (y - x)^2)"),
+        0.5,
+    ),
     "too many whole numbers to list": (
         game(
             "a, b in [0, 5000] integer; min (a - 1234)^2 + (b - 77)^2 + y", "y in [0, 100000] integer; min (3 y - a)^2"
