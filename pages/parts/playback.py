@@ -23,6 +23,7 @@ from sse_core.model.settings import Resolved
 
 JOB = "run"
 _MOMENT_SECONDS = 0.2
+_BUSY_MOMENT_SECONDS = 0.8  # a run that misses it costs a poll and a second rerun, just when time is short
 _VIEW_DEFAULTS = {"speed": "normal", "log": "", "axes": ""}
 _SCRIPT = """
 export default ({ parentElement, data, setTriggerValue }) => {
@@ -60,7 +61,7 @@ def solve(problem: Problem, settings: Resolved) -> Ticket[Step]:
 
 def give_a_moment(ticket: Ticket[Step]) -> None:
     """Lets the rerun that started a run draw its first rounds, or all of a quick one, rather than the next poll."""
-    deadline = time.monotonic() + _MOMENT_SECONDS
+    deadline = time.monotonic() + (_BUSY_MOMENT_SECONDS if jobs.SCHEDULER.crowded else _MOMENT_SECONDS)
     while not ticket.wait(0.02) and (left := deadline - time.monotonic()) > 0:
         latest = next((step.event for step in ticket.items[-1:]), None)
         if isinstance(latest, Round) and latest.seconds * (1 - latest.progress) > 3 * left * latest.progress:

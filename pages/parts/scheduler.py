@@ -89,7 +89,7 @@ class Scheduler:
         slice_seconds: float = 0.1,
         short_seconds: float = 1.0,
         patience_seconds: float = 3.0,
-        cache_bytes: int = 200_000_000,
+        cache_bytes: int = 100_000_000,
         job_bytes: int = 200_000_000,
         most_started: int = 64,  # a paused job holds a thread and its memory
     ) -> None:

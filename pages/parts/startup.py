@@ -2,18 +2,26 @@
 
 from __future__ import annotations
 
+import gc
+import sys
 import threading
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
 import streamlit as st
 
+from pages.parts import late_messages
+
+# The event loop gives up the interpreter lock for every message, and by default waits 5 ms a thread to get it back.
+_SWITCH_SECONDS = 0.0005
 _compiling = threading.Event()
 _preparing = threading.Event()
 
 
 @asynccontextmanager
 async def lifespan(app: object) -> AsyncIterator[None]:
+    late_messages.deliver()
+    sys.setswitchinterval(_SWITCH_SECONDS)
     _preparing.set()
     threading.Thread(target=_prepare, name="sse-kernel", daemon=True).start()
     yield
@@ -51,6 +59,7 @@ def _prepare() -> None:
             _compiling.set()
         gallery.entries()
         ensure_kernel()
+        gc.freeze()  # the libraries stay for good, and walking them would hold up every user at each collection
     finally:
         _compiling.clear()
         _preparing.clear()
