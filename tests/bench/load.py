@@ -1,0 +1,246 @@
+"""A class against one server, which this starts on 127.0.0.1. About eight minutes; exits with 1 if a target is missed.
+
+python -m tests.bench.load [--users 30] [--tabs 2] [--seconds 300] [--problems 1000]
+"""
+
+import argparse
+import asyncio
+import random
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from collections import deque
+from contextlib import AsyncExitStack, contextmanager
+from dataclasses import replace
+from urllib.parse import urlencode
+
+import numpy as np
+import psutil
+from playwright.async_api import async_playwright
+
+import sse_core
+from sse_core import gallery
+from sse_core.export.link import Setup, write_query
+from sse_core.model.report import format_number
+from sse_core.search.warmup import ensure_kernel
+from tests.bench.load_client import PATIENCE_SECONDS, SocketUser, TabUser
+from tests.bench.nasty import TEN_LEVELS
+
+PAUSE_SECONDS = (2, 10)  # a user looks at the new chart for this long, then moves again
+REACH = 3  # steps of a slider, from where the problem starts it
+COMPARED = 60  # answers that are solved again here
+MOST_SECONDS = 1200
+missed = []
+
+
+def report(line, holds=True):
+    print(line if holds else f"MISSED: {line}", flush=True)
+    if not holds:
+        missed.append(line)
+
+
+def query(problem, **settings):
+    return urlencode(write_query(Setup(problem, sse_core.Settings(**settings))))
+
+
+def spread(seconds):
+    median, p95 = np.percentile(seconds, [50, 95])
+    return f"{len(seconds)} moves, median {median:.2f} s, 95% within {p95:.2f} s, longest {max(seconds):.2f} s"
+
+
+class Server:
+    def __init__(self, port, pid):
+        self.port, self._process, self.peak = port, psutil.Process(pid), 0
+
+    def cpu(self):
+        return sum(self._process.cpu_times()[:2])
+
+    def megabytes(self):
+        return self._process.memory_info().rss / 1e6
+
+    async def cores_in_use(self):
+        before = self.cpu()
+        await asyncio.sleep(1)
+        return self.cpu() - before
+
+    async def watch_memory(self):
+        while True:
+            self.peak = max(self.peak, self.megabytes())
+            await asyncio.sleep(0.5)
+
+
+@contextmanager
+def serving():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    command = [sys.executable, "-c", "from sse_core.cli import main; main()", "app", "--no-browser", f"--port={port}"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            next(line for line in process.stdout if line.startswith("SSE is running"))
+            yield Server(port, process.pid)
+        finally:
+            process.kill()
+
+
+async def student(server, number, running, pause=PAUSE_SECONDS):
+    """Has a seed of its own, so that no two students share a run. Gives the waits, and the answers that it saw."""
+    generator, entries = random.Random(number), gallery.entries()
+    problem, settings = entries[number % len(entries)].problem, sse_core.Settings(seed=1000 + number)
+    waits, answers = [], []
+    await asyncio.sleep(generator.uniform(0, pause[1]))
+    async with SocketUser(server.port, query(problem, seed=settings.seed)) as user:
+        await user.until(lambda: user.chart)
+        starts = {name: list(slider.options).index(user.position(name)) for name, slider in user.sliders.items()}
+        while running(waits):
+            await asyncio.sleep(generator.uniform(*pause))
+            if user.answer:
+                answers.append((problem, settings, user.answer))
+            name = generator.choice([name for name, slider in user.sliders.items() if not slider.disabled])
+            near = user.sliders[name].options[max(0, starts[name] - REACH) : starts[name] + REACH + 1]
+            option = generator.choice([option for option in near if option != user.position(name)])
+            if name.startswith("param_"):
+                settings = replace(settings, params={**(settings.params or {}), name[6:]: float(option)})
+            else:
+                settings = replace(settings, **{name: float(option)})
+            waits.append(await user.move(name, option))
+        assert not user.errors and user.titles == {problem.title}, (user.errors, user.titles)
+    return waits, answers, user.told_to_wait
+
+
+async def in_a_tab(server, user, number, running):
+    generator, waits = random.Random(number), []
+    await user.open(f"http://127.0.0.1:{server.port}/?{query(gallery.entries()[number].problem, seed=number)}")
+    while running(waits):
+        await asyncio.sleep(generator.uniform(*PAUSE_SECONDS))
+        waits.append(await user.move())
+    assert not user.errors, user.errors
+    return waits
+
+
+async def with_a_huge_problem(server, running):
+    """Keeps a run going that would take years, beside the class."""
+    seed = 0
+    while running(()):
+        async with SocketUser(server.port, query(sse_core.parse(TEN_LEVELS), seed=(seed := seed + 1))) as user:
+            await user.until(lambda: user.titles)
+            while running(()) and not user.idle:
+                await asyncio.sleep(0.5)
+            assert not user.errors, user.errors
+
+
+def is_own(problem, settings, card):
+    (last,) = deque(sse_core.stream(problem, settings), maxlen=1)
+    objectives = [f"<b>{format_number(value)}</b>" for value in last.result.objectives or ()]
+    return all(part in card for part in (*objectives, f">{last.result.evaluations:,} evaluations"))
+
+
+async def a_class(server, options):
+    async with async_playwright() as playwright, AsyncExitStack() as stack:
+        tabs = []
+        if options.tabs:
+            flags = ["--disable-background-networking", "--disable-component-update"]
+            browser = await playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
+            stack.push_async_callback(browser.close)
+            tabs = [TabUser(await browser.new_page()) for _ in range(options.tabs)]
+        end, cpu = time.monotonic() + options.seconds, server.cpu()
+
+        def running(_):
+            return time.monotonic() < end
+
+        students, in_tabs, _ = await asyncio.gather(
+            asyncio.gather(*(student(server, number, running) for number in range(options.users - options.tabs))),
+            asyncio.gather(*(in_a_tab(server, tab, number, running) for number, tab in enumerate(tabs))),
+            with_a_huge_problem(server, running),
+        )
+    over_sockets, drawn = [wait for waits, *_ in students for wait in waits], [w for waits in in_tabs for w in waits]
+    everyone = over_sockets + drawn
+    report(f"{options.users} users and a huge problem: {spread(everyone)}", np.percentile(everyone, 95) <= 3)
+    lost = sum(wait >= PATIENCE_SECONDS for wait in everyone)
+    report(f"  {lost} moves got no chart", not lost)
+    if drawn:
+        report(f"  of them, {options.tabs} in real tabs: {spread(drawn)}")
+    report(f"  {server.cpu() - cpu:.0f} s of server CPU; {sum(told for *_, told in students)} users were told to wait")
+    answers = [answer for _, seen, _ in students for answer in seen]
+    compared = random.Random(0).sample(answers, min(COMPARED, len(answers)))
+    own = sum(is_own(*answer) for answer in compared)
+    report(
+        f"  no error; {own} of {len(compared)} answers equal that user's own, solved again", 0 < own == len(compared)
+    )
+    return np.median(everyone)
+
+
+async def alone(server):
+    cpu = server.cpu()
+    runs = [await student(server, 100 + number, lambda waits: len(waits) < 3, (0, 0.2)) for number in range(10)]
+    waits = [wait for waits, *_ in runs for wait in waits]
+    report(f"One user at a time: {spread(waits)}; {(server.cpu() - cpu) / (len(waits) + len(runs)):.3f} s of CPU a run")
+    return np.median(waits)
+
+
+async def the_same_link(server, users):
+    async def visit():
+        async with SocketUser(server.port, query(gallery.entry("paper/example4").problem, seed=7)) as user:
+            await user.until(lambda: user.answer)
+            return user.chart  # made up anew for each computation
+
+    started = time.perf_counter()
+    runs = set(await asyncio.gather(*(visit() for _ in range(users))))
+    seconds = time.perf_counter() - started
+    report(
+        f"{users} users open one link at once: {len(runs)} computation, all answered in {seconds:.1f} s", len(runs) == 1
+    )
+
+
+async def a_closed_tab(server):
+    async with SocketUser(server.port, query(sse_core.parse(TEN_LEVELS))) as user:
+        await user.until(lambda: user.titles)
+        await asyncio.sleep(2)
+        busy = await server.cores_in_use()
+    await asyncio.sleep(1)
+    idle = await server.cores_in_use()
+    report(f"A huge problem uses {busy:.2f} cores; a second after its tab closes, {idle:.2f}", idle < busy / 10)
+
+
+async def many_problems(server, count):
+    numbers, sizes, text = iter(range(count)), [], gallery.entry("markets/duopoly").text
+
+    async def visits():
+        for number in numbers:
+            problem = sse_core.parse(text.replace("max ", f"max {number} + "))
+            assert problem.text != text
+            async with SocketUser(server.port, query(problem)) as user:
+                await user.until(lambda: user.answer)
+            sizes.append(server.megabytes())
+
+    await asyncio.gather(*(visits() for _ in range(3)))
+    fifths = [np.median(part) for part in np.array_split(sizes, 5)]
+    listed = ", ".join(f"{size:.0f}" for size in fifths)
+    report(f"{count} different problems, a new tab each, by fifths: {listed} MB", fifths[-1] < 1.03 * fifths[-2])
+
+
+async def main(server, options):
+    watcher = asyncio.create_task(server.watch_memory())
+    async with asyncio.timeout(MOST_SECONDS):
+        await student(server, 99, lambda waits: not waits, (0, 0))  # the server's imports
+        baseline = await alone(server)
+        await the_same_link(server, options.users)
+        await a_closed_tab(server)
+        if options.seconds:
+            report(f"  the median wait is {await a_class(server, options) / baseline:.1f} times a lone user's")
+        if options.problems:
+            await many_problems(server, options.problems)
+    watcher.cancel()
+    report(f"The server's memory peaked at {server.peak:.0f} MB", server.peak < 2000)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    for flag, default in {"users": 30, "tabs": 2, "seconds": 300, "problems": 1000}.items():
+        parser.add_argument(f"--{flag}", type=int, default=default)
+    chosen = parser.parse_args()
+    ensure_kernel()
+    with serving() as running_server:
+        asyncio.run(main(running_server, chosen))
+    sys.exit(bool(missed))
