@@ -133,7 +133,10 @@ async def with_a_huge_problem(server, running):
 def is_own(problem, settings, card):
     (last,) = deque(sse_core.stream(problem, settings), maxlen=1)
     objectives = [f"<b>{format_number(value)}</b>" for value in last.result.objectives or ()]
-    return all(part in card for part in (*objectives, f">{last.result.evaluations:,} evaluations"))
+    absent = [part for part in (*objectives, f">{last.result.evaluations:,} evaluations") if part not in card]
+    if absent:
+        print(f"{query(problem, **vars(settings))} lacks {absent}: {card[-300:]}", flush=True)
+    return not absent
 
 
 async def a_class(server, options):

@@ -144,7 +144,7 @@ class SocketUser:
                 if run["start"] and run["header"]["id"] != self.chart:  # its first rounds never came
                     self._asking = asyncio.create_task(self._rerun(fragment, element.bidi_component.id))
                 elif run["frames"]:
-                    self.chart = run["header"]["id"]
+                    self.chart, self.answer = run["header"]["id"], None  # the run before may have answered late
                 if run["done"] and run["header"] and self.chart == run["header"]["id"]:
                     self.answer = self._card
 
