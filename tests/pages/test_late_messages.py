@@ -1,4 +1,5 @@
 import asyncio
+from concurrent.futures import ThreadPoolExecutor
 from unittest.mock import MagicMock
 
 import pytest
@@ -24,5 +25,6 @@ def test_a_finished_rerun_is_delivered_and_a_superseded_one_is_not(monkeypatch, 
         real._handle_scriptrunner_event_on_event_loop(session, old, ScriptRunnerEvent.SHUTDOWN)
         assert session._scriptrunner is new is not old
 
-    asyncio.run(race())
+    with ThreadPoolExecutor() as pool:  # after the browser tests, this thread has an event loop already
+        pool.submit(asyncio.run, race()).result()
     assert session._enqueue_forward_msg.call_count == ended_by_itself
