@@ -53,7 +53,7 @@ def chart(figure: Figure, *, key: str, caption: str = "", on_click: Callable[[Cl
     """`caption` is Markdown, so users' text in it goes through `text.literal`."""
 
     def clicked() -> None:
-        click = st.session_state[key].get("click")
+        click = st.session_state.get(key, {}).get("click")
         if on_click and isinstance(click, dict):
             on_click(Click(**{field.name: click[field.name] for field in fields(Click) if field.name in click}))
 

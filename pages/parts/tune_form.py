@@ -22,11 +22,12 @@ from sse_core.analysis.sweep import (
     write_values,
 )
 from sse_core.charts.sweeps import setting_title
+from sse_core.model import limits
 from sse_core.model.errors import InputError, LimitError
 from sse_core.model.problem import Problem
 from sse_core.model.settings import CHOICES, Resolved, resolve
 
-MOST_RUNS, MOST_SEEDS = 2_000, 100
+MOST_SEEDS = 100
 _METHODS = {"both": "Both", "refined": "Refined", "paper": "Paper"}
 _NOTHING = "nothing"
 
@@ -70,8 +71,8 @@ def sweep(problem: Problem) -> Sweep:
     method = recalled("methods", _METHODS)
     methods = CHOICES["method"] if method == "both" else (method,)
     planned = Sweep(problem, varied, methods, range(_seeds()), state.settings())
-    if len(planned) > MOST_RUNS:
-        cause = f"A sweep of {len(planned):,} runs is past the app's limit of {MOST_RUNS:,}."
+    if len(planned) > limits.APP_SWEEP_RUNS:
+        cause = f"A sweep of {len(planned):,} runs is past the app's limit of {limits.APP_SWEEP_RUNS:,}."
         raise LimitError(cause, "Use fewer values or seeds, or run it with sse sweep.")
     return planned
 

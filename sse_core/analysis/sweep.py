@@ -12,6 +12,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
+from sse_core.model import limits
 from sse_core.model.errors import InputError, LimitError
 from sse_core.model.problem import Problem
 from sse_core.model.records import settings_to_dict
@@ -21,7 +22,6 @@ from sse_core.scenarios import draw
 SYMBOLS = {"beta": "β", "rho": "ρ", "q": "q", "pi": "π", "n": "n", "alpha": "α", "gamma1": "γ₁"}
 PARAM = "param."  # keeps a param called q apart from the setting q
 DEFAULT_SEEDS = 6  # the fewest on which winning every time is beyond luck at the 5% level
-MAX_RUNS = 200_000
 _USUAL = {
     "rho": (3, 10, 30, 100),
     "q": (2, 5, 10, 20),
@@ -75,8 +75,8 @@ class Sweep:
             raise InputError("A sweep needs at least one seed.", f"Use a number such as {DEFAULT_SEEDS}.")
         checked("seed", self.seeds[0])  # these also keep len() from overflowing
         checked("seed", self.seeds[-1])
-        if len(self) > MAX_RUNS:
-            cause = f"A sweep of {len(self):,} runs is past the limit of {MAX_RUNS:,}."
+        if len(self) > limits.MAX_SWEEP_RUNS:
+            cause = f"A sweep of {len(self):,} runs is past the limit of {limits.MAX_SWEEP_RUNS:,}."
             raise LimitError(cause, "Use fewer values or seeds.")
         # What every run overrides is dropped, so that it can neither be at fault nor make this another sweep.
         unset: dict[str, Any] = {name: None for name in ("method", "seed", "threads", *names) if PARAM not in name}

@@ -21,3 +21,5 @@ MAX_SEED = 2**32 - 1
 MAX_BOUND = 1e15  # beyond it, whole numbers are no longer exact
 MAX_SECONDS = 86_400.0
 APP_SECONDS = 60.0  # one solve in the app
+MAX_SWEEP_RUNS = 200_000
+APP_SWEEP_RUNS = 2_000

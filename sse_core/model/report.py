@@ -106,6 +106,8 @@ def _deviation(result: Result, regret: Regret) -> str:
     move = f" to {format_point(regret.better_move)}" if regret.better_move else ""
     if math.isfinite(regret.gain) and regret.gain > 0:
         return f"{name} would deviate{move} and gain {format_number(regret.gain, 3, 0)}."
+    if move and regret.gain == 0:
+        return f"{name} could as well move{move}, which is worse for the levels above, and ties are pessimistic."
     return f"{name} would deviate{move}." if move else f"The reaction of {name} could not be confirmed."
 
 

@@ -6,6 +6,7 @@ partition with another seed, many local searches, more careful levels below it, 
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -16,7 +17,7 @@ from sse_core.model.scenarios import Floats
 from sse_core.search.compiled.records import SOLVE
 from sse_core.search.crew import Crew
 from sse_core.search.explorer import Explorer
-from sse_core.search.machine import VIOLATION, Care, Pilot
+from sse_core.search.machine import VIOLATION, Care, Pilot, as_outcomes
 from sse_core.search.plan import Plan
 from sse_core.search.points import Reaction, named, settle
 from sse_core.search.signal import Signal
@@ -43,7 +44,9 @@ class FollowerCheck:
 
     def __init__(self, plan: Plan, signal: Signal, care: Care, attempt: int = 0) -> None:
         self._plan, self._signal = plan, signal
-        self._care = more_care(plan, care)
+        # An option that exists only within the search's tolerances does not count against it.
+        tie_factor = 4.0 if plan.program.settings.ties == "pessimistic" else 0.25
+        self._care = replace(more_care(plan, care), strictness=0.25, tie_factor=tie_factor)
         self._generator = np.random.default_rng([plan.program.settings.seed, 3, attempt])
 
     def run(self, reaction: Reaction) -> Findings:
@@ -59,29 +62,42 @@ class FollowerCheck:
             if level:
                 passed = gain <= REGRET_TOLERANCE * (1 + abs(self._objective(level, reaction.x)))
                 findings.regrets.append(Regret(level, gain, passed, None if passed else move))
-        findings.passed = all(regret.passed for regret in findings.regrets)
-        if program.settings.ties == "pessimistic":
+        if program.settings.ties == "pessimistic" and findings.regrets:
             self._react_again(reaction, findings)
+        findings.passed = all(regret.passed for regret in findings.regrets)
         return findings
 
     def _react_again(self, reaction: Reaction, findings: Findings) -> None:
         """A pessimistic leader gains from every tie that a follower misses, and no regret would show it."""
-        crew = self._crew(0, strict=False)
+        crew = self._crew(0, replace(self._care, strictness=1.0, tie_factor=0.25))
         rows = crew.evaluate(reaction.point[None])
         findings.evaluations += crew.evaluations
-        if len(rows):
-            again = settle(crew.first, rows[0])
-            loss = self._objective(0, again.x) - self._objective(0, reaction.x)
-            if not again.feasible or self._is_noticeable(loss, self._plan.tasks[0].objective):
-                findings.better.append(again.point)
+        again = settle(crew.first, rows[0]) if len(rows) else None
+        if again is None or self._signal.stopped:
+            return
+        value = self._objective(0, reaction.x)
+        loss = self._objective(0, again.x) - value if again.feasible else math.inf
+        if not self._is_noticeable(loss, self._plan.tasks[0].objective):
+            return
+        findings.better.append(again.point)
+        slots = zip(self._plan.program.slots, np.abs(again.point - reaction.point), strict=True)
+        level = next((slot.level for slot, change in slots if slot.level and change > 1e-4 * slot.width), 0)
+        followers_hold = as_outcomes(self._plan, rows).holds[0, 1:].all()
+        if level and followers_hold and loss > 10 * REGRET_TOLERANCE * (1 + abs(value)):
+            own = self._objective(level, reaction.x)
+            if self._objective(level, again.x) <= own + 1e-9 * (1 + abs(own)) and findings.regrets[level - 1].passed:
+                findings.regrets[level - 1] = Regret(level, 0.0, False, self._move(level, again.x))
+
+    def _move(self, level: int, x: Point) -> Point:
+        return {variable.name: x[variable.name] for variable in self._plan.program.problem.levels[level].variables}
 
     def _objective(self, level: int, x: Point) -> float:
         program = self._plan.program
         value = PlainPoint(program.problem, program.settings, program.scenarios, x).objective(level)
         return program.problem.levels[level].sign * value
 
-    def _crew(self, level: int, strict: bool = True) -> Crew:
-        crew = Crew(self._plan, level, self._signal, replace(self._care, strict=strict))
+    def _crew(self, level: int, care: Care | None = None) -> Crew:
+        crew = Crew(self._plan, level, self._signal, care or self._care)
         crew.seed(self._generator.random((len(self._plan.program.slots), 2)), self._generator)
         return crew
 
@@ -119,7 +135,7 @@ class FollowerCheck:
         gain = max(0.0, self._objective(level, reaction.x) - self._objective(level, rival.x))
         if self._is_noticeable(gain, plan.tasks[level].objective):
             findings.better.append(rival.point)
-        return gain, {v.name: rival.x[v.name] for v in plan.program.problem.levels[level].variables}
+        return gain, self._move(level, rival.x)
 
     def _lives_on_tolerance(self, crew: Crew, reported: Floats, rival: Floats) -> bool:
         """A tolerance of 1e-12 on y^2 <= 0 admits y = 1e-6: a gain for a steep objective, but no better reaction."""
@@ -161,7 +177,7 @@ class FollowerCheck:
         gain = max(0.0, self._objective(level, reaction.x) - self._objective(level, rival))
         if self._is_noticeable(gain, objective):
             findings.better.append(again[np.argmax(gains), :count])
-        return gain, {v.name: rival[v.name] for v in program.problem.levels[level].variables}
+        return gain, self._move(level, rival)
 
 
 def _scipy_minimum(pilot: Pilot, start: Floats) -> Floats:

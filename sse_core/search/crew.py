@@ -16,6 +16,7 @@ from sse_core.search.plan import Plan
 from sse_core.search.signal import Signal
 
 Task = TypeVar("Task")
+Seeding = tuple[Floats, int]  # the offsets of the representatives, and a seed for the other random choices
 WORTH_A_THREAD = 2e6  # work, roughly nanoseconds
 
 
@@ -44,10 +45,13 @@ class Crew:
         """The work of one point so far, on average."""
         return self.work / max(self._points, 1)
 
-    def seed(self, offsets: Floats, generator: np.random.Generator) -> None:
-        seed = int(generator.integers(2**62))
+    def seed(self, offsets: Floats, generator: np.random.Generator) -> Seeding:
+        return self.reseed((offsets, int(generator.integers(2**62))))
+
+    def reseed(self, seeding: Seeding) -> Seeding:
         for pilot in self._pilots:
-            pilot.seed(offsets, seed)
+            pilot.seed(*seeding)
+        return seeding
 
     def suggest(self, point: Floats) -> None:
         for pilot in self._pilots:
@@ -66,6 +70,20 @@ class Crew:
 
     def run(self, work: Callable[[Pilot, Task], Rows], tasks: Sequence[Task], points_each: float = 50) -> Rows:
         """The rows of all the tasks, in order."""
+        results = self._each(work, tasks, points_each)
+        return results[0] if len(results) == 1 else np.vstack([np.empty((0, self.first.width)), *results])
+
+    def evaluate_rounds(self, rounds: Sequence[tuple[Seeding, Floats]]) -> list[Rows]:
+        """Several rounds at once, each under its own seeding. The crew must be seeded again afterwards."""
+
+        def work(pilot: Pilot, task: tuple[Seeding, Floats]) -> Rows:
+            pilot.seed(*task[0])
+            return pilot.evaluate(task[1][None])
+
+        results = iter(self._each(work, [(seeding, point) for seeding, points in rounds for point in points], 1))
+        return [np.vstack([next(results) for _ in points]) for _, points in rounds]
+
+    def _each(self, work: Callable[[Pilot, Task], Rows], tasks: Sequence[Task], points_each: float) -> list[Rows]:
         threads = min(self._threads, len(tasks)) if self.cost * points_each * len(tasks) >= WORTH_A_THREAD else 1
         if threads <= 1:
             results = [work(self.first, task) for task in tasks]
@@ -81,9 +99,8 @@ class Crew:
 
             with ThreadPoolExecutor(threads) as pool:
                 results = list(pool.map(with_a_pilot, tasks))
-        rows = results[0] if len(results) == 1 else np.vstack([np.empty((0, self.first.width)), *results])
-        self._points += len(rows)
-        return rows
+        self._points += sum(map(len, results))
+        return results
 
     def _idle_pilots(self, count: int) -> SimpleQueue[Pilot]:
         while len(self._pilots) < count:

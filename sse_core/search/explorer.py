@@ -17,6 +17,7 @@ KEPT_ROWS = 1500
 WORTHWHILE = 1e-8  # of the objective's variation: a smaller gain is kept, but prolongs no search
 ENUMERATION_WORK = 3e9  # roughly nanoseconds; exactness is worth more than the usual budget
 MAX_ENUMERATED = 300_000
+MAX_PAIRS = 400  # of integer variables moved together in one step
 
 
 class Explorer:
@@ -45,10 +46,15 @@ class Explorer:
 
     def sample(self, moves: Floats) -> Rows:
         """Tries moves of this level, and keeps them as starting points."""
+        return self.keep(self.crew.evaluate(self.place(moves)))
+
+    def place(self, moves: Floats) -> Floats:
         points = np.tile(self.origin, (len(moves), 1))
         points[:, self.slots] = moves
-        rows = self._note(self.crew.evaluate(points))
-        self._samples.append(rows)
+        return points
+
+    def keep(self, rows: Rows) -> Rows:
+        self._samples.append(self._note(rows))
         if len(self._samples) > 200 or len(rows) > KEPT_ROWS:
             self._samples = [self.samples()]
         return rows
@@ -61,8 +67,7 @@ class Explorer:
 
     def swarm(self) -> tuple[Rows, Floats]:
         rows, trail = self.crew.first.swarm(self.points(self.best[0]))
-        self._samples.append(self._note(self.crew.run(lambda _, found: found, [rows], 0)))
-        return rows, trail
+        return self.keep(self.crew.run(lambda _, found: found, [rows], 0)), trail
 
     def refine(self) -> Iterator[Rows]:
         """Yields the rows of each step."""
@@ -195,7 +200,8 @@ class Explorer:
                 break
             order = np.lexsort((pieces[-1][:, VALUE], pieces[-1][:, VIOLATION]))
             evolution.tell(order)
-            top = pieces[-1][order[0]]
+            pieces[-1] = pieces[-1][order[:16]]  # with many variables, whole generations would fill the memory
+            top = pieces[-1][0]
             if (top[VIOLATION], top[VALUE]) < (violation, value - WORTHWHILE * self._scale):
                 violation, value, patience = top[VIOLATION], top[VALUE], max(patience, generation + 30)
             if evolution.spread < 1e-9 or generation > patience:
@@ -246,7 +252,8 @@ class Explorer:
         """Steps of 1, 2, 4, ... along each integer axis, and unit steps along two at once."""
         axes = np.eye(len(point))
         moves = [axes[s] * 2**power for s in self._whole for power in range(int(self._widths[s]).bit_length())]
-        moves += [axes[a] + sign * axes[b] for a, b in itertools.combinations(self._whole, 2) for sign in (1, -1)]
+        pairs = self._generator.permutation([*itertools.combinations(self._whole, 2)])[:MAX_PAIRS]
+        moves += [axes[a] + sign * axes[b] for a, b in pairs for sign in (1, -1)]
         points = point + np.vstack([moves, np.negative(moves)])
         shifted = points[:, self._whole] - self._lower[self._whole]
         return points[((shifted >= 0) & (shifted <= self._widths[self._whole])).all(axis=1)]

@@ -29,7 +29,8 @@ class Care:
 
     effort: float = 1.0
     hints: tuple[Floats, ...] = ()
-    strict: bool = False  # an option that exists only within the tolerances does not count
+    strictness: float = 1.0  # multiplies the tolerances for feasibility,
+    tie_factor: float = 1.0  # and this, those for ties
 
 
 def ranked(rows: Rows) -> Rows:
@@ -54,7 +55,6 @@ class Pilot:
         self.stages = Stages(plan, care.effort, len(care.hints) + 1)
         self.width = SLOTS + self._count + 2 * len(program.players)
         self._log = np.empty((LOG_ROWS, self.width))
-        pessimistic = program.settings.ties == "pessimistic"
         columns = [
             assembler.register(plan.graph.column(slot)) for slot in (plan.recourse.owned if plan.recourse else [])
         ]
@@ -69,9 +69,9 @@ class Pilot:
             offsets=np.zeros(2 * self._count),
             hints=np.array([*care.hints, np.zeros(self._count)]),
             hint_count=len(care.hints),
-            pessimistic=pessimistic,
-            strictness=[0.25 if care.strict else 1.0] * len(program.players) + [1.0],
-            tie_factor=1.0 if not care.strict else 4.0 if pessimistic else 0.25,
+            pessimistic=program.settings.ties == "pessimistic",
+            strictness=[care.strictness] * len(program.players) + [1.0],
+            tie_factor=care.tie_factor,
             judging=1,
             recourse=plan.recourse and self.stages[plan.recourse],
             columns=columns,
@@ -176,7 +176,7 @@ class Pilot:
     ) -> Stage:
         if slots not in self._lines:
             planned = replace(self.planned, kind=records.LINE, slots=[slots[0]], owned=self._owned(slots))
-            self._lines[slots] = self._steered(planned, LOG_ROWS)
+            self._lines[slots] = self._steered(planned, LOG_ROWS if len(self.planned.slots) <= 10 else 100)
         stage, axis = self._lines[slots], self.plan.program.slots[slots[0]]
         centre, reach = window
         stage.lower[0] = max(axis.lower, centre - reach * axis.width) if reach else axis.lower

@@ -75,6 +75,8 @@ class PaperMethod(Method):
             points = np.tile(self.origin(), (len(moves[start : start + BATCH]), 1))
             points[:, self.plan.tasks[0].slots] = moves[start : start + BATCH]
             pieces.append(leader.evaluate(points))
+            if self.signal.stopped:
+                break
             if len(moves) > BATCH:
                 pieces[-1] = ranked(pieces[-1])[:100]
         return np.vstack(pieces)

@@ -48,9 +48,9 @@ class RefinedMethod(Method):
         return replace(result, stopped=self.signal.reason, seconds=self.signal.seconds, evaluations=self.evaluations)
 
     def _first_glance(self) -> Reaction | None:
-        """With many levels one careful reaction can outlast a time limit. Three samples a level still give a point."""
+        """In a large problem one careful reaction can outlast a time limit. A rough one still gives a point."""
         head = self.plan.heads[1]
-        if head is None or head.layers < 4:
+        if head is None or (head.layers < 4 and len(head.owned) < 20):
             return None
         crew, generator = self.crew(0, Care(effort=ROUGH)), self.partition.generator(0)
         offsets = self.partition.offsets(0, generator)
@@ -62,17 +62,27 @@ class RefinedMethod(Method):
         return self.reaction(crew, explorer.best)
 
     def _sample(self, explorer: Explorer) -> Iterator[Round]:
-        crew, rounds, most = explorer.crew, self.partition.rounds, 8
-        for index in range(rounds):
-            generator = self.partition.generator(index)
-            offsets = self.partition.offsets(index, generator)
-            crew.seed(offsets, generator)
-            rows = explorer.sample(self.leader_moves(offsets, most, generator))
+        crew, rounds, done = explorer.crew, self.partition.rounds, 0
+        most, together = 8, 1
+        while done < rounds:
+            batch = []
+            for index in range(done, min(done + together, rounds)):
+                generator = self.partition.generator(index)
+                offsets = self.partition.offsets(index, generator)
+                seeding = crew.seed(offsets, generator)
+                batch.append((seeding, explorer.place(self.leader_moves(offsets, most, generator))))
+            results = crew.evaluate_rounds(batch) if together > 1 else [crew.evaluate(batch[0][1])]
+            for (seeding, _), rows in zip(batch, results, strict=True):
+                done += 1
+                crew.reseed(seeding)
+                explorer.keep(rows)
+                yield from self.report("sample", crew, rows, explorer.best, self._sampling_share() * done / rounds)
             self.secure(crew, explorer.best)
-            most = int(np.clip(explorer.affordable / 60, 4, 64))
-            yield from self.report("sample", crew, rows, explorer.best, self._sampling_share() * (index + 1) / rounds)
             if self.signal.stopped or self.signal.is_past(SAMPLING_SHARE):
                 return
+            most = int(np.clip(explorer.affordable / 60, 4, 64))
+            # A round of a few dear moves cannot keep several threads busy.
+            together = 5 if len(batch[0][1]) < 8 and 5e5 < crew.cost < 2e7 else 1
 
     def _sampling_share(self) -> float:
         return 0.55 if len(self.plan.tasks[0].slots) < 2 else 0.2

@@ -8,6 +8,7 @@ import pytest
 import sse_core
 from sse_core import Settings, gallery
 from sse_core.model.errors import LimitError
+from sse_core.model.report import verdict
 
 
 @cache
@@ -90,6 +91,14 @@ def test_the_check_shows_sloppy_recourse():
     result = sse_core.solve(gallery.entry("uncertainty/capacity_game").problem, Settings(method="paper", pi=0))
     assert result.status == "unverified"
     assert isinstance(result.regrets[0].better_move["q2"], list)
+
+
+def test_the_check_shows_a_pessimistic_tie_that_was_broken_in_the_leaders_favour():
+    text = "level\nvar x in [0, 3]\nmin (x - 2)^2 + y^2\nlevel\nvar y in [-2, 5]\nmin max(0, |y - x| - 1)"
+    result = sse_core.solve(sse_core.parse(text), Settings(method="paper", ties="pessimistic", pi=0))
+    assert result.status == "unverified"
+    assert result.regrets[0].better_move == {"y": pytest.approx(result.x["x"] + 1)}
+    assert "worse for the levels above" in verdict(result)
 
 
 def test_too_many_cells_are_refused():

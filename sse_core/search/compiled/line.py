@@ -106,6 +106,8 @@ def _hunt_jumps(m: Machine, s: Stage) -> None:
             new = sample(m, s, halfway(table.t[a], table.t[b]), a)
             if new == a or new == b or _reaction_change(m, s, a, b) < 0.3 * surprise:  # noqa: SIM109
                 break
+            if s.hidden > 0 and min(table.violations[a], table.violations[b]) > 0:
+                break  # the followers have no reaction here to be tied about
             if _reaction_change(m, s, a, new) > _reaction_change(m, s, new, b):
                 b = new
             else:
