@@ -49,8 +49,9 @@ PAST_A_LIMIT = {
 }
 
 
-def test_every_limit_of_the_command_line_is_tried():
-    assert {name for name in vars(limits) if name.startswith("MAX_")} - set(PAST_A_LIMIT) == {"MAX_LINK_CHARACTERS"}
+def test_every_limit_of_the_solve_command_is_tried():
+    elsewhere = {"MAX_LINK_CHARACTERS", "MAX_SWEEP_RUNS"}  # in the tests of links and of `sse sweep`
+    assert {name for name in vars(limits) if name.startswith("MAX_")} - set(PAST_A_LIMIT) == elsewhere
 
 
 @pytest.mark.parametrize("name", PAST_A_LIMIT)
