@@ -30,7 +30,7 @@ from tests.bench.nasty import TEN_LEVELS
 
 PAUSE_SECONDS = (2, 10)  # a user looks at the new chart for this long, then moves again
 REACH = 3  # steps of a slider, from where the problem starts it
-COMPARED = 60  # answers that are solved again here
+COMPARED = 400  # answers that are solved again here
 MOST_SECONDS = 1200
 missed = []
 

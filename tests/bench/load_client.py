@@ -28,7 +28,7 @@ class SocketUser:
         self.sliders = {}  # by the name of the setting, or `param_NAME`
         self.titles, self.errors = set(), []
         self.chart = None  # the id of the last run of which rounds have come
-        self.answer = None  # the text of that run's finished answer
+        self._finished = False  # whether that run has ended
         self.told_to_wait = self.idle = False
 
     async def __aenter__(self):
@@ -44,6 +44,11 @@ class SocketUser:
         self._stop_polling()
         await self._socket.close()
 
+    @property
+    def answer(self):
+        """What the page shows now, if the run has ended."""
+        return self._card if self._finished else None
+
     async def until(self, condition):
         async with asyncio.timeout(PATIENCE_SECONDS):
             while not condition():
@@ -54,7 +59,7 @@ class SocketUser:
     async def move(self, name, option):
         """The seconds until the first rounds of another run have come."""
         before, started = self.chart, time.perf_counter()
-        self._moved[self.sliders[name].id], self.answer = option, None
+        self._moved[self.sliders[name].id], self._finished = option, False
         self._recent.append(f"move {name} to {option} from {self._query}")
         await self._rerun()
         try:
@@ -132,6 +137,8 @@ class SocketUser:
                 self.errors.append(element.exception.message)
             case "slider":
                 name = re.search(r"-sse_(\w+)_-?[0-9a-f]+$", element.slider.id)[1]
+                if name in self.sliders and self.sliders[name].id != element.slider.id:
+                    self._moved.pop(self.sliders[name].id, None)  # a browser forgets a widget that has left the page
                 self.sliders[name] = element.slider
                 if element.slider.set_value:
                     self._recent.append(f"{name} is set to {element.slider.raw_value[0]}")
@@ -144,9 +151,9 @@ class SocketUser:
                 if run["start"] and run["header"]["id"] != self.chart:  # its first rounds never came
                     self._asking = asyncio.create_task(self._rerun(fragment, element.bidi_component.id))
                 elif run["frames"]:
-                    self.chart, self.answer = run["header"]["id"], None  # the run before may have answered late
+                    self.chart, self._finished = run["header"]["id"], False  # the run before may have answered late
                 if run["done"] and run["header"] and self.chart == run["header"]["id"]:
-                    self.answer = self._card
+                    self._finished = True
 
     def _show_html(self, body):
         if title := re.search("<h1>(.*)</h1>", body):
