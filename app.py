@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.parts.assets import ROUTES
-from pages.parts.startup import lifespan
+from pages.server.assets import ROUTES
+from pages.server.startup import lifespan
 
 app = st.App("pages/shell.py", routes=ROUTES, lifespan=lifespan)

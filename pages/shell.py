@@ -1,9 +1,10 @@
 """Runs around every page: navigation, the link, the style, and errors in what the user gave.
 
-A page is a script `pages/<name>.py` listed in PAGES. It needs no `set_page_config`. Its usual start:
+A page is a script `pages/<name>/page.py` listed in PAGES. It needs no `set_page_config`. Its usual start:
 
-    from pages.parts import jobs, sidebar, state, text
-    from pages.parts.chart import chart
+    from pages.server import jobs
+    from pages.shared import sidebar, state, text
+    from pages.shared.chart import chart
 
     sidebar.show(["problem", "params", "seed"])
     text.heading("Play", "What would you do as the leader?")
@@ -14,11 +15,12 @@ from pathlib import Path
 
 import streamlit as st
 
-from pages.parts import jobs, startup, state, text
+from pages.server import jobs, startup
+from pages.shared import state, text
 from sse_core.model.errors import InputError
 
-HERE = Path(__file__).parent
-LOGO = str(HERE / "parts" / "logo.svg")
+SHARED = Path(__file__).with_name("shared")
+LOGO = str(SHARED / "logo.svg")
 PAGES = ("explore", "play", "risk", "tune", "learn")  # no icons: Streamlit would fetch one from Google as the favicon
 # Streamlit adds an entry to the history whenever the address changes, so Back would have to pass every slider move.
 ONE_HISTORY_ENTRY_A_PAGE = """<script>
@@ -43,14 +45,12 @@ def link_notices() -> None:
 
 
 pages = [
-    st.Page(f"{name}.py", title=name.capitalize(), default=name == state.HOME)
-    for name in PAGES
-    if (HERE / f"{name}.py").exists()
+    st.Page(state.script(name), title=name.capitalize(), url_path=name, default=name == state.HOME) for name in PAGES
 ]
 page = st.navigation(pages, position="top")
 st.set_page_config(page_title=f"{page.title} · SSE", page_icon=LOGO, layout="wide")
 st.logo(LOGO, size="large")
-st.html(f"<style>{(HERE / 'parts' / 'app.css').read_text(encoding='utf-8')}{text.level_style()}</style>")
+st.html(f"<style>{(SHARED / 'app.css').read_text(encoding='utf-8')}{text.level_style()}</style>")
 
 if state.enter(page.url_path or state.HOME):
     jobs.forget_all()

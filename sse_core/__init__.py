@@ -5,8 +5,10 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from sse_core.report import notebook as _notebook  # noqa: F401  (registers how a problem and a result are shown)
+
 if TYPE_CHECKING:
-    from sse_core.analysis.validation import validate
+    from sse_core.analysis.risk.validation import validate
     from sse_core.language import load, parse
     from sse_core.model.control import Control
     from sse_core.model.errors import InputError
@@ -16,8 +18,8 @@ if TYPE_CHECKING:
     from sse_core.model.scenarios import Scenarios
     from sse_core.model.settings import Settings
     from sse_core.scenarios import read_table
-    from sse_core.search.game import react
-    from sse_core.search.run import solve, stream
+    from sse_core.solvers.reactions import react
+    from sse_core.solvers.run import solve, stream
 
 # Each is imported on first use, so that `sse --version` or a parse error need not wait for numba.
 _HOMES = {
@@ -26,10 +28,10 @@ _HOMES = {
     "Settings": "model.settings",
     "Scenarios": "model.scenarios",
     "read_table": "scenarios",
-    "solve": "search.run",
-    "stream": "search.run",
-    "react": "search.game",
-    "validate": "analysis.validation",
+    "solve": "solvers.run",
+    "stream": "solvers.run",
+    "react": "solvers.reactions",
+    "validate": "analysis.risk.validation",
     "Problem": "model.problem",
     "Result": "model.result",
     "Started": "model.events",

@@ -9,9 +9,10 @@ from scipy.optimize import linprog
 import sse_core
 from sse_core import gallery
 from sse_core.model.errors import InputError
-from sse_core.model.report import relative_error, verdict
+from sse_core.model.references import relative_error
 from sse_core.model.settings import Settings, resolve
 from sse_core.scenarios import draw
+from tests.expectations import assert_optimum
 
 # Links store these: add to the list, but never take one out.
 PUBLISHED_KEYS = {
@@ -37,14 +38,6 @@ SAMPLED = ["paper/example6", "paper/example7", "paper/example8", RESERVE]
 
 def solve(key, **settings):
     return sse_core.solve(gallery.entry(key).problem, Settings(**settings))
-
-
-def assert_optimum(result, value):
-    if value is None:
-        assert result.status == "infeasible"
-    else:
-        assert result.status == "verified", verdict(result)
-        assert relative_error(result.objectives[0], value) <= 1e-3, (result.objectives, result.x)
 
 
 @cache
@@ -98,7 +91,7 @@ def test_features(key, features):
 @pytest.mark.parametrize("key", [key for key in gallery.all_keys() if key not in SAMPLED])
 def test_the_known_answer_is_found(key):
     known, result = gallery.entry(key).problem.known, solve(key)
-    assert_optimum(result, None if known.infeasible else known.objective(0))
+    assert_optimum(result, known.objective(0), 1e-6)
     found = {**(result.x or {}), **{f"F{level}": value for level, value in enumerate(result.objectives or (), 1)}}
     for name, value in known.values:
         assert relative_error(found[name], value) <= 0.02, name

@@ -1,8 +1,9 @@
-"""Imports point backwards along one line, and the library stands without the app."""
+"""Imports point backwards along one line, none comes full circle, and the library stands without the app."""
 
 import ast
 import subprocess
 import sys
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -10,17 +11,26 @@ import pytest
 import sse_core
 
 ROOT = Path(__file__).parents[1]
-LAYERS = ("model", "language", "gallery", "scenarios", "kernel", "search", "analysis", "charts", "export", "cli")
+LIBRARY = ("model", "report", "language", "gallery", "scenarios", "algebra", "search", "verify", "solvers")
+LIBRARY += ("analysis", "charts", "export", "cli")
+PAGES = ("explore", "play", "risk", "tune", "learn")
+LAYERS = [f"sse_core.{name}" for name in LIBRARY] + [f"pages.{name}" for name in ("shared", "server", *PAGES, "shell")]
+SOURCES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path.read_text(encoding="utf-8")
+    for folder in ("sse_core", "pages")
+    for path in (ROOT / folder).rglob("*.py")
+}
+del SOURCES["sse_core"]  # it only hands out the public names, and each counts as the module that it comes from
 
 
-def imports(path):
-    """Dotted names, those inside functions too. A public name counts as the module that it comes from."""
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+def imports(source):
+    """Dotted names, also those inside functions and those for the type checker."""
+    for node in ast.walk(ast.parse(source)):
         names = []
         if isinstance(node, ast.Import):
             names = [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
-            assert not node.level, f"{path} has a relative import"
+            assert not node.level, "a relative import"
             names = [f"{node.module}.{alias.name}" for alias in node.names]
         elif isinstance(node, ast.Attribute) and isinstance(node.value, ast.Name) and node.value.id == "sse_core":
             names = [f"sse_core.{node.attr}"]
@@ -29,23 +39,64 @@ def imports(path):
             yield f"sse_core.{home}" if home else name
 
 
-def files(layer):
-    return [*(ROOT / "sse_core" / layer).rglob("*.py"), *(ROOT / "sse_core").glob(f"{layer}.py")]
+def is_within(name, *packages):
+    return any(f"{name}.".startswith(f"{package}.") for package in packages)
+
+
+def imported_by(*packages):
+    found = {(module, name) for module in SOURCES if is_within(module, *packages) for name in imports(SOURCES[module])}
+    assert found
+    return sorted(found)
+
+
+def circle(sources):
+    """The modules of one circle of imports; none if there is no circle."""
+    needs = {
+        module: {name if name in sources else name.rpartition(".")[0] for name in imports(source)}
+        for module, source in sources.items()
+    }
+    try:
+        TopologicalSorter(needs).prepare()
+    except CycleError as error:
+        return set(error.args[1])
+    return set()
 
 
 def test_every_module_has_a_layer():
-    placed = {path for layer in LAYERS for path in files(layer)}
-    assert set((ROOT / "sse_core").rglob("*.py")) - placed == {ROOT / "sse_core" / "__init__.py"}
+    assert [module for module in SOURCES if not is_within(module, *LAYERS)] == []
 
 
 @pytest.mark.parametrize("layer", LAYERS)
 def test_imports_point_backwards(layer):
-    barred = [f"sse_core.{later}." for later in LAYERS[LAYERS.index(layer) + 1 :]] + ["pages.", "app.", "tests."]
-    if layer != "cli":  # which launches the app
-        barred.append("streamlit.")
-    found = [(path.name, name) for path in files(layer) for name in imports(path)]
-    assert found
-    assert [(file, name) for file, name in found if f"{name}.".startswith(tuple(barred))] == []
+    barred = [*LAYERS[LAYERS.index(layer) + 1 :], "app", "tests"]
+    if is_within(layer, "sse_core") and layer != "sse_core.cli":  # which launches the app
+        barred.append("streamlit")
+    if layer.removeprefix("pages.") in PAGES:
+        barred += [f"pages.{page}" for page in PAGES if f"pages.{page}" != layer]
+    assert [found for found in imported_by(layer) if is_within(found[1], *barred)] == []
+
+
+def test_no_import_comes_full_circle():
+    assert circle(SOURCES) == set()
+
+
+def test_a_circle_hidden_in_a_function_is_seen():
+    sources = {
+        "p.a": "from p.b import f",
+        "p.b": "import p.c",
+        "p.c": "def g():\n    from p import a",
+        "p.d": "import p.a",
+    }
+    assert circle(sources) == {"p.a", "p.b", "p.c"}
+
+
+def test_the_model_holds_no_html_or_json():
+    assert [found for found in imported_by("sse_core.model") if is_within(found[1], "html", "json")] == []
+
+
+def test_no_solver_can_see_a_known_answer():
+    solving = imported_by("sse_core.algebra", "sse_core.search", "sse_core.verify", "sse_core.solvers")
+    assert [found for found in solving if is_within(found[1], "sse_core.model.references", "sse_core.gallery")] == []
 
 
 def test_the_command_line_starts_without_the_heavy_libraries():

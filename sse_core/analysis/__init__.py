@@ -1,1 +1,1 @@
-"""Questions asked through the solver: curves, validation, sweeps."""
+"""Questions asked through the solver, with a folder for each subject."""

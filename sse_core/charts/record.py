@@ -11,14 +11,13 @@ import numpy as np
 
 from sse_core.charts.style import escape, level_colour, values
 from sse_core.model.events import Event, Finished, Outcomes, Round, Samples, Started
-from sse_core.model.problem import Problem, Reference
+from sse_core.model.problem import Problem
+from sse_core.model.references import references
 from sse_core.model.result import Result
 from sse_core.model.scenarios import Floats
-from sse_core.model.settings import Resolved, resolve
 
 _NUMBERS_A_RUN = 60_000  # of one kind; a browser gets a fair share of each round beyond that
 _FEWEST_ROWS, _MOST_ROWS = 4, 150
-_PROBLEM_SETTINGS = ("params", "alpha", "gamma1", "gamma2", "recourse", "ties", "coupling", "scenarios")
 
 
 @dataclass(frozen=True)
@@ -39,14 +38,6 @@ class Run:
             tuple(event for event in seen if isinstance(event, Round)),
             next((event.result for event in seen if isinstance(event, Finished)), None),
         )
-
-
-def references(problem: Problem, settings: Resolved) -> tuple[Reference, Reference]:
-    """The known and the published answer; empty where the settings make it another problem than they were given for."""
-    written = resolve(problem)
-    if any(getattr(settings, name) != getattr(written, name) for name in _PROBLEM_SETTINGS):
-        return Reference(), Reference()
-    return problem.known or Reference(), problem.published or Reference()
 
 
 def header(problem: Problem, started: Started) -> dict[str, Any]:

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from sse_core.analysis.paper_tables import run_name
-from sse_core.analysis.reproduction import Comparison, Job
+from sse_core.analysis.paper.reproduction import Comparison, Job
+from sse_core.analysis.paper.tables import run_name
 from sse_core.charts.style import GOOD, INK, Figure, axis, faded, figure
-from sse_core.model.report import format_number
+from sse_core.report.words import format_number
 
 _OURS = "#b8791a"  # the paper method's colour in the figures of a sweep
 

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sse_core.analysis.ranking import EXACT, Standing, resolution
-from sse_core.analysis.sweep import Choice, Sweep, Varied
-from sse_core.analysis.sweep_summary import Group, Judged, Summary
+from sse_core.analysis.tuning.ranking import EXACT, Standing, resolution
+from sse_core.analysis.tuning.summary import Group, Judged, Summary
+from sse_core.analysis.tuning.sweep import Choice, Sweep, Varied
 from sse_core.charts.style import BAD, GOOD, INK, MUTED, Figure, axis, escape, faded, figure, level_colour
-from sse_core.model.report import format_number
+from sse_core.report.words import format_number
 
 Trace = dict[str, Any]
 

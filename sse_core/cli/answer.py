@@ -11,8 +11,9 @@ from rich.text import Text
 
 from sse_core.cli.terminal import inert
 from sse_core.model.problem import Problem
-from sse_core.model.report import format_number, format_value, known_applies, relative_error, verdict
+from sse_core.model.references import known_applies, relative_error
 from sse_core.model.result import ConstraintState, Result
+from sse_core.report.words import format_number, format_value, verdict
 
 _COLOURS = {"verified": "green", "unverified": "yellow", "infeasible": "red"}
 

@@ -15,7 +15,7 @@ from sse_core.model.errors import InputError
 from sse_core.model.settings import checked
 
 if TYPE_CHECKING:
-    from sse_core.analysis.paper_tables import Table
+    from sse_core.analysis.paper.tables import Table
 
 Tables = Annotated[
     list[int] | None, typer.Option("--table", metavar="N", help="Only this table, from 2 to 10; repeat for more.")
@@ -23,7 +23,7 @@ Tables = Annotated[
 
 
 def command(
-    tables: Tables = None,
+    chosen: Tables = None,
     markdown: Annotated[bool, typer.Option("--markdown", help="Print the tables as Markdown.")] = False,
     threads: inputs.Threads = None,
 ) -> None:
@@ -31,11 +31,11 @@ def command(
 
     Prints the paper's figures, ours and the true optimum side by side, and says where they disagree and why.
     """
-    from sse_core.analysis import paper_tables, reproduction
-    from sse_core.analysis.executors import on_this_machine
+    from sse_core.analysis.paper import reproduction, tables
+    from sse_core.analysis.tuning.executors import on_this_machine
     from sse_core.export.markdown import table_markdown
 
-    numbers = sorted(set(tables or reproduction.TABLES))
+    numbers = sorted(set(chosen or reproduction.TABLES))
     if unknown := [number for number in numbers if number not in reproduction.TABLES]:
         raise InputError(f"There is no Table {unknown[0]} to recompute.", "Use a number from 2 to 10.")
     cores = None if threads is None else checked("threads", threads)
@@ -53,7 +53,7 @@ def command(
     interruptible(work, control)
     seconds = time.perf_counter() - started
     for number in numbers:
-        table = paper_tables.table(number, scores)
+        table = tables.table(number, scores)
         if markdown:
             print(table_markdown(table))
         else:

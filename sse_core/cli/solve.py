@@ -17,9 +17,10 @@ from sse_core.cli.terminal import ExitStatus, interruptible, progress_bar, say
 from sse_core.model.control import Control
 from sse_core.model.events import Finished, Round, Started
 from sse_core.model.problem import Problem
-from sse_core.model.report import format_number, result_to_dict
 from sse_core.model.result import Result
 from sse_core.model.settings import Settings, resolve
+from sse_core.report.records import result_to_dict
+from sse_core.report.words import format_number
 from sse_core.scenarios import draw
 
 
@@ -81,7 +82,7 @@ def command(
     )
     draw(problem, resolve(problem, settings))  # refuses bad settings before any wait for the compiler
     if validate is not None:
-        from sse_core.analysis.validation import checked_count
+        from sse_core.analysis.risk.validation import checked_count
         from sse_core.cli import validation
 
         checked_count(validate)

@@ -11,19 +11,19 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from sse_core.analysis.sweep import DEFAULT_SEEDS, PARAM, SYMBOLS, Sweep, Varied, read_varied
+from sse_core.analysis.tuning.sweep import DEFAULT_SEEDS, PARAM, SYMBOLS, Sweep, Varied, read_varied
 from sse_core.cli import inputs
 from sse_core.cli.kernel import load_kernel
 from sse_core.cli.terminal import ExitStatus, inert, interruptible, progress_bar, say
 from sse_core.model.control import Control
 from sse_core.model.errors import InputError
 from sse_core.model.problem import Problem
-from sse_core.model.report import format_number
 from sse_core.model.settings import CHOICES, Settings, checked
+from sse_core.report.words import format_number
 
 if TYPE_CHECKING:
-    from sse_core.analysis.executors import Executor
-    from sse_core.analysis.sweep_summary import Summary
+    from sse_core.analysis.tuning.executors import Executor
+    from sse_core.analysis.tuning.summary import Summary
     from sse_core.export.sweep_file import SweepFile
 
 _ESTIMATE_SECONDS = 0.5  # between estimates, each of which reads every row
@@ -80,7 +80,7 @@ def command(
     After an interruption, the same command goes on where it stopped. The time limit is for each run.
     Exit status: 0 finished, 2 bad input, 130 interrupted.
     """
-    from sse_core.analysis.executors import DaskExecutor, on_this_machine
+    from sse_core.analysis.tuning.executors import DaskExecutor, on_this_machine
     from sse_core.export.sweep_file import open_sweep_file
 
     problem = inputs.read_problem(file)
@@ -149,8 +149,8 @@ def _read_vary(problem: Problem, base: Settings, assignment: str) -> Varied:
 def _run(
     sweep: Sweep, record: SweepFile, executor: Executor, control: Control, advance: Callable[[float, str], None]
 ) -> None:
-    from sse_core.analysis.executors import run_all
-    from sse_core.analysis.sweep_summary import describe_progress
+    from sse_core.analysis.tuning.executors import run_all
+    from sse_core.analysis.tuning.summary import describe_progress
 
     missing = [run for run in range(len(sweep)) if run not in record.scores]
     started, shown, timed, tenths = 0.0, 0.0, [], 10 * len(record.scores) // len(sweep)
@@ -170,7 +170,7 @@ def _run(
 
 
 def _print_summary(summary: Summary, accuracy: float) -> None:
-    from sse_core.analysis.ranking import default_cost, standings, suggest
+    from sse_core.analysis.tuning.ranking import default_cost, standings, suggest
     from sse_core.cli.answer import plain_console, table
 
     if not summary.runs:

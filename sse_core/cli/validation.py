@@ -6,15 +6,15 @@ from typing import Any
 
 from rich.text import Text
 
-from sse_core.analysis.validation import Validation, validate, validation_to_dict
-from sse_core.analysis.validation_words import constraint_table, objective_table
+from sse_core.analysis.risk.validation import Validation, validate, validation_to_dict
+from sse_core.analysis.risk.validation_words import constraint_table, objective_table
 from sse_core.cli.answer import plain_console, table
 from sse_core.cli.terminal import inert, interruptible
 from sse_core.model.control import Control
 from sse_core.model.errors import InputError
 from sse_core.model.problem import Problem
-from sse_core.model.report import format_point
 from sse_core.model.result import Result
+from sse_core.report.words import format_point
 
 
 def attempt(problem: Problem, result: Result, count: int) -> Validation | str:

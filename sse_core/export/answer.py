@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 
-from sse_core.charts.record import Run, references
+from sse_core.charts.record import Run
 from sse_core.charts.style import level_colour
 from sse_core.model.problem import Problem
-from sse_core.model.report import format_number, format_value, relative_error, verdict
+from sse_core.model.references import references, relative_error
 from sse_core.model.result import FEASIBILITY_TOLERANCE, ConstraintState, Point, Result
 from sse_core.model.settings import bounds
+from sse_core.report.words import format_number, format_value, verdict
 
 _AGREEMENT = 1e-3  # the relative error within which an answer counts as the known one
 _HEADINGS = {

@@ -15,8 +15,8 @@ from sse_core.language import parse
 from sse_core.model import limits
 from sse_core.model.errors import InputError, LimitError
 from sse_core.model.problem import Problem
-from sse_core.model.report import settings_from_dict, settings_to_dict
 from sse_core.model.settings import CHOICES, Settings, resolve
+from sse_core.report.records import settings_from_dict, settings_to_dict
 
 VERSION = "1"
 FIRST_PROBLEM = "paper/example1"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from sse_core.analysis.paper_tables import Table
+from sse_core.analysis.paper.tables import Table
 
 
 def table_markdown(table: Table) -> str:

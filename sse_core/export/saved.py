@@ -11,9 +11,9 @@ from sse_core.language import parse
 from sse_core.model import limits
 from sse_core.model.errors import InputError, LimitError
 from sse_core.model.problem import Problem
-from sse_core.model.report import result_from_dict, result_to_dict
 from sse_core.model.result import Result
 from sse_core.model.settings import resolve
+from sse_core.report.records import result_from_dict, result_to_dict
 
 FORMAT = "sse-run"
 VERSION = 1

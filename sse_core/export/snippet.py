@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from sse_core.model.problem import Problem
-from sse_core.model.report import settings_to_dict
 from sse_core.model.settings import Resolved
+from sse_core.report.records import settings_to_dict
 
 
 def python_snippet(problem: Problem, settings: Resolved) -> str:

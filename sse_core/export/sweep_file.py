@@ -10,9 +10,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO, get_args
 
-from sse_core.analysis.scoring import Score
-from sse_core.analysis.sweep import PARAM, SYMBOLS, Sweep
-from sse_core.analysis.sweep_summary import Judged, Summary, judge, summarise
+from sse_core.analysis.tuning.scoring import Score
+from sse_core.analysis.tuning.summary import Judged, Summary, judge, summarise
+from sse_core.analysis.tuning.sweep import PARAM, SYMBOLS, Sweep
 from sse_core.export.tables import to_csv
 from sse_core.model.errors import InputError
 from sse_core.model.result import Status, Stopped

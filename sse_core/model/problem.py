@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Literal
 
-from sse_core.model.expression import Call, Expr
+from sse_core.model.expression import Call, Expr, names_in
+from sse_core.model.shown import Shown
 
 
 @dataclass(frozen=True)
@@ -107,8 +108,8 @@ class Note:
     line: int = 0
 
 
-@dataclass(frozen=True)
-class Problem:
+@dataclass(frozen=True, repr=False)
+class Problem(Shown):
     levels: tuple[Level, ...]
     params: tuple[Param, ...] = ()
     randoms: tuple[RandomVariable, ...] = ()
@@ -120,18 +121,13 @@ class Problem:
     known: Reference | None = None
     published: Reference | None = None
     notes: tuple[Note, ...] = ()
-    text: str = field(default="", repr=False)
+    text: str = ""
 
     @property
     def variables(self) -> tuple[Variable, ...]:
         return tuple(variable for level in self.levels for variable in level.variables)
 
-    def __repr__(self) -> str:
-        from sse_core.model.display import problem_repr  # which imports this module
-
-        return problem_repr(self)
-
-    def _repr_html_(self) -> str:
-        from sse_core.model.display import problem_html
-
-        return problem_html(self)
+    def varies(self, expr: Expr) -> bool:
+        """Whether a random or recourse variable stands outside E and Var. Such an objective is scored γ₁E + γ₂Var."""
+        uncertain = {random.name for random in self.randoms} | {v.name for v in self.variables if v.recourse}
+        return bool(uncertain and uncertain & names_in(expr, dict(self.lets), into_moments=False))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from sse_core.model.settings import Resolved
+from sse_core.model.shown import Shown
 
 # A recourse variable with one value per scenario maps to a list.
 Point = dict[str, float | list[float]]
@@ -62,8 +63,8 @@ class Regret:
     better_move: Point | None = None  # where it did not pass
 
 
-@dataclass(frozen=True)
-class Result:
+@dataclass(frozen=True, repr=False)
+class Result(Shown):
     status: Status
     stopped: Stopped
     x: Point | None
@@ -81,13 +82,3 @@ class Result:
         """The constraint that misses by most at the point that came closest to feasibility."""
         broken = [state for state in self.constraints if not state.holds]
         return min(broken, key=lambda state: -float("inf") if state.slack is None else state.slack, default=None)
-
-    def __repr__(self) -> str:
-        from sse_core.model.display import result_repr  # which imports this module
-
-        return result_repr(self)
-
-    def _repr_html_(self) -> str:
-        from sse_core.model.display import result_html
-
-        return result_html(self)

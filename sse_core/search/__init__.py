@@ -1,1 +1,1 @@
-"""The two methods and the follower check."""
+"""The nested search: one level moves while those below react. Both methods and the follower check run on it."""

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from sse_core.kernel.program import Program, Slot
+from sse_core.algebra.program import Program, Slot
 from sse_core.model.events import Axis
 from sse_core.model.scenarios import Floats
 

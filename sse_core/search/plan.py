@@ -17,13 +17,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from sse_core.kernel.calculus import KINKS, NOT_POLYNOMIAL, degree, derivative, operations, terms
-from sse_core.kernel.interpreter import Tape
-from sse_core.kernel.intervals import always_holds
-from sse_core.kernel.program import Player, Program
+from sse_core.algebra.calculus import KINKS, NOT_POLYNOMIAL, degree, derivative, operations, terms
+from sse_core.algebra.intervals import always_holds
+from sse_core.algebra.program import Player, Program
 from sse_core.model.result import FEASIBILITY_TOLERANCE
+from sse_core.search.compiled.interpreter import Tape
 from sse_core.search.compiled.records import COUNT, DESCENT, LATTICE, LINE, PAPER, SCENARIOS, SPLIT, Goal
-from sse_core.search.goals import Goals, mask
+from sse_core.search.criteria import Goals, mask
 
 ENUMERATED_AT_BOTTOM, ENUMERATED_ABOVE = 2**16, 2**12  # combinations of whole numbers
 WAVES = {"sin", "cos", "tan", "floor", "ceil"}

@@ -27,7 +27,7 @@ def _cache_folder() -> Path:
     """Named for all the compiled source, since numba itself notices changes to the entry's file only."""
     from importlib.metadata import version
 
-    sources = [_PACKAGE / "kernel/native.py", _PACKAGE / "kernel/interpreter.py"]
+    sources = []
     sources += sorted((_PACKAGE / "search/compiled").glob("*.py"))
     digest = hashlib.sha256(f"{_PACKAGE} {version('numba')}".encode() + b"".join(p.read_bytes() for p in sources))
     home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
@@ -50,8 +50,8 @@ def _load() -> tuple[Any, Entry]:
     import numba
     import scipy.optimize  # noqa: F401  (the follower check needs it, and a run's time should not include imports)
 
-    from sse_core.kernel.native import OPTIONS, RecordPointer
     from sse_core.search.compiled.dispatch import entry
+    from sse_core.search.compiled.native import OPTIONS, RecordPointer
 
     signature = numba.float64(RecordPointer("Machine"), RecordPointer("Stage"))
     config: Any = numba.config

@@ -9,9 +9,9 @@ import time
 from pathlib import Path
 
 from sse_core import gallery
-from sse_core.analysis.executors import DaskExecutor, LocalExecutor, ProcessExecutor, run_all
-from sse_core.analysis.scoring import score
-from sse_core.analysis.sweep import Sweep, Varied
+from sse_core.analysis.tuning.executors import DaskExecutor, LocalExecutor, ProcessExecutor, run_all
+from sse_core.analysis.tuning.scoring import score
+from sse_core.analysis.tuning.sweep import Sweep, Varied
 from tests.cli.cluster import Cluster
 
 

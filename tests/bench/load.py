@@ -23,7 +23,7 @@ from playwright.async_api import async_playwright
 import sse_core
 from sse_core import gallery
 from sse_core.export.link import Setup, write_query
-from sse_core.model.report import format_number
+from sse_core.report.words import format_number
 from sse_core.search.warmup import ensure_kernel
 from tests.bench.load_client import PATIENCE_SECONDS, SocketUser, TabUser
 from tests.bench.nasty import TEN_LEVELS

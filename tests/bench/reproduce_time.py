@@ -8,9 +8,9 @@ import sys
 import time
 from pathlib import Path
 
-from sse_core.analysis.executors import on_this_machine
-from sse_core.analysis.paper_tables import table
-from sse_core.analysis.reproduction import TABLES, job_count, printed_runs, reproduce
+from sse_core.analysis.paper.reproduction import TABLES, job_count, printed_runs, reproduce
+from sse_core.analysis.paper.tables import table
+from sse_core.analysis.tuning.executors import on_this_machine
 from sse_core.export.markdown import table_markdown
 from sse_core.search.warmup import ensure_kernel
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from sse_core import gallery
 from sse_core.search.warmup import ensure_kernel
 from tests.bench.solver import measure, median_seconds, worst_error
-from tests.search.generated import quadratic_chain
+from tests.solvers.generated import quadratic_chain
 
 RECOURSE = """
 random d ~ normal(8, 2)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import sse_core
-from sse_core.model.report import relative_error
+from sse_core.model.references import relative_error
 from sse_core.search.warmup import ensure_kernel
 from tests.bench.nested_scipy import BASELINES
 

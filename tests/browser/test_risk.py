@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from sse_core import Settings, gallery, parse, solve, validate
-from sse_core.analysis.validation_words import percent
+from sse_core.analysis.risk.validation_words import percent
 from sse_core.export.link import Setup, write_query
 
 RESERVE = gallery.entry("uncertainty/reserve_power").problem

@@ -7,7 +7,7 @@ import time
 from contextlib import ExitStack, contextmanager
 
 from sse_core import gallery
-from sse_core.analysis.scoring import score
+from sse_core.analysis.tuning.scoring import score
 from sse_core.model.settings import Settings
 
 PATIENCE_SECONDS = 240

@@ -1,6 +1,6 @@
 import pytest
 
-from sse_core.analysis import reproduction
+from sse_core.analysis.paper import reproduction
 
 
 @pytest.mark.parametrize("options", [[], ["--markdown"]])

@@ -11,7 +11,7 @@ import pytest
 
 import sse_core
 from sse_core.model.events import Round
-from sse_core.model.report import result_from_dict
+from sse_core.report.records import result_from_dict
 from sse_core.search import warmup
 
 ROOT = Path(__file__).parents[2]

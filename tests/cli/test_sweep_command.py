@@ -7,7 +7,7 @@ import sys
 import psutil
 import pytest
 
-from sse_core.analysis import executors
+from sse_core.analysis.tuning import executors
 from tests.cli.cluster import running, wait_for
 
 SSE = [sys.executable, "-c", "from sse_core.cli import main; main()"]

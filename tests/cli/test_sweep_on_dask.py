@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from sse_core.analysis.executors import DaskExecutor
+from sse_core.analysis.tuning.executors import DaskExecutor
 from sse_core.model.errors import InputError
 from tests.cli.cluster import PATIENCE_SECONDS, Cluster, running, wait_for
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 import pytest
 
 from sse_core import InputError, parse
-from sse_core.analysis.scoring import Score
-from sse_core.analysis.sweep import Sweep, Varied
-from sse_core.analysis.sweep_summary import summarise
+from sse_core.analysis.tuning.scoring import Score
+from sse_core.analysis.tuning.summary import summarise
+from sse_core.analysis.tuning.sweep import Sweep, Varied
 from sse_core.export.sweep_file import open_sweep_file, sweep_csv
 
 PROBLEM = parse("title: =1+1\nparam π2 = 1\nrandom w ~ normal(0, 1)\nlevel =cmd()\nvar x in [-1, 1]\nmin E[w x]")

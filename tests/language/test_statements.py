@@ -1,15 +1,13 @@
-from pathlib import Path
-
 import pytest
 
 from sse_core.language import load, parse
 from sse_core.model.expression import Builtin, Call, Name, Number
 from sse_core.model.problem import Param, Reference
 from sse_core.model.settings import Settings, bounds, constants, resolve
+from tests.outside import SOLVED, problem_files
 
 LEVEL = "level\nvar x, y in [0, 5]\nmin x + y\n"
 RANDOM = "random w ~ samples(1, 2)\n"
-SHARED = Path(__file__).parents[3] / "shared" / "problems"
 
 
 def constraints(lines):
@@ -197,8 +195,8 @@ def test_an_undefined_constant_is_an_undefined_point_with_a_note():
     assert "undefined" in parse(LEVEL + "x <= 1/0").notes[0].message
 
 
-@pytest.mark.skipif(not SHARED.is_dir(), reason="the outside test problems are not beside this checkout")
-def test_outside_problems_are_read_without_remark():
-    remarks = {path.name: load(path).notes for path in SHARED.glob("*/*.mlp")}
-    assert remarks
-    assert not any(remarks.values())
+@pytest.mark.parametrize(
+    "path", problem_files(*SOLVED, "bolib", "faults", "paper", "reports", "smd_large", "structured")
+)
+def test_outside_problems_are_read_without_remark(path):
+    assert not load(path).notes

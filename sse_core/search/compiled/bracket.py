@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import math
 
-from sse_core.kernel.native import compiled
+from sse_core.search.compiled.native import compiled
 from sse_core.search.compiled.records import UNDEFINED, Machine, Stage, Table
-from sse_core.search.compiled.stretch import FLAT, explore_stretch, tie_end
-from sse_core.search.compiled.table import (
+from sse_core.search.compiled.samples import (
     LEFT,
     RIGHT,
     exhausted,
@@ -20,6 +19,7 @@ from sse_core.search.compiled.table import (
     tie_at,
     unit,
 )
+from sse_core.search.compiled.stretch import FLAT, explore_stretch, tie_end
 
 # What a step of `close_in` comes to
 GO_ON, FOUND, MAY_BE_FLAT = range(3)

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 
-from sse_core.kernel.native import Reals, compiled, tail
+from sse_core.search.compiled.native import Reals, compiled, tail
 from sse_core.search.compiled.probe import copy, distance, dot, fill, stopped, tie_tolerance
 from sse_core.search.compiled.quadratic import add_row, minimise
 from sse_core.search.compiled.records import UNDEFINED, Machine, Stage

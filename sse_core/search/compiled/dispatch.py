@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from sse_core.kernel.interpreter import run
-from sse_core.kernel.native import compiled, exists, tail
 from sse_core.search.compiled import records
 from sse_core.search.compiled.integers import search_count, search_lattice
+from sse_core.search.compiled.interpreter import run
 from sse_core.search.compiled.line import search_line
 from sse_core.search.compiled.multistart import descend_and_offer, search_box, settle_flat
+from sse_core.search.compiled.native import compiled, exists, tail
 from sse_core.search.compiled.probe import copy, forget_best, load, probe, save, solve, stopped, try_point
 from sse_core.search.compiled.records import UNDEFINED, Machine, Stage
 from sse_core.search.compiled.slopes import locate

@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
-from sse_core.kernel.native import Reals, compiled, tail
 from sse_core.search.compiled.interval import narrow, parabola_minimum
 from sse_core.search.compiled.multistart import next_start, scan_point, scanned
+from sse_core.search.compiled.native import Reals, compiled, tail
 from sse_core.search.compiled.probe import better, stopped, try_point
 from sse_core.search.compiled.records import Machine, Stage
 

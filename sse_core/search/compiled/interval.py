@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
-from sse_core.kernel.interpreter import run
-from sse_core.kernel.native import Reals, compiled, tail
+from sse_core.search.compiled.interpreter import run
+from sse_core.search.compiled.native import Reals, compiled, tail
 from sse_core.search.compiled.probe import solve, tie_tolerance
 from sse_core.search.compiled.records import Machine, Stage
 

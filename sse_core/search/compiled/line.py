@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import math
 
-from sse_core.kernel.native import compiled, exists, tail
 from sse_core.search.compiled.bracket import close_in, look_for_twin
 from sse_core.search.compiled.interval import narrow, parabola_minimum
+from sse_core.search.compiled.native import compiled, exists, tail
 from sse_core.search.compiled.probe import better, load, offer, tie_tolerance, try_point
 from sse_core.search.compiled.records import UNDEFINED, Machine, Stage
-from sse_core.search.compiled.stretch import tie_end
-from sse_core.search.compiled.table import (
+from sse_core.search.compiled.samples import (
     LEFT,
     RIGHT,
     exhausted,
@@ -24,6 +23,7 @@ from sse_core.search.compiled.table import (
     sample,
     tie_at,
 )
+from sse_core.search.compiled.stretch import tie_end
 
 MAX_PENDING = 12
 MAX_TIED_MINIMA = 16

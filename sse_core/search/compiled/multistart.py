@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
-from sse_core.kernel.native import Reals, compiled, exists, tail
 from sse_core.search.compiled.descent import descend
+from sse_core.search.compiled.native import Reals, compiled, exists, tail
 from sse_core.search.compiled.probe import better, copy, distance, probe, stopped, tie_tolerance, try_point, uniform
 from sse_core.search.compiled.records import UNDEFINED, Machine, Stage
 from sse_core.search.compiled.slopes import is_exact, locate, place

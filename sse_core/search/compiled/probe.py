@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
-from sse_core.kernel.interpreter import run
-from sse_core.kernel.native import Reals, call, compiled, exists, tail
+from sse_core.search.compiled.interpreter import run
+from sse_core.search.compiled.native import Reals, call, compiled, exists, tail
 from sse_core.search.compiled.records import PAUSED, STOPPED, UNDEFINED, Goal, Machine, Stage
 
 

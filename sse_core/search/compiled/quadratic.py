@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 
-from sse_core.kernel.native import Reals, compiled, tail
+from sse_core.search.compiled.native import Reals, compiled, tail
 from sse_core.search.compiled.probe import copy, dot, fill, stopped
 from sse_core.search.compiled.records import Machine, Quadratic
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from sse_core.kernel.interpreter import Memory, Tape
-from sse_core.kernel.native import Ints, Reals, Record
+from sse_core.search.compiled.interpreter import Memory, Tape
+from sse_core.search.compiled.native import Ints, Reals, Record
 
 # Stage kinds
 LINE, DESCENT, COUNT, LATTICE, SPLIT, SCENARIOS, PAPER = range(7)

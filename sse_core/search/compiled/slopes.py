@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
-from sse_core.kernel.interpreter import run
-from sse_core.kernel.native import Reals, compiled, exists, tail
+from sse_core.search.compiled.interpreter import run
+from sse_core.search.compiled.native import Reals, compiled, exists, tail
 from sse_core.search.compiled.probe import assess, copy, fill, probe, stopped, uniform
 from sse_core.search.compiled.records import UNDEFINED, Goal, Machine, Stage
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 
-from sse_core.kernel.native import compiled
+from sse_core.search.compiled.native import compiled
 from sse_core.search.compiled.records import Machine, Stage, Table
-from sse_core.search.compiled.table import LEFT, RIGHT, exhausted, find_edge, height, sample, tie_at, unit
+from sse_core.search.compiled.samples import LEFT, RIGHT, exhausted, find_edge, height, sample, tie_at, unit
 
 # A tie over this share of the range is looked into at once. Around a parabola's minimum, values tie over far less.
 FLAT = 1e-3

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from sse_core.kernel.native import compiled, exists, tail
+from sse_core.search.compiled.native import compiled, exists, tail
 from sse_core.search.compiled.probe import better, copy, offer, probe, stopped, uniform
 from sse_core.search.compiled.records import PAPER, Machine, Stage
 

@@ -1,0 +1,91 @@
+"""Solves the current problem in the background and hands its rounds to the player in the browser."""
+
+from __future__ import annotations
+
+import json
+import time
+import uuid
+import zlib
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import streamlit as st
+
+import sse_core
+from pages.server import jobs
+from pages.server.scheduler import Ticket
+from pages.shared import state
+from pages.shared.chart import LOAD_SCRIPTS
+from sse_core.charts import record
+from sse_core.model.control import Control
+from sse_core.model.events import Event, Round, Started
+from sse_core.model.problem import Problem
+from sse_core.model.settings import Resolved
+
+JOB = "run"
+_MOMENT_SECONDS = 0.2
+_BUSY_MOMENT_SECONDS = 0.8  # a run that misses it costs a poll and a second rerun, just when time is short
+_VIEW_DEFAULTS = {"speed": "normal", "log": "", "axes": ""}
+_SCRIPT = """
+export default ({ parentElement, data, setTriggerValue }) => {
+  const element = parentElement.querySelector(".sse-player");
+  element.player ??= new SSE.Player(element, { view: data.view });
+  element.player.onView = (view) => setTriggerValue("view", view);
+  if (!element.player.feed(JSON.parse(data.run))) setTriggerValue("resend", true);
+};
+"""
+_component = st.components.v2.component(
+    "sse_player", html='<div class="sse-player"></div>', js=LOAD_SCRIPTS + _SCRIPT, isolate_styles=False
+)
+
+
+class Step(NamedTuple):
+    event: Event
+    drawn: str  # the player's JSON for it, written once however many users watch
+    when: float  # by time.monotonic
+
+
+def solve(problem: Problem, settings: Resolved) -> Ticket[Step]:
+    def work(control: Control) -> Iterator[Step]:
+        for event in sse_core.stream(problem, jobs.bounded(settings), control):
+            data = None
+            if isinstance(event, Started):
+                started = event
+                data = {**record.header(problem, started), "id": uuid.uuid4().hex}
+            elif isinstance(event, Round):
+                data = record.frame(event, started)
+            yield Step(event, json.dumps(data, separators=(",", ":")), time.monotonic())
+
+    st.session_state.sse_sent = 0  # a whole rerun may be mounting the player anew
+    return jobs.start(JOB, (problem, settings), work)
+
+
+def give_a_moment(ticket: Ticket[Step]) -> None:
+    """Lets the rerun that started a run draw its first rounds, or all of a quick one, rather than the next poll."""
+    deadline = time.monotonic() + (_BUSY_MOMENT_SECONDS if jobs.SCHEDULER.crowded else _MOMENT_SECONDS)
+    while not ticket.wait(0.02) and (left := deadline - time.monotonic()) > 0:
+        latest = next((step.event for step in ticket.items[-1:]), None)
+        if isinstance(latest, Round) and latest.seconds * (1 - latest.progress) > 3 * left * latest.progress:
+            return  # it will not end in time
+
+
+def player(problem: Problem, steps: list[Step], done: bool) -> None:
+    """Sends only the rounds that the browser does not have yet."""
+    frames = [step.drawn for step in steps if isinstance(step.event, Round)]
+    start = min(st.session_state.sse_sent, len(frames))
+    st.session_state.sse_sent = len(frames)
+    about = json.dumps({"problem": zlib.crc32(problem.text.encode()), "start": start, "done": done})
+    run = f'{about[:-1]},"header":{steps[0].drawn if steps else "null"},"frames":[{",".join(frames[start:])}]}}'
+    view = {name: state.recall(name) for name in _VIEW_DEFAULTS}
+    _component(data={"run": run, "view": view}, key="player", on_view_change=_keep_view, on_resend_change=_resend)
+
+
+def _keep_view() -> None:
+    view = st.session_state.player.get("view")
+    for name, default in _VIEW_DEFAULTS.items() if isinstance(view, dict) else ():
+        value = str(view.get(name, default))[:200]
+        state.remember(name, None if value == default else value, lasting=name != "axes")
+
+
+def _resend() -> None:
+    st.session_state.sse_sent = 0

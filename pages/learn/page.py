@@ -1,0 +1,71 @@
+"""Learn: what is a Stackelberg hierarchy, and where do I find a problem like mine?"""
+
+from pathlib import Path
+
+import streamlit as st
+
+from pages.learn import shelf, stage
+from pages.learn.lessons import chance, inducible, moving_first, sampling, third_level, ties
+from pages.server import jobs
+from pages.shared import state, text
+
+# Links hold these keys, so none is ever renamed.
+LESSONS = {
+    "first": ("Moving first", moving_first.build),
+    "region": ("The inducible region", inducible.build),
+    "ties": ("Ties", ties.build),
+    "third": ("A third level", third_level.build),
+    "sampling": ("Searching by sampling", sampling.build),
+    "chance": ("Chance constraints", chance.build),
+}
+TABS = {name: f"{number} · {title}" for number, (name, (title, _)) in enumerate(LESSONS.items(), 1)}
+TABS["gallery"] = "Gallery"
+
+
+def turn_to(name: str) -> None:
+    state.remember("lesson", None if name == "first" else name, lasting=True)
+
+
+def teach(name: str) -> None:
+    title, build = LESSONS[name]
+    ticket = jobs.start("lesson", name, lambda control: [build(control)], wait=1.5)
+    if not ticket.items:
+
+        def waiting() -> None:
+            text.heading(title, "" if ticket.done else "Solving this lesson's problems…")
+            jobs.notice(ticket)
+
+        jobs.watch(waiting, ticket)
+        return
+    lesson, following = ticket.items[0], list(TABS)[list(TABS).index(name) + 1]
+    with st.container(horizontal=True, key="learn_lesson"):
+        with st.container(key="learn_words"):
+            text.heading(title)
+            stage.words(name, lesson)
+        stage.live_chart(name, lesson)
+        with st.container(key="learn_symbols"):
+            stage.symbols(lesson)
+        with st.container(horizontal=True, gap="xsmall", key="learn_onward"):
+            label = f"Next: {LESSONS[following][0]}" if following in LESSONS else "Next: Gallery"
+            st.button(label, type="primary", key="learn_next", on_click=turn_to, args=(following,))
+            stage.onward(lesson)
+
+
+text.style(Path(__file__).with_name("learn.css"))
+st.session_state.learn_tab = tab = state.recall("lesson") if state.recall("lesson") in TABS else "first"
+st.segmented_control(
+    "Lesson",
+    TABS,
+    format_func=TABS.__getitem__,
+    required=True,
+    key="learn_tab",
+    on_change=lambda: turn_to(st.session_state.learn_tab),
+    label_visibility="collapsed",
+    width="stretch",
+)
+if tab == "gallery":
+    jobs.forget("lesson")
+    text.heading("Gallery", "Find a problem like yours. Play its leader, or explore how the solver works on it.")
+    shelf.show()
+else:
+    teach(tab)

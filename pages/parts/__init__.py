@@ -1,1 +1,0 @@
-"""What the pages share. Start with `state`, `sidebar`, `jobs`, `chart` and `text`."""

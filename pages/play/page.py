@@ -1,0 +1,99 @@
+"""Play: what would I do as the leader, and why do the others answer so?"""
+
+from dataclasses import replace
+from pathlib import Path
+
+import streamlit as st
+
+from pages.play import boards, table, whatif, words
+from pages.play.work import Work
+from pages.server import jobs
+from pages.shared import share, sidebar, state, text
+from sse_core.analysis.game.geometry import has_picture
+
+VIEWS = {"turns": "Take turns", "geometry": "Geometry", "whatif": "What if"}
+
+
+def choose_view() -> None:
+    chosen = st.session_state.play_view
+    state.remember("view", None if chosen == "turns" else chosen, lasting=True)
+    jobs.forget_all()
+
+
+def reveal() -> None:
+    state.remember("reveal", "1" if st.session_state.play_reveal else None)
+
+
+def controls(now: table.Table, pictured: bool) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", key="play_controls"):
+        if len(now.seats) > 1:
+            st.session_state.play_seat = now.seat
+            names = {seat: f"You are {now.problem.levels[seat].name}" for seat in now.seats}
+            st.selectbox(
+                "Your seat",
+                now.seats,
+                format_func=names.__getitem__,
+                key="play_seat",
+                on_change=lambda: table.sit(st.session_state.play_seat),
+                label_visibility="collapsed",
+                width=215,
+            )
+        table.sliders(now)
+        if not pictured:
+            st.session_state.play_reveal = now.revealed
+            st.toggle("Reveal", key="play_reveal", on_change=reveal)
+        st.button("Start again", icon=":material/restart_alt:", type="tertiary", on_click=table.start_again)
+
+
+def play(geometry: bool) -> None:
+    now = table.read()
+    pictured = geometry and has_picture(now.axes, len(now.problem.levels))
+    if pictured:
+        now = replace(now, revealed=True)  # the picture shows the optimum
+    work = Work(now, picture=pictured)
+    if now.own:
+        controls(now, pictured)
+
+    def draw() -> None:
+        if work.may_go_on:
+            st.rerun()
+        pieces, tickets = work.pieces(), work.tickets.values()
+        jobs.notice(max(tickets, key=lambda ticket: (ticket.error is not None, not ticket.done)))
+        score = words.score(now, pieces)
+        st.html(f'<p class="sse-score" role="status" data-done="{all(t.done for t in tickets)}">{score}</p>')
+        if pictured:
+            boards.picture(now, pieces)
+            return
+        if geometry:
+            st.info(
+                "The textbook picture needs two or three levels with one variable each, so here are the landscapes."
+            )
+        boards.landscapes(now, pieces)
+
+    jobs.watch(draw, *work.tickets.values())
+
+
+CHANCE = ("n", "alpha", "gamma1", "seed", "recourse", "sampling")
+sidebar.show(["problem", "params", "ties", "coupling", *(CHANCE if state.problem().randoms else ())])
+text.style(Path(__file__).with_name("play.css"))
+view = state.recall("view") if state.recall("view") in VIEWS else "turns"
+with st.container(horizontal=True, vertical_alignment="center", key="sse_top"):
+    text.heading(state.problem().title or "Your problem")
+    with st.container(horizontal=True, width="content", gap="xsmall", key="sse_tools"):
+        st.session_state.play_view = view
+        st.segmented_control(
+            "View",
+            VIEWS,
+            format_func=VIEWS.__getitem__,
+            required=True,
+            key="play_view",
+            on_change=choose_view,
+            label_visibility="collapsed",
+        )
+        share.button()
+with st.container():
+    text.story(state.problem())
+if view == "whatif":
+    whatif.show(state.problem(), state.resolved())
+else:
+    play(view == "geometry")

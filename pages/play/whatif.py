@@ -1,0 +1,87 @@
+"""The What if view: one chart of who gets what under other rules, beside what each rule means."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from html import escape
+
+import streamlit as st
+
+from pages.play import words
+from pages.server import jobs
+from pages.shared import state
+from pages.shared.chart import chart
+from sse_core.analysis.game import whatif
+from sse_core.analysis.game.whatif import Arrangement
+from sse_core.charts.game.whatif import comparison_figure
+from sse_core.model.control import Control
+from sse_core.model.problem import Problem
+from sse_core.model.settings import Resolved
+
+JOBS = ("whatif", "whatif-order")
+_SECONDS_EACH = 20.0
+
+
+def show(problem: Problem, settings: Resolved) -> None:
+    count = len(problem.levels)
+    if count == 1:
+        st.info(
+            "With one level there is nobody to change places or cooperate with. Add a level, or pick another problem."
+        )
+        return
+
+    def limited() -> Resolved:
+        return jobs.bounded(replace(settings, time_limit=_SECONDS_EACH))
+
+    def arrangements(control: Control) -> Iterator[Arrangement]:
+        yield (written := whatif.in_order(problem, limited(), range(count), control))
+        yield whatif.at_once(problem, limited(), control)
+        yield whatif.together(problem, limited(), written.objectives, control)
+        yield whatif.other_ties(problem, limited(), control)
+
+    order = _chosen_order(problem)
+    main = jobs.start(JOBS[0], (problem, settings), arrangements, wait=0.4)
+    other = jobs.start(
+        JOBS[1],
+        (problem, settings, order),
+        lambda control: [whatif.in_order(problem, limited(), order, control)],
+        wait=0.2,
+    )
+
+    def view() -> None:
+        done, found = main.done and other.done, main.items
+        found[1:1] = other.items if found else []
+        jobs.notice(other if other.error else main)
+        with st.container(horizontal=True, key="play_whatif"):
+            with st.container(key="play_comparison_box"):
+                drawn = comparison_figure(problem, found, max(470, 88 * (count + 1)))
+                caption = "Who gains from other rules? The dotted line is what each gets as the problem is written."
+                chart(drawn, key="play_comparison", caption=caption)
+            rows = "".join(_described(problem, arrangement) for arrangement in found)
+            st.html(f'<dl class="sse-arrangements">{rows}{"" if done else "<dt>Working on the rest…</dt>"}</dl>')
+
+    jobs.watch(view, main, other)
+
+
+def _chosen_order(problem: Problem) -> tuple[int, ...]:
+    orders = {".".join(str(level + 1) for level in order): order for order in whatif.other_orders(len(problem.levels))}
+    chosen = state.recall("order") if state.recall("order") in orders else next(iter(orders))
+    if len(orders) > 1:
+        st.session_state.play_order = chosen
+        st.selectbox(
+            "Other order",
+            orders,
+            format_func=lambda key: f"Other order: {whatif.order_in_words(problem, orders[key])}",
+            key="play_order",
+            on_change=lambda: state.remember("order", st.session_state.play_order),
+            label_visibility="collapsed",
+            width=560,
+        )
+    return orders[chosen]
+
+
+def _described(problem: Problem, arrangement: Arrangement) -> str:
+    moves = f"<span>{words.moves(arrangement.x, problem.variables)}</span>" if arrangement.x else ""
+    remark = f" <b>{escape(arrangement.remark)}</b>" if arrangement.remark else ""
+    return f"<dt>{escape(arrangement.name)} {moves}</dt><dd>{escape(arrangement.meaning)}{remark}</dd>"

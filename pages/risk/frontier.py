@@ -1,0 +1,100 @@
+"""Mean and variance: the frontier as γ₁ moves, and how each level's outcome is distributed."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import streamlit as st
+
+from pages.risk import widgets, work
+from pages.server import jobs
+from pages.server.scheduler import Ticket
+from pages.shared import controls, state
+from pages.shared.chart import Click, chart
+from sse_core.analysis.risk.frontier import WEIGHTS, FrontierPoint, frontier, frontier_point, stands_still
+from sse_core.analysis.risk.simulation import in_sample
+from sse_core.analysis.risk.validation import Exam
+from sse_core.charts.risk.curves import frontier_figure
+from sse_core.charts.risk.promise import outcome_figure
+from sse_core.model.problem import Problem
+from sse_core.model.result import Result
+from sse_core.model.settings import Resolved
+from sse_core.report.words import verdict
+
+JOB = "risk-frontier"
+JOBS = (JOB, work.SOLVE, work.EXAM)
+EXAMPLE = "uncertainty/fund_and_investor"
+FRESH_COUNT = 2_000
+
+
+def show(problem: Problem, settings: Resolved) -> None:
+    solving = work.solve(problem, settings)
+    result = work.result_of(solving)
+    exam = work.exam(problem, result, FRESH_COUNT) if result and result.x else None
+    curve = None
+    if controls.why_not("gamma1", problem, settings):
+        jobs.forget(JOB)
+        reason = "No objective has a random part outside E and Var, so γ₁ weighs nothing and there is no frontier."
+        widgets.does_not_apply(reason, EXAMPLE, "variance")
+    else:
+        any_weights = replace(settings, gamma1=1.0, gamma2=0.0)  # moving the slider only moves the ring
+        curve = work.curve(
+            JOB, (problem, any_weights), lambda control: frontier(problem, jobs.bounded(any_weights), control)
+        )
+    now = frontier_point(problem, result) if result else None
+
+    def view() -> None:
+        if result is None and work.result_of(solving):
+            st.rerun()  # the distributions need not wait for the frontier
+        with st.container():
+            if curve:
+                _frontiers(problem, curve, now)
+        found = exam.items[0] if exam and exam.items else None
+        if result is None:
+            work.solving(solving)
+        elif result.x is None:
+            widgets.sentence(verdict(result), "Infeasible", "broken")
+        else:
+            _distributions(problem, result, found if isinstance(found, Exam) else None)
+
+    jobs.watch(view, solving, exam or solving, curve or solving)
+
+
+def _frontiers(problem: Problem, curve: Ticket[FrontierPoint], now: FrontierPoint | None) -> None:
+    points, on_click = curve.items, None if state.is_hidden("gamma1") else _set_weight
+    summary = "Lower γ₁ means more fear of risk." + " Click a point to take its γ₁." * bool(on_click)
+    if stands_still(points):
+        summary = "Every γ₁ gives the same outcome here, so each frontier is one point."
+    if infeasible := sum(not point.means for point in points):
+        summary += f" No feasible point was found for {infeasible} of the {len(points)} weights."
+    work.counting(JOB, curve, len(WEIGHTS), summary + widgets.doubts(point.result for point in points))
+    for level, place in enumerate(_places(problem)):
+        with place:
+            caption = "The mean and the risk that each γ₁ leads to."
+            chart(
+                frontier_figure(problem, level, points, now),
+                key=f"risk_frontier_{level}",
+                caption=caption,
+                on_click=on_click,
+            )
+
+
+def _distributions(problem: Problem, result: Result, exam: Exam | None) -> None:
+    seen, unseen = (exam.seen, exam.unseen) if exam else (in_sample(problem, result), None)
+    new = "held out" if exam and exam.held_out else "fresh"
+    for level, place in enumerate(_places(problem)):
+        with place:
+            caption = "What the present decision brings, scenario by scenario."
+            chart(outcome_figure(level, seen, unseen, new), key=f"risk_outcome_{level}", caption=caption)
+
+
+def _places(problem: Problem) -> list[st.delta_generator.DeltaGenerator]:
+    count = len(problem.levels)
+    across = 2 if count in (1, 2, 4) else 3
+    return [column for _ in range(0, count, across) for column in st.columns(across)][:count]
+
+
+def _set_weight(click: Click) -> None:
+    if click.customdata in WEIGHTS:
+        state.change(gamma1=click.customdata, gamma2=None)
+        st.rerun()

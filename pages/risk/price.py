@@ -1,0 +1,84 @@
+"""The price of reliability: the problem solved for each α."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import streamlit as st
+
+from pages.risk import widgets, work
+from pages.risk.opening import OPENING
+from pages.server import jobs
+from pages.shared import state
+from pages.shared.chart import Click, chart
+from sse_core.analysis.risk import reliability_price as price
+from sse_core.analysis.risk.simulation import promises
+from sse_core.charts.risk.curves import MOST_LINES, bought_figure, moves_figure, price_figure
+from sse_core.model.problem import Chance, Problem
+from sse_core.model.settings import Resolved
+from sse_core.scenarios import draw
+
+JOB = "risk-price"
+JOBS = (JOB,)
+
+
+def show(problem: Problem, settings: Resolved) -> None:
+    if not price.chances(problem):
+        reason = "The problem has no chance constraint, such as P[demand <= stock] >= alpha, so α buys nothing."
+        widgets.does_not_apply(reason, OPENING, "price")
+        return
+    plan, scenarios = price.alpha_plan(problem, settings), draw(problem, settings)
+    alpha = settings.alpha if price.follows_alpha(problem) else None
+    chances = [promise for promise in promises(plan.problem, settings) if isinstance(promise.constraint, Chance)]
+    any_alpha = replace(settings, alpha=1.0)  # moving the slider only moves the line
+    ticket = work.curve(
+        JOB,
+        (problem, any_alpha, plan.alphas),
+        lambda control: price.price_curve(plan, jobs.bounded(any_alpha), control),
+    )
+    on_click = _set_alpha if alpha is not None and not state.is_hidden("alpha") else None
+    notes = [price.resolution_note(plan, scenarios, 1.0 if alpha is None else alpha)]
+    if alpha is None:
+        notes.insert(0, "The problem fixes its probabilities; these curves put α in their place.")
+    if any(len(level.variables) > MOST_LINES for level in problem.levels):
+        notes.append(f"Only the first {MOST_LINES} variables of a level are drawn.")
+    widgets.sentence(" ".join(filter(None, notes)) or "Every α is solved on the same scenarios.")
+
+    def view() -> None:
+        points = ticket.items
+        summary = f"Solved for {len(points)} value{'s' * (len(points) != 1)} of α."
+        if ranges := price.infeasible_ranges(plan, points):
+            spans = " and ".join(f"from {start:.4g} to {end:.4g}" for start, end in ranges)
+            summary += f" No feasible point was found for α {spans}."
+        summary += " The dashed line is the present α; click a chart to move it." * bool(on_click)
+        work.counting(JOB, ticket, len(plan.alphas), summary + widgets.doubts(p.result for p in points))
+        costs, moves, gains = st.columns(3)
+        with costs:
+            chart(
+                price_figure(plan, points, alpha),
+                key="risk_price",
+                caption="What α costs each level.",
+                on_click=on_click,
+            )
+        with moves:
+            figure = moves_figure(plan, points, alpha, scenarios.weights)
+            chart(figure, key="risk_moves", caption="How each level's move keeps the promise.", on_click=on_click)
+        with gains:
+            tried = [math.isfinite(share) for point in points if point.result.x for share in point.bought]
+            if tried and not any(tried):
+                reason = "A table, or committed recourse, leaves no fresh scenarios on which to see what α buys."
+                widgets.does_not_apply(reason, OPENING, "price")
+            else:
+                caption = "What α buys: below the diagonal, less than promised."
+                chart(
+                    bought_figure(plan, points, alpha, chances), key="risk_bought", caption=caption, on_click=on_click
+                )
+
+    jobs.watch(view, ticket)
+
+
+def _set_alpha(click: Click) -> None:
+    if isinstance(click.x, int | float) and math.isfinite(click.x):
+        state.change(alpha=min(1.0, max(0.0, round(click.x, 2))))
+        st.rerun()

@@ -1,0 +1,225 @@
+"""The promise: one decision, on the scenarios that it was solved on and on fresh ones."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import dataclass
+from html import escape
+
+import streamlit as st
+
+from pages.risk import widgets, work
+from pages.risk.opening import OPENING
+from pages.server import jobs
+from pages.shared import state, text
+from pages.shared.chart import chart
+from sse_core.analysis.risk import validation_words as words
+from sse_core.analysis.risk.reliability_price import chances
+from sse_core.analysis.risk.simulation import Promise, Trial, here_and_now, in_sample, promises
+from sse_core.analysis.risk.validation import Exam, reliability, summary
+from sse_core.charts.risk.promise import frequency_figure, slack_figure
+from sse_core.model import limits
+from sse_core.model.errors import InputError
+from sse_core.model.problem import Problem
+from sse_core.model.result import Result
+from sse_core.model.scenarios import Scenarios
+from sse_core.model.settings import Resolved
+from sse_core.report.words import format_number, verdict
+from sse_core.scenarios import draw
+
+JOBS = (work.SOLVE, work.EXAM)
+FIRST_DRAWN = 1_000
+_POOLS = (2_000, 12_000, 32_000, limits.MAX_SCENARIOS)  # played ahead, so that most draws need no work
+_REVEAL_SECONDS = 2.0
+
+
+@dataclass(frozen=True)
+class _Reveal:
+    """Shows a batch of scenarios bit by bit, evenly along the chart's logarithmic axis."""
+
+    start: int
+    end: int
+    began: float
+
+    @property
+    def count(self) -> int:
+        share = (time.monotonic() - self.began) / _REVEAL_SECONDS
+        if share >= 1 or self.end - self.start < 2:
+            return self.end
+        return round((self.start + 1) * (self.end / (self.start + 1)) ** share)
+
+    @property
+    def done(self) -> bool:
+        return self.count == self.end
+
+
+def show(problem: Problem, settings: Resolved) -> None:
+    solving = work.solve(problem, settings)
+    if (result := work.result_of(solving)) is None:
+        jobs.watch(lambda: work.solving(solving), solving)
+        return
+    own = draw(problem, settings)
+    if result.x is None:
+        widgets.sentence(verdict(result), "Infeasible", "broken")
+        hint = " **Price of reliability** shows for which α there is one." * bool(chances(problem))
+        st.caption(f"There is no decision to try.{hint}")
+        _resample_button(settings, own)
+        return
+
+    # A table is split once, so that the decision does not change as more of its rows are shown.
+    pool = next(size for size in _POOLS[-1 if own.origin == "table" else 0 :] if size >= _drawn())
+    ticket = work.exam(problem, result, pool)
+    found = ticket.items[0] if ticket.items else _last_exam(result)
+    if isinstance(found, InputError):
+        _without_exam(problem, result, found)
+        return
+    place = st.container(key="risk_promise")
+
+    def waiting() -> None:
+        work.progress(work.EXAM, ticket, 0.0, "Trying the decision on new scenarios")
+
+    if found is None:
+        jobs.watch(waiting, ticket)
+        return
+    st.session_state.risk_exam = result, found
+    exam, reveal = found, _reveal(min(_drawn(), len(found.unseen)))
+    with place:
+        promise = _controls(exam, reveal.end)
+
+        def view() -> None:
+            done, shown = reveal.done, exam.first(reveal.count)
+            with st.container(key="risk_waiting"):
+                if not ticket.items:
+                    waiting()
+            if promise:
+                _one_promise(shown, promise, reveal.end)
+            if done and len(shown.unseen) > 1:
+                _tables(shown)
+
+        jobs.watch(view, ticket, reveal, every=0.15)
+
+
+def _drawn() -> int:
+    remembered = state.recall("drawn")
+    valid = remembered.isascii() and remembered.isdigit() and len(remembered) < 7
+    return min(int(remembered), limits.MAX_SCENARIOS) if valid else FIRST_DRAWN
+
+
+def _last_exam(result: Result) -> Exam | None:
+    """The same decision on fewer scenarios stays in view while more are played."""
+    before, exam = st.session_state.get("risk_exam", (None, None))
+    return exam if before is result else None
+
+
+def _reveal(count: int) -> _Reveal:
+    before: _Reveal | None = st.session_state.get("risk_reveal")
+    if before is None or before.end != count:
+        start = min(before.count, count) if before and "risk_drew" in st.session_state else count
+        before = st.session_state.risk_reveal = _Reveal(start, count, time.monotonic())
+    return before
+
+
+def _draw(more: int, most: int) -> None:
+    st.session_state.risk_drew = True
+    state.remember("drawn", str(min(_drawn() + more, most)))
+
+
+def _controls(exam: Exam, count: int) -> Promise | None:
+    problem, settings = exam.seen.problem, exam.seen.settings
+    if not (found := promises(problem, settings)):
+        reason = "No constraint depends on the scenario, so nothing is promised. The objectives are tried below."
+        widgets.does_not_apply(reason, OPENING, "promise")
+    most = len(exam.unseen) if exam.held_out else limits.MAX_SCENARIOS
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="risk_controls"):
+        promise = _choose(problem, found, exam.first(FIRST_DRAWN).unseen) if found else None
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", width="content"):
+            for more in (1, 100, 10_000):
+                st.button(f"Draw {more:,}", disabled=count >= most, on_click=_draw, args=(more, most))
+            st.button(
+                "Clear", type="tertiary", icon=":material/backspace:", on_click=state.remember, args=("drawn", "0")
+            )
+            _resample_button(settings, exam.seen.scenarios)
+    return promise
+
+
+def _resample_button(settings: Resolved, own: Scenarios) -> None:
+    if own.origin == "sampled" and not state.is_hidden("seed"):
+        label, seed = f"Solve on another {len(own):,}", (settings.seed + 1) % (limits.MAX_SEED + 1)
+        st.button(label, type="tertiary", icon=":material/casino:", on_click=lambda: state.change(seed=seed))
+
+
+def _choose(problem: Problem, found: tuple[Promise, ...], trial: Trial) -> Promise:
+    """At first, the promise that is furthest from being kept."""
+    if len(found) == 1:
+        level, constraint = text.level_html(problem, found[0].level), escape(found[0].constraint.text)
+        st.html(f'<p class="risk-sentence">{level} promises {constraint}</p>')
+    margins = [trial.reliability(promise.constraint) - promise.probability for promise in found]
+    names = [widgets.promise_name(problem, promise) for promise in found]
+    return found[widgets.choice("Constraint", "constraint", names, margins.index(min(margins)))]
+
+
+def _one_promise(exam: Exam, promise: Promise, planned: int) -> None:
+    new, count, estimate = "held-out" if exam.held_out else "fresh", len(exam.unseen), reliability(exam, promise)
+    held = int(exam.unseen.holds(promise.constraint).sum())
+    remark = f"{held:,} of {count:,} {new} scenarios" if count else "none drawn yet"
+    _tiles(exam.result, exam.seen, promise, (new.capitalize(), words.percent(estimate.value) if count else "?", remark))
+    if count:
+        badge = words.verdict_word(estimate).capitalize()
+        widgets.sentence(words.promise_sentence(estimate) + _caveat(exam), badge, estimate.verdict)
+    else:
+        widgets.sentence(f"Will it hold as often on {new} scenarios? Draw some.", "Untested")
+    left, right = st.columns(2)
+    with left:
+        caption = "Each mark is a scenario; below zero, the constraint is violated."
+        chart(slack_figure(promise, exam.seen, exam.unseen, new), key="risk_slack", caption=caption)
+    with right:
+        caption = "The frequency settles on the true reliability, not on the promise."
+        chart(frequency_figure(promise, exam.unseen, planned, new), key="risk_frequency", caption=caption)
+
+
+def _caveat(exam: Exam) -> str:
+    stuck = int(exam.unseen.stuck.sum())
+    caveat = f" {stuck:,} scenarios had no feasible recourse." if stuck else ""
+    return caveat + (f" Solved on {len(exam.seen):,} rows, with the others held out." if exam.held_out else "")
+
+
+def _tiles(result: Result, seen: Trial, promise: Promise, new: tuple[str, str, str]) -> None:
+    assert result.x is not None and result.objectives is not None
+    level, count = seen.problem.levels[promise.level], len(seen)
+    moves = widgets.moves(here_and_now(result.x))
+    held = f"{int(seen.holds(promise.constraint).sum()):,} of the solver's {count:,} scenarios"
+    status = "" if result.status == "verified" else ", unverified"
+    widgets.tiles(
+        ("Promised", words.percent(promise.probability), "of all scenarios"),
+        (
+            "In sample",
+            words.percent(seen.reliability(promise.constraint)),
+            held + ", by weight" * (seen.scenarios.origin == "enumerated"),
+        ),
+        new,
+        (
+            f"Objective of {level.name} ({level.sense}{status})",
+            format_number(result.objectives[promise.level], 5),
+            moves,
+        ),
+    )
+
+
+def _tables(exam: Exam) -> None:
+    problem, validation = exam.seen.problem, summary(exam)
+    widgets.table("Objectives", *words.objective_table(problem, validation), range(len(problem.levels)))
+    if validation.constraints:
+        levels = [estimate.level for estimate in validation.constraints]
+        widgets.table("Constraints", *words.constraint_table(problem, validation), levels)
+    for note in validation.notes:
+        widgets.sentence(note)
+
+
+def _without_exam(problem: Problem, result: Result, refusal: InputError) -> None:
+    widgets.does_not_apply(f"{refusal.cause} {refusal.fix}", OPENING, "promise")
+    if found := promises(problem, result.settings):
+        seen = in_sample(problem, result)
+        promise = _choose(problem, found, seen)
+        _tiles(result, seen, promise, ("Fresh", "–", "there are none"))
+        caption = "Each mark is a scenario; below zero, the constraint is violated."
+        chart(slack_figure(promise, seen, None), key="risk_slack", caption=caption)

@@ -1,0 +1,1 @@
+"""What the pages share. Start with `state`, `sidebar`, `chart` and `text`."""

@@ -1,0 +1,177 @@
+"""Writing a problem: the text box, templates, files, the syntax card, and what is wrong or doubtful in the text."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from html import escape
+from pathlib import Path
+
+import streamlit as st
+
+from pages.shared import state, text
+from sse_core.export.link import gallery_key
+from sse_core.export.saved import read_run
+from sse_core.language import parse
+from sse_core.language.decoding import decode
+from sse_core.language.slips import likely_slips
+from sse_core.language.templates import SYNTAX_CARD, TEMPLATES
+from sse_core.model import limits
+from sse_core.model.errors import InputError
+from sse_core.model.problem import Note, Problem
+from sse_core.model.result import Result
+from sse_core.model.settings import Settings, resolve
+
+_HERE = Path(__file__).parent
+_component = st.components.v2.component(
+    "sse_editor",
+    html='<div class="editor"><div class="gutter" aria-hidden="true"></div><textarea aria-label="Problem text" '
+    'wrap="off" spellcheck="false" autocapitalize="off" autocomplete="off"></textarea></div>',
+    css=(_HERE / "editor.css").read_text(encoding="utf-8"),
+    js=(_HERE / "editor.js").read_text(encoding="utf-8"),
+)
+
+
+@dataclass
+class Draft:
+    """What is in the text box. While it has an error, the app goes on with the last problem that had none."""
+
+    text: str
+    problem: Problem
+    revision: int = 0  # counts the times that the text was replaced from outside the box
+    error: InputError | None = None
+    replaced: str = ""  # the user's own text that a template, a file or the picker took the place of
+    is_open: bool = False
+    file_error: InputError | None = None
+    saved: tuple[Problem, Result] | None = None  # the saved run that was opened last
+    uploads: int = 0
+
+    def put(self, new: str) -> None:
+        own = self.error or (gallery_key(self.problem) is None and self.text not in TEMPLATES.values())
+        if own and self.text.strip() and self.text != new:
+            self.replaced = self.text
+        self.text, self.error, self.revision = new, None, self.revision + 1
+
+
+def draft() -> Draft:
+    problem = state.problem()
+    current: Draft = st.session_state.setdefault("sse_draft", Draft(problem.text, problem))
+    if current.problem is not problem:
+        current.put(problem.text)
+        current.problem, current.file_error = problem, None
+    return current
+
+
+def toggle_button() -> None:
+    current = draft()
+
+    def toggle() -> None:
+        current.is_open = not current.is_open
+
+    label, icon = ("Close editor", "keyboard_arrow_up") if current.is_open else ("Edit", "edit")
+    st.button(label, icon=f":material/{icon}:", key="sse_edit", on_click=toggle)
+
+
+def open_button() -> None:
+    key = f"sse_upload_{draft().uploads}"  # a new key empties the box, so the same file can be opened again
+    with st.popover("Open", icon=":material/upload:", key=f"{key}_popover"):
+        label = "A problem (.mlp or any text file) or a saved run (.json)"
+        st.file_uploader(label, key=key, on_change=lambda: _open_file(key), width=380)
+
+
+def box() -> None:
+    current = draft()
+    marks = {note.line: "warning" for note in doubts(current.problem)}
+    if current.error:
+        marks = {current.error.line or 0: "error"}
+    data = {"text": current.text, "revision": current.revision, "marks": marks}
+    _component(data=data, key="sse_editor", on_edit_change=lambda: _edited(st.session_state.sse_editor.get("edit")))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.menu_button("Template", list(TEMPLATES), icon=":material/note_add:", key="sse_template", on_click=_template)
+        if current.replaced:
+            st.button("Bring back my text", icon=":material/undo:", on_click=lambda: _load(current.replaced))
+        st.caption("It is solved as you type.", width="content")
+
+
+def syntax_card() -> None:
+    rows = "".join(f"<dt><code>{escape(form)}</code></dt><dd>{escape(meaning)}</dd>" for form, meaning in SYNTAX_CARD)
+    st.html(f'<dl class="sse-syntax" tabindex="0" aria-label="Syntax card">{rows}</dl>')
+
+
+@lru_cache(maxsize=32)
+def doubts(problem: Problem) -> tuple[Note, ...]:
+    """The parser's remarks and the likely slips. The gallery's problems are as they are on purpose."""
+    return () if gallery_key(problem) else (*problem.notes, *likely_slips(problem))
+
+
+def show_notes(notes: Iterable[Note]) -> None:
+    lines = [f"Line {note.line}: {note.message}" if note.line else note.message for note in notes]
+    if lines:
+        st.html('<ul class="sse-notes">' + "".join(f"<li>{escape(line)}</li>" for line in lines) + "</ul>")
+
+
+def show_errors() -> None:
+    current = draft()
+    for error in filter(None, (current.file_error, current.error)):
+        text.show_error(error)
+
+
+def _template() -> None:
+    _load(TEMPLATES[st.session_state.sse_template])
+
+
+def _edited(new: object) -> None:
+    if isinstance(new, str):
+        _read(new, keep_settings=True)
+
+
+def _load(new: str) -> None:
+    draft().put(new)
+    _read(new, keep_settings=False)
+
+
+def _read(new: str, *, keep_settings: bool) -> None:
+    current = draft()
+    current.text, current.file_error = new, None
+    try:
+        problem = parse(new)
+        resolve(problem)
+    except InputError as error:
+        current.error, current.is_open = error, True
+        return
+    state.set_problem(problem, carried_over(current.problem, problem, state.settings()) if keep_settings else None)
+    current.problem, current.error = problem, None
+
+
+def carried_over(old: Problem, new: Problem, settings: Settings) -> Settings:
+    """The sliders stay where the user put them, but for those whose own line was edited."""
+    edited = {key: None for key, _ in set(old.presets) ^ set(new.presets)}
+    same = {(p.name, p.value, p.range) for p in old.params} & {(p.name, p.value, p.range) for p in new.params}
+    moved = settings.params or {}
+    params = {name: moved[name] for name, _, _ in same if name in moved}
+    same_randoms = [random.name for random in old.randoms] == [random.name for random in new.randoms]
+    kept = replace(settings, **edited, params=params, scenarios=settings.scenarios if same_randoms else None)
+    try:
+        resolve(new, kept)
+    except InputError:
+        return Settings()
+    return kept
+
+
+def _open_file(key: str) -> None:
+    current, file = draft(), st.session_state[key]
+    if file is None:
+        return
+    current.uploads += 1
+    content = file.getvalue()
+    try:
+        if file.name.lower().endswith(".json") or content.lstrip().startswith(b"{"):
+            problem, result = current.saved = read_run(content)
+            state.set_problem(problem, result.settings)
+        elif len(content) > 2 * limits.MAX_TEXT_BYTES:
+            _load(parse(content).text)  # too long for the box, unless it is only the encoding that is wide
+        else:
+            _load(decode(content))
+    except InputError as error:
+        current.file_error = error

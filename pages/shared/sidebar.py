@@ -1,0 +1,172 @@
+"""The sidebar that pages share: the problem picker and the sliders, which write straight into `state`.
+
+    sidebar.show()                                          # everything
+    sidebar.show(["problem", "params", "alpha", "seed"])    # or a choice from CONTROLS; the order is fixed
+
+Call it first, so that it is there even when the settings are at fault. Add a page's own widgets after it, in
+`with st.sidebar:`. `setting("alpha")` draws one control anywhere, provided that the sidebar does not show it too.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import replace
+from functools import lru_cache, partial
+from typing import Any
+
+import streamlit as st
+
+from pages.shared import controls, state
+from pages.shared.binding import bound
+from pages.shared.controls import KNOBS
+from pages.shared.text import literal
+from sse_core import gallery
+from sse_core.export.link import gallery_key
+from sse_core.model import limits
+from sse_core.model.errors import InputError
+from sse_core.model.problem import Param
+from sse_core.model.settings import CHOICES, Resolved, Settings, resolve
+
+# Everything that a link can hide, with its name in words.
+CONTROLS = {
+    "problem": "Problem picker",
+    "editor": "Editor",
+    "params": "The problem's params",
+    **{name: knob.label for name, knob in KNOBS.items()},
+}
+_SLIDERS = ("method", "beta", "rho", "q", "pi", "n", "alpha", "gamma1", "seed")
+_RULES = ("ties", "coupling", "recourse", "sampling")
+_OWN = ""  # the picker's value for a problem that is not in the gallery
+_as_written = lru_cache(maxsize=32)(resolve)
+
+
+def show(names: Collection[str] = CONTROLS) -> None:
+    shown = {name for name in names if not state.is_hidden(name)}
+    now = _current()
+    # The containers keep each widget in its place, and so in focus, when others come and go.
+    with st.sidebar:
+        with st.container():
+            if "problem" in shown:
+                _picker()
+            for param in state.problem().params if "params" in shown else ():
+                _param(param)
+        with st.container():
+            for name in _SLIDERS:
+                if name in shown:
+                    _setting(name, now)
+        if rules := [name for name in _RULES if name in shown]:
+            with (expander := st.expander("Rules of the game", key="sse_rules", on_change="rerun")):
+                for name in rules if expander.open else ():
+                    _setting(name, now)
+        if shown - {"problem", "editor"} and not state.setup().hidden:
+            untouched = Settings(scenarios=state.settings().scenarios)
+            st.button(
+                "Reset settings",
+                icon=":material/restart_alt:",
+                type="tertiary",
+                disabled=state.settings() == untouched,
+                on_click=state.set_settings,
+                args=(untouched,),
+            )
+
+
+def setting(name: str) -> None:
+    _setting(name, _current())
+
+
+def _setting(name: str, now: Resolved) -> None:
+    problem, knob = state.problem(), KNOBS[name]
+    try:
+        reason = controls.why_not(name, problem, now)
+    except InputError:
+        reason = ""  # the page itself reports it
+    label = f"{knob.label} · {reason}" if reason else knob.label
+    value, key = getattr(now, name), f"sse_{name}"
+    common: dict[str, Any] = {"help": knob.help, "disabled": bool(reason)}
+
+    def store(value: Any) -> None:
+        state.change(**{name: value}, **({"gamma2": None} if name == "gamma1" else {}))
+
+    if name == "method":
+        widget = partial(st.segmented_control, label, CHOICES[name], required=True, width="stretch")
+        bound(widget, key, value, store, format_func=str.capitalize, **common)
+    elif name in CHOICES:
+        bound(partial(st.selectbox, label, CHOICES[name]), key, value, store, format_func=_in_words, **common)
+    elif name == "seed":
+        bound(partial(st.number_input, label, 0, limits.MAX_SEED), key, value, store, **common)
+    else:
+        offered = (*controls.steps(name, problem, now), getattr(_as_written(problem), name))
+        _slider(label, key, offered, value, store, **common)
+
+
+def _picker() -> None:
+    problem = state.problem()
+    titles = {entry.key: entry.problem.title or entry.key for entry in gallery.entries()}
+    key = gallery_key(problem)
+    if key is None:
+        st.session_state.sse_own = problem, state.settings()
+    if own := st.session_state.get("sse_own"):  # so that a look at an example does not lose what was typed
+        titles = {_OWN: "Your own problem"} | titles
+
+    def pick(key: str) -> None:
+        if key != _OWN:
+            state.set_problem(gallery.entry(key).problem)
+        elif own:
+            state.set_problem(*own)
+
+    bound(partial(st.selectbox, "Problem", titles), "sse_problem", key or _OWN, pick, format_func=titles.get)
+
+
+def _param(param: Param) -> None:
+    if param.range is None or param.range[0] == param.range[1]:
+        return
+    lower, upper = param.range
+
+    def store(value: float) -> None:
+        if param in state.problem().params:  # a slider of the problem before may still report, late
+            state.change(params={**(state.settings().params or {}), param.name: value})
+
+    value = (state.settings().params or {}).get(param.name, param.value)
+    about = f"A param of this problem, which starts at {param.value:g}."
+    offered = (lower, upper, param.value, *_round_steps(lower, upper))
+    label = literal(param.name) if param.name.startswith("_") else param.name  # nothing else in a name is Markdown
+    _slider(label, f"sse_param_{param.name}", offered, value, store, help=about)
+
+
+def _round_steps(lower: float, upper: float) -> list[float]:
+    """Some 40 to 100 round numbers between two others."""
+    least = upper / 100 - lower / 100
+    if least < 1e-300:
+        return []
+    power = 10.0 ** math.floor(math.log10(least))
+    step = next(digit * power for digit in (1, 2, 5, 10, 20) if digit * power >= least * (1 - 1e-9))
+    numbers = (float(f"{index * step:.12g}") for index in range(math.ceil(lower / step), math.floor(upper / step) + 1))
+    return [number for number in numbers if lower <= number <= upper]
+
+
+def _slider(
+    label: str, key: str, offered: Iterable[float], value: float, store: Callable[[Any], None], **options: Any
+) -> None:
+    """A value from a link may lie between the steps; it stays on offer after the slider has left it."""
+    grid = {float(step) for step in offered}
+    before, steps = st.session_state.get(f"{key}_steps", (None, []))
+    if before != grid or value not in steps:
+        steps = sorted(grid | {float(value)})
+        st.session_state[f"{key}_steps"] = grid, steps
+    with st.container(key=key):
+        widget = partial(st.select_slider, label, steps, format_func=lambda step: f"{step:.12g}")
+        bound(widget, f"{key}_{hash(tuple(steps)):x}", float(value), store, **options)
+
+
+def _current() -> Resolved:
+    """Where the sliders stand, even if the settings do not suit the problem."""
+    try:
+        return state.resolved()
+    except InputError:
+        chosen = {name: value for name in KNOBS if (value := getattr(state.settings(), name)) is not None}
+        return replace(_as_written(state.problem()), **chosen)
+
+
+def _in_words(choice: str) -> str:
+    return choice.replace("-", " ").capitalize().replace("carlo", "Carlo")

@@ -1,0 +1,189 @@
+"""The one problem and the settings that follow the user from page to page, and live in the link.
+
+    problem, settings = state.problem(), state.settings()   # what to solve; `resolved()` has the gaps filled
+    state.change(alpha=0.9)                                 # some settings; None gives one back to the problem
+    state.set_problem(gallery.entry("paper/example8").problem)
+    state.open_page("explore", problem, settings)           # go there with these, also from a callback
+    state.link("explore", problem, settings)                # the same as an address, for st.link_button or to copy
+    state.remember("seat", "2"); state.recall("seat", "1")  # this page's own state, kept in the link
+
+Change the state in a callback or before the sidebar is drawn, or else follow with `st.rerun()`. What `recall` returns
+may come from a link that anyone wrote, so check it. A page may let `InputError` escape: the shell shows it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
+from urllib.parse import urlencode, urlsplit
+
+import streamlit as st
+
+from sse_core.export.link import Setup, read_query, write_query
+from sse_core.model.errors import InputError
+from sse_core.model.problem import Problem
+from sse_core.model.settings import Resolved, Settings, resolve
+
+HOME = "explore"
+
+
+@dataclass
+class _Session:
+    setup: Setup
+    page: str = ""
+    remembered: dict[str, dict[str, str]] = field(default_factory=dict)  # page -> name -> value
+    lasting: set[tuple[str, str]] = field(default_factory=set)  # of those, what outlives the problem
+    link_error: InputError | None = None
+    written: tuple[Setup, dict[str, str]] | None = None  # spares packing an unchanged setup on every rerun
+
+
+def problem() -> Problem:
+    return _session().setup.problem
+
+
+def settings() -> Settings:
+    """Only what the user chose."""
+    return _session().setup.settings
+
+
+def resolved() -> Resolved:
+    """Raises `InputError` if the settings do not suit the problem, as when a param reverses two bounds."""
+    return resolve(problem(), settings())
+
+
+def is_hidden(control: str) -> bool:
+    """Whether the link's author hid it; `sidebar.CONTROLS` has the names."""
+    return control in _session().setup.hidden
+
+
+def set_problem(new: Problem, chosen: Settings | None = None) -> None:
+    """Without settings, the sliders go to where the problem starts them. `new.text` must be its text."""
+    session = _session()
+    if new.text != problem().text:
+        session.remembered = {
+            page: {name: value for name, value in values.items() if (page, name) in session.lasting}
+            for page, values in session.remembered.items()
+        }
+    _update(problem=new, settings=_as_chosen(chosen or Settings()))
+
+
+def set_settings(chosen: Settings) -> None:
+    _update(settings=_as_chosen(chosen))
+
+
+def change(**values: Any) -> None:
+    set_settings(replace(settings(), **values))
+
+
+def remember(name: str, value: str | None, *, lasting: bool = False) -> None:
+    """None forgets it, and so does a change of problem unless it is `lasting`."""
+    session = _session()
+    values = session.remembered.setdefault(session.page, {})
+    if lasting:
+        session.lasting.add((session.page, name))
+    if value is None:
+        values.pop(name, None)
+    else:
+        values[name] = value
+    write_address()
+
+
+def recall(name: str, default: str = "") -> str:
+    return _session().remembered.get(_session().page, {}).get(name, default)
+
+
+def open_page(
+    page: str, new: Problem | None = None, chosen: Settings | None = None, values: Mapping[str, str] | None = None
+) -> None:
+    """`values` are for that page to `recall`."""
+    if new is not None:
+        set_problem(new, chosen)
+    elif chosen is not None:
+        set_settings(chosen)
+    _session().remembered.setdefault(page, {}).update(values or {})
+    st.switch_page(script(page))
+
+
+def script(page: str) -> str:
+    """A page's file, from the shell's folder."""
+    return f"{page}/page.py"
+
+
+def link(
+    page: str = HOME,
+    new: Problem | None = None,
+    chosen: Settings | None = None,
+    values: Mapping[str, str] | None = None,
+) -> str:
+    """The address that opens what `open_page` would, in any browser."""
+    chosen = chosen or (settings() if new is None else Settings())
+    return address(page, write_query(Setup(new or problem(), _as_chosen(chosen), setup().hidden, values or {})))
+
+
+def address(page: str, query: Mapping[str, str]) -> str:
+    url = urlsplit(st.context.url or "")
+    root = url.path.rstrip("/")
+    if current_page() != HOME:
+        root = root.removesuffix(f"/{current_page()}")
+    return url._replace(path=f"{root}/{'' if page == HOME else page}", query=urlencode(query, safe="/")).geturl()
+
+
+def current_page() -> str:
+    return _session().page
+
+
+def setup() -> Setup:
+    """Everything that this page's link holds."""
+    session = _session()
+    return replace(session.setup, page=dict(session.remembered.get(session.page, {})))
+
+
+def enter(page: str) -> bool:
+    """For the shell: reads the link on a tab's first run, and says whether the user has just come to this page."""
+    if "sse_session" not in st.session_state:
+        try:
+            opened = read_query(st.query_params.to_dict())
+            st.session_state.sse_session = _Session(opened, remembered={page: dict(opened.page)})
+        except InputError as error:
+            st.session_state.sse_session = _Session(read_query({}), link_error=error)
+    session = _session()
+    before, session.page = session.page, page
+    return before != page
+
+
+def link_error() -> InputError | None:
+    """Why the link that opened this tab could not be read, until the user goes on."""
+    return _session().link_error
+
+
+def dismiss_link_error() -> None:
+    _session().link_error = None
+
+
+def write_address() -> None:
+    """Puts the state in the browser's address bar. A damaged link stays there, so that it can be mended."""
+    session, now = _session(), setup()
+    if session.link_error:
+        return
+    if session.written is None or session.written[0] != now:
+        session.written = now, write_query(now)
+    if st.query_params.to_dict() != session.written[1]:
+        st.query_params.from_dict(session.written[1])
+
+
+def _session() -> _Session:
+    return st.session_state.sse_session
+
+
+def _update(**parts: Any) -> None:
+    session = _session()
+    session.setup = replace(session.setup, omitted="", **parts)
+    session.link_error = None
+    write_address()
+
+
+def _as_chosen(chosen: Settings) -> Settings:
+    """A result's settings may be given too; how long and on how many cores it ran is the server's business."""
+    values = {field.name: getattr(chosen, field.name) for field in fields(Settings)}
+    return replace(Settings(**values), time_limit=None, threads=None, params=chosen.params or None)

@@ -1,0 +1,92 @@
+"""Shows users' text as text. Streamlit reads Markdown in labels, captions and alerts, and would fetch an image in it.
+
+Titles, stories, level names, constraint texts, CSV headers and error messages are all users' text. Give them to
+`st.text` or `st.code` as they are, to anything that reads Markdown through `literal`, and to `st.html` through
+`html.escape` or `level_html`. Options of `st.selectbox` and cells of `st.dataframe` are safe; those of `st.radio`,
+`st.pills` and `st.table` are not.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import lru_cache
+from html import escape
+from pathlib import Path
+
+import streamlit as st
+
+from sse_core.charts.style import LEVEL_COLOURS, faded, level_colour
+from sse_core.language.latex import level_latex, problem_latex
+from sse_core.model.errors import InputError
+from sse_core.model.problem import Problem
+
+
+def literal(text: str) -> str:
+    """Markdown that shows `text` as it is, on one line: a code span, which the app's style sets like other text."""
+    text = " ".join(text.split())
+    fence = "`" * (1 + max(map(len, re.findall("`+", text)), default=0))
+    return f"{fence} {text} {fence}" if text else ""
+
+
+def level_html(problem: Problem, level: int) -> str:
+    """A level's name in its colour, for `st.html`."""
+    return f'<b style="color:{level_colour(level)}">{escape(problem.levels[level].name)}</b>'
+
+
+def style(path: Path) -> None:
+    """Applies a page's own style sheet."""
+    st.html(f"<style>{path.read_text(encoding='utf-8')}</style>")
+
+
+def heading(title: str, subtitle: str = "") -> None:
+    """A page's heading, with a line below it."""
+    below = f"<p>{escape(subtitle)}</p>" if subtitle else ""
+    st.html(f'<div class="sse-heading"><h1>{escape(title)}</h1>{below}</div>')
+
+
+def story(problem: Problem) -> None:
+    """The problem's `about` and `source` lines."""
+    source = f"<small>Source: {escape(problem.source)}</small>" if problem.source else ""
+    if problem.about or source:
+        st.html(f'<p class="sse-story">{escape(problem.about)} {source}</p>')
+
+
+def show_problem(problem: Problem, params: Mapping[str, float] | None = None, key: str = "problem") -> None:
+    """The problem typeset as a nested program: each level's box, in its colour, holds the box of the next.
+
+    `params` are the values to print, where sliders have moved them.
+    """
+    moved = (replace(param, value=(params or {}).get(param.name, param.value)) for param in problem.params)
+    *levels, data = _typeset(replace(problem, params=tuple(moved)))
+    box = outer = st.container(horizontal=True, width="content", key=f"sse_nest_{key}")
+    for index, latex in enumerate(levels):
+        box = box.container(horizontal=True, width="content", key=f"sse_level_{index}_{key}")
+        box.latex(latex, width="content")
+    if data:
+        outer.latex(data, width="content")
+
+
+def level_style() -> str:
+    """The colours of those boxes, for the shell."""
+    rule = '[class*="st-key-sse_level_{0}_"] {{ border-color: {1}; }}'
+    return "".join(rule.format(index, faded(colour, 0.6)) for index, colour in enumerate(LEVEL_COLOURS))
+
+
+@lru_cache(maxsize=32)
+def _typeset(problem: Problem) -> tuple[str, ...]:
+    """Each level, and last the lets, random variables and params."""
+    leader, *followers = (level_latex(problem, index, LEVEL_COLOURS) for index in range(len(problem.levels)))
+    has_data = problem.lets or problem.randoms or problem.params
+    data = problem_latex(replace(problem, levels=())) if has_data else ""
+    return leader, *(latex.replace("& ", r"& \text{anticipating }", 1) for latex in followers), data
+
+
+def show_error(error: InputError) -> None:
+    """Place, cause, the line at fault with a mark under the column, and the likely fix."""
+    lines = str(error).split("\n")
+    excerpt = [line[4:] for line in lines[1:] if line.startswith("    ")]
+    fix = " ".join(line for line in lines[1:] if not line.startswith("    "))
+    pointer = "<pre>" + escape("\n".join(excerpt)) + "</pre>" if excerpt else ""
+    st.html(f'<div class="sse-error" role="alert"><b>{escape(lines[0])}</b>{pointer}<p>{escape(fix)}</p></div>')

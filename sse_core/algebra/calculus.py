@@ -1,0 +1,104 @@
+"""The structure of graph nodes: derivatives, degrees and additive terms."""
+
+from __future__ import annotations
+
+import math
+
+from sse_core.algebra.graph import Graph
+
+NOT_POLYNOMIAL = 99
+STEPS = {"sign", "floor", "ceil", "rank", "below"}  # flat wherever they have a derivative
+KINKS = {"abs", "min", "max", "pick", *STEPS}
+
+
+def degree(graph: Graph, node: int, slots: int) -> int:
+    """The degree of `node` as a polynomial in `slots`, a bit mask."""
+    degrees: dict[int, int] = {}
+    for part in graph.ancestors([node], slots):
+        op, of_args = graph.ops[part], [degrees.get(arg, 0) for arg in graph.args[part]]
+        if op == "slot":
+            degrees[part] = 1
+        elif op in ("add", "sub", "neg", "mean") or (op in ("div", "pick") and of_args[1] == 0):
+            degrees[part] = max(of_args)
+        else:
+            degrees[part] = min(sum(of_args), NOT_POLYNOMIAL) if op == "mul" else NOT_POLYNOMIAL
+    return degrees.get(node, 0)
+
+
+def operations(graph: Graph, nodes: list[int], slots: int) -> set[str]:
+    return {graph.ops[part] for part in graph.ancestors(nodes, slots)}
+
+
+def terms(graph: Graph, node: int, slots: int) -> list[int]:
+    """Nodes that add up to `node`, split as far as that separates `slots` from each other and from the rest."""
+    found, pending = [], [(graph.one, node)]
+    while pending:
+        factor, part = pending.pop()
+        op, args = graph.ops[part], graph.args[part]
+        if not graph.uses[part] & slots:
+            found.append(graph.apply("mul", factor, part))
+        elif op == "add":
+            pending += [(factor, args[1]), (factor, args[0])]
+        elif op in ("sub", "neg"):
+            pending.append((graph.apply("neg", factor), args[-1]))
+            pending += [(factor, arg) for arg in args[:-1]]
+        elif op == "mul" and not (graph.uses[args[0]] & slots and graph.uses[args[1]] & slots):
+            outer, inner = args if graph.uses[args[1]] & slots else args[::-1]
+            pending.append((graph.apply("mul", factor, outer), inner))
+        else:
+            found.append(graph.apply("mul", factor, part))
+    return found
+
+
+def derivative(graph: Graph, node: int, slot: int) -> int:
+    """At a kink, one of the slopes that meet there or a value between them."""
+    slopes: dict[int, int] = {}
+    for part in graph.ancestors([node], 1 << slot):
+        of_args = [slopes.get(arg, graph.zero) for arg in graph.args[part]]
+        slopes[part] = _chain_rule(graph, part, of_args) if of_args else graph.one
+    return slopes.get(node, graph.zero)
+
+
+def _chain_rule(graph: Graph, node: int, slopes: list[int]) -> int:
+    op, args = graph.ops[node], graph.args[node]
+    if op in STEPS or all(slope == graph.zero for slope in slopes):
+        return graph.zero
+    if op in ("add", "sub", "neg", "mean"):
+        return graph.apply(op, *slopes)
+    if op == "pick":
+        return graph.apply("pick", slopes[0], args[1])
+    return graph.total(
+        graph.apply("mul", _partial_derivative(graph, node, position), slope)
+        for position, slope in enumerate(slopes)
+        if slope != graph.zero
+    )
+
+
+def _partial_derivative(graph: Graph, node: int, position: int) -> int:
+    of, one = graph.apply, graph.one
+    op, a, b = graph.ops[node], graph.args[node][0], graph.args[node][-1]
+    match op:
+        case "mul":
+            return a if position else b
+        case "div":
+            return of("neg", of("div", node, b)) if position else of("div", one, b)
+        case "pow":
+            return of("mul", node, of("log", a)) if position else of("mul", b, of("pow", a, of("sub", b, one)))
+        case "min" | "max":
+            first_wins = of("below", a, b) if op == "min" else of("below", b, a)
+            return of("sub", one, first_wins) if position else first_wins
+        case "exp":
+            return node
+        case "log" | "log10":
+            return of("div", graph.constant(1 if op == "log" else 1 / math.log(10)), a)
+        case "sqrt":
+            return of("div", graph.constant(0.5), node)
+        case "cos":
+            return of("neg", of("sin", a))
+        case "tan" | "tanh":
+            return of("add" if op == "tan" else "sub", one, of("mul", node, node))
+        case "asin" | "acos":
+            return of("div", graph.constant(1 if op == "asin" else -1), of("sqrt", of("sub", one, of("mul", a, a))))
+        case "atan":
+            return of("div", one, of("add", one, of("mul", a, a)))
+    return of({"sin": "cos", "sinh": "cosh", "cosh": "sinh", "abs": "sign"}[op], a)

@@ -1,0 +1,1 @@
+"""What the players face: landscapes, the textbook pictures, and the same players under other rules."""

@@ -1,0 +1,142 @@
+"""Moves one variable while the levels below react, and finds where the outcome jumps or stops being feasible."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sse_core.model.events import Axis, Outcomes
+from sse_core.model.result import Point
+from sse_core.model.scenarios import Flags, Floats
+from sse_core.solvers.reactions import Game
+
+SMALLEST_JUMP = 0.01  # of the range of what is watched; a smaller one is drawn as a slope
+_COARSE = 100  # a curve of fewer points is one whose points are dear, so its breaks are sought with less care
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    axis: int
+    outcomes: Outcomes  # by rising move
+    allowed: Flags  # the level that moves may play so
+    joined: Flags  # one fewer: a line from this row to the next tells the truth
+
+    @property
+    def moves(self) -> Floats:
+        return self.outcomes.points[:, self.axis]
+
+
+def spread(axis: Axis, count: int) -> Floats:
+    """Evenly spaced values that an axis can take, with both ends."""
+    values = np.linspace(axis.lower, axis.upper, count)
+    return np.unique(values.round() if axis.integer else values)
+
+
+def as_row(axes: Iterable[Axis], x: Point) -> Floats:
+    """A named point as one value an axis. An averaged axis, which cannot be set, gets its lower bound."""
+    values = {name: value for name, value in x.items() if not isinstance(value, list)}
+    for name, listed in x.items():
+        if isinstance(listed, list):
+            values |= {f"{name}[{number}]": value for number, value in enumerate(listed, 1)}
+    return np.array([axis.lower if axis.averaged else values[axis.name] for axis in axes])
+
+
+def as_moves(axes: Iterable[Axis], row: Floats, fixed: int) -> Point:
+    """What the first `fixed` levels choose in `row`, as `Game.react` takes it."""
+    single: dict[str, float] = {}
+    listed: dict[str, list[float]] = {}
+    for axis, value in zip(axes, row.tolist(), strict=True):
+        name, bracket, _ = axis.name.partition("[")
+        if axis.level >= fixed or axis.averaged:
+            continue
+        if bracket:
+            listed.setdefault(name, []).append(value)
+        else:
+            single[name] = value
+    return {**single, **listed}
+
+
+def allowed(game: Game, outcomes: Outcomes, level: int) -> Flags:
+    """Whether a level may play so: it keeps its own constraints, and leaves everyone below a way to keep theirs."""
+    first = 0 if game.settings.coupling == "common" else level
+    return np.asarray(outcomes.holds[:, first:].all(axis=1))
+
+
+def follow(
+    game: Game, point: Floats, axis: int, count: int, *, through: Iterable[float] = (), replies: bool = False
+) -> Curve:
+    """Through `point`, along one axis, at `count` moves and those in `through`.
+
+    The curve is broken where the mover's objective jumps or, with `replies`, where a reply below it does.
+    """
+    moving = game.axes[axis]
+    moves = np.union1d(spread(moving, count), [move for move in through if moving.lower <= move <= moving.upper])
+    points = np.tile(point, (len(moves), 1))
+    points[:, axis] = moves
+    outcomes = game.outcomes(points, moving.level + 1)
+    breaks = np.empty(0)
+    if not moving.integer:
+        pairs = np.column_stack([np.arange(len(moves) - 1), np.arange(1, len(moves))])
+        halvings = 9 if count < _COARSE else 24
+        _, before, after = find_breaks(game, moving.level, outcomes, pairs, halvings, replies=replies)
+        outcomes, breaks = _stacked(outcomes, before, after), before.points[:, axis]
+        outcomes = _rows(outcomes, np.unique(outcomes.points[:, axis], return_index=True)[1])
+    fine = allowed(game, outcomes, moving.level)
+    joined = fine[:-1] & fine[1:] & ~np.isin(outcomes.points[:-1, axis], breaks) & (not moving.integer)
+    return Curve(axis, outcomes, fine, joined)
+
+
+def find_breaks(
+    game: Game,
+    level: int,
+    outcomes: Outcomes,
+    pairs: NDArray[np.intp],
+    halvings: int,
+    *,
+    replies: bool,
+    judge: int | None = None,
+) -> tuple[NDArray[np.intp], Outcomes, Outcomes]:
+    """Which pairs of rows have a break between them, and the outcomes just before and after it.
+
+    Halving a steep slope halves its rise, and halving a jump does not. The edge of what is allowed is a break too:
+    allowed to the level that moves, or else to `judge`.
+    """
+    judge = level if judge is None else judge
+    below = [index for index, axis in enumerate(game.axes) if axis.level > level]
+    seen = outcomes.objectives[allowed(game, outcomes, level), level]
+    rise = max(np.ptp(seen), 1e-6 * (1 + np.abs(seen).max())) if len(seen) else 1.0
+    widths = np.array([game.axes[index].upper - game.axes[index].lower or 1.0 for index in below])
+
+    def distance(one: Outcomes, other: Outcomes) -> Floats:
+        if replies:
+            change = np.max(np.abs(one.points - other.points)[:, below] / widths, axis=1, initial=0.0)
+        else:
+            change = np.abs(one.objectives - other.objectives)[:, level] / rise
+        first, second = allowed(game, one, judge), allowed(game, other, judge)
+        return np.where(first & second, change, np.where(first == second, 0.0, np.inf))
+
+    gaps = distance(_rows(outcomes, pairs[:, 0]), _rows(outcomes, pairs[:, 1]))
+    # On a coarse grid every slope rises that much, so a pair must also stand out from the usual rise.
+    usual = np.median(gaps[np.isfinite(gaps)]) if len(pairs) < _COARSE and np.isfinite(gaps).any() else 0.0
+    which = np.flatnonzero(gaps > max(SMALLEST_JUMP, 2.5 * usual))
+    before, after = _rows(outcomes, pairs[which, 0]), _rows(outcomes, pairs[which, 1])
+    for _ in range(halvings):
+        if not len(which):
+            break
+        middle = game.outcomes((before.points + after.points) / 2, level + 1)
+        near, far = distance(before, middle), distance(middle, after)
+        kept = np.flatnonzero(np.maximum(near, far) > SMALLEST_JUMP)
+        rows = kept + len(which) * (near < far)[kept]
+        before, after, which = _rows(_stacked(before, middle), rows), _rows(_stacked(middle, after), rows), which[kept]
+    return which, before, after
+
+
+def _rows(outcomes: Outcomes, rows: NDArray[np.intp]) -> Outcomes:
+    return Outcomes(*(getattr(outcomes, field.name)[rows] for field in fields(Outcomes)))
+
+
+def _stacked(*parts: Outcomes) -> Outcomes:
+    return Outcomes(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Outcomes)))

@@ -1,0 +1,175 @@
+"""What each reliability α costs, and what it buys on fresh scenarios."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+import sse_core
+from sse_core.algebra.graph import WEIGHT_ROUNDING
+from sse_core.analysis.risk.simulation import play, promises
+from sse_core.analysis.risk.validation import equally_likely
+from sse_core.model.control import Control
+from sse_core.model.errors import InputError
+from sse_core.model.expression import Builtin, Expr, Number, walk
+from sse_core.model.problem import Chance, Problem
+from sse_core.model.result import Result
+from sse_core.model.scenarios import Floats, Scenarios
+from sse_core.model.settings import Resolved
+from sse_core.scenarios import draw, fresh
+
+FRESH_COUNT = 10_000
+_ALPHA = Builtin("alpha")
+_MOST_STEPS = 31
+_MOST_SHARES = 5_000
+_BISECTIONS = 6
+
+
+@dataclass(frozen=True, eq=False)
+class AlphaPlan:
+    """Where to solve. `shares` are the only values of α at which the answer can change, if those are known."""
+
+    problem: Problem
+    alphas: tuple[float, ...]
+    shares: Floats | None
+    lowest: float
+
+    def snapped(self, alpha: float) -> float:
+        """The largest α that asks for no more than this one."""
+        if self.shares is None:
+            return alpha
+        return float(self.shares[np.searchsorted(self.shares, alpha - WEIGHT_ROUNDING)])
+
+    def start_of(self, alpha: float) -> float:
+        """Every α above the value returned, up to `alpha`, has the same answer."""
+        if self.shares is None:
+            return alpha
+        return float(self.shares[max(0, int(np.searchsorted(self.shares, alpha - WEIGHT_ROUNDING)) - 1)])
+
+
+@dataclass(frozen=True)
+class AlphaPoint:
+    alpha: float
+    result: Result
+    bought: tuple[float, ...]  # each chance constraint's reliability on fresh scenarios; NaN where there are none
+
+
+def chances(problem: Problem) -> list[tuple[int, Chance]]:
+    levels = enumerate(problem.levels)
+    return [(index, item) for index, level in levels for item in level.constraints if isinstance(item, Chance)]
+
+
+def follows_alpha(problem: Problem) -> bool:
+    return any(_uses_alpha(problem, chance.probability) for _, chance in chances(problem))
+
+
+def alpha_plan(problem: Problem, settings: Resolved) -> AlphaPlan:
+    """From 0.5, or the present α if that is lower, to 1. If no chance constraint uses α, all are made to."""
+    if not follows_alpha(problem):
+        levels = (
+            replace(
+                level,
+                constraints=tuple(
+                    replace(c, probability=_ALPHA) if isinstance(c, Chance) else c for c in level.constraints
+                ),
+            )
+            for level in problem.levels
+        )
+        problem = replace(problem, levels=tuple(levels))
+    lowest = min(0.5, math.floor(settings.alpha * 10) / 10)
+    shares = attainable_shares(draw(problem, settings)) if _only_a_threshold(problem) else None
+    plan = AlphaPlan(problem, (), shares, lowest)
+    if shares is not None and len(steps := shares[shares >= lowest - WEIGHT_ROUNDING]) <= _MOST_STEPS:
+        return replace(plan, alphas=tuple(steps.tolist()))
+    grid = (*np.linspace(lowest, 0.95, 19).round(6).tolist(), 0.96, 0.97, 0.98, 0.99, 0.995, 1.0)
+    return replace(plan, alphas=tuple(sorted({plan.snapped(alpha) for alpha in grid})))
+
+
+def attainable_shares(scenarios: Scenarios) -> Floats | None:
+    """Every weight that a set of the scenarios can have, in order; None if there are too many to list."""
+    if equally_likely(scenarios):
+        return np.arange(len(scenarios) + 1) / len(scenarios)
+    sums = np.zeros(1)
+    for weight in scenarios.weights:
+        sums = np.sort(np.concatenate([sums, sums + weight]))
+        sums = sums[np.diff(sums, prepend=-1) > 1e-13]
+        if len(sums) > _MOST_SHARES:
+            return None
+    return np.minimum(sums.round(13), 1.0)
+
+
+def price_curve(plan: AlphaPlan, settings: Resolved, control: Control | None = None) -> Iterator[AlphaPoint]:
+    """A point for each α of the plan, from the top down, and then some that close in on each edge of feasibility."""
+    points: list[AlphaPoint] = []
+    for alpha in reversed(plan.alphas):
+        points.insert(0, _point(plan.problem, replace(settings, alpha=alpha), control))
+        yield points[0]
+    for left, right in pairwise(points):
+        for _ in range(_BISECTIONS if (left.result.x is None) != (right.result.x is None) else 0):
+            middle = min(plan.snapped((left.alpha + right.alpha) / 2), plan.start_of(right.alpha))
+            if not left.alpha < middle < right.alpha:
+                break
+            point = _point(plan.problem, replace(settings, alpha=middle), control)
+            left, right = (point, right) if (point.result.x is None) == (left.result.x is None) else (left, point)
+            yield point
+
+
+def infeasible_ranges(plan: AlphaPlan, points: list[AlphaPoint]) -> list[tuple[float, float]]:
+    """Where runs that were not cut short found no feasible point."""
+    ranges: list[tuple[float, float]] = []
+    within = False
+    for point in sorted(points, key=lambda point: point.alpha):
+        if failed := point.result.x is None and point.result.stopped == "finished":
+            start = ranges.pop()[0] if within else max(plan.lowest, plan.start_of(point.alpha))
+            ranges.append((start, point.alpha))
+        within = failed
+    return ranges
+
+
+def resolution_note(plan: AlphaPlan, scenarios: Scenarios, alpha: float) -> str:
+    """Says which values of α these scenarios cannot tell apart; "" if it is none that a user would try."""
+    if plan.shares is None:
+        return ""
+    count, top = len(scenarios), plan.start_of(1.0)
+    start, end = plan.start_of(alpha), plan.snapped(alpha)
+    if max(end - start, 1 - top) < 0.002:
+        return ""
+    every = f"any α above {top:.4g} means every scenario"
+    if scenarios.origin == "enumerated":
+        opening, same = f"These {count:,} scenarios are all there are, so α acts in steps", "has the same answer"
+    else:
+        opening = f"With n = {count:,}, some values of α cannot be told apart"
+        same = f"asks for {round(end * count):,} scenarios" if equally_likely(scenarios) else "has the same answer"
+    if end >= 1 or end == start:
+        return f"{opening}: {every}."
+    return f"{opening}: any α above {start:.4g} and up to {end:.4g} {same}, and {every}."
+
+
+def _point(problem: Problem, settings: Resolved, control: Control | None) -> AlphaPoint:
+    result = sse_core.solve(problem, settings, control)
+    constraints = [p.constraint for p in promises(problem, settings) if isinstance(p.constraint, Chance)]
+    try:
+        trial = play(problem, result, fresh(problem, settings, FRESH_COUNT), control)
+    except InputError:  # no decision, or nothing to try it on
+        return AlphaPoint(settings.alpha, result, (math.nan,) * len(constraints))
+    return AlphaPoint(settings.alpha, result, tuple(map(trial.reliability, constraints)))
+
+
+def _uses_alpha(problem: Problem, expr: Expr) -> bool:
+    return _ALPHA in walk(expr, dict(problem.lets))
+
+
+def _only_a_threshold(problem: Problem) -> bool:
+    """Whether α appears nowhere but as the whole right side of chance constraints."""
+    others = [arg for random in problem.randoms for arg in random.args]
+    others += [bound for variable in problem.variables for bound in (variable.lower, variable.upper)]
+    for level in problem.levels:
+        others.append(level.objective)
+        for item in level.constraints:
+            others += [event.excess for event in (item.events if isinstance(item, Chance) else (item,))]
+            others.append(item.probability if isinstance(item, Chance) and item.probability != _ALPHA else Number(0))
+    return not any(_uses_alpha(problem, expr) for expr in others)

@@ -1,0 +1,201 @@
+"""A decision played on a set of scenarios: its own, fresh ones, or rows that were held out."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sse_core.analysis.risk.intervals import Interval, Sample, moment_interval
+from sse_core.model.control import Control
+from sse_core.model.errors import InputError, LimitError
+from sse_core.model.evaluation import Evaluator, Value
+from sse_core.model.expression import Builtin, Call, Expr, names_in, walk
+from sse_core.model.problem import Chance, Constraint, Problem
+from sse_core.model.result import FEASIBILITY_TOLERANCE, Point, Result
+from sse_core.model.scenarios import Flags, Floats, Scenarios
+from sse_core.model.settings import Resolved, constants
+from sse_core.scenarios import draw
+from sse_core.verify.plain import PlainPoint
+
+
+@dataclass(frozen=True)
+class Promise:
+    """A constraint that may hold in one scenario and fail in the next: a chance or an almost-sure one."""
+
+    level: int
+    constraint: Constraint
+    probability: float
+
+
+def promises(problem: Problem, settings: Resolved) -> tuple[Promise, ...]:
+    """In the order written, with chance constraints first."""
+    lets, evaluate = dict(problem.lets), constants(problem, settings)
+    varying = {random.name for random in problem.randoms}
+    varying |= recourse_names(problem) if settings.recourse != "shared" else set()
+    found = [
+        Promise(index, item, float(evaluate(item.probability)) if isinstance(item, Chance) else 1.0)
+        for index, level in enumerate(problem.levels)
+        for item in level.constraints
+        if any(varying & names_in(excess, lets, into_moments=False) for excess in _excesses(item))
+    ]
+    return tuple(sorted(found, key=lambda promise: not isinstance(promise.constraint, Chance)))
+
+
+def recourse_names(problem: Problem) -> set[str]:
+    return {variable.name for variable in problem.variables if variable.recourse}
+
+
+def here_and_now(x: Point) -> dict[str, float]:
+    """The moves that are the same in every scenario."""
+    return {name: value for name, value in x.items() if not isinstance(value, list)}
+
+
+class _Certain(Evaluator):
+    """Takes each scenario as if it were certain: E[h] is h, and so Var[h] is 0."""
+
+    def mean(self, value: Value) -> Value:
+        return value
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    problem: Problem
+    settings: Resolved
+    scenarios: Scenarios
+    x: Mapping[str, float | Floats]  # recourse has a value for each scenario
+    stuck: Flags  # the scenarios in which no feasible recourse was found
+
+    def __len__(self) -> int:
+        return len(self.scenarios)
+
+    def only(self, rows: slice | Flags) -> Trial:
+        x = {name: value[rows] if isinstance(value, np.ndarray) else value for name, value in self.x.items()}
+        return replace(self, scenarios=some_rows(self.scenarios, rows), x=x, stuck=self.stuck[rows])
+
+    def slack(self, constraint: Constraint) -> Floats:
+        """The room left in each scenario; NaN where it is undefined."""
+        excess = PlainPoint(self.problem, self.settings, self.scenarios, self.x).excess(constraint)
+        return 0.0 - np.broadcast_to(excess, len(self))
+
+    def holds(self, constraint: Constraint) -> Flags:
+        """Where there is no feasible recourse, every constraint on recourse counts as broken."""
+        held = self.slack(constraint) >= -FEASIBILITY_TOLERANCE
+        return held & ~self.stuck if _waits(self.problem, *_excesses(constraint)) else held
+
+    def reliability(self, constraint: Constraint) -> float:
+        return min(1.0, round(float(self.scenarios.weights @ self.holds(constraint)), 12))
+
+    def outcomes(self, level: int) -> Floats:
+        """What the level's objective would be in each scenario if that one were certain; NaN without recourse."""
+        outcomes = self._certain(self.problem.levels[level].objective)
+        return np.where(self.stuck, np.nan, outcomes)
+
+    def objective(self, level: int) -> float:
+        """Over the scenarios that have a feasible recourse."""
+        played = self._played()
+        return (
+            PlainPoint(self.problem, self.settings, played.scenarios, played.x).objective(level) if played else np.nan
+        )
+
+    def objective_interval(self, level: int) -> Interval:
+        player = self.problem.levels[level]
+        expr = player.objective
+        if self.problem.varies(expr):
+            mean = Call("mul", (Builtin("gamma1"), Call("E", (expr,))))
+            risk = Call("mul", (Builtin("gamma2"), Call("Var", (expr,))))
+            expr = Call("add", (mean, risk if player.sense == "min" else Call("neg", (risk,))))
+        return self.interval(expr)
+
+    def interval(self, expr: Expr) -> Interval:
+        """The scenarios must be independent draws. Those without a feasible recourse are left out."""
+        played = self._played()
+        return moment_interval(
+            expr, Sample(played._values(), dict(self.problem.lets), self.settings.sliders, len(played))
+        )
+
+    def _played(self) -> Trial:
+        return self.only(~self.stuck) if self.stuck.any() else self
+
+    def _values(self) -> dict[str, Value]:
+        return {**self.settings.params, **self.scenarios.columns(), **self.x}
+
+    def _certain(self, expr: Expr) -> Floats:
+        value = _Certain(self._values(), dict(self.problem.lets), self.settings.sliders)(expr)
+        return np.broadcast_to(value, len(self))
+
+
+def some_rows(scenarios: Scenarios, rows: slice | np.ndarray) -> Scenarios:
+    weights = scenarios.weights[rows]
+    return replace(scenarios, values=scenarios.values[rows], weights=weights / (weights.sum() or 1.0))
+
+
+def in_sample(problem: Problem, result: Result) -> Trial:
+    """The result's decision on the scenarios that it was solved on."""
+    return _trial(problem, result.settings, draw(problem, result.settings), decision_of(result))
+
+
+def play(problem: Problem, result: Result, scenarios: Scenarios, control: Control | None = None) -> Trial:
+    """The result's here-and-now moves on other scenarios, with adaptive recourse solved again for each."""
+    settings, x = result.settings, decision_of(result)
+    refuse_committed(problem, settings)
+    if settings.recourse == "shared" or not recourse_names(problem):
+        return _trial(problem, settings, scenarios, x)
+    from sse_core.solvers.reactions import Game  # loads the kernel, which nothing else here needs
+
+    started = time.monotonic()
+    game = Game(problem, replace(settings, scenarios=scenarios), control)
+    x = game.react(here_and_now(x)).x
+    if control and control.cancelled:
+        raise InputError("The validation was cancelled.")
+    if settings.time_limit and time.monotonic() - started >= settings.time_limit:
+        cause = f"Solving the recourse of {len(scenarios):,} scenarios is past the limit of {settings.time_limit:g} s."
+        raise LimitError(cause, "Use fewer scenarios.")
+    trial = _trial(problem, settings, scenarios, x)
+    return replace(trial, stuck=_without_recourse(trial))
+
+
+def decision_of(result: Result) -> Point:
+    if result.x is None:
+        raise InputError("No feasible point was found, so there is no decision to validate.")
+    return result.x
+
+
+def refuse_committed(problem: Problem, settings: Resolved) -> None:
+    if settings.recourse == "committed" and recourse_names(problem):
+        raise InputError(
+            "Committed recourse fixes a move for each scenario that it was solved on, and has none for a new one.",
+            "Use adaptive or shared recourse.",
+        )
+
+
+def _trial(problem: Problem, settings: Resolved, scenarios: Scenarios, x: Point) -> Trial:
+    if set(x) != {variable.name for variable in problem.variables}:
+        raise InputError("The result has other variables than the problem.", "Give the problem that was solved.")
+    moves = {name: np.array(value) if isinstance(value, list) else value for name, value in x.items()}
+    return Trial(problem, settings, scenarios, moves, np.zeros(len(scenarios), bool))
+
+
+def _without_recourse(trial: Trial) -> Flags:
+    """Where the game of recourse ended on a broken constraint or an undefined objective."""
+    problem, stuck = trial.problem, np.zeros(len(trial), bool)
+    at = PlainPoint(problem, trial.settings, trial.scenarios, trial.x)
+    for level in problem.levels:
+        for constraint in level.constraints:
+            if _waits(problem, *_excesses(constraint)):
+                stuck |= ~trial.holds(constraint)
+        for node in walk(Call("E", (level.objective,)), dict(problem.lets)):
+            if isinstance(node, Call) and node.op == "E" and _waits(problem, node):
+                value = at.evaluate(node.args[0])
+                stuck |= np.isnan(value) if np.ndim(value) else False
+    return stuck
+
+
+def _excesses(constraint: Constraint) -> list[Expr]:
+    return [event.excess for event in (constraint.events if isinstance(constraint, Chance) else (constraint,))]
+
+
+def _waits(problem: Problem, *exprs: Expr) -> bool:
+    return any(recourse_names(problem) & names_in(expr, dict(problem.lets)) for expr in exprs)

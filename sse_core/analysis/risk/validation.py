@@ -1,0 +1,247 @@
+"""How a decision fares on scenarios that it was not solved on."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import asdict, dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+
+import sse_core
+from sse_core.analysis.risk.intervals import CONFIDENCE, Interval, binomial_interval
+from sse_core.analysis.risk.simulation import (
+    Promise,
+    Trial,
+    decision_of,
+    here_and_now,
+    in_sample,
+    play,
+    promises,
+    refuse_committed,
+    some_rows,
+)
+from sse_core.model import limits
+from sse_core.model.control import Control
+from sse_core.model.errors import InputError, LimitError
+from sse_core.model.expression import names_in
+from sse_core.model.problem import Comparison, Problem
+from sse_core.model.result import FEASIBILITY_TOLERANCE, Result
+from sse_core.model.scenarios import Scenarios
+from sse_core.model.settings import Resolved
+from sse_core.scenarios import draw, fresh
+
+FEWEST_ROWS = 20  # in a table that is to be split
+_ENOUGH = 500  # scenarios, below which objectives' intervals get a warning
+_HOLD_OUT_STREAM = 0x5CE4
+
+Verdict = Literal["kept", "broken", "undecided"]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A quantity on the solver's own scenarios, and on the new ones with its confidence limits."""
+
+    in_sample: float
+    value: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class ConstraintEstimate(Estimate):
+    """The reliability of a chance or almost-sure constraint, or the slack of one on E or Var."""
+
+    measure: Literal["reliability", "slack"]
+    required: float
+    verdict: Verdict  # undecided while `required` lies within the limits
+    level: int
+    text: str
+    line: int
+
+
+@dataclass(frozen=True)
+class Validation:
+    source: Literal["fresh", "held-out"]
+    count: int
+    solved_on: int  # scenarios
+    x: dict[str, float]  # the here-and-now moves that were tried. With held-out rows they are not the result's.
+    objectives: tuple[Estimate, ...]
+    constraints: tuple[ConstraintEstimate, ...]
+    no_recourse: int  # scenarios without a feasible recourse
+    notes: tuple[str, ...]
+    confidence: float = CONFIDENCE
+
+
+@dataclass(frozen=True, eq=False)
+class Exam:
+    """One decision on the scenarios that it was solved on, and on others."""
+
+    result: Result
+    seen: Trial
+    unseen: Trial
+
+    @property
+    def held_out(self) -> bool:
+        return self.seen.scenarios.origin == "table"
+
+    def first(self, count: int) -> Exam:
+        return replace(self, unseen=self.unseen.only(slice(count)))
+
+
+def validate(problem: Problem, result: Result, count: int = 10_000, control: Control | None = None) -> Validation:
+    """Tries the result's decision on `count` fresh scenarios, or raises an InputError that says why it cannot.
+
+    A table has no fresh scenarios: up to `count` rows, and at most a third, are held out, and the problem is solved
+    again on the rest.
+    """
+    return summary(examine(problem, result, count, control))
+
+
+def checked_count(count: object) -> int:
+    fix = f"Use a whole number from 2 to {limits.MAX_SCENARIOS:,}."
+    if not isinstance(count, int | np.integer) or count < 2:
+        raise InputError(f"A validation cannot use {count!r:.40} scenarios.", fix)
+    if count > limits.MAX_SCENARIOS:
+        raise LimitError(f"A validation on {count:,} scenarios is past the limit of {limits.MAX_SCENARIOS:,}.", fix)
+    return int(count)
+
+
+def examine(problem: Problem, result: Result, count: int, control: Control | None = None) -> Exam:
+    count, settings = checked_count(count), result.settings
+    if not problem.randoms:
+        raise InputError("Nothing in the problem is random, so there are no fresh scenarios.", "Add a random line.")
+    decision_of(result)
+    refuse_committed(problem, settings)
+    own = draw(problem, settings)
+    if own.origin != "table":
+        unseen = fresh(problem, settings, count)
+    else:
+        rest, unseen = split_table(own, len(own) - min(count, len(own) // 3), settings.seed)
+        result = sse_core.solve(problem, replace(settings, scenarios=rest), control)
+        if control and control.cancelled:
+            raise InputError("The validation was cancelled.")
+        if result.x is None:
+            cause = f"With {len(unseen):,} rows held out, no feasible point was found on the other {len(rest):,}."
+            raise InputError(cause, "Another seed holds out other rows.")
+    return Exam(result, in_sample(problem, result), play(problem, result, unseen, control))
+
+
+def split_table(table: Scenarios, kept: int, seed: int) -> tuple[Scenarios, Scenarios]:
+    """`kept` rows picked at random, and the others in random order."""
+    if len(table) < FEWEST_ROWS:
+        raise InputError(
+            f"A table has no distribution to draw fresh scenarios from, and {len(table)} rows are too few to hold "
+            "some out.",
+            f"Give at least {FEWEST_ROWS} rows, or use a distribution such as normal(10, 2).",
+        )
+    if not equally_likely(table):
+        cause = "The table's rows have unequal weights, so those held out would not be a fair sample."
+        raise InputError(cause, "Use equally likely rows, or a discrete distribution.")
+    order = np.random.default_rng([seed, _HOLD_OUT_STREAM]).permutation(len(table))
+    return some_rows(table, np.sort(order[:kept])), some_rows(table, order[kept:])
+
+
+def equally_likely(scenarios: Scenarios) -> bool:
+    return bool(np.ptp(scenarios.weights) <= 1e-9 * scenarios.weights[0])
+
+
+def summary(exam: Exam) -> Validation:
+    problem, settings = exam.seen.problem, exam.seen.settings
+    objectives = tuple(
+        Estimate(exam.seen.objective(level), **asdict(exam.unseen.objective_interval(level)))
+        for level in range(len(problem.levels))
+    )
+    constraints = (
+        *(reliability(exam, promise) for promise in promises(problem, settings)),
+        *(_slack(exam, level, item) for level, item in _on_moments(problem, settings)),
+    )
+    return Validation(
+        source="held-out" if exam.held_out else "fresh",
+        count=len(exam.unseen),
+        solved_on=len(exam.seen),
+        x=here_and_now(decision_of(exam.result)),
+        objectives=objectives,
+        constraints=constraints,
+        no_recourse=int(exam.unseen.stuck.sum()),
+        notes=_notes(exam, objectives),
+    )
+
+
+def reliability(exam: Exam, promise: Promise) -> ConstraintEstimate:
+    item, required = promise.constraint, promise.probability
+    found = binomial_interval(int(exam.unseen.holds(item).sum()), len(exam.unseen))
+    verdict: Verdict = "broken" if found.high < required else "kept" if found.low >= required else "undecided"
+    before = exam.seen.reliability(item)
+    return ConstraintEstimate(
+        before,
+        found.value,
+        found.low,
+        found.high,
+        "reliability",
+        required,
+        verdict,
+        promise.level,
+        item.text,
+        item.line,
+    )
+
+
+def _on_moments(problem: Problem, settings: Resolved) -> list[tuple[int, Comparison]]:
+    """The constraints whose random parts all stand under E or Var."""
+    randoms, lets = {random.name for random in problem.randoms}, dict(problem.lets)
+    promised = [promise.constraint for promise in promises(problem, settings)]
+    return [
+        (index, item)
+        for index, level in enumerate(problem.levels)
+        for item in level.constraints
+        if isinstance(item, Comparison) and item not in promised and randoms & names_in(item.excess, lets)
+    ]
+
+
+def _slack(exam: Exam, level: int, item: Comparison) -> ConstraintEstimate:
+    excess = exam.unseen.interval(item.excess)
+    found = Interval(0.0 - excess.value, 0.0 - excess.high, 0.0 - excess.low)
+    margin, equality = FEASIBILITY_TOLERANCE, item.relation == "="
+    verdict: Verdict = "undecided"
+    if math.isnan(found.value) or found.high < -margin or (equality and found.low > margin):
+        verdict = "broken"
+    elif found.low >= -margin and (not equality or found.high <= margin):
+        verdict = "kept"
+    before = float(exam.seen.slack(item)[0])
+    return ConstraintEstimate(
+        before, found.value, found.low, found.high, "slack", 0.0, verdict, level, item.text, item.line
+    )
+
+
+def _notes(exam: Exam, objectives: tuple[Estimate, ...]) -> tuple[str, ...]:
+    count, stuck, notes = len(exam.unseen), int(exam.unseen.stuck.sum()), []
+    if exam.held_out:
+        notes.append(
+            f"A table has no fresh scenarios, so {count:,} of its rows were held out and the problem was solved again "
+            f"on the other {len(exam.seen):,}. These figures are for that decision."
+        )
+    if exam.seen.scenarios.origin == "enumerated":
+        notes.append("The solver saw every scenario with its exact weight, so the in-sample figures are the true ones.")
+    if stuck:
+        notes.append(
+            f"In {stuck:,} of the {count:,} scenarios no feasible recourse was found. They count as failures of every "
+            "constraint on recourse, and the objectives leave them out."
+        )
+    for level, estimate in zip(exam.seen.problem.levels, objectives, strict=True):
+        if math.isnan(estimate.value) and stuck < count:
+            notes.append(f"The objective of {level.name} is undefined in some of the new scenarios.")
+    if count < _ENOUGH and any(estimate.low < estimate.high for estimate in objectives):
+        notes.append("With so few scenarios, the interval of a skewed objective may be too narrow.")
+    if exam.result.status != "verified":
+        notes.append("The decision is unverified: a follower may have a better reaction than the one tried here.")
+    return tuple(notes)
+
+
+def validation_to_dict(validation: Validation) -> dict[str, Any]:
+    """Strict JSON data: a number that is not finite becomes null."""
+
+    def strict(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        return {key: None if isinstance(item, float) and not math.isfinite(item) else item for key, item in pairs}
+
+    return asdict(validation, dict_factory=strict)

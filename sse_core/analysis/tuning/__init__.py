@@ -1,0 +1,1 @@
+"""Sweeps over the settings: planning, running, scoring and ranking them."""

@@ -1,0 +1,120 @@
+"""One run of a sweep: solved, and then judged in ways that a lucky sample or a sloppy follower cannot help."""
+
+from __future__ import annotations
+
+import math
+import time
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import sse_core
+from sse_core.analysis.risk.simulation import here_and_now, in_sample, play, recourse_names
+from sse_core.analysis.risk.validation import Exam, summary
+from sse_core.analysis.tuning.sweep import basis
+from sse_core.model.control import Control
+from sse_core.model.errors import InputError, LimitError
+from sse_core.model.problem import Problem
+from sse_core.model.result import REGRET_TOLERANCE, Result, Status, Stopped
+from sse_core.model.scenarios import Scenarios
+from sse_core.model.settings import Resolved, Settings
+from sse_core.scenarios import fresh
+
+_FRESH, _FRESH_WITH_RECOURSE = 10_000, 500  # adaptive recourse is a game of its own in every scenario
+
+
+@dataclass(frozen=True)
+class Score:
+    """What one run came to. None marks what it does not have."""
+
+    status: Status | Literal["refused"]
+    stopped: Stopped = "finished"
+    objectives: tuple[float, ...] | None = None  # as reported
+    moves: tuple[tuple[str, float], ...] = ()  # the here-and-now ones
+    fresh: tuple[float, ...] | None = None  # the objectives of those moves on fresh scenarios
+    answered: float | None = None  # the leader's objective with the followers solved again, if that is feasible
+    flattered: bool = False  # the reported objective is better than the leader's move deserves
+    regret: float | None = None  # the largest among the followers, over 1 + |F|
+    shortfall: float | None = None  # the most by which a constraint misses its reliability on fresh scenarios
+    evaluations: int | None = None
+    seconds: float | None = None  # of one core, which neither a pause nor a busy machine adds to
+    note: str = ""
+
+
+def fresh_count(problem: Problem, settings: Resolved) -> int:
+    return _FRESH_WITH_RECOURSE if settings.recourse == "adaptive" and recourse_names(problem) else _FRESH
+
+
+def common_scenarios(problem: Problem, settings: Resolved) -> Scenarios:
+    """The same fresh scenarios for every seed and n, so that their luck cancels in a comparison."""
+    return fresh(problem, replace(settings, seed=0), fresh_count(problem, settings))
+
+
+def score(problem: Problem, settings: Settings, control: Control | None = None) -> Score:
+    """Solves on one core. Settings that the solver refuses give a score that says why."""
+    from sse_core.search.warmup import ensure_kernel
+
+    ensure_kernel()
+    solve, started = sse_core.solve, time.thread_time()
+    try:
+        result = solve(problem, replace(settings, threads=1), control)
+    except InputError as error:
+        return Score("refused", note=_one_line(error))
+    found = Score(result.status, result.stopped, evaluations=result.evaluations, seconds=time.thread_time() - started)
+    if result.x is None or result.objectives is None:
+        return found
+    moves = tuple(here_and_now(result.x).items())
+    found = replace(found, objectives=result.objectives, moves=moves, regret=_regret(result))
+    try:
+        found = _against_proper_followers(problem, result, found, control)
+        if basis(problem, result.settings) == "fresh":
+            found = _on_fresh_scenarios(problem, result, replace(found, answered=None), control)
+    except InputError as error:
+        found = replace(found, answered=None, note=f"Not judged. {_one_line(error)}")
+    return replace(found, stopped="cancelled") if control and control.cancelled else found
+
+
+def _regret(result: Result) -> float | None:
+    assert result.objectives is not None
+    shares = [regret.gain / (1 + abs(result.objectives[regret.level])) for regret in result.regrets]
+    checked = len(shares) == len(result.objectives) - 1 and all(map(math.isfinite, shares))
+    return max(shares, default=0.0) if checked else None
+
+
+def _against_proper_followers(problem: Problem, result: Result, found: Score, control: Control | None) -> Score:
+    assert result.objectives is not None
+    reported = result.objectives[0]
+    if len(problem.levels) == 1 or (result.status == "verified" and result.settings.method == "refined"):
+        return replace(found, answered=reported)
+    answered = _answered(problem, result, result.settings, control)
+    gain = math.inf if answered is None else problem.levels[0].sign * (answered - reported)
+    return replace(found, answered=answered, flattered=gain > REGRET_TOLERANCE * (1 + abs(reported)))
+
+
+def _on_fresh_scenarios(problem: Problem, result: Result, found: Score, control: Control | None) -> Score:
+    scenarios = common_scenarios(problem, result.settings)
+    tried = summary(Exam(result, in_sample(problem, result), play(problem, result, scenarios, control)))
+    objectives = tuple(estimate.value for estimate in tried.objectives)
+    misses = [item.required - item.value for item in tried.constraints]
+    if not all(map(math.isfinite, (*objectives, *misses))):
+        raise InputError("An objective or a constraint is undefined in some of the fresh scenarios.")
+    answered = _answered(problem, result, replace(result.settings, scenarios=scenarios), control)
+    shortfall = max(tried.no_recourse / tried.count, *misses, 0.0)
+    return replace(found, fresh=objectives, answered=answered, shortfall=round(shortfall, 12))
+
+
+def _answered(problem: Problem, result: Result, settings: Resolved, control: Control | None) -> float | None:
+    """What the leader's move is worth when the followers are solved tightly; None if it is then infeasible."""
+    from sse_core.solvers.reactions import Game
+
+    assert result.x is not None
+    waiting = recourse_names(problem) if settings.recourse == "adaptive" else set()
+    move = {it.name: result.x[it.name] for it in problem.levels[0].variables if it.name not in waiting}
+    started = time.monotonic()
+    outcome = Game(problem, settings, control).react(move)
+    if settings.time_limit and time.monotonic() - started >= settings.time_limit:
+        raise LimitError(f"Solving the followers again is past the limit of {settings.time_limit:g} s.")
+    return outcome.objectives[0] if outcome.feasible and math.isfinite(outcome.objectives[0]) else None
+
+
+def _one_line(error: InputError) -> str:
+    return " ".join(f"{error.cause} {error.fix}".split())

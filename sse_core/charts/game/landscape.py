@@ -1,0 +1,107 @@
+"""A level's landscape with its choice, and the moves of whoever has taken its seat."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from sse_core.analysis.game.landscape import Landscape
+from sse_core.charts.marks import Trace, broken, dots, labelled, line, variable_axis
+from sse_core.charts.style import BAD, INK, MUTED, Figure, axis, escape, faded, figure, level_colour
+from sse_core.model.events import Axis
+from sse_core.model.problem import Level
+from sse_core.model.scenarios import Floats
+from sse_core.report.words import format_number
+
+_DASHES = ("dot", "solid", "dash")
+
+
+def objective_title(level: Level) -> str:
+    return "Objective (higher is better)" if level.sense == "max" else "Objective (lower is better)"
+
+
+def landscape_traces(view: Landscape, name: str = "", dash: str = "solid", width: float = 2.5) -> list[Trace]:
+    """The line, and a dot for each feasible move that it cannot show because no other is joined to it."""
+    colour = level_colour(view.axis.level)
+    alone = ~np.append(view.joined, False) & ~np.append(False, view.joined) & np.isfinite(view.values)
+    if not view.joined.any():
+        return [dots(view.moves, view.values, colour, name, 8 if dash == "solid" else 14, _symbol(dash))]
+    drawn = line(broken(view.moves, view.joined), broken(view.values, view.joined), colour, name, width, dash)
+    return [drawn, *([dots(view.moves[alone], view.values[alone], colour, size=6)] if alone.any() else [])]
+
+
+def choice_dot(view: Landscape, name: str = "") -> Trace:
+    return dots(view.choice, view.value_of_choice, level_colour(view.axis.level), name, 14) | {"meta": "choice"}
+
+
+def level_figure(level: Level, moving: Axis, views: Sequence[Landscape], height: int) -> Figure:
+    """With no views yet, the empty axes."""
+    traces = []
+    for view, dash in zip(views, _DASHES if len(views) > 1 else ("solid",), strict=False):
+        traces += [*landscape_traces(view, escape(view.scenario), dash), choice_dot(view)]
+    if len(views) == 1 and not views[0].scenario:
+        traces[-1] |= {"name": "its choice", "showlegend": True}
+    return _framed(traces, level, moving, views, height)
+
+
+def seat_figure(
+    level: Level,
+    moving: Axis,
+    moves: Floats,
+    values: Floats,
+    height: int,
+    revealed: Sequence[Landscape] = (),
+    best: tuple[float, float] | None = None,
+) -> Figure:
+    """The last move is the current one. An infeasible move has no value, and is drawn along the bottom edge."""
+    colour, traces = level_colour(moving.level), []
+    for view in revealed:
+        name = "others at their best" if view.others_adjust else "others held" if len(revealed) > 1 else ""
+        traces += landscape_traces(view, name, *(("dash", 1.5) if view.others_adjust else ("solid", 2.5)))
+    if len(moves) > 1:
+        traces.append(dots(moves[:-1], values[:-1], faded(colour, 0.5), "earlier", 8))
+    if (ruled_out := np.isnan(values)).any():
+        crosses = dots(moves[ruled_out], np.full(ruled_out.sum(), 0.05), BAD, "infeasible", 11, "x")
+        traces.append(crosses | {"yaxis": "y2", "hovertemplate": "%{x:.4~g}: infeasible<extra></extra>"})
+    if best:
+        traces.append(dots(*best, INK, "best", 17, "star"))
+    if len(moves) and not ruled_out[-1]:
+        traces.append(
+            labelled(
+                dots(moves[-1], values[-1], colour, "you", 14),
+                format_number(values[-1], 4, 1e-7 * np.nanmax(np.abs(values))),
+                "top right",
+            )
+        )
+    drawn = _framed(traces, level, moving, [view for view in revealed if not view.others_adjust], height)
+    drawn["layout"]["yaxis2"] = {"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True}
+    if len(moves):
+        place = {"x0": float(moves[-1]), "x1": float(moves[-1]), "y0": 0, "y1": 1, "yref": "paper", "layer": "below"}
+        drawn["layout"]["shapes"].append(
+            {"type": "line", **place, "line": {"color": colour, "width": 1, "dash": "dot"}}
+        )
+    return drawn
+
+
+def _framed(traces: list[Trace], level: Level, moving: Axis, views: Sequence[Landscape], height: int) -> Figure:
+    shade = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "line": {"width": 0}, "layer": "below"}
+    shade["fillcolor"] = faded(MUTED, 0.24 / max(1, len(views)))
+    stretches = [stretch for view in views for stretch in view.infeasible_stretches()]
+    wide = [(start, end) for start, end in stretches if end - start > 0.22 * (moving.upper - moving.lower)]
+    note = {"text": "infeasible", "yref": "paper", "y": 0.5, "showarrow": False, "opacity": 0.7}
+    has_values = any(value is not None for trace in traces if "yaxis" not in trace for value in trace["y"])
+    return figure(
+        [*traces, dots([], [], MUTED)],  # without any trace on them, the axes would not be drawn
+        height=height,
+        xaxis=variable_axis(escape(moving.name), moving),
+        yaxis=axis(objective_title(level), showticklabels=has_values),
+        shapes=[shade | {"x0": start, "x1": end} for start, end in stretches],
+        annotations=[note | {"x": (start + end) / 2} for start, end in wide if len(views) == 1],
+        showlegend=True,
+        uirevision=f"{moving.name} {moving.lower} {moving.upper} {level.name}",
+    )
+
+
+def _symbol(dash: str) -> str:
+    return {"solid": "circle", "dash": "circle-open", "dot": "square-open"}[dash]

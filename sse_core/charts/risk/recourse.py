@@ -1,0 +1,62 @@
+"""Recourse decisions against the scenario."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from sse_core.analysis.risk.simulation import Trial
+from sse_core.charts.risk.layout import Trace, rows_height, short, stacked, value_axis, wrapped
+from sse_core.charts.style import Figure, axis, level_colour, values
+from sse_core.model.problem import Problem
+
+MOST_ROWS = 8
+MOST_DOTS = 1_000
+_MARKERS = {
+    "adaptive": {"symbol": "circle", "size": 8},
+    "shared": {"symbol": "line-ew-open", "size": 14, "line": {"width": 2}},
+    "committed": {"symbol": "diamond-open", "size": 14, "line": {"width": 1.5}},
+}
+
+
+def recourse_figure(problem: Problem, trials: Mapping[str, Trial], random: str) -> Figure:
+    """A row for each recourse variable, against one random variable, with a trace for each mode in `trials`."""
+    variables = [(i, v.name) for i, level in enumerate(problem.levels) for v in level.variables if v.recourse]
+    rows = []
+    for row, (level, name) in enumerate(variables[:MOST_ROWS]):
+        colour, heights = level_colour(level), []
+        traces: list[Trace] = []
+        for mode, trial in trials.items():
+            across = trial.scenarios.columns()[random][:MOST_DOTS]
+            order, moves = np.argsort(across), np.broadcast_to(trial.x[name], len(trial))[:MOST_DOTS]
+            heights += moves.tolist()
+            # With several random variables, a line would suggest that the move depends on this one alone.
+            joined = mode == "shared" or (mode == "adaptive" and len(problem.randoms) == 1)
+            traces.append(
+                {
+                    "type": "scatter",
+                    "mode": "lines"
+                    if mode == "shared" and len(order) > 1
+                    else "lines+markers"
+                    if joined
+                    else "markers",
+                    "name": mode.capitalize(),
+                    "legendgroup": mode,
+                    "showlegend": row == 0,
+                    "x": values(across[order]),
+                    "y": values(moves[order]),
+                    "line": {
+                        "color": colour,
+                        "width": 2 if mode == "shared" else 1,
+                        "dash": "dash" if mode == "shared" else "solid",
+                    },
+                    "marker": {"color": colour, **_MARKERS[mode]},
+                    "hovertemplate": "%{y:.5g} at %{x:.5g}<extra></extra>",
+                }
+            )
+        rows.append(
+            (value_axis(f"{short(name, 16)}<br>{wrapped(problem.levels[level].name, 16)}", heights, colour), traces)
+        )
+    x = axis(f"Scenario: {short(random)}")
+    return stacked(rows, x, rows_height(len(rows)), showlegend=True, uirevision=f"{random}|{variables}")

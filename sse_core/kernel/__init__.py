@@ -1,1 +1,0 @@
-"""A problem and its scenarios to fast objective and constraint evaluation."""

@@ -1,0 +1,26 @@
+"""Comparing an answer with a problem's `known` and `published` lines. No solver imports this."""
+
+from __future__ import annotations
+
+from sse_core.model.problem import Problem, Reference
+from sse_core.model.settings import Resolved, resolve
+
+_MEANING = ("params", "scenarios", "alpha", "gamma1", "gamma2", "recourse", "ties", "coupling")
+
+
+def relative_error(value: float, known: float) -> float:
+    """Relative to the known value, and absolute where that is smaller than 1."""
+    return abs(value - known) / max(1.0, abs(known))
+
+
+def known_applies(problem: Problem, settings: Resolved) -> bool:
+    """Whether these settings leave the problem as its `known` and `published` lines mean it."""
+    written = resolve(problem)
+    return all(getattr(settings, key) == getattr(written, key) for key in _MEANING)
+
+
+def references(problem: Problem, settings: Resolved) -> tuple[Reference, Reference]:
+    """The known and the published answer; empty where the settings make it another problem than they were given for."""
+    if not known_applies(problem, settings):
+        return Reference(), Reference()
+    return problem.known or Reference(), problem.published or Reference()

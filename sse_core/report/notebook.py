@@ -1,0 +1,78 @@
+"""How a problem and a result show at a prompt and in a notebook. The user's text stays text."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from html import escape
+
+from sse_core.model.problem import Problem
+from sse_core.model.result import Result
+from sse_core.model.shown import as_html, as_line
+from sse_core.report.words import format_number, format_point, verdict
+
+_LINE = 160
+_LEFT = 'style="text-align:left"'
+
+
+@as_line.register
+def _problem_line(problem: Problem) -> str:
+    title = f" {_short(problem.title, 60)!r}" if problem.title else ""
+    return f"<Problem{title}: {_size(problem)}>"
+
+
+@as_line.register
+def _result_line(result: Result) -> str:
+    parts = [_status(result)]
+    if result.x is not None and result.objectives is not None:
+        objectives = ", ".join(f"F{level} = {format_number(value)}" for level, value in enumerate(result.objectives, 1))
+        parts += [_short(format_point(result.x), _LINE), objectives]
+    return f"<Result {'; '.join(parts)}>"
+
+
+@as_html.register
+def _problem_html(problem: Problem) -> str:
+    heading = f"<p><b>{escape(problem.title or 'Problem')}</b>: {_size(problem)}</p>"
+    return _box(f'{heading}<pre style="max-height:30em;overflow:auto">{escape(problem.text)}</pre>')
+
+
+@as_html.register
+def _result_html(result: Result) -> str:
+    parts = [f"<p>{escape(verdict(result))}</p>"]
+    if result.x is not None and result.objectives is not None:
+        regrets = {regret.level: format_number(regret.gain, 2) for regret in result.regrets}
+        levels = (
+            (name, format_number(value), regrets.get(level, "not checked") if level else "–")
+            for level, (name, value) in enumerate(zip(result.level_names, result.objectives, strict=True))
+        )
+        parts += [f"<p><b>{escape(format_point(result.x))}</b></p>", _table(("Level", "Objective", "Regret"), levels)]
+    parts.append(f"<p><small>{result.evaluations:,} evaluations in {format_number(result.seconds, 2)} s</small></p>")
+    return _box("".join(parts))
+
+
+def _status(result: Result) -> str:
+    return result.status if result.stopped == "finished" else f"{result.status} ({result.stopped})"
+
+
+def _size(problem: Problem) -> str:
+    counts = {
+        "level": len(problem.levels),
+        "variable": len(problem.variables),
+        "constraint": sum(len(level.constraints) for level in problem.levels),
+        "random variable": len(problem.randoms),
+    }
+    return ", ".join(f"{count:,} {noun}{'s' * (count > 1)}" for noun, count in counts.items() if count)
+
+
+def _short(text: str, most: int) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def _table(header: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
+    head = "".join(f"<th {_LEFT}>{name}</th>" for name in header)
+    body = "".join("<tr>" + "".join(f"<td {_LEFT}>{escape(cell)}</td>" for cell in row) + "</tr>" for row in rows)
+    return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+
+
+def _box(content: str) -> str:
+    """The classes keep a notebook's MathJax from reading `$…$` in a title as a formula."""
+    return f'<div class="tex2jax_ignore mathjax_ignore">{content}</div>'

@@ -1,0 +1,50 @@
+"""Graph nodes to tapes, and the registers that they work in."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from sse_core.algebra.graph import Graph
+from sse_core.search.compiled.interpreter import FIRST_VARIES, OPERATIONS, POW, SECOND_VARIES, Memory, Tape
+
+_CODES = {name: code for code, name in enumerate(OPERATIONS)}
+
+
+class Assembler:
+    """A node has the same register in every tape, so one tape can read what another has calculated."""
+
+    def __init__(self, graph: Graph, slots: int) -> None:
+        self.graph = graph
+        self.size = slots
+        self._registers: dict[int, int] = {}
+
+    def register(self, node: int) -> int:
+        graph = self.graph
+        if graph.ops[node] == "slot":
+            return graph.slot_of(node)
+        if node not in self._registers:
+            self._registers[node] = self.size
+            self.size += len(graph.weights) if graph.varies[node] else 1
+        return self._registers[node]
+
+    def tape(self, nodes: Iterable[int]) -> Tape:
+        """Calculates `nodes`, in the order given, which must put arguments first."""
+        graph, code, cost = self.graph, [], 0
+        for node in nodes:
+            if graph.args[node]:
+                op, first, last = _CODES[graph.ops[node]], graph.args[node][0], graph.args[node][-1]
+                flags = FIRST_VARIES * graph.varies[first] + SECOND_VARIES * graph.varies[last]
+                code += [op + flags, self.register(node), self.register(first), self.register(last)]
+                cost += (10 if op >= POW else 1) * (1 + len(graph.weights) // 3 if flags else 1)
+        return Tape(code=code, length=len(code) // 4, cost=cost)
+
+    def memory(self) -> Memory:
+        """Fresh registers for the tapes made so far. Each thread needs its own."""
+        registers, weights = np.zeros(self.size), self.graph.weights
+        for node, register in self._registers.items():
+            if node in self.graph.constants:
+                value = self.graph.constants[node]
+                registers[register : register + np.size(value)] = value
+        return Memory(registers=registers, scenarios=len(weights), weights=weights, order=np.zeros(len(weights), int))

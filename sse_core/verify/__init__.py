@@ -1,0 +1,1 @@
+"""Whether a point is an answer: plain evaluation, and the follower check."""

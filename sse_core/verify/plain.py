@@ -1,0 +1,60 @@
+"""What a problem's objectives and constraints come to at one point, by plain averaging in NumPy."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from functools import reduce
+
+import numpy as np
+
+from sse_core.algebra.graph import WEIGHT_ROUNDING, rank
+from sse_core.model.evaluation import Evaluator, Value
+from sse_core.model.problem import Chance, Constraint, Problem
+from sse_core.model.result import FEASIBILITY_TOLERANCE, ConstraintState
+from sse_core.model.scenarios import Scenarios
+from sse_core.model.settings import Resolved
+
+
+class PlainPoint:
+    """Shares no arithmetic with the compiled kernel. Every reported number comes from here."""
+
+    def __init__(self, problem: Problem, settings: Resolved, scenarios: Scenarios, x: Mapping[str, Value]) -> None:
+        self._problem, self._settings, self._weights = problem, settings, scenarios.weights
+        moves = {name: np.asarray(value, float) if np.ndim(value) else value for name, value in x.items()}
+        values = {**settings.params, **scenarios.columns(), **moves}
+        self.evaluate = Evaluator(values, dict(problem.lets), settings.sliders, scenarios.weights)
+
+    def objective(self, level: int) -> float:
+        """As written: `max` is not negated. NaN where it is undefined."""
+        player, settings = self._problem.levels[level], self._settings
+        value = self.evaluate(player.objective)
+        if self._problem.varies(player.objective):
+            with np.errstate(all="ignore"):
+                risk = settings.gamma2 * self.evaluate.variance(value)
+                value = settings.gamma1 * self.evaluate.mean(value) + player.sign * risk
+        return float(value) + 0.0 if math.isfinite(value) else math.nan
+
+    def excess(self, constraint: Constraint) -> Value:
+        """At most 0 where it holds; one per scenario if it varies. A joint chance constraint gives its worst event."""
+        if isinstance(constraint, Chance):
+            return reduce(np.maximum, map(self.excess, constraint.events))
+        value = self.evaluate(constraint.excess)
+        return np.abs(value) if constraint.relation == "=" else value
+
+    def state(self, level: int, constraint: Constraint) -> ConstraintState:
+        excess = self.excess(constraint)
+        needed = float(self.evaluate(constraint.probability)) if isinstance(constraint, Chance) else 1.0
+        critical, reliability = float(np.max(excess)), None
+        if np.ndim(excess):
+            reliability = min(1.0, float(self._weights @ (excess <= FEASIBILITY_TOLERANCE)))
+            if needed < 1 and math.isfinite(critical):
+                critical = float(excess[rank(excess, self._weights, needed)[0]])
+        if needed <= WEIGHT_ROUNDING and math.isfinite(critical):
+            critical = min(float(np.min(excess)), 0.0)
+        slack = 0.0 - critical if math.isfinite(critical) else None
+        return ConstraintState(level, constraint.text, constraint.line, slack, reliability)
+
+    def constraints(self) -> tuple[ConstraintState, ...]:
+        levels = enumerate(self._problem.levels)
+        return tuple(self.state(index, constraint) for index, level in levels for constraint in level.constraints)

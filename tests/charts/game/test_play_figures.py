@@ -1,0 +1,62 @@
+import json
+
+import numpy as np
+import pytest
+
+from sse_core import gallery, parse
+from sse_core.analysis.game import geometry
+from sse_core.analysis.game.landscape import held
+from sse_core.analysis.game.whatif import Arrangement
+from sse_core.charts.game.geometry import plane_figure, surface_figure
+from sse_core.charts.game.landscape import level_figure, seat_figure
+from sse_core.charts.game.whatif import comparison_figure
+from sse_core.solvers.reactions import Game
+
+MARKUP = parse("level <a href=x>A</a>\nvar x in [0, 1]\nmin x y\nlevel <i>B\nvar y in [0, 1]\nmax y - x")
+
+
+def named(figure, name):
+    return next(trace for trace in figure["data"] if trace["name"] == name)
+
+
+def test_the_pen_lifts_at_a_jump():
+    game = Game(gallery.entry("markets/entry_deterrence").problem)
+    view = held(game, game.react({"q1": 2}).x, 0)
+    curve, choice, *_ = level_figure(game.problem.levels[0], game.axes[0], [view], 300)["data"]
+    gap = curve["y"].index(None)
+    assert (curve["y"][gap - 1], curve["y"][gap + 1]) == pytest.approx((8, 16), abs=1e-3)
+    assert (choice["x"], choice["y"]) == ([2], [pytest.approx(8)])
+
+
+def test_an_infeasible_move_has_no_height():
+    game = Game(MARKUP)
+    drawn = seat_figure(MARKUP.levels[0], game.axes[0], np.array([0.2, 0.9]), np.array([3.0, np.nan]), 300)
+    assert (named(drawn, "earlier")["y"], named(drawn, "infeasible")["x"]) == ([3], [0.9])
+    assert "you" not in [trace["name"] for trace in drawn["data"]]
+
+
+def test_the_total_subtracts_what_is_minimised():
+    drawn = comparison_figure(MARKUP, [Arrangement("A", "", {}, (2.0, 5.0)), Arrangement("B", "")], 400)
+    assert [trace["text"] for trace in drawn["data"]] == [[value, "none found"] for value in "253"]
+
+
+def test_names_stay_text():
+    figures = comparison_figure(MARKUP, [], 400), plane_figure(MARKUP, geometry.plane(Game(MARKUP)), None, 400)
+    for written in map(json.dumps, figures):
+        assert "&lt;a href" in written and "<a" not in written and "<i>" not in written
+
+
+def test_every_picture_in_the_gallery_has_its_parts():
+    pictured = 0
+    for entry in gallery.entries():
+        game, levels = Game(entry.problem), len(entry.problem.levels)
+        if geometry.has_picture(game.axes, levels):
+            pictured += 1
+            if levels == 2:
+                drawn = plane_figure(entry.problem, geometry.plane(game), None, 400)
+                assert named(drawn, "Constraint region")["x"] and named(drawn, "Reaction set")["x"]
+            else:
+                drawn = surface_figure(entry.problem, geometry.surface(game), None, 400)
+                assert drawn["data"][0]["i"] and any(named(drawn, "Induced path")["x"])
+            json.dumps(drawn, allow_nan=False)
+    assert pictured > 10

@@ -1,0 +1,59 @@
+import json
+
+import numpy as np
+import pytest
+
+from sse_core import gallery, parse, solve
+from sse_core.analysis.risk.reliability_price import alpha_plan, price_curve
+from sse_core.analysis.risk.simulation import promises
+from sse_core.analysis.risk.validation import examine
+from sse_core.charts.risk.curves import bought_figure, moves_figure, price_figure
+from sse_core.charts.risk.promise import MOST_DOTS, frequency_figure, outcome_figure, slack_figure
+from sse_core.charts.risk.recourse import recourse_figure
+
+PROBLEM = parse(gallery.entry("uncertainty/reserve_power").text.replace("level Grid operator", "level <i>Grid</i>"))
+
+
+@pytest.fixture(scope="module")
+def exam():
+    return examine(PROBLEM, solve(PROBLEM), 5000)
+
+
+def traces(figure, name):
+    return [trace for trace in figure["data"] if trace.get("name") == name]
+
+
+def test_violated_scenarios_are_marked_and_the_frequency_ends_at_their_share(exam):
+    (promise,) = promises(PROBLEM, exam.result.settings)
+    broken = exam.unseen.scenarios.values[:, 0] > exam.result.x["reserve"]
+    own, new, _ = traces(slack_figure(promise, exam.seen, exam.unseen), "Violated")
+    assert len(own["y"]) == 5 and len(new["y"]) == broken[-MOST_DOTS:].sum() and max(own["y"] + new["y"]) < 0
+    (observed,) = traces(frequency_figure(promise, exam.unseen), "Observed")
+    assert (observed["x"][-1], observed["y"][-1]) == (5000, pytest.approx(1 - broken.mean()))
+    assert traces(frequency_figure(promise, exam.first(0).unseen), "Observed")[0]["x"] == []
+
+
+def test_the_price_is_drawn_as_steps_with_the_infeasible_range_shaded_and_names_as_text(exam):
+    settings = exam.result.settings
+    plan = alpha_plan(PROBLEM, settings)
+    points = list(price_curve(plan, settings))
+    price = price_figure(plan, points, 0.8)
+    leader = price["data"][0]
+    assert leader["x"][:4] == [0.5, 0.52, 0.52, 0.56] and leader["y"][0] == leader["y"][1] < leader["y"][2]
+    assert leader["y"][-2:] == [None, None]
+    assert [(shape["x0"], shape["x1"]) for shape in price["layout"]["shapes"]] == [(0.96, 1), (0.8, 0.8)]
+    moves = moves_figure(plan, points, 0.8, exam.seen.scenarios.weights)
+    bought = bought_figure(plan, points, 0.8, promises(PROBLEM, settings))
+    for figure in (price, moves, bought, outcome_figure(0, exam.seen, exam.unseen)):
+        assert "<i>" not in json.dumps(figure, allow_nan=False)
+        assert all(axis["title"]["text"] for key, axis in figure["layout"].items() if "axis" in key)
+
+
+def test_outcomes_and_recourse_are_those_of_each_scenario():
+    problem = gallery.entry("uncertainty/capacity_game").problem
+    seen = examine(problem, solve(problem), 2).seen
+    (bars,) = outcome_figure(0, seen, None)["data"]
+    assert bars["x"] == pytest.approx(np.array([2, 12.5, 30]) - 3.6, abs=1e-3)
+    assert bars["y"] == pytest.approx([0.3, 0.4, 0.3])
+    incumbent, entrant = recourse_figure(problem, {"adaptive": seen}, "market")["data"]
+    assert incumbent["x"] == [4, 10, 16] and incumbent["y"] + entrant["y"] == pytest.approx([2, 5, 6, 1, 2.5, 5])

@@ -1,0 +1,79 @@
+"""The prose of a lesson is written for one outcome. These fail if the solver or a gallery problem gives another."""
+
+import json
+import math
+import re
+
+import pytest
+
+from pages.learn.lessons import chance, inducible, moving_first, sampling, third_level, ties
+from sse_core import solve
+from sse_core.model.control import Control
+
+
+def built(module):
+    lesson = module.build(Control())
+    frames = json.loads(lesson.film)["frames"]
+    assert len(frames) == math.prod(len(dial.positions) for dial in lesson.dials)
+
+    def readout(*labels):
+        index = 0
+        for dial, label in zip(lesson.dials, labels, strict=True):
+            index = index * len(dial.positions) + list(dial.positions).index(label)
+        return re.sub("</?b>", "", frames[index]["words"])
+
+    return lesson, " ".join(lesson.explanation.split()), readout
+
+
+def numbers(words):
+    return [float(number.replace(",", "")) for number in re.findall(r"\d[\d,]*(?:\.\d+)?", words)]
+
+
+def test_moving_first():
+    lesson, explanation, readout = built(moving_first)
+    assert lesson.options[lesson.answer] == "More than 3.33"
+    assert numbers(explanation) == pytest.approx(
+        [10 / 3, 5, 12.5, 18.75, 2.5, 25, 2.5, 12.5, 3.75**2, 9.375], abs=0.006
+    )
+    assert numbers(readout("5", "does its best")) == [5, 2.5, 12.5, 6.25, 18.75]
+    assert numbers(readout("2.5", "keeps a deal to make 2.5")) == [2.5, 2.5, 12.5, 12.5, 25]
+
+
+def test_the_inducible_region():
+    lesson, explanation, readout = built(inducible)
+    assert lesson.options[lesson.answer] == "To the lower edge"
+    assert "(4,&nbsp;4), at a cost of −12" in explanation
+    assert readout("1").endswith("−7.") and readout("1.1").endswith("−6.5.")  # the local optimum that it cites
+    assert "infeasible" in readout("0.9")
+
+
+def test_ties():
+    lesson, explanation, readout = built(ties)
+    assert lesson.options[lesson.answer] == "Less than 2"
+    assert numbers(explanation) == [0, 1, 1]
+    assert (numbers(readout("2", "the most")), numbers(readout("2", "the least"))) == ([2, 4, 4, 4], [2, 4, 2, 0])
+
+
+def test_a_third_level():
+    lesson, explanation, readout = built(third_level)
+    assert lesson.options[lesson.answer] == "Still 8"
+    assert numbers(explanation) == [8, 16, 8, 4]
+    assert (numbers(readout("8", "two firms")), numbers(readout("8", "three firms"))) == ([8, 4, 32], [8, 4, 2, 16])
+
+
+def test_a_sloppy_follower_fools_the_leader():
+    lesson, _, readout = built(sampling)
+    assert lesson.options[lesson.answer] == "More than 12.5"
+    tried, move, seen, worth = numbers(readout("12", "sloppily"))
+    assert tried == 48 and seen > 14 and worth == pytest.approx(move * (10 - move) / 2, abs=0.03)
+    assert numbers(readout("12", "carefully"))[2:] == pytest.approx([12.5, 12.5], abs=0.1)
+    assert solve(lesson.problem, lesson.settings).status == "unverified"
+
+
+def test_chance_constraints():
+    lesson, _, readout = built(chance)
+    assert lesson.options[lesson.answer] == "More"
+    reserve, cost, covered, days, fresh = numbers(readout("92%", "25 days"))
+    assert (covered, days) == (23, 25) and cost == pytest.approx(reserve**2 / 2, rel=0.005)
+    assert fresh == pytest.approx(50 * (1 + math.erf((reserve - 50) / 15 / math.sqrt(2))), abs=1.5)
+    assert fresh < 88
