@@ -14,7 +14,7 @@ may come from a link that anyone wrote, so check it. A page may let `InputError`
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 from urllib.parse import urlencode, urlsplit
 
@@ -23,7 +23,7 @@ import streamlit as st
 from sse_core.export.link import Setup, read_query, write_query
 from sse_core.model.errors import InputError
 from sse_core.model.problem import Problem
-from sse_core.model.settings import Resolved, Settings, resolve
+from sse_core.model.settings import SETTINGS, Resolved, Settings, resolve
 
 HOME = "explore"
 
@@ -185,5 +185,5 @@ def _update(**parts: Any) -> None:
 
 def _as_chosen(chosen: Settings) -> Settings:
     """A result's settings may be given too; how long and on how many cores it ran is the server's business."""
-    values = {field.name: getattr(chosen, field.name) for field in fields(Settings)}
-    return replace(Settings(**values), time_limit=None, threads=None, params=chosen.params or None)
+    values = {key: getattr(chosen, key) for key, setting in SETTINGS.items() if not setting.is_local}
+    return Settings(**values, params=chosen.params or None, scenarios=chosen.scenarios)

@@ -2,49 +2,76 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, fields
+from inspect import Parameter
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from sse_core import gallery
 from sse_core.language import load
 from sse_core.model import limits
+from sse_core.model.domains import OneOf, Whole
 from sse_core.model.errors import InputError
 from sse_core.model.problem import Problem
 from sse_core.model.scenarios import Scenarios
-from sse_core.model.settings import CHOICES
+from sse_core.model.settings import SETTINGS, Settings
 from sse_core.scenarios import read_table
 
-
-def _option(flag: str, metavar: str, text: str) -> Any:
-    return typer.Option(f"--{flag}", metavar=metavar, help=text, show_default=False)
-
-
-def _choice(key: str, text: str) -> Any:
-    return _option(key, "|".join(CHOICES[key]), text)
-
-
+Command = Callable[..., None]
 File = Annotated[str, typer.Argument(metavar="FILE", help="A .mlp file, or a gallery key such as paper/example1.")]
-Method = Annotated[str | None, _choice("method", "The tight search, or the paper's algorithm as printed.")]
-Beta = Annotated[float | None, _option("beta", "B", "Width of a cell.")]
-Rho = Annotated[int | None, _option("rho", "R", "Rounds of sampling.")]
-Particles = Annotated[int | None, _option("q", "Q", "Particles in the swarm.")]
-Steps = Annotated[int | None, _option("pi", "K", "Steps of the swarm.")]
-Count = Annotated[int | None, _option("n", "N", "Scenarios to draw.")]
-Alpha = Annotated[float | None, _option("alpha", "A", "Reliability of chance constraints, from 0 to 1.")]
-Gamma1 = Annotated[float | None, _option("gamma1", "G", "Weight of the mean, from 0 to 1.")]
-Gamma2 = Annotated[float | None, _option("gamma2", "G", "Weight of the variance; 1 - gamma1 unless given.")]
-Seed = Annotated[int | None, _option("seed", "S", "One seed gives one result.")]
-Recourse = Annotated[str | None, _choice("recourse", "When the wait-and-see moves are made.")]
-Ties = Annotated[str | None, _choice("ties", "Which of its equally good reactions a follower takes.")]
-Coupling = Annotated[str | None, _choice("coupling", "Whether a constraint binds its own level or all.")]
-Sampling = Annotated[str | None, _choice("sampling", "How scenarios are drawn.")]
-Params = Annotated[list[str] | None, _option("param", "NAME=VALUE", "Move a param; repeat for more.")]
-Table = Annotated[str | None, _option("scenarios", "FILE.csv", "Scenarios to use in place of the distributions.")]
-TimeLimit = Annotated[float | None, _option("time-limit", "SECONDS", "Stop then, with the best point so far.")]
-Threads = Annotated[int | None, _option("threads", "T", "Cores to use; all unless given.")]
+
+
+def _option(kind: Any, flag: str, placeholder: str, text: str) -> Any:
+    option = typer.Option(f"--{flag.replace('_', '-')}", metavar=placeholder, help=text, show_default=False)
+    return Annotated[kind | None, option]
+
+
+def _flag(key: str) -> Any:
+    """The annotation that makes a field of `Settings` an option."""
+    if key == "params":
+        return _option(list[str], "param", "NAME=VALUE", "Move a param; repeat for more.")
+    if key == "scenarios":
+        return _option(str, key, "FILE.csv", "Scenarios to use in place of the distributions.")
+    setting = SETTINGS[key]
+    kind = str if isinstance(setting.domain, OneOf) else int if isinstance(setting.domain, Whole) else float
+    return _option(kind, key, setting.placeholder, setting.help)
+
+
+if TYPE_CHECKING:
+    Threads = int | None
+else:
+    Threads = _flag("threads")
+
+
+@dataclass(frozen=True)
+class SettingFlags:
+    """What was typed for each field of `Settings`."""
+
+    typed: Mapping[str, Any]
+
+    def settings(self, problem: Problem) -> Settings:
+        params, scenarios = _read_params(self.typed["params"]), _read_scenarios(self.typed["scenarios"], problem)
+        return Settings(**{**self.typed, "params": params, "scenarios": scenarios})
+
+
+def with_setting_flags(command: Command) -> Command:
+    """Gives a command an option for each setting that it has none for, and hands them over as its `flags`."""
+    own = inspect.signature(command, eval_str=True).parameters
+    keys = [each.name for each in fields(Settings) if each.name not in own]
+    options = [Parameter(key, Parameter.KEYWORD_ONLY, default=None, annotation=_flag(key)) for key in keys]
+    parameters = [each for name, parameter in own.items() for each in (options if name == "flags" else [parameter])]
+
+    def run(**given: Any) -> None:
+        flags = SettingFlags({key: given.pop(key) for key in keys})
+        command(**given, flags=flags)
+
+    run.__doc__, run.__annotations__ = command.__doc__, {each.name: each.annotation for each in parameters}
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    return run
 
 
 def read_problem(file: str) -> Problem:
@@ -54,7 +81,7 @@ def read_problem(file: str) -> Problem:
     return load(file)
 
 
-def read_params(assignments: Sequence[str] | None) -> dict[str, float]:
+def _read_params(assignments: Sequence[str] | None) -> dict[str, float]:
     params = {}
     for assignment in assignments or ():
         name, _, value = assignment.partition("=")
@@ -65,7 +92,7 @@ def read_params(assignments: Sequence[str] | None) -> dict[str, float]:
     return params
 
 
-def read_scenarios(file: str | None, problem: Problem) -> Scenarios | None:
+def _read_scenarios(file: str | None, problem: Problem) -> Scenarios | None:
     if file is None:
         return None
     try:

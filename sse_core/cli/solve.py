@@ -10,7 +10,6 @@ from typing import Annotated
 
 import typer
 
-import sse_core
 from sse_core.cli import inputs
 from sse_core.cli.kernel import load_kernel
 from sse_core.cli.terminal import ExitStatus, interruptible, progress_bar, say
@@ -18,33 +17,19 @@ from sse_core.model.control import Control
 from sse_core.model.events import Finished, Round, Started
 from sse_core.model.problem import Problem
 from sse_core.model.result import Result
-from sse_core.model.settings import Settings, resolve
+from sse_core.model.scenarios import Scenarios
+from sse_core.model.settings import Resolved, resolve
 from sse_core.report.records import result_to_dict
 from sse_core.report.words import format_number
 from sse_core.scenarios import draw
 
 
+@inputs.with_setting_flags
 def command(
     file: inputs.File,
+    *,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object in place of the table.")] = False,
-    method: inputs.Method = None,
-    beta: inputs.Beta = None,
-    rho: inputs.Rho = None,
-    q: inputs.Particles = None,
-    pi: inputs.Steps = None,
-    n: inputs.Count = None,
-    alpha: inputs.Alpha = None,
-    gamma1: inputs.Gamma1 = None,
-    gamma2: inputs.Gamma2 = None,
-    seed: inputs.Seed = None,
-    recourse: inputs.Recourse = None,
-    ties: inputs.Ties = None,
-    coupling: inputs.Coupling = None,
-    sampling: inputs.Sampling = None,
-    param: inputs.Params = None,
-    scenarios: inputs.Table = None,
-    time_limit: inputs.TimeLimit = None,
-    threads: inputs.Threads = None,
+    flags: inputs.SettingFlags,
     validate: Annotated[
         int | None, typer.Option("--validate", metavar="N", help="Try the decision on N fresh scenarios.")
     ] = None,
@@ -59,28 +44,9 @@ def command(
     """
     started = time.perf_counter()
     problem = inputs.read_problem(file)
-    parse_seconds = time.perf_counter() - started
-    settings = Settings(
-        method=method,
-        beta=beta,
-        rho=rho,
-        q=q,
-        pi=pi,
-        n=n,
-        alpha=alpha,
-        gamma1=gamma1,
-        gamma2=gamma2,
-        seed=seed,
-        recourse=recourse,
-        ties=ties,
-        coupling=coupling,
-        sampling=sampling,
-        params=inputs.read_params(param),
-        scenarios=inputs.read_scenarios(scenarios, problem),
-        time_limit=time_limit,
-        threads=threads,
-    )
-    draw(problem, resolve(problem, settings))  # refuses bad settings before any wait for the compiler
+    settings = resolve(problem, flags.settings(problem))
+    scenarios = draw(problem, settings)  # here, so that bad settings are refused before any wait for the compiler
+    reading_seconds = time.perf_counter() - started
     if validate is not None:
         from sse_core.analysis.risk.validation import checked_count
         from sse_core.cli import validation
@@ -89,7 +55,7 @@ def command(
     if report is not None:
         from sse_core.cli import handout
 
-        handout.check_place(report, inputs=(file, scenarios))
+        handout.check_place(report, inputs=(file, flags.typed["scenarios"]))
     for note in problem.notes:
         say(f"Note, line {note.line}: {note.message}" if note.line else f"Note: {note.message}")
     interruptible(load_kernel)
@@ -97,8 +63,8 @@ def command(
     control = Control()
     rounds: list[Started | Round] | None = None if report is None else []
     with progress_bar("Solving", shown=not as_json) as advance:
-        result = interruptible(lambda: _run(problem, settings, control, advance, rounds), control)
-    result = replace(result, seconds=parse_seconds + result.seconds)
+        result = interruptible(lambda: _run(problem, settings, scenarios, control, advance, rounds), control)
+    result = replace(result, seconds=reading_seconds + result.seconds)
     if report is not None and rounds is not None:
         handout.write(report, problem, [*rounds, Finished(result)])
     tried = None if validate is None else validation.attempt(problem, result, validate)
@@ -117,12 +83,15 @@ def command(
 
 def _run(
     problem: Problem,
-    settings: Settings,
+    settings: Resolved,
+    scenarios: Scenarios,
     control: Control,
     advance: Callable[[float, str], None],
     kept: list[Started | Round] | None,
 ) -> Result:
-    for event in sse_core.stream(problem, settings, control):
+    from sse_core.solvers import run
+
+    for event in run.events(problem, settings, control, drawn=scenarios):
         if kept is not None and not isinstance(event, Finished):
             kept.append(event)
         if isinstance(event, Round):

@@ -49,31 +49,17 @@ Accuracy = Annotated[float, typer.Option(metavar="E", help="What the suggested s
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")]
 
 
+@inputs.with_setting_flags
 def command(
     file: inputs.File,
+    *,
     vary: Vary,
     out: Out,
     method: Methods = "both",
     seeds: Seeds = DEFAULT_SEEDS,
     accuracy: Accuracy = 1e-3,
     scheduler: Scheduler = None,
-    beta: inputs.Beta = None,
-    rho: inputs.Rho = None,
-    q: inputs.Particles = None,
-    pi: inputs.Steps = None,
-    n: inputs.Count = None,
-    alpha: inputs.Alpha = None,
-    gamma1: inputs.Gamma1 = None,
-    gamma2: inputs.Gamma2 = None,
-    seed: inputs.Seed = None,
-    recourse: inputs.Recourse = None,
-    ties: inputs.Ties = None,
-    coupling: inputs.Coupling = None,
-    sampling: inputs.Sampling = None,
-    param: inputs.Params = None,
-    scenarios: inputs.Table = None,
-    time_limit: inputs.TimeLimit = None,
-    threads: inputs.Threads = None,
+    flags: inputs.SettingFlags,
 ) -> None:
     """Try one or two settings over several seeds, and say which are worth their time.
 
@@ -84,28 +70,12 @@ def command(
     from sse_core.export.sweep_file import open_sweep_file
 
     problem = inputs.read_problem(file)
-    base = Settings(
-        beta=beta,
-        rho=rho,
-        q=q,
-        pi=pi,
-        n=n,
-        alpha=alpha,
-        gamma1=gamma1,
-        gamma2=gamma2,
-        recourse=recourse,
-        ties=ties,
-        coupling=coupling,
-        sampling=sampling,
-        params=inputs.read_params(param),
-        scenarios=inputs.read_scenarios(scenarios, problem),
-        time_limit=time_limit,
-    )
+    base = flags.settings(problem)
     if not 0 < accuracy < math.inf:
         raise InputError(f"--accuracy cannot be {accuracy:g}.", "Use a number above 0, such as 0.001.")
     varied = tuple(_read_vary(problem, base, assignment) for assignment in vary)
-    sweep = Sweep(problem, varied, _read_methods(method), range(seed or 0, (seed or 0) + seeds), base)
-    cores, control = None if threads is None else checked("threads", threads), Control()
+    sweep = Sweep(problem, varied, _read_methods(method), range(base.seed or 0, (base.seed or 0) + seeds), base)
+    cores, control = None if base.threads is None else checked("threads", base.threads), Control()
 
     with open_sweep_file(out, sweep) as record:
         if record.scores:

@@ -14,7 +14,7 @@ from sse_core.charts.scripts import charts_script, plotly_script, run_style
 from sse_core.charts.style import level_colour
 from sse_core.export.answer import answer_html
 from sse_core.model.problem import Problem
-from sse_core.model.settings import Resolved
+from sse_core.model.settings import SETTINGS, Resolved
 from sse_core.scenarios import draw
 
 _PAGE = Path(__file__).with_name("handout.html")
@@ -23,8 +23,7 @@ _NOT_THE_PROBLEM = re.compile(
     r"^[ \t]*(?:(?:title|source|about)[ \t]*:.*|#.*|(?:set|known|published)[ \t]+\w(?:[^#\n]*,[ \t]*\n)*.*)",
     re.IGNORECASE | re.MULTILINE,
 )
-_SYMBOLS = {"beta": "β", "rho": "ρ", "q": "q", "pi": "π", "seed": "seed"}
-_RANDOM_SYMBOLS = {"alpha": "α", "gamma1": "γ₁", "gamma2": "γ₂"}
+_ALWAYS_STATED, _STATED_IF_RANDOM = ("beta", "rho", "q", "pi", "seed"), ("alpha", "gamma1", "gamma2")
 
 
 def handout(run: Run) -> str:
@@ -61,8 +60,8 @@ def _statement(problem: Problem) -> str:
 
 
 def _settings(problem: Problem, settings: Resolved) -> str:
-    symbols = _SYMBOLS | (_RANDOM_SYMBOLS if problem.randoms else {})
-    numbers = {symbol: getattr(settings, name) for name, symbol in symbols.items()}
+    stated = _ALWAYS_STATED + (_STATED_IF_RANDOM if problem.randoms else ())
+    numbers = {SETTINGS[key].symbol: getattr(settings, key) for key in stated}
     parts = [f"{name} = {value:.12g}" for name, value in (*numbers.items(), *settings.params.items())]
     parts += [f"{settings.ties} ties", f"coupling = {settings.coupling}"]
     if problem.randoms:

@@ -15,12 +15,11 @@ from sse_core.language import parse
 from sse_core.model import limits
 from sse_core.model.errors import InputError, LimitError
 from sse_core.model.problem import Problem
-from sse_core.model.settings import CHOICES, Settings, resolve
+from sse_core.model.settings import CHOICES, NUMBERS, Settings, resolve
 from sse_core.report.records import settings_from_dict, settings_to_dict
 
 VERSION = "1"
 FIRST_PROBLEM = "paper/example1"
-NUMBERS = ("beta", "rho", "q", "pi", "n", "alpha", "gamma1", "gamma2", "seed")
 
 _PARAM, _PAGE = "param.", "page."
 _KEYS = {"v", "problem", "text", "scenarios", "omitted", "hide", *NUMBERS, *CHOICES}

@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 from sse_core.model.problem import Problem
-from sse_core.model.settings import Resolved
+from sse_core.model.settings import SETTINGS, Resolved
 from sse_core.report.records import settings_to_dict
 
 
 def python_snippet(problem: Problem, settings: Resolved) -> str:
     chosen = settings_to_dict(settings)
     table = chosen.pop("scenarios", None)
-    arguments = [
-        f"{key}={value!r}" for key, value in chosen.items() if key not in ("threads", "time_limit") and value != {}
-    ]
+    local = {key for key, setting in SETTINGS.items() if setting.is_local}
+    arguments = [f"{key}={value!r}" for key, value in chosen.items() if key not in local and value != {}]
     imports = "import sse_core"
     if table:
         imports = "import numpy as np\n\nimport sse_core"

@@ -11,13 +11,13 @@ from sse_core.language.statements import DECLARATIONS, KEYWORDS, TEXT_KEYS, Stat
 from sse_core.language.tokens import spelled_out, type_at, with_depth
 from sse_core.model.errors import InputError
 from sse_core.model.expression import BUILTINS, ONE_ARGUMENT_FUNCTIONS, Builtin, Name
-from sse_core.model.settings import CHOICES
+from sse_core.model.settings import CHOICES, NUMBERS
 
 FUNCTIONS = {
     **{name: name for name in (*ONE_ARGUMENT_FUNCTIONS, "min", "max")},
     **{"ln": "log", "arcsin": "asin", "arccos": "acos", "arctan": "atan", "sgn": "sign"},
 }
-SETTING_KEYS = ("beta", "rho", "q", "pi", "n", "alpha", "gamma1", "gamma2", "seed", *CHOICES)
+SETTING_KEYS = (*NUMBERS, *CHOICES)
 
 _OVER_SCENARIOS = {"e": "E", "var": "Var", "p": "P", "pr": "P", "prob": "P"}
 _DOMAINS = ("integer", "binary")

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from sse_core.model.problem import Problem, Reference
-from sse_core.model.settings import Resolved, resolve
+from sse_core.model.settings import SETTINGS, Resolved, resolve
 
-_MEANING = ("params", "scenarios", "alpha", "gamma1", "gamma2", "recourse", "ties", "coupling")
+_MEANING = ("params", "scenarios", *(key for key, setting in SETTINGS.items() if setting.changes_problem))
 
 
 def relative_error(value: float, known: float) -> float:

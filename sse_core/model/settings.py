@@ -1,66 +1,98 @@
-"""What the user chose, and what that comes to once the problem's `set` lines and the defaults fill the gaps."""
+"""What the user chose, and what that comes to once the problem's `set` lines and the defaults fill the gaps.
+
+`Settings` is the one list of settings. The `set` line, the flags, the link and the saved run all read it.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
-from numbers import Real
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from sse_core.model import limits
+from sse_core.model.domains import NOT_NEGATIVE, SHARE, Domain, OneOf, Positive, Whole, finite
 from sse_core.model.errors import InputError, LimitError
 from sse_core.model.evaluation import Evaluator
 from sse_core.model.problem import Problem
 from sse_core.model.scenarios import Scenarios
 
-# The first of each is the default.
-CHOICES = {
-    "method": ("refined", "paper"),
-    "recourse": ("adaptive", "shared", "committed"),
-    "ties": ("optimistic", "pessimistic"),
-    "coupling": ("own", "common"),
-    "sampling": ("monte-carlo", "latin-hypercube", "sobol"),
-}
-WHOLE_NUMBERS = {
-    "rho": (1, limits.MAX_ROUNDS),
-    "q": (1, limits.MAX_PARTICLES),
-    "pi": (0, limits.MAX_SWARM_STEPS),
-    "n": (1, limits.MAX_SCENARIOS),
-    "seed": (0, limits.MAX_SEED),
-    "threads": (1, 256),
-}
-DEFAULTS = {"rho": 20, "q": 5, "pi": 10, "n": 100, "alpha": 0.95, "gamma1": 1.0, "seed": 0}
 DEFAULT_CELLS = 8  # along the widest variable, where nothing sets beta
+
+
+@dataclass(frozen=True)
+class Setting:
+    domain: Domain
+    default: float | str | None  # None: there is none, or `resolve` works it out
+    help: str  # of its flag,
+    placeholder: str  # and what stands for its value there
+    symbol: str = ""  # the paper's
+    changes_problem: bool = False  # another value has another true optimum
+    is_local: bool = False  # it is about the machine, so no `set` line or link holds it
+
+
+def _number(domain: Domain, default: float | None, placeholder: str, help: str, **traits: Any) -> Any:
+    return field(default=None, metadata={"setting": Setting(domain, default, help, placeholder, **traits)})
+
+
+def _choice(words: tuple[str, ...], help: str, **traits: Any) -> Any:
+    """The first word is the default."""
+    return field(default=None, metadata={"setting": Setting(OneOf(words), words[0], help, "|".join(words), **traits)})
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """Choices for one run. Whatever is left as None comes from the problem's `set` lines, or else the defaults."""
 
-    method: str | None = None
-    beta: float | None = None
-    rho: int | None = None
-    q: int | None = None
-    pi: int | None = None
-    n: int | None = None
-    alpha: float | None = None
-    gamma1: float | None = None
-    gamma2: float | None = None
-    seed: int | None = None
-    recourse: str | None = None
-    ties: str | None = None
-    coupling: str | None = None
-    sampling: str | None = None
+    method: str | None = _choice(("refined", "paper"), "The tight search, or the paper's algorithm as printed.")
+    beta: float | None = _number(Positive(), None, "B", "Width of a cell.", symbol="β")
+    rho: int | None = _number(Whole(1, limits.MAX_ROUNDS), 20, "R", "Rounds of sampling.", symbol="ρ")
+    q: int | None = _number(Whole(1, limits.MAX_PARTICLES), 5, "Q", "Particles in the swarm.", symbol="q")
+    pi: int | None = _number(Whole(0, limits.MAX_SWARM_STEPS), 10, "K", "Steps of the swarm.", symbol="π")
+    n: int | None = _number(Whole(1, limits.MAX_SCENARIOS), 100, "N", "Scenarios to draw.", symbol="n")
+    alpha: float | None = _number(
+        SHARE, 0.95, "A", "Reliability of chance constraints, from 0 to 1.", symbol="α", changes_problem=True
+    )
+    gamma1: float | None = _number(
+        SHARE, 1.0, "G", "Weight of the mean, from 0 to 1.", symbol="γ₁", changes_problem=True
+    )
+    gamma2: float | None = _number(
+        NOT_NEGATIVE, None, "G", "Weight of the variance; 1 - gamma1 unless given.", symbol="γ₂", changes_problem=True
+    )
+    seed: int | None = _number(Whole(0, limits.MAX_SEED), 0, "S", "One seed gives one result.", symbol="seed")
+    recourse: str | None = _choice(
+        ("adaptive", "shared", "committed"), "When the wait-and-see moves are made.", changes_problem=True
+    )
+    ties: str | None = _choice(
+        ("optimistic", "pessimistic"), "Which of its equally good reactions a follower takes.", changes_problem=True
+    )
+    coupling: str | None = _choice(
+        ("own", "common"), "Whether a constraint binds its own level or all.", changes_problem=True
+    )
+    sampling: str | None = _choice(("monte-carlo", "latin-hypercube", "sobol"), "How scenarios are drawn.")
     params: Mapping[str, float] | None = None
     scenarios: Scenarios | None = None  # used in place of the declared distributions
-    time_limit: float | None = None  # seconds
-    threads: int | None = None  # None: every core. The result does not depend on it.
+    time_limit: float | None = _number(
+        Positive(limits.MAX_SECONDS, "seconds"),
+        None,
+        "SECONDS",
+        "Stop then, with the best point so far.",
+        is_local=True,
+    )
+    threads: int | None = _number(Whole(1, 256), None, "T", "Cores to use; all unless given.", is_local=True)
+
+
+# All but `params` and `scenarios`, which have a form of their own everywhere.
+SETTINGS: dict[str, Setting] = {each.name: each.metadata["setting"] for each in fields(Settings) if each.metadata}
+DEFAULTS = {key: setting.default for key, setting in SETTINGS.items() if setting.default is not None}
+# Those that `set` lines and links hold:
+CHOICES = {key: it.domain.words for key, it in SETTINGS.items() if isinstance(it.domain, OneOf) and not it.is_local}
+NUMBERS = tuple(key for key, setting in SETTINGS.items() if key not in CHOICES and not setting.is_local)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Resolved(Settings):
-    """Settings with every gap filled and every value checked, for one problem."""
+    """Settings with every gap filled and every value checked, for one problem. It only narrows the types."""
 
     method: str
     beta: float
@@ -86,36 +118,14 @@ class Resolved(Settings):
 
 def checked(key: str, value: Any) -> Any:
     """`value` as the setting `key` stores it, or an error that says what the setting accepts."""
-    if key in CHOICES:
-        if not isinstance(value, str) or value.lower() not in CHOICES[key]:
-            raise InputError(f"{key} cannot be {value!r}.", f"Use one of: {', '.join(CHOICES[key])}.")
-        return value.lower()
-    number = _finite(key, value)
-    if key in WHOLE_NUMBERS:
-        least, most = WHOLE_NUMBERS[key]
-        fix = f"Use a whole number from {least} to {most:,}."
-        if number > most:
-            raise LimitError(f"{key} = {number:.12g} is past the limit of {most:,}.", fix)
-        if number < least or not number.is_integer():
-            raise InputError(f"{key} cannot be {number:g}.", fix)
-        return int(number)
-    if key in ("beta", "time_limit") and number <= 0:
-        raise InputError(f"{key.replace('_', ' ')} cannot be {number:g}.", "Use a number above 0.")
-    if key == "time_limit" and number > limits.MAX_SECONDS:
-        raise LimitError(f"The time limit is past the limit of {limits.MAX_SECONDS:,.0f} seconds.", "Use less.")
-    if key in ("alpha", "gamma1") and not 0 <= number <= 1:
-        raise InputError(f"{key} cannot be {number:g}.", "Use a number from 0 to 1, such as 0.95.")
-    if key == "gamma2" and number < 0:
-        raise InputError(f"gamma2 cannot be {number:g}.", "Use a number that is 0 or more.")
-    return number
+    return SETTINGS[key].domain.check(key, value)
 
 
 def resolve(problem: Problem, settings: Settings | None = None) -> Resolved:
     given = {f.name: getattr(settings, f.name, None) for f in fields(Settings)}
     params, scenarios = _params(problem, given.pop("params") or {}), given.pop("scenarios")
     chosen = {key: checked(key, value) for key, value in given.items() if value is not None}
-    values: dict[str, Any] = {**DEFAULTS, **{key: options[0] for key, options in CHOICES.items()}}
-    values |= {key: checked(key, value) for key, value in problem.presets}
+    values: dict[str, Any] = DEFAULTS | {key: checked(key, value) for key, value in problem.presets}
     if chosen.get("gamma1", values["gamma1"]) != values["gamma1"]:
         values.pop("gamma2", None)  # the weights are convex, so moving one moves the other
     values |= chosen
@@ -163,17 +173,11 @@ def widest_range(problem: Problem, settings: Resolved) -> float:
     return max(upper - lower for lower, upper in bounds(problem, settings).values()) or 1.0
 
 
-def _finite(name: str, value: Any) -> float:
-    if isinstance(value, Real) and not isinstance(value, bool) and abs(value) <= 1e308:  # type: ignore[operator]
-        return float(value)
-    raise InputError(f"{name} must be a finite number, not {value!r:.40}.", "Write it like 2 or 0.5.")
-
-
 def _params(problem: Problem, moved: Mapping[str, float]) -> dict[str, float]:
     values = {param.name: param.value for param in problem.params}
     for name, value in moved.items():
         if name not in values:
             fix = f"Its params are: {', '.join(values)}." if values else "It declares none; add a param line."
             raise InputError(f"The problem has no param called {name}.", fix)
-        values[name] = _finite(name, value)
+        values[name] = finite(name, value)
     return values

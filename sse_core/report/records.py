@@ -14,10 +14,14 @@ from sse_core.model.distributions import WEIGHT_TOLERANCE
 from sse_core.model.errors import InputError
 from sse_core.model.result import ConstraintState, Point, Regret, Result, Status, Stopped
 from sse_core.model.scenarios import Scenarios
-from sse_core.model.settings import Resolved, Settings, checked
+from sse_core.model.settings import DEFAULTS, SETTINGS, Resolved, Settings, checked
 
 _SETTINGS = tuple(field.name for field in fields(Settings))
-_OPTIONAL_SETTINGS = ("scenarios", "time_limit", "threads")
+# What every record of format version 1 holds. A setting that is added later has its default where a record lacks it.
+_FIRST_SETTINGS = (
+    *("method", "beta", "rho", "q", "pi", "n", "alpha", "gamma1", "gamma2", "seed"),
+    *("recourse", "ties", "coupling", "sampling", "params"),
+)
 
 
 def result_to_dict(result: Result) -> dict[str, Any]:
@@ -97,7 +101,7 @@ def result_from_dict(data: Any) -> Result:
 def settings_to_dict(settings: Settings) -> dict[str, Any]:
     """Whatever is left as None is left out."""
     data = {key: value for key in _SETTINGS if (value := getattr(settings, key)) is not None}
-    data |= {key: checked(key, value) for key, value in data.items() if key not in ("params", "scenarios")}
+    data |= {key: checked(key, value) for key, value in data.items() if key in SETTINGS}
     if settings.params is not None:
         data["params"] = {name: _write(value) for name, value in settings.params.items()}
     if (table := settings.scenarios) is not None:
@@ -108,6 +112,12 @@ def settings_to_dict(settings: Settings) -> dict[str, Any]:
             "origin": table.origin,
         }
     return data
+
+
+def lasting_settings(settings: Resolved) -> dict[str, Any]:
+    """As `settings_to_dict`, less the later settings at their defaults, so that a hash of it outlasts a new setting."""
+    data = settings_to_dict(settings)
+    return {key: value for key, value in data.items() if key in _FIRST_SETTINGS or value != DEFAULTS.get(key)}
 
 
 def settings_from_dict(data: Any) -> Settings:
@@ -126,9 +136,9 @@ def _write_point(point: Point | None) -> dict[str, Any] | None:
 
 def _read_resolved(record: _Field) -> Resolved:
     values = _read_settings(record)
-    for key in _SETTINGS:
-        record[key].expect(key in values or key in _OPTIONAL_SETTINGS, "given")
-    return Resolved(**values)
+    for key in _FIRST_SETTINGS:
+        record[key].expect(key in values, "given")
+    return Resolved(**{**DEFAULTS, **values})
 
 
 def _read_settings(record: _Field) -> dict[str, Any]:

@@ -9,10 +9,10 @@ from pathlib import Path
 
 import pytest
 
-import sse_core
 from sse_core.model.events import Round
 from sse_core.report.records import result_from_dict
 from sse_core.search import warmup
+from sse_core.solvers.run import events
 
 ROOT = Path(__file__).parents[2]
 DUOPOLY = ROOT / "problems/markets/duopoly.mlp"
@@ -91,7 +91,7 @@ def test_bad_input_exits_with_2(sse, arguments, cause):
 
 
 def test_a_fault_of_our_own_is_not_taken_for_infeasibility(sse, monkeypatch):
-    monkeypatch.setattr(sse_core, "stream", lambda *_: 1 / 0)
+    monkeypatch.setattr("sse_core.solvers.run.events", lambda *_, **__: 1 / 0)
     run = sse("solve", DUOPOLY, "--json")
     assert (run.status, run.out) == (3, "")
     assert "ZeroDivisionError" in run.err
@@ -105,17 +105,15 @@ def test_compiling_is_announced_on_standard_error(sse, monkeypatch):
 
 @pytest.mark.skipif(os.name == "nt", reason="sends itself a POSIX signal")
 def test_ctrl_c_reports_the_best_so_far(sse, monkeypatch):
-    stream = sse_core.stream
-
-    def interrupted_after_a_round(problem, settings, control):
-        for event in stream(problem, settings, control):
+    def interrupted_after_a_round(problem, settings, control, drawn):
+        for event in events(problem, settings, control, drawn=drawn):
             yield event
             if isinstance(event, Round) and len(event.best) and not control.cancelled:
                 control.pause()
                 os.kill(os.getpid(), signal.SIGINT)
                 control.wait_while_paused()
 
-    monkeypatch.setattr(sse_core, "stream", interrupted_after_a_round)
+    monkeypatch.setattr("sse_core.solvers.run.events", interrupted_after_a_round)
     run = sse("solve", DUOPOLY, "--json", "--rho", 500)
     data = json.loads(run.out)
     assert (run.status, data["stopped"], set(data["x"])) == (0, "cancelled", {"q1", "q2"})

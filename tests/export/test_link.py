@@ -10,12 +10,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sse_core import gallery
-from sse_core.export.link import NUMBERS, Setup, read_query, write_query
+from sse_core.export.link import Setup, read_query, write_query
 from sse_core.language import parse
 from sse_core.model import limits
 from sse_core.model.errors import InputError, LimitError
 from sse_core.model.scenarios import Scenarios
-from sse_core.model.settings import CHOICES, Settings
+from sse_core.model.settings import CHOICES, NUMBERS, Settings
 
 TYPED = parse(
     "title: Café & co\nparam c = 2 in [0, 5]\nrandom w ~ normal(0, 1)\nlevel\nvar x in [0, 4]\nmin (x - c - w)²\n"

@@ -1,11 +1,13 @@
 import csv
 import io
+import shutil
 import sys
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
-from sse_core import InputError, parse
+from sse_core import InputError, Settings, gallery, parse
 from sse_core.analysis.tuning.scoring import Score
 from sse_core.analysis.tuning.summary import summarise
 from sse_core.analysis.tuning.sweep import Sweep, Varied
@@ -84,3 +86,11 @@ def test_a_file_that_is_not_understood_is_left_as_it_is(tmp_path, change, messag
 def test_two_sweeps_cannot_write_one_file(tmp_path):
     with open_sweep_file(tmp_path / "sweep.csv", SWEEP), pytest.raises(InputError, match="Another sweep is writing"):
         write(tmp_path / "sweep.csv")
+
+
+def test_a_file_of_version_1_is_taken_up_whole(tmp_path):
+    path = Path(shutil.copy(Path(__file__).parent / "fixtures" / "sweep-v1.csv", tmp_path))
+    problem = gallery.entry("uncertainty/reserve_power").problem
+    with open_sweep_file(path, Sweep(problem, (Varied("rho", (2, 3)),), seeds=range(1), base=Settings(n=20))) as file:
+        assert sorted(file.scores) == [0, 1, 2, 3]
+        assert file.scores[0].status == "verified"

@@ -50,7 +50,7 @@ def test_every_function_is_listed():
 
 def test_every_setting_is_listed_with_its_default():
     listed = dict(re.findall(r"^\| `(\w+)` \|.*\| `?(.*?)`? \|$", section("Settings"), re.MULTILINE))
-    defaults = {key: f"{value:g}" for key, value in DEFAULTS.items()} | {key: CHOICES[key][0] for key in CHOICES}
+    defaults = {key: value if key in CHOICES else f"{value:g}" for key, value in DEFAULTS.items()}
     assert tuple(listed) == SETTING_KEYS
     assert defaults.items() <= listed.items()
 

@@ -15,11 +15,12 @@ from typing import Any, Literal, NamedTuple
 from sse_core.model import limits
 from sse_core.model.errors import InputError, LimitError
 from sse_core.model.problem import Problem
-from sse_core.model.settings import CHOICES, Resolved, Settings, checked, resolve, widest_range
-from sse_core.report.records import settings_to_dict
+from sse_core.model.settings import CHOICES, SETTINGS, Resolved, Settings, checked, resolve, widest_range
+from sse_core.report.records import lasting_settings
 from sse_core.scenarios import draw
 
-SYMBOLS = {"beta": "β", "rho": "ρ", "q": "q", "pi": "π", "n": "n", "alpha": "α", "gamma1": "γ₁"}
+# The settings that a sweep can vary. They are columns of its file, so one more needs a new version of that format.
+SYMBOLS = {key: SETTINGS[key].symbol for key in ("beta", "rho", "q", "pi", "n", "alpha", "gamma1")}
 PARAM = "param."  # keeps a param called q apart from the setting q
 DEFAULT_SEEDS = 6  # the fewest on which winning every time is beyond luck at the 5% level
 _USUAL = {
@@ -47,7 +48,7 @@ class Varied:
     @property
     def changes_problem(self) -> bool:
         """Its values have different true optima, so their runs are never ranked against each other."""
-        return self.name in ("alpha", "gamma1") or self.name.startswith(PARAM)
+        return self.name.startswith(PARAM) or SETTINGS[self.name].changes_problem
 
 
 class Choice(NamedTuple):
@@ -106,7 +107,7 @@ class Sweep:
         """Equal for two sweeps exactly when they have the same runs."""
         plan = [[(varied.name, varied.values) for varied in self.varied], self.methods, self.seeds[0], len(self.seeds)]
         lines = self.problem.text.strip().splitlines()
-        content = json.dumps([lines, settings_to_dict(self.resolved), self.base.beta, plan], sort_keys=True)
+        content = json.dumps([lines, lasting_settings(self.resolved), self.base.beta, plan], sort_keys=True)
         return hashlib.sha256(content.encode()).hexdigest()[:12]
 
     def choice(self, run: int) -> Choice:
