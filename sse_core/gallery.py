@@ -47,9 +47,9 @@ def entry(key: str) -> Entry:
 def features(problem: Problem) -> frozenset[str]:
     """Plain words for what a problem has, to filter by."""
     settings, lets = resolve(problem), dict(problem.lets)
-    constraints = [constraint for level in problem.levels for constraint in level.constraints]
+    constraints = [constraint for player in problem.players for constraint in player.constraints]
     chances = [constraint for constraint in constraints if isinstance(constraint, Chance)]
-    nodes = [node for level in problem.levels for node in walk(level.objective, lets)]
+    nodes = [node for player in problem.players for node in walk(player.objective, lets)]
     writes_variance = any(isinstance(node, Call) and node.op == "Var" for node in nodes)
     has = {
         "deterministic": not problem.randoms,

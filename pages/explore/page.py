@@ -62,7 +62,7 @@ with st.container(horizontal=True, key="sse_summary"):
         text.show_problem(problem, state.settings().params)
         st.html('<details class="sse-whole"><summary>Whole problem</summary></details>')
     answer_place = st.container(key="sse_answer")
-player_place = st.container()
+playback_place = st.container()
 
 
 def view() -> None:
@@ -70,7 +70,7 @@ def view() -> None:
     done, steps = ticket.done, ticket.items
     with answer_place:
         outcome.show(Run.of(problem, (step.event for step in steps)), settings, ticket)
-    playback.player(problem, steps, done)
+    playback.show(problem, steps, done)
 
 
 if refusal:
@@ -78,5 +78,5 @@ if refusal:
         text.show_error(refusal)
 elif ticket:
     playback.give_a_moment(ticket)
-    with player_place:
+    with playback_place:
         jobs.watch(view, ticket)

@@ -1,4 +1,4 @@
-"""Solves the current problem in the background and hands its rounds to the player in the browser."""
+"""Solves the current problem in the background and hands its rounds to the playback in the browser."""
 
 from __future__ import annotations
 
@@ -28,20 +28,20 @@ _BUSY_MOMENT_SECONDS = 0.8  # a run that misses it costs a poll and a second rer
 _VIEW_DEFAULTS = {"speed": "normal", "log": "", "axes": ""}
 _SCRIPT = """
 export default ({ parentElement, data, setTriggerValue }) => {
-  const element = parentElement.querySelector(".sse-player");
-  element.player ??= new SSE.Player(element, { view: data.view });
-  element.player.onView = (view) => setTriggerValue("view", view);
-  if (!element.player.feed(JSON.parse(data.run))) setTriggerValue("resend", true);
+  const element = parentElement.querySelector(".sse-playback");
+  element.playback ??= new SSE.Playback(element, { view: data.view });
+  element.playback.onView = (view) => setTriggerValue("view", view);
+  if (!element.playback.feed(JSON.parse(data.run))) setTriggerValue("resend", true);
 };
 """
 _component = st.components.v2.component(
-    "sse_player", html='<div class="sse-player"></div>', js=LOAD_SCRIPTS + _SCRIPT, isolate_styles=False
+    "sse_playback", html='<div class="sse-playback"></div>', js=LOAD_SCRIPTS + _SCRIPT, isolate_styles=False
 )
 
 
 class Step(NamedTuple):
     event: Event
-    drawn: str  # the player's JSON for it, written once however many users watch
+    drawn: str  # the playback's JSON for it, written once however many users watch
     when: float  # by time.monotonic
 
 
@@ -56,7 +56,7 @@ def solve(problem: Problem, settings: Resolved) -> Ticket[Step]:
                 data = record.frame(event, started)
             yield Step(event, json.dumps(data, separators=(",", ":")), time.monotonic())
 
-    st.session_state.sse_sent = 0  # a whole rerun may be mounting the player anew
+    st.session_state.sse_sent = 0  # a whole rerun may be mounting the playback anew
     return jobs.start(JOB, (problem, settings), work)
 
 
@@ -69,7 +69,7 @@ def give_a_moment(ticket: Ticket[Step]) -> None:
             return  # it will not end in time
 
 
-def player(problem: Problem, steps: list[Step], done: bool) -> None:
+def show(problem: Problem, steps: list[Step], done: bool) -> None:
     """Sends only the rounds that the browser does not have yet."""
     frames = [step.drawn for step in steps if isinstance(step.event, Round)]
     start = min(st.session_state.sse_sent, len(frames))
@@ -77,11 +77,11 @@ def player(problem: Problem, steps: list[Step], done: bool) -> None:
     about = json.dumps({"problem": zlib.crc32(problem.text.encode()), "start": start, "done": done})
     run = f'{about[:-1]},"header":{steps[0].drawn if steps else "null"},"frames":[{",".join(frames[start:])}]}}'
     view = {name: state.recall(name) for name in _VIEW_DEFAULTS}
-    _component(data={"run": run, "view": view}, key="player", on_view_change=_keep_view, on_resend_change=_resend)
+    _component(data={"run": run, "view": view}, key="playback", on_view_change=_keep_view, on_resend_change=_resend)
 
 
 def _keep_view() -> None:
-    view = st.session_state.player.get("view")
+    view = st.session_state.playback.get("view")
     for name, default in _VIEW_DEFAULTS.items() if isinstance(view, dict) else ():
         value = str(view.get(name, default))[:200]
         state.remember(name, None if value == default else value, lasting=name != "axes")

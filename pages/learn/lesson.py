@@ -11,8 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import sse_core
-from sse_core.charts.marks import Trace
-from sse_core.charts.style import Figure
+from sse_core.charts.style import Figure, Trace
 from sse_core.model.control import Control
 from sse_core.model.problem import Problem
 from sse_core.model.settings import Settings

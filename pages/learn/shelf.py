@@ -38,7 +38,7 @@ def _filter(label: str, options: Sequence[str]) -> list[str]:
 
 def _card(entry: gallery.Entry) -> None:
     problem, known = entry.problem, entry.problem.known
-    players = " → ".join(text.level_html(problem, level) for level in range(len(problem.levels)))
+    players = " → ".join(text.player_html(problem, player) for player in range(len(problem.players)))
     answer = "The answer depends on the sample"
     if known:
         answer = "No feasible point" if known.infeasible else f"Leader's optimum {format_number(known.objective(0), 7)}"

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from pages.play import boards, table, whatif, words
+from pages.play import boards, position, whatif, words
 from pages.play.work import Work
 from pages.server import jobs
 from pages.shared import share, sidebar, state, text
@@ -24,29 +24,29 @@ def reveal() -> None:
     state.remember("reveal", "1" if st.session_state.play_reveal else None)
 
 
-def controls(now: table.Table, pictured: bool) -> None:
+def controls(now: position.Position, pictured: bool) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="play_controls"):
         if len(now.seats) > 1:
             st.session_state.play_seat = now.seat
-            names = {seat: f"You are {now.problem.levels[seat].name}" for seat in now.seats}
+            names = {seat: f"You are {now.problem.players[seat].name}" for seat in now.seats}
             st.selectbox(
                 "Your seat",
                 now.seats,
                 format_func=names.__getitem__,
                 key="play_seat",
-                on_change=lambda: table.sit(st.session_state.play_seat),
+                on_change=lambda: position.sit(st.session_state.play_seat),
                 label_visibility="collapsed",
                 width=215,
             )
-        table.sliders(now)
+        position.sliders(now)
         if not pictured:
             st.session_state.play_reveal = now.revealed
             st.toggle("Reveal", key="play_reveal", on_change=reveal)
-        st.button("Start again", icon=":material/restart_alt:", type="tertiary", on_click=table.start_again)
+        st.button("Start again", icon=":material/restart_alt:", type="tertiary", on_click=position.start_again)
 
 
 def play(geometry: bool) -> None:
-    now = table.read()
+    now = position.read()
     pictured = geometry and has_picture(now.axes, len(now.problem.levels))
     if pictured:
         now = replace(now, revealed=True)  # the picture shows the optimum

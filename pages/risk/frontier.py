@@ -1,4 +1,4 @@
-"""Mean and variance: the frontier as γ₁ moves, and how each level's outcome is distributed."""
+"""Mean and variance: the frontier as γ₁ moves, and how each player's outcome is distributed."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from pages.shared import controls, state
 from pages.shared.chart import Click, chart
 from sse_core.analysis.risk.frontier import WEIGHTS, FrontierPoint, frontier, frontier_point, stands_still
 from sse_core.analysis.risk.simulation import in_sample
-from sse_core.analysis.risk.validation import Exam
+from sse_core.analysis.risk.validation import OutOfSample
 from sse_core.charts.risk.curves import frontier_figure
 from sse_core.charts.risk.promise import outcome_figure
 from sse_core.model.problem import Problem
@@ -30,7 +30,7 @@ FRESH_COUNT = 2_000
 def show(problem: Problem, settings: Resolved) -> None:
     solving = work.solve(problem, settings)
     result = work.result_of(solving)
-    exam = work.exam(problem, result, FRESH_COUNT) if result and result.x else None
+    tested = work.tested(problem, result, FRESH_COUNT) if result and result.x else None
     curve = None
     if controls.why_not("gamma1", problem, settings):
         jobs.forget(JOB)
@@ -49,15 +49,15 @@ def show(problem: Problem, settings: Resolved) -> None:
         with st.container():
             if curve:
                 _frontiers(problem, curve, now)
-        found = exam.items[0] if exam and exam.items else None
+        found = tested.items[0] if tested and tested.items else None
         if result is None:
             work.solving(solving)
         elif result.x is None:
             widgets.sentence(verdict(result), "Infeasible", "broken")
         else:
-            _distributions(problem, result, found if isinstance(found, Exam) else None)
+            _distributions(problem, result, found if isinstance(found, OutOfSample) else None)
 
-    jobs.watch(view, solving, exam or solving, curve or solving)
+    jobs.watch(view, solving, tested or solving, curve or solving)
 
 
 def _frontiers(problem: Problem, curve: Ticket[FrontierPoint], now: FrontierPoint | None) -> None:
@@ -68,28 +68,28 @@ def _frontiers(problem: Problem, curve: Ticket[FrontierPoint], now: FrontierPoin
     if infeasible := sum(not point.means for point in points):
         summary += f" No feasible point was found for {infeasible} of the {len(points)} weights."
     work.counting(JOB, curve, len(WEIGHTS), summary + widgets.doubts(point.result for point in points))
-    for level, place in enumerate(_places(problem)):
+    for player, place in enumerate(_places(problem)):
         with place:
             caption = "The mean and the risk that each γ₁ leads to."
             chart(
-                frontier_figure(problem, level, points, now),
-                key=f"risk_frontier_{level}",
+                frontier_figure(problem, player, points, now),
+                key=f"risk_frontier_{player}",
                 caption=caption,
                 on_click=on_click,
             )
 
 
-def _distributions(problem: Problem, result: Result, exam: Exam | None) -> None:
-    seen, unseen = (exam.seen, exam.unseen) if exam else (in_sample(problem, result), None)
-    new = "held out" if exam and exam.held_out else "fresh"
-    for level, place in enumerate(_places(problem)):
+def _distributions(problem: Problem, result: Result, tested: OutOfSample | None) -> None:
+    seen, unseen = (tested.seen, tested.unseen) if tested else (in_sample(problem, result), None)
+    new = "held out" if tested and tested.held_out else "fresh"
+    for player, place in enumerate(_places(problem)):
         with place:
             caption = "What the present decision brings, scenario by scenario."
-            chart(outcome_figure(level, seen, unseen, new), key=f"risk_outcome_{level}", caption=caption)
+            chart(outcome_figure(player, seen, unseen, new), key=f"risk_outcome_{player}", caption=caption)
 
 
 def _places(problem: Problem) -> list[st.delta_generator.DeltaGenerator]:
-    count = len(problem.levels)
+    count = len(problem.players)
     across = 2 if count in (1, 2, 4) else 3
     return [column for _ in range(0, count, across) for column in st.columns(across)][:count]
 

@@ -41,7 +41,7 @@ def show(problem: Problem, settings: Resolved) -> None:
     notes = [price.resolution_note(plan, scenarios, 1.0 if alpha is None else alpha)]
     if alpha is None:
         notes.insert(0, "The problem fixes its probabilities; these curves put α in their place.")
-    if any(len(level.variables) > MOST_LINES for level in problem.levels):
+    if any(len(player.variables) > MOST_LINES for player in problem.players):
         notes.append(f"Only the first {MOST_LINES} variables of a level are drawn.")
     widgets.sentence(" ".join(filter(None, notes)) or "Every α is solved on the same scenarios.")
 

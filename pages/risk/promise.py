@@ -15,8 +15,8 @@ from pages.shared import state, text
 from pages.shared.chart import chart
 from sse_core.analysis.risk import validation_words as words
 from sse_core.analysis.risk.reliability_price import chances
-from sse_core.analysis.risk.simulation import Promise, Trial, here_and_now, in_sample, promises
-from sse_core.analysis.risk.validation import Exam, reliability, summary
+from sse_core.analysis.risk.simulation import Promise, Simulation, here_and_now, in_sample, promises
+from sse_core.analysis.risk.validation import OutOfSample, reliability, summary
 from sse_core.charts.risk.promise import frequency_figure, slack_figure
 from sse_core.model import limits
 from sse_core.model.errors import InputError
@@ -68,8 +68,8 @@ def show(problem: Problem, settings: Resolved) -> None:
 
     # A table is split once, so that the decision does not change as more of its rows are shown.
     pool = next(size for size in _POOLS[-1 if own.origin == "table" else 0 :] if size >= _drawn())
-    ticket = work.exam(problem, result, pool)
-    found = ticket.items[0] if ticket.items else _last_exam(result)
+    ticket = work.tested(problem, result, pool)
+    found = ticket.items[0] if ticket.items else _last_tested(result)
     if isinstance(found, InputError):
         _without_exam(problem, result, found)
         return
@@ -82,12 +82,12 @@ def show(problem: Problem, settings: Resolved) -> None:
         jobs.watch(waiting, ticket)
         return
     st.session_state.risk_exam = result, found
-    exam, reveal = found, _reveal(min(_drawn(), len(found.unseen)))
+    tested, reveal = found, _reveal(min(_drawn(), len(found.unseen)))
     with place:
-        promise = _controls(exam, reveal.end)
+        promise = _controls(tested, reveal.end)
 
         def view() -> None:
-            done, shown = reveal.done, exam.first(reveal.count)
+            done, shown = reveal.done, tested.first(reveal.count)
             with st.container(key="risk_waiting"):
                 if not ticket.items:
                     waiting()
@@ -105,10 +105,10 @@ def _drawn() -> int:
     return min(int(remembered), limits.MAX_SCENARIOS) if valid else FIRST_DRAWN
 
 
-def _last_exam(result: Result) -> Exam | None:
+def _last_tested(result: Result) -> OutOfSample | None:
     """The same decision on fewer scenarios stays in view while more are played."""
-    before, exam = st.session_state.get("risk_exam", (None, None))
-    return exam if before is result else None
+    before, tested = st.session_state.get("risk_exam", (None, None))
+    return tested if before is result else None
 
 
 def _reveal(count: int) -> _Reveal:
@@ -124,21 +124,21 @@ def _draw(more: int, most: int) -> None:
     state.remember("drawn", str(min(_drawn() + more, most)))
 
 
-def _controls(exam: Exam, count: int) -> Promise | None:
-    problem, settings = exam.seen.problem, exam.seen.settings
+def _controls(tested: OutOfSample, count: int) -> Promise | None:
+    problem, settings = tested.seen.problem, tested.seen.settings
     if not (found := promises(problem, settings)):
         reason = "No constraint depends on the scenario, so nothing is promised. The objectives are tried below."
         widgets.does_not_apply(reason, OPENING, "promise")
-    most = len(exam.unseen) if exam.held_out else limits.MAX_SCENARIOS
+    most = len(tested.unseen) if tested.held_out else limits.MAX_SCENARIOS
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="risk_controls"):
-        promise = _choose(problem, found, exam.first(FIRST_DRAWN).unseen) if found else None
+        promise = _choose(problem, found, tested.first(FIRST_DRAWN).unseen) if found else None
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", width="content"):
             for more in (1, 100, 10_000):
                 st.button(f"Draw {more:,}", disabled=count >= most, on_click=_draw, args=(more, most))
             st.button(
                 "Clear", type="tertiary", icon=":material/backspace:", on_click=state.remember, args=("drawn", "0")
             )
-            _resample_button(settings, exam.seen.scenarios)
+            _resample_button(settings, tested.seen.scenarios)
     return promise
 
 
@@ -148,44 +148,46 @@ def _resample_button(settings: Resolved, own: Scenarios) -> None:
         st.button(label, type="tertiary", icon=":material/casino:", on_click=lambda: state.change(seed=seed))
 
 
-def _choose(problem: Problem, found: tuple[Promise, ...], trial: Trial) -> Promise:
+def _choose(problem: Problem, found: tuple[Promise, ...], simulation: Simulation) -> Promise:
     """At first, the promise that is furthest from being kept."""
     if len(found) == 1:
-        level, constraint = text.level_html(problem, found[0].level), escape(found[0].constraint.text)
-        st.html(f'<p class="risk-sentence">{level} promises {constraint}</p>')
-    margins = [trial.reliability(promise.constraint) - promise.probability for promise in found]
+        player, constraint = text.player_html(problem, found[0].player), escape(found[0].constraint.text)
+        st.html(f'<p class="risk-sentence">{player} promises {constraint}</p>')
+    margins = [simulation.reliability(promise.constraint) - promise.probability for promise in found]
     names = [widgets.promise_name(problem, promise) for promise in found]
     return found[widgets.choice("Constraint", "constraint", names, margins.index(min(margins)))]
 
 
-def _one_promise(exam: Exam, promise: Promise, planned: int) -> None:
-    new, count, estimate = "held-out" if exam.held_out else "fresh", len(exam.unseen), reliability(exam, promise)
-    held = int(exam.unseen.holds(promise.constraint).sum())
+def _one_promise(tested: OutOfSample, promise: Promise, planned: int) -> None:
+    new, count, estimate = "held-out" if tested.held_out else "fresh", len(tested.unseen), reliability(tested, promise)
+    held = int(tested.unseen.holds(promise.constraint).sum())
     remark = f"{held:,} of {count:,} {new} scenarios" if count else "none drawn yet"
-    _tiles(exam.result, exam.seen, promise, (new.capitalize(), words.percent(estimate.value) if count else "?", remark))
+    _tiles(
+        tested.result, tested.seen, promise, (new.capitalize(), words.percent(estimate.value) if count else "?", remark)
+    )
     if count:
         badge = words.verdict_word(estimate).capitalize()
-        widgets.sentence(words.promise_sentence(estimate) + _caveat(exam), badge, estimate.verdict)
+        widgets.sentence(words.promise_sentence(estimate) + _caveat(tested), badge, estimate.verdict)
     else:
         widgets.sentence(f"Will it hold as often on {new} scenarios? Draw some.", "Untested")
     left, right = st.columns(2)
     with left:
         caption = "Each mark is a scenario; below zero, the constraint is violated."
-        chart(slack_figure(promise, exam.seen, exam.unseen, new), key="risk_slack", caption=caption)
+        chart(slack_figure(promise, tested.seen, tested.unseen, new), key="risk_slack", caption=caption)
     with right:
         caption = "The frequency settles on the true reliability, not on the promise."
-        chart(frequency_figure(promise, exam.unseen, planned, new), key="risk_frequency", caption=caption)
+        chart(frequency_figure(promise, tested.unseen, planned, new), key="risk_frequency", caption=caption)
 
 
-def _caveat(exam: Exam) -> str:
-    stuck = int(exam.unseen.stuck.sum())
+def _caveat(tested: OutOfSample) -> str:
+    stuck = int(tested.unseen.stuck.sum())
     caveat = f" {stuck:,} scenarios had no feasible recourse." if stuck else ""
-    return caveat + (f" Solved on {len(exam.seen):,} rows, with the others held out." if exam.held_out else "")
+    return caveat + (f" Solved on {len(tested.seen):,} rows, with the others held out." if tested.held_out else "")
 
 
-def _tiles(result: Result, seen: Trial, promise: Promise, new: tuple[str, str, str]) -> None:
+def _tiles(result: Result, seen: Simulation, promise: Promise, new: tuple[str, str, str]) -> None:
     assert result.x is not None and result.objectives is not None
-    level, count = seen.problem.levels[promise.level], len(seen)
+    player, count = seen.problem.players[promise.player], len(seen)
     moves = widgets.moves(here_and_now(result.x))
     held = f"{int(seen.holds(promise.constraint).sum()):,} of the solver's {count:,} scenarios"
     status = "" if result.status == "verified" else ", unverified"
@@ -198,19 +200,19 @@ def _tiles(result: Result, seen: Trial, promise: Promise, new: tuple[str, str, s
         ),
         new,
         (
-            f"Objective of {level.name} ({level.sense}{status})",
-            format_number(result.objectives[promise.level], 5),
+            f"Objective of {player.name} ({player.sense}{status})",
+            format_number(result.objectives[promise.player], 5),
             moves,
         ),
     )
 
 
-def _tables(exam: Exam) -> None:
-    problem, validation = exam.seen.problem, summary(exam)
-    widgets.table("Objectives", *words.objective_table(problem, validation), range(len(problem.levels)))
+def _tables(tested: OutOfSample) -> None:
+    problem, validation = tested.seen.problem, summary(tested)
+    widgets.table("Objectives", *words.objective_table(problem, validation), range(len(problem.players)))
     if validation.constraints:
-        levels = [estimate.level for estimate in validation.constraints]
-        widgets.table("Constraints", *words.constraint_table(problem, validation), levels)
+        players = [estimate.player for estimate in validation.constraints]
+        widgets.table("Constraints", *words.constraint_table(problem, validation), players)
     for note in validation.notes:
         widgets.sentence(note)
 

@@ -39,10 +39,12 @@ def show(problem: Problem, settings: Resolved) -> None:
         work.counting(JOB, ticket, total, _MEANINGS)
         left, right = st.columns([2, 3], gap="medium")
         with left:
-            trials = {r.mode: in_sample(problem, r.result) for r in readings if r.whole and r.result and r.result.x}
+            simulations = {
+                r.mode: in_sample(problem, r.result) for r in readings if r.whole and r.result and r.result.x
+            }
             caption = "Each recourse decision in each scenario."
             caption += f" Only the first {MOST_ROWS} are drawn." * (len(recourse_names(problem)) > MOST_ROWS)
-            chart(recourse_figure(problem, trials, random), key="risk_recourse", caption=caption)
+            chart(recourse_figure(problem, simulations, random), key="risk_recourse", caption=caption)
         with right:
             _table(problem, readings)
             for plan in (item for item in items if isinstance(item, MeanPlan)):
@@ -67,7 +69,7 @@ def _table(problem: Problem, readings: list[Reading]) -> None:
             rows.append([name + doubt, *objectives, widgets.moves(here_and_now(result.x))])
     headings = [
         "Recourse",
-        *(f"{level.name} ({level.sense})" for level in problem.levels),
+        *(f"{player.name} ({player.sense})" for player in problem.players),
         "The same in every scenario",
     ]
     widgets.table("The three readings", headings, rows, [None] * len(rows))
@@ -76,7 +78,7 @@ def _table(problem: Problem, readings: list[Reading]) -> None:
 
 
 def _mean_plan(problem: Problem, plan: MeanPlan) -> None:
-    leader, best, mode = problem.levels[0].name, plan.best, plan.best.settings.recourse
+    leader, best, mode = problem.players[0].name, plan.best, plan.best.settings.recourse
     st.html(f'<h2 class="risk-heading">Planning for the mean scenario, with {mode} recourse</h2>')
     if plan.planned is None:
         widgets.sentence(f"{leader} decides nothing before the scenario is known, so there is nothing to plan.")

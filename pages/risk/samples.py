@@ -32,10 +32,10 @@ def show(problem: Problem, settings: Resolved) -> None:
     any_n, found = replace(settings, n=1), promises(problem, settings)
     ticket = work.curve(JOB, (problem, any_n), lambda control: repeats(problem, jobs.bounded(any_n), sizes, control))
     with st.container(horizontal=True, key="risk_choices"):
-        level = widgets.choice("Level", "level", [f"Objective of {level.name}" for level in problem.levels])
+        player = widgets.choice("Level", "level", [f"Objective of {player.name}" for player in problem.players])
         names = [widgets.promise_name(problem, promise) for promise in found]
         index = widgets.choice("Constraint", "constraint", names)
-    promise, uncertain = found[index] if found else None, is_uncertain(problem, level)
+    promise, uncertain = found[index] if found else None, is_uncertain(problem, player)
 
     def view() -> None:
         done = ticket.items
@@ -44,11 +44,11 @@ def show(problem: Problem, settings: Resolved) -> None:
         with places[0]:
             caption = "A dot for each sample, a line through the means."
             caption += "" if uncertain else " This objective is not random."
-            chart(optimism_figure(problem, level, done, sizes), key="risk_optimism", caption=caption)
+            chart(optimism_figure(problem, player, done, sizes), key="risk_optimism", caption=caption)
         if uncertain:
             with places[1]:
                 caption = "Above zero, the sample flattered the decision."
-                chart(flattery_figure(problem, level, done, sizes), key="risk_flattery", caption=caption)
+                chart(flattery_figure(problem, player, done, sizes), key="risk_flattery", caption=caption)
         if promise:
             with places[-1]:
                 caption = f"Below the dashed line, {percent(promise.probability)} was not kept."

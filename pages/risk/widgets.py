@@ -12,7 +12,7 @@ from pages.shared import state
 from pages.shared.binding import bound
 from sse_core import gallery
 from sse_core.analysis.risk.simulation import Promise
-from sse_core.charts.style import level_colour
+from sse_core.charts.style import player_colour
 from sse_core.model.problem import Problem
 from sse_core.model.result import Result
 from sse_core.report.words import format_number
@@ -48,11 +48,11 @@ def tiles(*contents: tuple[str, str, str]) -> None:
     st.html(f'<dl class="risk-tiles">{"".join(cells)}</dl>')
 
 
-def table(label: str, headings: Sequence[str], rows: Iterable[Sequence[str]], levels: Iterable[int | None]) -> None:
+def table(label: str, headings: Sequence[str], rows: Iterable[Sequence[str]], players: Iterable[int | None]) -> None:
     """The first cell of each row takes the colour of its entry in `levels`. A short row's last cell fills it."""
     head, body = "".join(f'<th scope="col">{escape(heading)}</th>' for heading in headings), ""
-    for (first, *cells, last), level in zip(rows, levels, strict=False):
-        colour = "" if level is None else f' style="color:{level_colour(level)}"'
+    for (first, *cells, last), player in zip(rows, players, strict=False):
+        colour = "" if player is None else f' style="color:{player_colour(player)}"'
         body += f'<tr><th scope="row"{colour}>{escape(first)}</th>' + "".join(f"<td>{escape(c)}</td>" for c in cells)
         body += f'<td colspan="{len(headings) - len(cells) - 1}">{escape(last)}</td></tr>'
     st.html(
@@ -79,7 +79,7 @@ def moves(values: Mapping[str, float]) -> str:
 
 
 def promise_name(problem: Problem, promise: Promise) -> str:
-    return f"{problem.levels[promise.level].name}: {promise.constraint.text}"
+    return f"{problem.players[promise.player].name}: {promise.constraint.text}"
 
 
 def doubts(results: Iterable[Result]) -> str:

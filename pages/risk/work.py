@@ -13,7 +13,7 @@ import sse_core
 from pages.server import jobs
 from pages.server.scheduler import Ticket
 from pages.shared import text
-from sse_core.analysis.risk.validation import Exam, examine
+from sse_core.analysis.risk.validation import OutOfSample, examine
 from sse_core.model import limits
 from sse_core.model.control import Control
 from sse_core.model.errors import InputError, LimitError
@@ -45,10 +45,10 @@ def result_of(ticket: Ticket[float | Result]) -> Result | None:
     return last[0] if last and isinstance(last[0], Result) else None
 
 
-def exam(problem: Problem, result: Result, count: int) -> Ticket[Exam | InputError]:
+def tested(problem: Problem, result: Result, count: int) -> Ticket[OutOfSample | InputError]:
     """Its one item is the exam, or the reason why there can be none."""
 
-    def work(control: Control) -> Iterator[Exam | InputError]:
+    def work(control: Control) -> Iterator[OutOfSample | InputError]:
         try:
             yield examine(problem, result, count, control)
         except LimitError:

@@ -6,8 +6,9 @@ import math
 from dataclasses import dataclass
 from functools import lru_cache
 
-from sse_core.model.expression import Builtin, Expr, names_in, walk
-from sse_core.model.problem import Chance, Problem
+from sse_core.language.assembly import expressions_of
+from sse_core.model.expression import Builtin, Expr, walk
+from sse_core.model.problem import Problem
 from sse_core.model.settings import Resolved, widest_range
 from sse_core.scenarios import draw
 
@@ -106,16 +107,8 @@ def why_not(name: str, problem: Problem, settings: Resolved) -> str:
 def _sliders_used(problem: Problem) -> frozenset[str]:
     lets = dict(problem.lets)
     expressions: list[Expr] = [arg for random in problem.randoms for arg in random.args]
-    expressions += [bound for variable in problem.variables for bound in (variable.lower, variable.upper)]
-    for level in problem.levels:
-        expressions.append(level.objective)
-        for constraint in level.constraints:
-            if isinstance(constraint, Chance):
-                expressions += [constraint.probability, *(event.excess for event in constraint.events)]
-            else:
-                expressions.append(constraint.excess)
+    expressions += [expr for player in problem.players for expr in expressions_of(player)]
     used = {node.name for expr in expressions for node in walk(expr, lets) if isinstance(node, Builtin)}
-    varying = {random.name for random in problem.randoms} | {var.name for var in problem.variables if var.recourse}
-    if any(varying & names_in(level.objective, lets, into_moments=False) for level in problem.levels):
+    if any(problem.varies(player.objective) for player in problem.players):
         used.add("gamma1")
     return frozenset(used)

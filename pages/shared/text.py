@@ -2,7 +2,7 @@
 
 Titles, stories, level names, constraint texts, CSV headers and error messages are all users' text. Give them to
 `st.text` or `st.code` as they are, to anything that reads Markdown through `literal`, and to `st.html` through
-`html.escape` or `level_html`. Options of `st.selectbox` and cells of `st.dataframe` are safe; those of `st.radio`,
+`html.escape` or `player_html`. Options of `st.selectbox` and cells of `st.dataframe` are safe; those of `st.radio`,
 `st.pills` and `st.table` are not.
 """
 
@@ -17,8 +17,8 @@ from pathlib import Path
 
 import streamlit as st
 
-from sse_core.charts.style import LEVEL_COLOURS, faded, level_colour
-from sse_core.language.latex import level_latex, problem_latex
+from sse_core.charts.style import PLAYER_COLOURS, faded, player_colour
+from sse_core.language.latex import player_latex, problem_latex
 from sse_core.model.errors import InputError
 from sse_core.model.problem import Problem
 
@@ -30,9 +30,9 @@ def literal(text: str) -> str:
     return f"{fence} {text} {fence}" if text else ""
 
 
-def level_html(problem: Problem, level: int) -> str:
-    """A level's name in its colour, for `st.html`."""
-    return f'<b style="color:{level_colour(level)}">{escape(problem.levels[level].name)}</b>'
+def player_html(problem: Problem, player: int) -> str:
+    """A player's name in its colour, for `st.html`."""
+    return f'<b style="color:{player_colour(player)}">{escape(problem.players[player].name)}</b>'
 
 
 def style(path: Path) -> None:
@@ -54,7 +54,7 @@ def story(problem: Problem) -> None:
 
 
 def show_problem(problem: Problem, params: Mapping[str, float] | None = None, key: str = "problem") -> None:
-    """The problem typeset as a nested program: each level's box, in its colour, holds the box of the next.
+    """The problem typeset as a nested program: each player's box, in its colour, holds the box of the next.
 
     `params` are the values to print, where sliders have moved them.
     """
@@ -71,13 +71,13 @@ def show_problem(problem: Problem, params: Mapping[str, float] | None = None, ke
 def level_style() -> str:
     """The colours of those boxes, for the shell."""
     rule = '[class*="st-key-sse_level_{0}_"] {{ border-color: {1}; }}'
-    return "".join(rule.format(index, faded(colour, 0.6)) for index, colour in enumerate(LEVEL_COLOURS))
+    return "".join(rule.format(index, faded(colour, 0.6)) for index, colour in enumerate(PLAYER_COLOURS))
 
 
 @lru_cache(maxsize=32)
 def _typeset(problem: Problem) -> tuple[str, ...]:
-    """Each level, and last the lets, random variables and params."""
-    leader, *followers = (level_latex(problem, index, LEVEL_COLOURS) for index in range(len(problem.levels)))
+    """Each player, and last the lets, random variables and params."""
+    leader, *followers = (player_latex(problem, index, PLAYER_COLOURS) for index in range(len(problem.players)))
     has_data = problem.lets or problem.randoms or problem.params
     data = problem_latex(replace(problem, levels=())) if has_data else ""
     return leader, *(latex.replace("& ", r"& \text{anticipating }", 1) for latex in followers), data

@@ -106,7 +106,7 @@ def _frontier_caption(summary: Summary, ranked: Sequence[Standing]) -> str:
 
 
 def _caption(sweep: Sweep, key: str) -> str:
-    better = "Lower" if key in _CAPTIONS or sweep.problem.levels[int(key[1:]) - 1].sense == "min" else "Higher"
+    better = "Lower" if key in _CAPTIONS or sweep.problem.players[int(key[1:]) - 1].sense == "min" else "Higher"
     return _CAPTIONS.get(key) or f"{better} suits this level{', on fresh scenarios' * (sweep.basis == 'fresh')}."
 
 
@@ -114,7 +114,7 @@ def _explanation(summary: Summary) -> str:
     parts = []
     if not any(run.target for run in summary.runs):
         return ""
-    if len(summary.sweep.problem.levels) > 1:
+    if len(summary.sweep.problem.players) > 1:
         parts.append("Where a follower's regret is larger, that counts.")
     if summary.sweep.basis == "fresh":
         parts.append("So does a shortfall of reliability.")

@@ -9,10 +9,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from sse_core.algebra.graph import WEIGHT_ROUNDING, Graph, rank
+from sse_core.algebra.graph import Graph, rank
+from sse_core.model.tolerances import WEIGHT_ROUNDING
 
 Combination = dict[int, int]  # a node that varies with the scenario, or `graph.one` -> its coefficient
+# Past these sizes, a shortcut has more terms than the plain average is likely to cost.
 MAX_PRODUCT_TERMS = 36
+MAX_VARIANCE_COLUMNS = 8
 FEW_SCENARIOS = 12  # up to here, "in every scenario" is written out as one smooth constraint each
 
 
@@ -29,7 +32,7 @@ class Averaging:
     def variance(self, node: int) -> int:
         graph, combination = self.graph, self._combination(node)
         columns = [column for column in combination if column != graph.one]
-        if len(columns) > 8 or not all(column in graph.constants for column in columns):
+        if len(columns) > MAX_VARIANCE_COLUMNS or not all(column in graph.constants for column in columns):
             deviation = graph.apply("sub", node, graph.apply("mean", node))
             return graph.apply("mean", graph.apply("mul", deviation, deviation))
         centred = {column: graph.constants[column] - graph.constants[column] @ graph.weights for column in columns}

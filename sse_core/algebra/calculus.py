@@ -1,18 +1,22 @@
-"""The structure of graph nodes: derivatives, degrees and additive terms."""
+"""Derivatives, degrees, additive terms and convexity of graph nodes."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
-from sse_core.algebra.graph import Graph
+import numpy as np
+
+from sse_core.algebra.graph import Graph, Slots
 
 NOT_POLYNOMIAL = 99
+EIGENVALUE_ROUNDING = 1e-13  # of a Hessian's largest entry: what rounding can make of an eigenvalue that is 0
 STEPS = {"sign", "floor", "ceil", "rank", "below"}  # flat wherever they have a derivative
 KINKS = {"abs", "min", "max", "pick", *STEPS}
 
 
-def degree(graph: Graph, node: int, slots: int) -> int:
-    """The degree of `node` as a polynomial in `slots`, a bit mask."""
+def degree(graph: Graph, node: int, slots: Slots) -> int:
+    """The degree of `node` as a polynomial in `slots`."""
     degrees: dict[int, int] = {}
     for part in graph.ancestors([node], slots):
         op, of_args = graph.ops[part], [degrees.get(arg, 0) for arg in graph.args[part]]
@@ -25,35 +29,62 @@ def degree(graph: Graph, node: int, slots: int) -> int:
     return degrees.get(node, 0)
 
 
-def operations(graph: Graph, nodes: list[int], slots: int) -> set[str]:
+def operations(graph: Graph, nodes: list[int], slots: Slots) -> set[str]:
     return {graph.ops[part] for part in graph.ancestors(nodes, slots)}
 
 
-def terms(graph: Graph, node: int, slots: int) -> list[int]:
+def terms(graph: Graph, node: int, slots: Slots) -> list[int]:
     """Nodes that add up to `node`, split as far as that separates `slots` from each other and from the rest."""
     found, pending = [], [(graph.one, node)]
     while pending:
         factor, part = pending.pop()
         op, args = graph.ops[part], graph.args[part]
-        if not graph.uses[part] & slots:
+        if not graph.uses(part, slots):
             found.append(graph.apply("mul", factor, part))
         elif op == "add":
             pending += [(factor, args[1]), (factor, args[0])]
         elif op in ("sub", "neg"):
             pending.append((graph.apply("neg", factor), args[-1]))
             pending += [(factor, arg) for arg in args[:-1]]
-        elif op == "mul" and not (graph.uses[args[0]] & slots and graph.uses[args[1]] & slots):
-            outer, inner = args if graph.uses[args[1]] & slots else args[::-1]
+        elif op == "mul" and not (graph.uses(args[0], slots) and graph.uses(args[1], slots)):
+            outer, inner = args if graph.uses(args[1], slots) else args[::-1]
             pending.append((graph.apply("mul", factor, outer), inner))
         else:
             found.append(graph.apply("mul", factor, part))
     return found
 
 
+def part_in(graph: Graph, node: int, slots: Slots) -> int:
+    """`node` less the terms that these slots cannot change."""
+    return graph.total(part for part in terms(graph, node, slots) if graph.uses(part, slots))
+
+
+def derivatives(graph: Graph, node: int, variables: Sequence[int]) -> dict[tuple[int, int], int]:
+    """Those that are not zero: (i, -1) is the first in variable i, and (i, j <= i) the second."""
+    found = {}
+    for i, slot in enumerate(variables):
+        if slot in graph.slots_of(node):
+            first = found[i, -1] = derivative(graph, node, slot)
+            used = [(j, other) for j, other in enumerate(variables[: i + 1]) if other in graph.slots_of(first)]
+            found |= {(i, j): derivative(graph, first, other) for j, other in used}
+    return {key: node for key, node in found.items() if node != graph.zero}
+
+
+def is_convex(graph: Graph, quadratic: int, variables: Sequence[int], scales: Sequence[float]) -> bool:
+    """Whether a node of degree 2 or less is convex whatever the other slots hold. `scales` are its variables'."""
+    hessian = np.zeros((len(variables), len(variables)))
+    for (i, j), node in derivatives(graph, quadratic, variables).items():
+        if j >= 0:
+            hessian[i, j] = hessian[j, i] = graph.constants.get(node, math.nan) * scales[i] * scales[j]
+    if not np.isfinite(hessian).all():
+        return False
+    return not hessian.any() or bool(np.linalg.eigvalsh(hessian)[0] >= -EIGENVALUE_ROUNDING * np.abs(hessian).max())
+
+
 def derivative(graph: Graph, node: int, slot: int) -> int:
     """At a kink, one of the slopes that meet there or a value between them."""
     slopes: dict[int, int] = {}
-    for part in graph.ancestors([node], 1 << slot):
+    for part in graph.ancestors([node], frozenset([slot])):
         of_args = [slopes.get(arg, graph.zero) for arg in graph.args[part]]
         slopes[part] = _chain_rule(graph, part, of_args) if of_args else graph.one
     return slopes.get(node, graph.zero)

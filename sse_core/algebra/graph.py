@@ -11,8 +11,12 @@ from sse_core.model import limits
 from sse_core.model.errors import LimitError
 from sse_core.model.evaluation import FUNCTIONS, Value
 from sse_core.model.scenarios import Floats
+from sse_core.model.tolerances import WEIGHT_ROUNDING
 
-WEIGHT_ROUNDING = 1e-9  # so that 19 scenarios of 20 weigh 0.95
+Slots = frozenset[int]
+
+SURVEYED_SCENARIOS = 64  # enough to tell a scale
+LARGEST_MULTIPLIED_POWER = 16  # up to here a whole power is multiplied out, which gives it a degree
 REDUCTIONS = ("mean", "rank", "pick")  # from one value per scenario to one value
 PARTIAL = {"div", "pow", "log", "log10", "sqrt", "asin", "acos", "exp", "sinh", "cosh"}  # undefined somewhere
 _ELEMENTWISE: dict[str, Callable[..., Value]] = {
@@ -41,11 +45,13 @@ class Graph:
         self.weights = weights
         self.ops: list[str] = []
         self.args: list[tuple[int, ...]] = []
-        self.uses: list[int] = []  # a bit for each slot that the node depends on
+        self._uses: list[int] = []  # a bit for each slot that the node depends on: sets would not fit in memory
         self.varies: list[bool] = []  # with the scenario
         self.partial: list[bool] = []
         self.constants: dict[int, Value] = {}
         self._known: dict[object, int] = {}
+        self._masks: dict[Slots, int] = {}
+        self._sets: dict[int, Slots] = {}
         self._stored = 0  # values held by the nodes that vary
         self.zero, self.one = self.constant(0.0), self.constant(1.0)
 
@@ -64,7 +70,18 @@ class Graph:
         return self._add(("column", index), "column", (), 1 << index, True, False)
 
     def slot_of(self, leaf: int) -> int:
-        return self.uses[leaf].bit_length() - 1
+        return self._uses[leaf].bit_length() - 1
+
+    def slots_of(self, node: int) -> Slots:
+        """Those that it depends on."""
+        mask = self._uses[node]
+        if mask not in self._sets:
+            self._sets[mask] = frozenset(slot for slot in range(mask.bit_length()) if mask >> slot & 1)
+        return self._sets[mask]
+
+    def uses(self, node: int, slots: Slots) -> int:
+        """How many of these slots it depends on."""
+        return (self._uses[node] & self._mask(slots)).bit_count()
 
     def apply(self, op: str, *args: int) -> int:
         if op in ("add", "mul") and args[0] > args[1]:
@@ -76,7 +93,7 @@ class Graph:
         simpler = self._simplified(op, args)
         if simpler is not None:
             return simpler
-        uses = self.uses[args[0]] | self.uses[args[-1]]
+        uses = self._uses[args[0]] | self._uses[args[-1]]
         varies = op not in REDUCTIONS and (self.varies[args[0]] or self.varies[args[-1]])
         undefined = op in PARTIAL or self.partial[args[0]] or self.partial[args[-1]]
         return self._add((op, args), op, args, uses, varies, undefined)
@@ -87,13 +104,13 @@ class Graph:
     def scaled(self, factor: float, node: int) -> int:
         return self.apply("mul", self.constant(factor), node)
 
-    def ancestors(self, nodes: Iterable[int], using: int | None = None) -> list[int]:
+    def ancestors(self, nodes: Iterable[int], using: Slots | None = None) -> list[int]:
         """`nodes` and all that they are made from, arguments first; with `using`, only those that use such slots."""
         found: set[int] = set()
-        pending = list(nodes)
+        pending, mask = list(nodes), None if using is None else self._mask(using)
         while pending:
             node = pending.pop()
-            if node not in found and (using is None or self.uses[node] & using):
+            if node not in found and (mask is None or self._uses[node] & mask):
                 found.add(node)
                 pending.extend(self.args[node])
         return sorted(found)
@@ -101,7 +118,7 @@ class Graph:
     def substitute(self, node: int, values: Mapping[int, float]) -> int:
         """`node` with some slots replaced by numbers."""
         changed: dict[int, int] = {}
-        for part in self.ancestors([node], sum(1 << slot for slot in values)):
+        for part in self.ancestors([node], frozenset(values)):
             if self.args[part]:
                 changed[part] = self.apply(self.ops[part], *(changed.get(arg, arg) for arg in self.args[part]))
             else:
@@ -110,7 +127,7 @@ class Graph:
 
     def survey(self, node: int, points: Floats, seen: dict[int, Value]) -> Floats:
         """Rough values of `node` at each row of `points`, from a few scenarios: enough to tell its scale."""
-        some = slice(None, None, -(-len(self.weights) // 64))
+        some = slice(None, None, -(-len(self.weights) // SURVEYED_SCENARIOS))
         weights = self.weights[some] / self.weights[some].sum()
         pending = [node]
         with np.errstate(all="ignore"):
@@ -129,12 +146,17 @@ class Graph:
                     seen[part] = _ELEMENTWISE[self.ops[part]](*(seen[arg] for arg in self.args[part]))
         return np.ravel(seen[node])
 
+    def _mask(self, slots: Slots) -> int:
+        if slots not in self._masks:
+            self._masks[slots] = sum(1 << slot for slot in slots)
+        return self._masks[slots]
+
     def _add(self, key: object, op: str, args: tuple[int, ...], uses: int, varies: bool, undefined: bool) -> int:
         node = self._known.setdefault(key, len(self.ops))
         if node == len(self.ops):
             self.ops.append(op)
             self.args.append(args)
-            self.uses.append(uses)
+            self._uses.append(uses)
             self.varies.append(varies)
             self.partial.append(undefined)
             self._stored += varies * len(self.weights)
@@ -175,7 +197,7 @@ class Graph:
             number = self.constants[last]
             if op == "div" and 1e-300 < abs(number) < 1e300:
                 return self.scaled(1 / number, first)
-            if op == "pow" and number.is_integer() and 1 <= number <= 16:
+            if op == "pow" and number.is_integer() and 1 <= number <= LARGEST_MULTIPLIED_POWER:
                 return self._whole_power(first, int(number))
         return None
 

@@ -1,18 +1,21 @@
-"""A problem on its scenarios as graph nodes: per level, an objective to minimise and constraints <= 0."""
+"""A problem on its scenarios as graph nodes: per player, an objective to minimise and constraints <= 0."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial, reduce
 
 import numpy as np
 
 from sse_core.algebra.averaging import Averaging
+from sse_core.algebra.box import Box, Range
 from sse_core.algebra.graph import Graph
+from sse_core.algebra.risk import MEASURES, score
 from sse_core.model import limits
 from sse_core.model.errors import InputError, LimitError
 from sse_core.model.expression import MOMENTS, Builtin, Call, Expr, Name, Number, names_in, walk
-from sse_core.model.problem import Chance, Comparison, Constraint, Level, Problem
+from sse_core.model.labels import Label
+from sse_core.model.problem import Chance, Comparison, Constraint, Player, Problem
 from sse_core.model.scenarios import Scenarios
 from sse_core.model.settings import Resolved, bounds, constants
 
@@ -21,27 +24,19 @@ _OTHER_MODES = "or choose another reading with `set recourse = shared` or `set r
 
 @dataclass(frozen=True)
 class Slot:
-    """One number that a level decides. A committed recourse variable has one for each scenario."""
+    """One number that a player decides. A committed recourse variable has one for each scenario."""
 
-    variable: str
+    label: Label
     level: int
-    lower: float
-    upper: float
+    player: int
     integer: bool
-    adaptive: bool = False
-    scenario: int | None = None
-
-    @property
-    def name(self) -> str:
-        return self.variable if self.scenario is None else f"{self.variable}[{self.scenario + 1}]"
-
-    @property
-    def width(self) -> float:
-        return self.upper - self.lower
+    adaptive: bool
 
 
 @dataclass(frozen=True)
-class Player:
+class Formulation:
+    """Graph nodes: an objective to minimise, and constraints that hold at or below 0."""
+
     objective: int
     constraints: tuple[int, ...]
 
@@ -54,20 +49,19 @@ class Program:
     def __init__(self, problem: Problem, settings: Resolved, scenarios: Scenarios) -> None:
         self.problem, self.settings, self.scenarios = problem, settings, scenarios
         self.graph = Graph(scenarios.weights)
+        ranges = bounds(problem, settings)
         self.slots = _slots(problem, settings, len(scenarios))
-        self.adaptive = sum(1 << index for index, slot in enumerate(self.slots) if slot.adaptive)
+        self.declared = Box(Range(*ranges[slot.label.variable]) for slot in self.slots)
+        self.adaptive = frozenset(index for index, slot in enumerate(self.slots) if slot.adaptive)
         self._lets = dict(problem.lets)
         self._constants = constants(problem, settings)
         self._averaging = Averaging(self.graph)
-        self._recourse = {slot.variable for slot in self.slots if slot.adaptive or slot.scenario is not None}
+        self._recourse = {it.label.variable for it in self.slots if it.adaptive or it.label.scenario is not None}
         self._committed = bool(self._recourse) and not self.adaptive
-        self._slot_index = {(slot.variable, slot.scenario): index for index, slot in enumerate(self.slots)}
+        self._slot_index = {(it.label.variable, it.label.scenario): index for index, it in enumerate(self.slots)}
         self._named: dict[tuple[str, int | None], int] = {}
-        self.recourse_players = [self._recourse_player(level) for level in problem.levels if self.adaptive]
-        self.players = [
-            Player(self._objective(level), tuple(dict.fromkeys(n for c in level.constraints for n in self._limits(c))))
-            for level in problem.levels
-        ]
+        self.recourse_players = [self._in_one_scenario(player) for player in problem.players if self.adaptive]
+        self.players = [self._as_written(player) for player in problem.players]
 
     # A `scenario` below is None for all of them at once, a row number, or CURRENT for the one being played.
     CURRENT = -1
@@ -112,25 +106,14 @@ class Program:
         return bool(self._recourse and self._recourse & names_in(expr, self._lets))
 
     def _moment(self, op: str, expr: Expr) -> int:
-        graph = self.graph
-        if not (self._committed and self._waits(expr)):
-            node = self._node(expr, None)
-            return self._averaging.mean(node) if op == "E" else self._averaging.variance(node)
-        nodes = [self._node(expr, scenario) for scenario in range(len(self.scenarios))]
-        mean = graph.total(map(graph.scaled, graph.weights, nodes))
-        if op == "E":
-            return mean
-        deviations = [graph.apply("sub", node, mean) for node in nodes]
-        return graph.total(map(graph.scaled, graph.weights, (graph.apply("mul", d, d) for d in deviations)))
+        if self._committed and self._waits(expr):
+            return MEASURES[op].of_listed(self.graph, [self._node(expr, row) for row in range(len(self.scenarios))])
+        return MEASURES[op].of_varying(self._averaging, self._node(expr, None))
 
-    def _objective(self, level: Level) -> int:
-        graph, settings = self.graph, self.settings
-        if not self.problem.varies(level.objective):
-            return graph.scaled(level.sign, self._node(level.objective, None))
-        mean = graph.scaled(level.sign * settings.gamma1, self._moment("E", level.objective))
-        if settings.gamma2 == 0:
-            return mean
-        return graph.apply("add", mean, graph.scaled(settings.gamma2, self._moment("Var", level.objective)))
+    def _as_written(self, player: Player) -> Formulation:
+        objective = self._node(score(self.problem, self.settings, player, "min"), None)
+        nodes = (node for constraint in player.constraints for node in self._limits(constraint))
+        return Formulation(objective, tuple(dict.fromkeys(nodes)))
 
     def _sides(self, comparison: Comparison, scenario: int | None) -> list[int]:
         node = self._node(comparison.excess, scenario)
@@ -138,7 +121,7 @@ class Program:
 
     def _limits(self, constraint: Constraint) -> list[int]:
         graph, count = self.graph, len(self.scenarios)
-        events = constraint.events if isinstance(constraint, Chance) else (constraint,)
+        events = constraint.events
         probability = float(self._constants(constraint.probability)) if isinstance(constraint, Chance) else 1.0
         if not 0 <= probability <= 1:
             cause = f"The probability in {constraint.text} comes to {probability:g}."
@@ -157,28 +140,27 @@ class Program:
             ]
         return self._averaging.likely(worst[0], probability)
 
-    def _recourse_player(self, level: Level) -> Player:
-        """A level's part in one scenario's game, or the reason why its problem does not split by scenario."""
-        scored = self.problem.varies(level.objective)
-        if self._waits(level.objective):
+    def _in_one_scenario(self, player: Player) -> Formulation:
+        """A player's part in one scenario's game, or the reason why its problem does not split by scenario."""
+        scored = self.problem.varies(player.objective)
+        if self._waits(player.objective):
             if scored and (self.settings.gamma2 > 0 or self.settings.gamma1 == 0):
                 cause = "With adaptive recourse, a recourse variable cannot count towards a variance"
                 raise InputError(
-                    f"{cause}, as it does in the objective of {level.name} while gamma2 is not 0.",
+                    f"{cause}, as it does in the objective of {player.name} while gamma2 is not 0.",
                     f"Put it under E[…], set gamma1 = 1, {_OTHER_MODES}",
-                    level.line,
+                    player.line,
                 )
-            if not self._splits(Call("E", (level.objective,)) if scored else level.objective):
+            if not self._splits(Call("E", (player.objective,)) if scored else player.objective):
                 raise InputError(
-                    f"With adaptive recourse, recourse variables may appear in the objective of {level.name} only "
+                    f"With adaptive recourse, recourse variables may appear in the objective of {player.name} only "
                     "under E[…], added to the rest with a weight.",
                     f"Take them out of Var[…] and of functions of E[…], {_OTHER_MODES}",
-                    level.line,
+                    player.line,
                 )
         nodes = []
-        for constraint in level.constraints:
-            events = constraint.events if isinstance(constraint, Chance) else (constraint,)
-            if not any(self._waits(event.excess) for event in events):
+        for constraint in player.constraints:
+            if not any(self._waits(event.excess) for event in constraint.events):
                 continue
             if isinstance(constraint, Chance) or self._in_moment(constraint.excess):
                 raise InputError(
@@ -188,8 +170,8 @@ class Program:
                     constraint.line,
                 )
             nodes += self._sides(constraint, self.CURRENT)
-        objective = self._node(level.objective, self.CURRENT) if self._waits(level.objective) else self.graph.zero
-        return Player(self.graph.scaled(level.sign, objective), tuple(nodes))
+        objective = self._node(player.objective, self.CURRENT) if self._waits(player.objective) else self.graph.zero
+        return Formulation(self.graph.scaled(player.sign, objective), tuple(nodes))
 
     def _in_moment(self, expr: Expr) -> bool:
         nodes = walk(expr, self._lets)
@@ -216,7 +198,6 @@ class Program:
 
 
 def _slots(problem: Problem, settings: Resolved, scenarios: int) -> list[Slot]:
-    ranges = bounds(problem, settings)
     copies = {v.name: scenarios if v.recourse and settings.recourse == "committed" else 0 for v in problem.variables}
     count = sum(max(1, number) for number in copies.values())
     if count > limits.MAX_VARIABLES:
@@ -225,9 +206,10 @@ def _slots(problem: Problem, settings: Resolved, scenarios: int) -> list[Slot]:
             f"past the limit of {limits.MAX_VARIABLES}.",
             "Committed recourse is for a few scenarios: lower n, or use adaptive or shared recourse.",
         )
+    adaptive = settings.recourse == "adaptive"
     return [
-        Slot(v.name, index, *ranges[v.name], v.integer, v.recourse and settings.recourse == "adaptive", scenario)
-        for index, level in enumerate(problem.levels)
-        for v in level.variables
+        Slot(replace(v.label, scenario=scenario), problem.level_of(index), index, v.integer, v.recourse and adaptive)
+        for index, player in enumerate(problem.players)
+        for v in player.variables
         for scenario in (range(copies[v.name]) or [None])
     ]

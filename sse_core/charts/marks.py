@@ -1,18 +1,16 @@
-"""Lines, dots and stacked panels, of which the teaching figures are made."""
+"""Lines and dots, of which the teaching figures are made."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sse_core.charts.style import PAPER, Figure, axis, figure, values
+from sse_core.charts.style import PAPER, Trace, axis, values
 from sse_core.model.events import Axis
 from sse_core.model.scenarios import Flags, Floats
 
-Trace = dict[str, Any]
 _HOVER = "%{x:.4~g}, %{y:.5~g}"
 
 
@@ -48,27 +46,6 @@ def span(moving: Axis) -> list[float]:
     return [moving.lower - margin, moving.upper + margin]
 
 
-def on_panel(panel: int, *traces: Trace) -> list[Trace]:
-    """Panels are counted from 0, the top one."""
-    number = _suffix(panel)
-    return [trace | {"xaxis": f"x{number}", "yaxis": f"y{number}", "legend": f"legend{number}"} for trace in traces]
-
-
-def panels(traces: list[Trace], axes: Sequence[tuple[Trace, Trace]], height: int, gap: int = 84) -> Figure:
-    """One panel above another, `gap` pixels apart, each with its own legend and pair of axes."""
-    between = gap / height
-    each = (1 - between * (len(axes) - 1)) / len(axes)
-    layout = {}
-    for panel, (across, up) in enumerate(axes):
-        top, number = 1 - panel * (each + between), _suffix(panel)
-        layout[f"xaxis{number}"] = across | {"anchor": f"y{number}"}
-        layout[f"yaxis{number}"] = up | {"anchor": f"x{number}", "domain": [max(0.0, top - each), top]}
-        layout[f"legend{number}"] = {"orientation": "h", "x": 0, "y": top, "yanchor": "bottom"}
-    drawn = figure(traces, height=height)
-    drawn["layout"] |= layout
-    return drawn
-
-
 def variable_axis(title: str, moving: Axis) -> Trace:
     few = moving.integer and moving.upper - moving.lower <= 10
     return axis(title, range=span(moving), **({"dtick": 1} if few else {}))
@@ -77,7 +54,3 @@ def variable_axis(title: str, moving: Axis) -> Trace:
 def _trace(x: ArrayLike, y: ArrayLike, name: str) -> Trace:
     named = {"name": name, "showlegend": bool(name), "hovertemplate": _HOVER + "<extra></extra>"}
     return {"type": "scatter", "x": brief(x), "y": brief(y), **named}
-
-
-def _suffix(panel: int) -> str:
-    return str(panel + 1) if panel else ""

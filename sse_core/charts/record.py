@@ -1,4 +1,4 @@
-"""A run's events as the JSON data that the player in `web/` draws: one header, and a frame for each round."""
+"""A run's events as the JSON data that the playback in `web/` draws: one header, and a frame for each round."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from sse_core.charts.style import escape, level_colour, values
+from sse_core.charts.style import escape, player_colour, values
 from sse_core.model.events import Event, Finished, Outcomes, Round, Samples, Started
 from sse_core.model.problem import Problem
 from sse_core.model.references import references
@@ -44,21 +44,21 @@ def header(problem: Problem, started: Started) -> dict[str, Any]:
     known, published = references(problem, started.settings)
     return {
         "rho": started.settings.rho,
-        "levels": [
+        "players": [
             {
-                "name": level.name,
-                "label": escape(level.name if len(level.name) <= 28 else level.name[:27] + "…"),
-                "colour": level_colour(index),
-                "sense": level.sense,
+                "name": player.name,
+                "label": escape(player.name if len(player.name) <= 28 else player.name[:27] + "…"),
+                "colour": player_colour(index),
+                "sense": player.sense,
                 "known": known.objective(index),
                 "published": published.objective(index),
             }
-            for index, level in enumerate(problem.levels)
+            for index, player in enumerate(problem.players)
         ],
         "axes": [
             {
-                "name": f"mean {axis.name}" if axis.averaged else axis.name,
-                "level": int(axis.level),
+                "name": axis.title,
+                "player": int(axis.player),
                 "range": [float(axis.lower), float(axis.upper)],
                 "edges": [] if axis.averaged else _short(np.array(axis.edges)),
                 "averaged": bool(axis.averaged),

@@ -28,5 +28,5 @@ def charts_script() -> str:
 
 @cache
 def run_style() -> str:
-    """The style sheet for the player and the answer."""
+    """The style sheet for the playback and the answer."""
     return (WEB / "run.css").read_text(encoding="utf-8")

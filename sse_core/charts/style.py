@@ -1,7 +1,7 @@
 """How every chart looks. A figure is a plain Plotly dict:
 
-    trace = {"type": "scatter", "x": values(xs), "y": values(ys), "name": escape(level.name),
-             "line": {"color": level_colour(index)}}
+    trace = {"type": "scatter", "x": values(xs), "y": values(ys), "name": escape(player.name),
+             "line": {"color": player_colour(index)}}
     return figure([trace], x="Price", y=escape(name), height=320)
 
 Leave backgrounds, fonts and grids unset: the browser fills them in for the light or the dark theme, and swaps INK and
@@ -18,10 +18,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 Figure = dict[str, Any]
+Trace = dict[str, Any]
 
 # The first five keep the hues of Okabe and Ito's colour-blind-safe palette. Each has a contrast of at least 3 with
-# both backgrounds, so a level keeps one colour in both themes.
-LEVEL_COLOURS = (
+# both backgrounds, so a player keeps one colour in both themes.
+PLAYER_COLOURS = (
     *("#2479cc", "#d55e00", "#00916a", "#c2619c", "#a07f00"),
     *("#8a6be0", "#1b93a8", "#d6455d", "#6d8f2a", "#9a7b66"),
 )
@@ -32,9 +33,9 @@ GOOD = "#1f9254"
 BAD = "#dc4444"
 
 
-def level_colour(level: int) -> str:
-    """Levels are counted from 0, the leader."""
-    return LEVEL_COLOURS[level % len(LEVEL_COLOURS)]
+def player_colour(player: int) -> str:
+    """Players are counted from 0, the leader."""
+    return PLAYER_COLOURS[player % len(PLAYER_COLOURS)]
 
 
 def faded(colour: str, opacity: float) -> str:

@@ -3,22 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from sse_core.analysis.tuning.ranking import EXACT, Standing, resolution
 from sse_core.analysis.tuning.summary import Group, Judged, Summary
 from sse_core.analysis.tuning.sweep import Choice, Sweep, Varied
-from sse_core.charts.style import BAD, GOOD, INK, MUTED, Figure, axis, escape, faded, figure, level_colour
+from sse_core.charts.labels import LabelRoom, Spot
+from sse_core.charts.style import BAD, GOOD, INK, MUTED, Figure, Trace, axis, escape, faded, figure, player_colour
 from sse_core.report.words import format_number
-
-Trace = dict[str, Any]
 
 # Apart from the colours of the first levels. Shape and dash tell the methods apart as well.
 _METHODS = {"refined": ("#7068e0", "circle", "solid"), "paper": ("#b8791a", "diamond", "dash")}
 _HEAT = [[0, "#f6f1b5"], [0.35, "#63bfa4"], [0.7, "#33689e"], [1, "#3a2466"]]
 _LEAST_SECONDS = 1e-3
+_MOST_LABELS = 12
 _NAMES = {"beta": "Cell width", "rho": "Rounds", "q": "Particles", "pi": "Swarm steps", "n": "Scenarios"}
 _NAMES |= {"alpha": "Reliability", "gamma1": "Mean weight"}
 
@@ -34,13 +34,13 @@ class Measure:
 
 def measures(sweep: Sweep) -> dict[str, Measure]:
     """By the keys of `Judged.value`."""
-    levels, fresh = sweep.problem.levels, sweep.basis == "fresh"
-    parts = ["regret"] * (len(levels) > 1) + ["shortfall"] * fresh
+    players, fresh = sweep.problem.players, sweep.basis == "fresh"
+    parts = ["regret"] * (len(players) > 1) + ["shortfall"] * fresh
     found = {"miss": Measure(f"Error, with {' and '.join(parts)}" if parts else "Error", resolution(sweep))}
-    found |= {f"F{at}": Measure(f"F{at}, {level.name} ({level.sense})") for at, level in enumerate(levels, 1)}
+    found |= {f"F{at}": Measure(f"F{at}, {player.name} ({player.sense})") for at, player in enumerate(players, 1)}
     if parts:
         found["error"] = Measure("Leader's error", resolution(sweep))
-    if len(levels) > 1:
+    if len(players) > 1:
         found["regret"] = Measure("Followers' regret", EXACT)
     if fresh:
         found["shortfall"] = Measure("Shortfall of reliability")
@@ -86,7 +86,7 @@ def frontier(summary: Summary, standings: Sequence[Standing], cost: str, height:
         height=height,
         xaxis=_axis(f"{across.label} a run", across, ranges[0]),
         yaxis=_axis(up.label, up, ranges[1]),
-        annotations=_labels(sweep, named, places, ranges) + _if_empty(summary, runs),
+        annotations=_labels(sweep, named, places, [(x, y) for _, x, y in runs], ranges) + _if_empty(summary, runs),
         uirevision=f"{sweep.fingerprint}|{cost}",
     )
 
@@ -95,11 +95,11 @@ def by_setting(summary: Summary, key: str, height: int = 330, legend: bool = Tru
     """One measure against the one varied setting: the median, the band from least to most, and every run."""
     sweep, measure = summary.sweep, measures(summary.sweep)[key]
     (varied,) = sweep.varied
-    level = level_colour(int(key[1:]) - 1) if key.startswith("F") else None
+    own_colour = player_colour(int(key[1:]) - 1) if key.startswith("F") else None
     runs = [(run, run.choice.values[0], measure.shown(y)) for run in summary.runs if (y := run.value(key)) is not None]
     bands, lines = [], []
     for method in sweep.methods:
-        colour = level or _METHODS[method][0]
+        colour = own_colour or _METHODS[method][0]
         own = [(it, spread) for it in summary.groups if it.choice.method == method and (spread := it.spread(key))]
         xs, groups = [group.choice.values[0] for group, _ in own], [group for group, _ in own]
         edge = [measure.shown(it.low) for _, it in own] + [measure.shown(it.high) for _, it in reversed(own)]
@@ -114,11 +114,11 @@ def by_setting(summary: Summary, key: str, height: int = 330, legend: bool = Tru
     heights = [y for _, _, y in runs]
     span = _log_range(heights, 1) if measure.floor else _linear_range(heights)
     return figure(
-        [*bands, *_run_traces(sweep, runs, level, legend), *lines],
+        [*bands, *_run_traces(sweep, runs, own_colour, legend), *lines],
         height=height,
         xaxis=_setting_axis(varied),
         yaxis=_axis(measure.label, measure, span),
-        showlegend=legend or (level is not None and len(sweep.methods) > 1),
+        showlegend=legend or (own_colour is not None and len(sweep.methods) > 1),
         annotations=_if_empty(summary, runs),
         uirevision=f"{sweep.fingerprint}|{key}",
     )
@@ -212,21 +212,26 @@ def _medians(
 
 
 def _labels(
-    sweep: Sweep, standings: Sequence[Standing], places: dict[Any, tuple[float, float]], ranges: Sequence[Any]
+    sweep: Sweep,
+    standings: Sequence[Standing],
+    places: Mapping[Choice, Spot],
+    runs: Sequence[Spot],
+    ranges: Sequence[Any],
 ) -> list[dict[str, Any]]:
-    """Names the choices in the order given, skipping any whose name would cover another's."""
+    """Names the choices in the order given, skipping any whose name has no free place beside it."""
+    room = LabelRoom(ranges, [_logs(spot) for spot in places.values()], [_logs(spot) for spot in runs])
     labels: list[dict[str, Any]] = []
     for standing in standings:
-        x, y = map(math.log10, places[standing.group.choice])
         text = sweep.label(standing.group.choice).partition(", ")[2]
-        width, tall = (
-            share * (high - low) for share, (low, high) in zip((0.015 * len(text), 0.09), ranges, strict=True)
-        )
-        if len(labels) < 12 and all(abs(x - it["x"]) > width or abs(y - it["y"]) > tall for it in labels):
+        if len(labels) < _MOST_LABELS and (place := room.take(_logs(places[standing.group.choice]), len(text))):
             font = {"size": 12, "color": GOOD if standing.efficient else INK}
             text = f"<b>{escape(text)}</b>" if standing.efficient else escape(text)
-            labels.append({"x": x, "y": y, "text": text, "showarrow": False, "yshift": 20, "font": font})
+            labels.append({**place, "text": text, "showarrow": False, "font": font})
     return labels
+
+
+def _logs(spot: Spot) -> Spot:
+    return math.log10(spot[0]), math.log10(spot[1])
 
 
 def _if_empty(summary: Summary, points: Sequence[object]) -> list[dict[str, Any]]:

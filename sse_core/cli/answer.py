@@ -54,15 +54,15 @@ def print_answer(problem: Problem, result: Result) -> None:
 
 def _levels(problem: Problem, result: Result) -> Table:
     assert result.x is not None and result.objectives is not None
-    regrets = {regret.level: format_number(regret.gain, 2) for regret in result.regrets}
+    regrets = {regret.player: format_number(regret.gain, 2) for regret in result.regrets}
     rows = [
         (
-            level.name,
-            "\n".join(f"{variable.name} = {format_value(result.x[variable.name])}" for variable in level.variables),
-            f"{level.sense} {format_number(result.objectives[index])}",
+            player.name,
+            "\n".join(f"{variable.name} = {format_value(result.x[variable.name])}" for variable in player.variables),
+            f"{player.sense} {format_number(result.objectives[index])}",
             regrets.get(index, "not checked" if index else ""),
         )
-        for index, level in enumerate(problem.levels)
+        for index, player in enumerate(problem.players)
     ]
     return table(("Level", "Move", "Objective", "Regret"), rows)
 
@@ -71,7 +71,7 @@ def _row(result: Result, state: ConstraintState) -> tuple[str, ...]:
     words = "broken" if not state.holds else "binding" if state.binding else "holds"
     if state.reliability is not None:
         words += f", reliability {format_number(state.reliability, 4)}"
-    return result.level_names[state.level], state.text, format_number(state.slack, 4), words
+    return result.player_names[state.player], state.text, format_number(state.slack, 4), words
 
 
 def _comparison(problem: Problem, result: Result) -> str:

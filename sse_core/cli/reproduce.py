@@ -15,7 +15,7 @@ from sse_core.model.errors import InputError
 from sse_core.model.settings import checked
 
 if TYPE_CHECKING:
-    from sse_core.analysis.paper.tables import Table
+    from sse_core.analysis.paper.tables import PaperTable
 
 Tables = Annotated[
     list[int] | None, typer.Option("--table", metavar="N", help="Only this table, from 2 to 10; repeat for more.")
@@ -65,7 +65,7 @@ def command(
         raise typer.Exit(ExitStatus.INTERRUPTED)
 
 
-def _print(table: Table) -> None:
+def _print(table: PaperTable) -> None:
     from sse_core.cli import answer
 
     console = answer.plain_console()

@@ -6,11 +6,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 
 from sse_core.charts.record import Run
-from sse_core.charts.style import level_colour
+from sse_core.charts.style import player_colour
 from sse_core.model.problem import Problem
 from sse_core.model.references import references, relative_error
-from sse_core.model.result import FEASIBILITY_TOLERANCE, ConstraintState, Point, Result
+from sse_core.model.result import ConstraintState, Point, Result
 from sse_core.model.settings import bounds
+from sse_core.model.tolerances import FEASIBILITY_TOLERANCE
 from sse_core.report.words import format_number, format_value, verdict
 
 _AGREEMENT = 1e-3  # the relative error within which an answer counts as the known one
@@ -28,20 +29,20 @@ def answer_html(problem: Problem, result: Result, before: Result | None = None) 
     """`before` is an earlier run of the same problem; objectives that differ from it say what they were."""
     sentence = verdict(result).removeprefix("Verified: ").removeprefix("Unverified. ")
     point, rows = result.x or result.closest, []
-    regrets = {regret.level: format_number(regret.gain, 2) for regret in result.regrets}
-    for level in range(len(problem.levels) if point else 0):
-        states = [state for state in result.constraints if state.level == level]
-        cells = [_move(problem, level, point or {})]
+    regrets = {regret.player: format_number(regret.gain, 2) for regret in result.regrets}
+    for player in range(len(problem.players) if point else 0):
+        states = [state for state in result.constraints if state.player == player]
+        cells = [_move(problem, player, point or {})]
         if result.objectives is None:
             cells.append(_listed(_missed(state) for state in states if not state.holds))
         else:
-            value = _objective(problem, level, result.objectives[level])
-            if before and before.objectives and _differ(result.objectives[level], before.objectives[level]):
-                value += f" <small>was {format_number(before.objectives[level], 5)}</small>"
+            value = _objective(problem, player, result.objectives[player])
+            if before and before.objectives and _differ(result.objectives[player], before.objectives[player]):
+                value += f" <small>was {format_number(before.objectives[player], 5)}</small>"
             binding = _listed(
-                [*(state.text for state in states if state.binding), *_bounds_met(problem, level, result)]
+                [*(state.text for state in states if state.binding), *_bounds_met(problem, player, result)]
             )
-            cells += [value, binding, regrets.get(level, "not checked") if level else "–"]
+            cells += [value, binding, regrets.get(player, "not checked") if player else "–"]
         rows.append(cells)
     columns = ("Missed",) if result.objectives is None else ("Objective", "Binding", "Regret")
     cost = f"{result.evaluations:,} evaluations in {format_number(result.seconds, 2)} s."
@@ -51,12 +52,12 @@ def answer_html(problem: Problem, result: Result, before: Result | None = None) 
 
 def progress_html(run: Run, label: str, sentence: str) -> str:
     """The best point so far of a run that has no result."""
-    rows = [["…", "…"] for _ in run.problem.levels]
+    rows = [["…", "…"] for _ in run.problem.players]
     if run.started and run.rounds and len(best := run.rounds[-1].best):
-        for level in range(len(rows)):
+        for player in range(len(rows)):
             pairs = zip(run.started.axes, best.points[0].tolist(), strict=True)
-            moves = [f"{'mean ' * a.averaged}{a.name} = {format_number(x)}" for a, x in pairs if a.level == level]
-            rows[level] = [_listed(moves), _objective(run.problem, level, float(best.objectives[0, level]))]
+            moves = [f"{a.title} = {format_number(x)}" for a, x in pairs if a.player == player]
+            rows[player] = [_listed(moves), _objective(run.problem, player, float(best.objectives[0, player]))]
     cost = f'<p class="sse-aside">{run.rounds[-1].evaluations if run.rounds else 0:,} evaluations so far.</p>'
     return _card("open", label, sentence, _table(run.problem, ("Objective",), rows) + cost)
 
@@ -75,26 +76,26 @@ def _table(problem: Problem, columns: Sequence[str], rows: Sequence[Sequence[str
     headings = (f'<abbr title="{_HEADINGS[name]}">{name}</abbr>' if _HEADINGS[name] else name for name in names)
     head = "".join(f'<th scope="col">{heading}</th>' for heading in headings)
     body = "".join(
-        f'<tr><th scope="row" style="color:{level_colour(level)}">{escape(problem.levels[level].name)}</th>'
+        f'<tr><th scope="row" style="color:{player_colour(player)}">{escape(problem.players[player].name)}</th>'
         + "".join(f"<td>{cell}</td>" for cell in cells)
         + "</tr>"
-        for level, cells in enumerate(rows)
+        for player, cells in enumerate(rows)
     )
     return f'<div class="sse-scroll"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>'
 
 
-def _move(problem: Problem, level: int, point: Point) -> str:
-    names = [variable.name for variable in problem.levels[level].variables if variable.name in point]
+def _move(problem: Problem, player: int, point: Point) -> str:
+    names = [variable.name for variable in problem.players[player].variables if variable.name in point]
     return _listed(f"{name} = {format_value(point[name])}" for name in names)
 
 
-def _objective(problem: Problem, level: int, value: float) -> str:
-    return f"<span><small>{problem.levels[level].sense}</small> <b>{format_number(value)}</b></span>"
+def _objective(problem: Problem, player: int, value: float) -> str:
+    return f"<span><small>{problem.players[player].sense}</small> <b>{format_number(value)}</b></span>"
 
 
-def _bounds_met(problem: Problem, level: int, result: Result) -> Iterator[str]:
+def _bounds_met(problem: Problem, player: int, result: Result) -> Iterator[str]:
     ranges = bounds(problem, result.settings)
-    for variable in problem.levels[level].variables:
+    for variable in problem.players[player].variables:
         value = (result.x or {}).get(variable.name)
         if isinstance(value, float) and not variable.integer:
             lower, upper = ranges[variable.name]

@@ -11,7 +11,7 @@ from string import Template
 from sse_core.charts import record
 from sse_core.charts.record import Run
 from sse_core.charts.scripts import charts_script, plotly_script, run_style
-from sse_core.charts.style import level_colour
+from sse_core.charts.style import player_colour
 from sse_core.export.answer import answer_html
 from sse_core.model.problem import Problem
 from sse_core.model.settings import SETTINGS, Resolved
@@ -55,7 +55,7 @@ def _statement(problem: Problem) -> str:
         if line.strip():
             blocks[-1].append(escape(line.replace("<=", "≤").replace(">=", "≥")))
     head, *levels = ("\n".join(block) for block in blocks)
-    bars = (f'<pre style="border-color:{level_colour(index)}">{block}</pre>' for index, block in enumerate(levels))
+    bars = (f'<pre style="border-color:{player_colour(index)}">{block}</pre>' for index, block in enumerate(levels))
     return f"<pre>{head}</pre>{''.join(bars)}"
 
 

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from sse_core.analysis.paper.tables import Table
+from sse_core.analysis.paper.tables import PaperTable
 
 
-def table_markdown(table: Table) -> str:
+def table_markdown(table: PaperTable) -> str:
     rows = [table.headings, ["---"] * len(table.headings), *table.rows]
     lines = [f"| {' | '.join(row)} |" for row in rows]
     return "\n".join([f"### {table.title}", "", *lines, "", *(f"- {note}" for note in table.notes), ""])

@@ -29,7 +29,7 @@ def sweep_csv(summary: Summary) -> str:
 
 def columns(sweep: Sweep) -> list[str]:
     problem = sweep.problem
-    objectives = [f"F{level + 1}" for level in range(len(problem.levels))]
+    objectives = [f"F{player + 1}" for player in range(len(problem.players))]
     return [
         *("sweep", "run", "method", "seed", *SYMBOLS, *(PARAM + param.name for param in problem.params)),
         *("status", "stopped", *objectives, *(f"fresh_{name}" for name in objectives if sweep.basis == "fresh")),
@@ -130,8 +130,8 @@ def _cells(sweep: Sweep, judged: Judged) -> list[object]:
     row |= {name: getattr(used, name) for name in SYMBOLS} | {PARAM + name: it for name, it in used.params.items()}
     row |= {varied.name: value for varied, value in zip(sweep.varied, judged.choice.values, strict=True)}
     row |= {name: getattr(score, name) for name in ("status", "stopped", "evaluations", "note", *_NUMBERS)}
-    row |= {f"F{level}": value for level, value in enumerate(score.objectives or (), 1)}
-    row |= {f"fresh_F{level}": value for level, value in enumerate(score.fresh or (), 1)}
+    row |= {f"F{player}": value for player, value in enumerate(score.objectives or (), 1)}
+    row |= {f"fresh_F{player}": value for player, value in enumerate(score.fresh or (), 1)}
     row |= {f"x.{name}": value for name, value in score.moves}
     row |= {"answered_F1": score.answered, "flattered": int(score.flattered)}
     row |= {"error": judged.error, "miss": judged.miss}
@@ -144,8 +144,8 @@ def _score(sweep: Sweep, row: Mapping[str, str]) -> Score:
         return float(row[name]) if row[name] else None
 
     def objectives(prefix: str) -> tuple[float, ...] | None:
-        levels = range(1, len(sweep.problem.levels) + 1)
-        return tuple(float(row[f"{prefix}F{level}"]) for level in levels) if row.get(f"{prefix}F1") else None
+        players = range(1, len(sweep.problem.players) + 1)
+        return tuple(float(row[f"{prefix}F{player}"]) for player in players) if row.get(f"{prefix}F1") else None
 
     if row["status"] not in (*get_args(Status), "refused") or row["stopped"] not in get_args(Stopped):
         raise ValueError("unknown status")

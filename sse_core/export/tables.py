@@ -44,32 +44,31 @@ def histories_csv(run: Run) -> str:
 
 
 def _sample_rows(run: Run) -> Iterator[Row]:
-    axes, levels = run.started.axes if run.started else (), run.problem.levels
+    axes, players = run.started.axes if run.started else (), run.problem.players
 
-    def padded(level: int, point: list[float]) -> Row:
+    def padded(player: int, point: list[float]) -> Row:
         own = iter(point)
-        return [next(own) if axis.level == level and not axis.averaged else None for axis in axes] + [None] * len(
-            levels
-        )
+        moves = [next(own) if axis.player == player and not axis.averaged else None for axis in axes]
+        return moves + [None] * len(players)
 
     for round_ in run.rounds:
         when, moves = (round_.number, round_.phase), round_.outcomes
         for point, values, ok in zip(moves.points.tolist(), moves.objectives.tolist(), moves.feasible, strict=True):
-            yield [*when, "move", 1, levels[0].name, None, int(ok), *point, *values]
-        for level, samples in enumerate(round_.samples):
-            who = (level + 1, levels[level].name)
+            yield [*when, "move", 1, players[0].name, None, int(ok), *point, *values]
+        for player, samples in enumerate(round_.samples):
+            who = (run.problem.level_of(player) + 1, players[player].name)
             for point, ok in zip(samples.points.tolist(), samples.feasible, strict=True):
-                yield [*when, "sample", *who, None, int(ok), *padded(level, point)]
+                yield [*when, "sample", *who, None, int(ok), *padded(player, point)]
             for step, flock in enumerate(samples.particles.tolist()):
-                yield from ([*when, "particle", *who, step, None, *padded(level, point)] for point in flock)
+                yield from ([*when, "particle", *who, step, None, *padded(player, point)] for point in flock)
 
 
 def _axis_names(run: Run) -> list[str]:
-    return [f"mean {axis.name}" if axis.averaged else axis.name for axis in (run.started.axes if run.started else ())]
+    return [axis.title for axis in (run.started.axes if run.started else ())]
 
 
 def _objectives(run: Run) -> list[str]:
-    return [f"F{level + 1}" for level in range(len(run.problem.levels))]
+    return [f"F{player + 1}" for player in range(len(run.problem.players))]
 
 
 def _cell(value: object) -> object:

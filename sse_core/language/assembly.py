@@ -11,7 +11,7 @@ from sse_core.model.distributions import check_arguments
 from sse_core.model.errors import InputError
 from sse_core.model.evaluation import Evaluator
 from sse_core.model.expression import Call, Expr, Number
-from sse_core.model.problem import Chance, Level, Param, Problem, RandomVariable, Reference
+from sse_core.model.problem import Chance, Level, Param, Player, Problem, RandomVariable, Reference
 from sse_core.model.settings import Resolved, Settings, checked, constants, resolve
 
 
@@ -19,15 +19,15 @@ def assemble(draft: Draft) -> Problem:
     return _Assembly(draft).problem()
 
 
-def expressions_of(level: Level) -> Iterator[Expr]:
-    """A level's objective, both sides of its constraints, its probabilities and its bounds."""
-    yield level.objective
-    for constraint in level.constraints:
+def expressions_of(player: Player) -> Iterator[Expr]:
+    """A player's objective, both sides of its constraints, its probabilities and its bounds."""
+    yield player.objective
+    for constraint in player.constraints:
         if isinstance(constraint, Chance):
             yield constraint.probability
-        for comparison in constraint.events if isinstance(constraint, Chance) else (constraint,):
+        for comparison in constraint.events:
             yield from (comparison.left, comparison.right)
-    for variable in level.variables:
+    for variable in player.variables:
         yield from (variable.lower, variable.upper)
 
 
@@ -42,9 +42,9 @@ class _Assembly:
         if not draft.levels:
             fix = "Add a line that says 'level', then its variables and its objective."
             raise self.source.error(len(self.source.text.rstrip()), "The problem has no level.", fix)
-        levels = tuple(map(self._level, draft.levels))
+        players = tuple(map(self._player, draft.levels))
         problem = Problem(
-            levels=levels,
+            levels=tuple(map(Level.of, players)),
             params=tuple(params.values()),
             randoms=tuple(draft.randoms),
             lets=tuple((name, expr) for name, expr in draft.definitions.items() if name not in params),
@@ -52,15 +52,15 @@ class _Assembly:
             title=" ".join(draft.texts["title"]),
             source=" ".join(draft.texts["source"]),
             about="\n".join(draft.texts["about"]),
-            known=self._reference("known", levels),
-            published=self._reference("published", levels),
+            known=self._reference("known", players),
+            published=self._reference("published", players),
             text=self.source.text,
         )
         evaluate = constants(problem, self._resolved(problem))
         for random in problem.randoms:
             self._check_random(random, evaluate)
         self._check_table()
-        for chance in (each for level in levels for each in level.constraints if isinstance(each, Chance)):
+        for chance in (each for player in players for each in player.constraints if isinstance(each, Chance)):
             self._check_probability(chance.probability, evaluate)
         return replace(problem, notes=self.source.notes)
 
@@ -90,7 +90,7 @@ class _Assembly:
                 self.source.note(token, message)
         return Param(name, value, (low, high) if low < high else None, line)
 
-    def _level(self, draft: LevelDraft) -> Level:
+    def _player(self, draft: LevelDraft) -> Player:
         name = shorten(draft.name)
         if not draft.variables:
             raise self.source.error(draft.start, f"{name} has no variable.", "Add a line such as: var x in [0, 10]")
@@ -98,14 +98,14 @@ class _Assembly:
             fix = f"Add a line that starts with 'min' or 'max', such as: min {shorten(draft.variables[0].name)}^2"
             raise self.source.error(draft.start, f"{name} has no objective.", fix)
         variables, constraints = tuple(draft.variables), tuple(draft.constraints)
-        level = Level(draft.name, variables, draft.sense, draft.objective, constraints, draft.line)
-        self.definitions.count(expressions_of(level))
+        player = Player(draft.name, variables, draft.sense, draft.objective, constraints, draft.line)
+        self.definitions.count(expressions_of(player))
         for variable in variables:
             for bound in (variable.lower, variable.upper):
                 what = f"A bound of {shorten(variable.name)}"
                 if not self.definitions.require_fixed(bound, what).setting:
                     self.definitions.value(bound, what)
-        return level
+        return player
 
     def _preset(self, key: str) -> float | int | str:
         token, given = self.draft.presets[key]
@@ -115,11 +115,11 @@ class _Assembly:
         except InputError as error:
             raise self.source.located(error, token) from None
 
-    def _reference(self, kind: str, levels: tuple[Level, ...]) -> Reference | None:
+    def _reference(self, kind: str, players: tuple[Player, ...]) -> Reference | None:
         if not (draft := self.draft.references.get(kind)):
             return None
-        keys = {f"{letter}{number}": f"F{number}" for letter in "Ff" for number in range(1, len(levels) + 1)}
-        keys |= {variable.name: variable.name for level in levels for variable in level.variables}
+        keys = {f"{letter}{number}": f"F{number}" for letter in "Ff" for number in range(1, len(players) + 1)}
+        keys |= {variable.name: variable.name for player in players for variable in player.variables}
         values = {}
         for key, expr in draft.values.items():
             value = self.definitions.value(expr, f"The {kind} value of {shorten(key)}")

@@ -16,6 +16,7 @@ from sse_core.language.tokens import RELATIONS, plain, spelled_out
 from sse_core.model import limits
 from sse_core.model.errors import InputError, LimitError
 from sse_core.model.expression import Expr, Name
+from sse_core.model.labels import Label
 from sse_core.model.problem import Constraint, RandomVariable, Variable
 from sse_core.model.settings import CHOICES
 
@@ -159,7 +160,7 @@ class Draft:
         for name in names.children:
             self._count("variables", 1, limits.MAX_VARIABLES, name)
             recourse, line = statement.kind == "recourse", self.source.line(name)
-            level.variables.append(Variable(name.value, *bounds, bool(domains), recourse, line))
+            level.variables.append(Variable(Label(name.value), *bounds, bool(domains), recourse, line))
 
     def _random(self, build: Builder, tree: Node) -> None:
         names, _, word, _, arguments, _ = tree.children

@@ -9,7 +9,7 @@ from itertools import groupby
 from typing import TypeVar
 
 from sse_core.language.latex_expressions import BREAK, Typesetter, coloured, fenced, number_latex, text_latex
-from sse_core.model.expression import Call, Expr, Number, names_in
+from sse_core.model.expression import Call, Expr, Number
 from sse_core.model.problem import Chance, Comparison, Constraint, Param, Problem, RandomVariable, Variable
 
 Item = TypeVar("Item")
@@ -24,18 +24,18 @@ _COMMAND = re.compile(r"\\[a-zA-Z]+")
 
 
 def problem_latex(problem: Problem, colours: Sequence[str] | None = None) -> str:
-    """The whole problem. `colours` has one for each level, as `#RRGGBB` or a name such as `blue`."""
+    """The whole problem. `colours` has one for each player, as `#RRGGBB` or a name such as `blue`."""
     sheet = _Sheet(problem, colours or ())
-    for index in range(len(problem.levels)):
-        sheet.level(index, nested=True)
+    for index in range(len(problem.players)):
+        sheet.player(index, nested=True)
     sheet.data()
     return sheet.latex()
 
 
-def level_latex(problem: Problem, index: int, colours: Sequence[str] | None = None) -> str:
-    """One level's objective, constraints and bounds. The leader's index is 0."""
+def player_latex(problem: Problem, index: int, colours: Sequence[str] | None = None) -> str:
+    """One player's objective, constraints and bounds. The leader's index is 0."""
     sheet = _Sheet(problem, colours or ())
-    sheet.level(index, nested=False)
+    sheet.player(index, nested=False)
     return sheet.latex()
 
 
@@ -43,12 +43,9 @@ class _Sheet:
     def __init__(self, problem: Problem, colours: Sequence[str]) -> None:
         self.problem = problem
         self.rows: list[str] = []
-        self.colours = [_colour(colours[i % len(colours)]) if colours else None for i in range(len(problem.levels))]
-        owners = zip(problem.levels, self.colours, strict=True)
-        self.set = Typesetter({each.name: colour for level, colour in owners for each in level.variables}, _MAX_NODES)
-        self.lets = dict(problem.lets)
-        self.by_scenario = {each.name for each in problem.randoms}
-        self.by_scenario |= {each.name for each in problem.variables if each.recourse}
+        self.colours = [_colour(colours[i % len(colours)]) if colours else None for i in range(len(problem.players))]
+        owners = zip(problem.players, self.colours, strict=True)
+        self.set = Typesetter({each.name: colour for player, colour in owners for each in player.variables}, _MAX_NODES)
 
     def latex(self) -> str:
         body = " \\\\\n".join(f"& {row}" for row in self.rows)
@@ -60,19 +57,20 @@ class _Sheet:
         preamble = rf"\providecommand{{\definecolor}}[3]{{}}{defined}" + "\n" if codes else ""
         return f"{preamble}\\begin{{aligned}}\n{body}\n\\end{{aligned}}"
 
-    def level(self, index: int, nested: bool) -> None:
-        level, indent = self.problem.levels[index], 0.7 * index * nested
-        moves = self._names(level.variables, 3)
-        name = coloured(r"\textbf" + text_latex(level.name).removeprefix(r"\text"), self.colours[index])
-        if nested and index:
+    def player(self, index: int, nested: bool) -> None:
+        player, depth = self.problem.players[index], self.problem.level_of(index) * nested
+        indent = 0.7 * depth
+        moves = self._names(player.variables, 3)
+        name = coloured(r"\textbf" + text_latex(player.name).removeprefix(r"\text"), self.colours[index])
+        if depth:
             name = rf"\text{{where }} {name} \text{{ solves}}"
         self._row(name, indent)
-        self._row(rf"\{level.sense}_{{{moves}}}\ {self.set(level.objective)}", indent, hanging=2.4)
-        if self.problem.randoms and self._varies(level.objective):
-            sign = "+" if level.sense == "min" else "-"
+        self._row(rf"\{player.sense}_{{{moves}}}\ {self.set(player.objective)}", indent, hanging=2.4)
+        if self.problem.randoms and self._varies(player.objective):
+            sign = "+" if player.sense == "min" else "-"
             self._row(rf"\text{{scored as }} \gamma_1 \mathrm{{E}} {sign} \gamma_2 \mathrm{{Var}}", indent + 2.4)
-        groups = [list(group) for _, group in groupby(level.variables, _domain)]
-        rows = _some(_chains(level.constraints), self._constraint, "constraints")
+        groups = [list(group) for _, group in groupby(player.variables, _domain)]
+        rows = _some(_chains(player.constraints), self._constraint, "constraints")
         for number, row in enumerate(rows + _some(groups, self._bounds, "bounds")):
             label = r"\phantom{\text{s.t.}}" if number else r"\text{s.t.}"
             self._row(rf"{label}\ \ " + re.sub("^-", "{-}", row), indent, hanging=3)
@@ -100,7 +98,7 @@ class _Sheet:
         self.rows.append(_kern(indent) + row)
 
     def _varies(self, *expressions: Expr) -> bool:
-        return bool(self.by_scenario & names_in(Call("add", expressions), self.lets, into_moments=False))
+        return self.problem.varies(Call("add", expressions))
 
     def _names(self, variables: Sequence[Variable], most: int) -> str:
         names = [self.set.name(variable.name) for variable in variables]

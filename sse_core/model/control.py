@@ -9,7 +9,7 @@ from contextlib import contextmanager
 
 
 class Control:
-    """Pass one to `solve`, `stream` or a `Game`; it may serve many, at once or in turn.
+    """Pass one to `solve`, `stream` or a `ReactionMap`; it may serve many, at once or in turn.
 
     Both `cancel` and `pause` reach into the compiled loops, within milliseconds. Cancelling is final.
     """

@@ -6,8 +6,7 @@ import math
 from collections.abc import Sequence
 
 from sse_core.model.errors import InputError
-
-WEIGHT_TOLERANCE = 1e-6  # how far from 1 the weights may add up
+from sse_core.model.tolerances import WEIGHT_TOLERANCE
 
 
 def check_arguments(name: str, distribution: str, values: Sequence[float], line: int) -> None:

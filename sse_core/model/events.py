@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal
 
+from sse_core.model.labels import Label
 from sse_core.model.result import Result
 from sse_core.model.scenarios import Flags, Floats
 from sse_core.model.settings import Resolved
@@ -12,19 +13,29 @@ from sse_core.model.settings import Resolved
 
 @dataclass(frozen=True)
 class Axis:
-    """One column of every array of points, in level order.
+    """One column of every array of points, in the order of the text. `lower` and `upper` are of the search box.
 
     A committed recourse variable has an axis per scenario, named `y[1]`, `y[2]`, ... An adaptive one has a single
     `averaged` axis, holding its mean over the scenarios; it cannot be set, and has no samples.
     """
 
-    name: str
+    label: Label
     level: int
+    player: int
     lower: float
     upper: float
     edges: tuple[float, ...]  # of its cells; in the paper method the last may lie past `upper`
     integer: bool = False
     averaged: bool = False
+
+    @property
+    def name(self) -> str:
+        return str(self.label)
+
+    @property
+    def title(self) -> str:
+        """What its column holds."""
+        return f"mean {self.name}" if self.averaged else self.name
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,9 +43,9 @@ class Outcomes:
     """Points with the levels below reacting, one a row. Objectives are as written. NaN marks what is not known."""
 
     points: Floats  # rows × axes
-    objectives: Floats  # rows × levels
-    feasible: Flags  # rows: every level's constraints hold
-    holds: Flags  # rows × levels: that level's own constraints, as written, hold and its objective is defined
+    objectives: Floats  # rows × players
+    feasible: Flags  # rows: every player's constraints hold
+    holds: Flags  # rows × players: that player's own constraints, as written, hold and its objective is defined
 
     def __len__(self) -> int:
         return len(self.feasible)
@@ -42,9 +53,9 @@ class Outcomes:
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """One level's search in one round; for a level below the leader, in answer to the round's best moves above it."""
+    """One player's search in one round; for a follower, in answer to the round's best moves above it."""
 
-    points: Floats  # representatives × that level's axes that are not averaged
+    points: Floats  # representatives × that player's axes that are not averaged
     feasible: Flags
     particles: Floats  # steps × particles × the same axes; no steps if the swarm did not run
 
@@ -63,7 +74,7 @@ class Round:
     number: int  # from 1
     phase: Literal["sample", "refine"]
     outcomes: Outcomes  # the leader's moves in this round
-    samples: tuple[Samples, ...]  # one per level
+    samples: tuple[Samples, ...]  # one per player
     round_best: Outcomes  # one row; none if no move of this round was feasible
     best: Outcomes  # so far, likewise. It can get worse, when a follower turns out to have a better reaction.
     evaluations: int  # so far

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from sse_core.model.expression import Call, Expr, names_in
+from sse_core.model.labels import Label
 from sse_core.model.shown import Shown
 
 
@@ -33,14 +35,18 @@ class RandomVariable:
 
 @dataclass(frozen=True)
 class Variable:
-    """A binary variable is an integer one in [0, 1]. Bounds may use params."""
+    """A binary variable is an integer one in [0, 1]. These are the declared bounds, which may use params."""
 
-    name: str
+    label: Label
     lower: Expr
     upper: Expr
     integer: bool = False
     recourse: bool = False
     line: int = 0
+
+    @property
+    def name(self) -> str:
+        return self.label.variable
 
 
 @dataclass(frozen=True)
@@ -59,6 +65,11 @@ class Comparison:
         small, large = (self.right, self.left) if self.relation == ">=" else (self.left, self.right)
         return Call("add", (small, Call("neg", (large,))))
 
+    @property
+    def events(self) -> tuple[Comparison, ...]:
+        """As of a chance constraint: what must hold."""
+        return (self,)
+
 
 @dataclass(frozen=True)
 class Chance:
@@ -74,8 +85,10 @@ Constraint = Comparison | Chance
 
 
 @dataclass(frozen=True)
-class Level:
-    name: str  # "Level 2" where the text gives none
+class Player:
+    """One who chooses. Objectives, regrets, colours and seats go by player."""
+
+    name: str
     variables: tuple[Variable, ...]
     sense: Literal["min", "max"]
     objective: Expr
@@ -89,15 +102,27 @@ class Level:
 
 
 @dataclass(frozen=True)
+class Level:
+    """A place in the order of play. The language gives each one player, who has the level's name."""
+
+    name: str  # "Level 2" where the text gives none
+    players: tuple[Player, ...]
+
+    @classmethod
+    def of(cls, player: Player) -> Level:
+        return cls(player.name, (player,))
+
+
+@dataclass(frozen=True)
 class Reference:
     """A `known` or `published` answer, for comparison only. Keys are variable names and `F1`, `F2`, ..."""
 
     values: tuple[tuple[str, float], ...] = ()
     infeasible: bool = False
 
-    def objective(self, level: int) -> float | None:
-        """The value given for a level, counted from 0."""
-        return dict(self.values).get(f"F{level + 1}")
+    def objective(self, player: int) -> float | None:
+        """The value given for a player, counted from 0."""
+        return dict(self.values).get(f"F{player + 1}")
 
 
 @dataclass(frozen=True)
@@ -124,8 +149,24 @@ class Problem(Shown):
     text: str = ""
 
     @property
+    def players(self) -> tuple[Player, ...]:
+        """In the order of the text. Where a player is a number, it is a place in this."""
+        return tuple(player for level in self.levels for player in level.players)
+
+    @property
     def variables(self) -> tuple[Variable, ...]:
-        return tuple(variable for level in self.levels for variable in level.variables)
+        return tuple(variable for player in self.players for variable in player.variables)
+
+    def level_of(self, player: int) -> int:
+        return [index for index, level in enumerate(self.levels) for _ in level.players][player]
+
+    def players_on(self, level: int) -> range:
+        first = sum(len(above.players) for above in self.levels[:level])
+        return range(first, first + len(self.levels[level].players))
+
+    def with_each_player(self, change: Callable[[Player], Player]) -> Problem:
+        levels = (replace(level, players=tuple(map(change, level.players))) for level in self.levels)
+        return replace(self, levels=tuple(levels))
 
     def varies(self, expr: Expr) -> bool:
         """Whether a random or recourse variable stands outside E and Var. Such an objective is scored γ₁E + γ₂Var."""

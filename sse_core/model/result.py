@@ -1,4 +1,4 @@
-"""What a run, or one round of reactions, came to. Levels are counted from 0, the leader."""
+"""What a run, or one round of reactions, came to. Levels and players are counted from 0, the leader."""
 
 from __future__ import annotations
 
@@ -7,14 +7,12 @@ from typing import Literal
 
 from sse_core.model.settings import Resolved
 from sse_core.model.shown import Shown
+from sse_core.model.tolerances import FEASIBILITY_TOLERANCE
 
 # A recourse variable with one value per scenario maps to a list.
 Point = dict[str, float | list[float]]
 Status = Literal["verified", "unverified", "infeasible"]
 Stopped = Literal["finished", "time-limit", "cancelled"]
-
-FEASIBILITY_TOLERANCE = 1e-6
-REGRET_TOLERANCE = 1e-5  # times 1 + |F|
 
 
 @dataclass(frozen=True)
@@ -26,6 +24,7 @@ class ConstraintState:
     """
 
     level: int
+    player: int
     text: str
     line: int
     slack: float | None
@@ -42,7 +41,7 @@ class ConstraintState:
 
 @dataclass(frozen=True)
 class Outcome:
-    """Every level's move and objective (as written: `max` is not negated; NaN where undefined).
+    """Every player's move and objective (as written: `max` is not negated; NaN where undefined).
 
     If it is not feasible, the levels that reacted came as close to feasibility as they could.
     """
@@ -55,9 +54,10 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Regret:
-    """What a level below the leader could gain by another reaction, as the follower check found it."""
+    """What a follower could gain by another reaction, as the follower check found it."""
 
     level: int
+    player: int
     gain: float
     passed: bool
     better_move: Point | None = None  # where it did not pass
@@ -72,8 +72,9 @@ class Result(Shown):
     seconds: float
     evaluations: int
     level_names: tuple[str, ...]
+    player_names: tuple[str, ...]
     settings: Resolved
-    regrets: tuple[Regret, ...] = ()  # one per level below the leader; none if the check did not run
+    regrets: tuple[Regret, ...] = ()  # one per follower; none if the check did not run
     constraints: tuple[ConstraintState, ...] = ()  # at `x`; if infeasible, at the point that came closest
     closest: Point | None = None  # if infeasible, that point
 

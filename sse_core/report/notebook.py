@@ -24,7 +24,9 @@ def _problem_line(problem: Problem) -> str:
 def _result_line(result: Result) -> str:
     parts = [_status(result)]
     if result.x is not None and result.objectives is not None:
-        objectives = ", ".join(f"F{level} = {format_number(value)}" for level, value in enumerate(result.objectives, 1))
+        objectives = ", ".join(
+            f"F{player} = {format_number(value)}" for player, value in enumerate(result.objectives, 1)
+        )
         parts += [_short(format_point(result.x), _LINE), objectives]
     return f"<Result {'; '.join(parts)}>"
 
@@ -39,12 +41,12 @@ def _problem_html(problem: Problem) -> str:
 def _result_html(result: Result) -> str:
     parts = [f"<p>{escape(verdict(result))}</p>"]
     if result.x is not None and result.objectives is not None:
-        regrets = {regret.level: format_number(regret.gain, 2) for regret in result.regrets}
-        levels = (
-            (name, format_number(value), regrets.get(level, "not checked") if level else "–")
-            for level, (name, value) in enumerate(zip(result.level_names, result.objectives, strict=True))
+        regrets = {regret.player: format_number(regret.gain, 2) for regret in result.regrets}
+        rows = (
+            (name, format_number(value), regrets.get(player, "not checked") if player else "–")
+            for player, (name, value) in enumerate(zip(result.player_names, result.objectives, strict=True))
         )
-        parts += [f"<p><b>{escape(format_point(result.x))}</b></p>", _table(("Level", "Objective", "Regret"), levels)]
+        parts += [f"<p><b>{escape(format_point(result.x))}</b></p>", _table(("Level", "Objective", "Regret"), rows)]
     parts.append(f"<p><small>{result.evaluations:,} evaluations in {format_number(result.seconds, 2)} s</small></p>")
     return _box("".join(parts))
 
@@ -57,7 +59,7 @@ def _size(problem: Problem) -> str:
     counts = {
         "level": len(problem.levels),
         "variable": len(problem.variables),
-        "constraint": sum(len(level.constraints) for level in problem.levels),
+        "constraint": sum(len(player.constraints) for player in problem.players),
         "random variable": len(problem.randoms),
     }
     return ", ".join(f"{count:,} {noun}{'s' * (count > 1)}" for noun, count in counts.items() if count)

@@ -10,11 +10,11 @@ from typing import Any, get_args
 import numpy as np
 
 from sse_core.model import limits
-from sse_core.model.distributions import WEIGHT_TOLERANCE
 from sse_core.model.errors import InputError
 from sse_core.model.result import ConstraintState, Point, Regret, Result, Status, Stopped
 from sse_core.model.scenarios import Scenarios
 from sse_core.model.settings import DEFAULTS, SETTINGS, Resolved, Settings, checked
+from sse_core.model.tolerances import WEIGHT_TOLERANCE
 
 _SETTINGS = tuple(field.name for field in fields(Settings))
 # What every record of format version 1 holds. A setting that is added later has its default where a record lacks it.
@@ -59,7 +59,7 @@ def result_to_dict(result: Result) -> dict[str, Any]:
 
 
 def result_from_dict(data: Any) -> Result:
-    """The inverse of `result_to_dict`. Keys that it does not know are ignored."""
+    """The inverse of `result_to_dict`. Keys that it does not know are ignored. Its format has one player a level."""
     record = _Field(data, "result")
     names = tuple(name.text() for name in record["level_names"].items(1, limits.MAX_LEVELS))
     status, last = record["status"].choice(get_args(Status)), len(names) - 1
@@ -74,9 +74,11 @@ def result_from_dict(data: Any) -> Result:
         seconds=record["seconds"].number(least=0),
         evaluations=record["evaluations"].whole(2**63),
         level_names=names,
+        player_names=names,
         settings=_read_resolved(record["settings"]),
         regrets=tuple(
             Regret(
+                item["level"].whole(last),
                 item["level"].whole(last),
                 item["gain"].number_or_nan(),
                 item["passed"].flag(),
@@ -86,6 +88,7 @@ def result_from_dict(data: Any) -> Result:
         ),
         constraints=tuple(
             ConstraintState(
+                item["level"].whole(last),
                 item["level"].whole(last),
                 item["text"].text(),
                 item["line"].whole(limits.MAX_TEXT_BYTES),

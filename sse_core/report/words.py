@@ -51,7 +51,7 @@ def verdict(result: Result) -> str:
 
 
 def _verified(result: Result) -> list[str]:
-    if len(result.level_names) == 1:
+    if len(result.player_names) == 1:
         return ["Verified: every constraint holds.", "This does not prove that the point is the best of all."]
     return [
         "Verified: every constraint holds, and a separate check found no better reaction for any follower.",
@@ -74,7 +74,7 @@ def _unverified(result: Result) -> list[str]:
 
 
 def _deviation(result: Result, regret: Regret) -> str:
-    name = result.level_names[regret.level]
+    name = result.player_names[regret.player]
     move = f" to {format_point(regret.better_move)}" if regret.better_move else ""
     if math.isfinite(regret.gain) and regret.gain > 0:
         return f"{name} would deviate{move} and gain {format_number(regret.gain, 3, 0)}."
@@ -97,7 +97,7 @@ def _infeasible(result: Result) -> list[str]:
 def _miss(result: Result) -> str:
     state = result.missed
     assert state is not None
-    subject = f"the constraint {state.text} of {result.level_names[state.level]}"
+    subject = f"the constraint {state.text} of {result.player_names[state.player]}"
     if state.slack is None:
         return f"{subject} is undefined"
     share = "" if state.reliability is None else f" and holds with probability {format_number(state.reliability, 3)}"

@@ -7,11 +7,12 @@ import math
 import numpy as np
 
 from sse_core.model import limits
-from sse_core.model.distributions import WEIGHT_TOLERANCE, check_arguments
+from sse_core.model.distributions import check_arguments
 from sse_core.model.errors import InputError
 from sse_core.model.problem import Problem
 from sse_core.model.scenarios import Floats, Scenarios
 from sse_core.model.settings import Resolved, checked, constants
+from sse_core.model.tolerances import WEIGHT_TOLERANCE
 from sse_core.scenarios.quantiles import quantiles
 
 FEW_COMBINATIONS = 1024  # up to this many are enumerated with their exact weights

@@ -7,8 +7,20 @@ from collections.abc import Iterable
 import numpy as np
 
 from sse_core.algebra.graph import Graph
-from sse_core.search.compiled.interpreter import FIRST_VARIES, OPERATIONS, POW, SECOND_VARIES, Memory, Tape
+from sse_core.search.compiled.interpreter import (
+    FIRST_VARIES,
+    INSTRUCTION,
+    OPERATIONS,
+    POW,
+    SECOND_VARIES,
+    Memory,
+    Tape,
+    new_memory,
+)
 
+# For a tape's cost, roughly: a power or a library function against an addition, and a loop over the scenarios
+# against as many single instructions.
+DEAR_OPERATION, VECTOR_SPEEDUP = 10, 3
 _CODES = {name: code for code, name in enumerate(OPERATIONS)}
 
 
@@ -37,14 +49,16 @@ class Assembler:
                 op, first, last = _CODES[graph.ops[node]], graph.args[node][0], graph.args[node][-1]
                 flags = FIRST_VARIES * graph.varies[first] + SECOND_VARIES * graph.varies[last]
                 code += [op + flags, self.register(node), self.register(first), self.register(last)]
-                cost += (10 if op >= POW else 1) * (1 + len(graph.weights) // 3 if flags else 1)
-        return Tape(code=code, length=len(code) // 4, cost=cost)
+                cost += (DEAR_OPERATION if op >= POW else 1) * (
+                    1 + len(graph.weights) // VECTOR_SPEEDUP if flags else 1
+                )
+        return Tape(code=code, length=len(code) // INSTRUCTION, cost=cost)
 
     def memory(self) -> Memory:
         """Fresh registers for the tapes made so far. Each thread needs its own."""
-        registers, weights = np.zeros(self.size), self.graph.weights
+        registers = np.zeros(self.size)
         for node, register in self._registers.items():
             if node in self.graph.constants:
                 value = self.graph.constants[node]
                 registers[register : register + np.size(value)] = value
-        return Memory(registers=registers, scenarios=len(weights), weights=weights, order=np.zeros(len(weights), int))
+        return new_memory(registers, self.graph.weights)

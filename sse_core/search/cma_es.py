@@ -1,6 +1,7 @@
 """A plain CMA-ES (Hansen, "The CMA evolution strategy: a tutorial") on the unit box, driven by ranks alone.
 
-It needs no slopes, so it can follow a jump of the objective, where the descent stops short.
+It needs no slopes, so it can follow a jump of the objective, where the descent stops short. The formulas and their
+numbers are the tutorial's defaults, but for a population that grows faster with n.
 """
 
 from __future__ import annotations
@@ -10,9 +11,10 @@ import math
 import numpy as np
 
 from sse_core.model.scenarios import Floats
+from sse_core.search import tolerances as tol
 
 
-class Evolution:
+class CmaEs:
     def __init__(self, mean: Floats, spread: float, generator: np.random.Generator) -> None:
         n = len(mean)
         self._mean, self._sigma, self._generator = mean, spread, generator
@@ -55,4 +57,4 @@ class Evolution:
         length = math.sqrt(self._sigma_path @ self._sigma_path) / self._expected_length
         self._sigma *= math.exp(min(c_sigma / self._damping * (length - 1), 1))
         variances, self._axes = np.linalg.eigh(self._covariance)
-        self._lengths = np.sqrt(np.maximum(variances, 1e-16 * variances[-1] + 1e-300))
+        self._lengths = np.sqrt(np.maximum(variances, tol.LEAST_RELATIVE_VARIANCE * variances[-1] + tol.LEAST_VARIANCE))

@@ -1,4 +1,4 @@
-"""Graph nodes to the goals that the compiled search evaluates, and the one place where tolerances are set."""
+"""Graph nodes to the criteria that the compiled search evaluates, each with tolerances scaled to its functions."""
 
 from __future__ import annotations
 
@@ -6,26 +6,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sse_core.algebra.calculus import derivative
+from sse_core.algebra.box import Box
+from sse_core.algebra.calculus import derivatives
+from sse_core.algebra.graph import Slots
 from sse_core.algebra.program import Program
 from sse_core.model.evaluation import Value
 from sse_core.model.scenarios import Floats
+from sse_core.search import tolerances as tol
 from sse_core.search.assembler import Assembler
 from sse_core.search.compiled.interpreter import Tape
-from sse_core.search.compiled.records import Goal
+from sse_core.search.compiled.records import Criterion
 
-# All are shares of a function's typical variation over the box, so that rescaling it changes nothing.
-# A level sees the rounding of those below it magnified, and exploits any slack that they have, so lower is tighter.
-TIES_BY_DEPTH = (1e-12, 1e-11, 1e-10, 1e-9)
-OWN_FEASIBILITY = 1e-12
-REACTION_FEASIBILITY = 1e-9  # of a constraint on variables that a search below has chosen
-LARGEST_TOLERANCE = 1e-7  # in the user's units, however wide the box: inside what `verified` promises
-NOISE = 0.01  # of the tolerance for ties
-MAX_DERIVATIVE_NODES = 30_000
-
-
-def mask(slots: Sequence[int]) -> int:
-    return sum(1 << slot for slot in slots)
+SURVEYED_POINTS = 33  # enough for a median that is right to its order of magnitude
+MAX_DERIVATIVE_NODES = 30_000  # building more would take longer than the differences that they spare
 
 
 class _Survey:
@@ -33,9 +26,11 @@ class _Survey:
 
     def __init__(self, program: Program, lower: Floats, width: Floats) -> None:
         generator, scenarios = np.random.default_rng(0), program.scenarios
-        decisions = lower + width * generator.random((33, len(lower)))
+        decisions = lower + width * generator.random((SURVEYED_POINTS, len(lower)))
         self.graph = program.graph
-        self._points = np.hstack([decisions, scenarios.values[generator.integers(len(scenarios), size=33)]])
+        self._points = np.hstack(
+            [decisions, scenarios.values[generator.integers(len(scenarios), size=SURVEYED_POINTS)]]
+        )
         self._surveyed: dict[int, Value] = {}
         self._scales: dict[int, tuple[float, float]] = {}
 
@@ -43,95 +38,82 @@ class _Survey:
         """A node's typical variation and typical size over the box. Medians, so that a pole does not count."""
         if node not in self._scales:
             values = self.graph.survey(node, self._points, self._surveyed)
-            values = np.sort(values[np.abs(values) < 1e150])
+            values = np.sort(values[np.abs(values) < tol.LARGEST_SCALE])
             middle = float(values[len(values) // 2]) if len(values) else 0.0
             deviations = np.sort(np.abs(np.append(values, middle) - middle))
             candidates = (float(deviations[len(deviations) // 2]), float(deviations[-1]))
-            spread = next((c for c in candidates if c > 1e-13 * abs(middle) + 1e-150), abs(middle) or 1.0)
-            self._scales[node] = spread, abs(middle)
+            least = tol.NO_VARIATION * abs(middle) + tol.SMALLEST_SCALE
+            self._scales[node] = next((c for c in candidates if c > least), abs(middle) or 1.0), abs(middle)
         return self._scales[node]
 
 
-class Goals:
-    def __init__(self, program: Program) -> None:
+class Criteria:
+    def __init__(self, program: Program, box: Box) -> None:
         self.program, self.graph = program, program.graph
-        slots, scenarios = program.slots, program.scenarios
-        self.assembler = Assembler(self.graph, len(slots) + len(scenarios.names))
-        lower, width = np.array([s.lower for s in slots]), np.array([s.width for s in slots])
-        self.scale = _Survey(program, lower, width).scale
-        # People write wide boxes to mean "no bound", and then the numbers in play are those near the origin.
-        narrow = np.minimum(width, 100)
-        near_origin = _Survey(program, np.clip(-narrow / 2, lower, lower + width - narrow), narrow)
-        self._local_scale = near_origin.scale if (narrow < width).any() else self.scale
-        # A box far from the origin has fewer representable points in it.
-        self._coarseness = max([1.0, *(max(abs(s.lower), abs(s.upper)) / s.width / 100 for s in slots if s.width)])
+        self.assembler = Assembler(self.graph, len(program.slots) + len(program.scenarios.names))
+        lower, widths = box.lower, box.widths
+        self.scale = _Survey(program, lower, widths).scale
+        narrow = np.minimum(widths, tol.NUMBERS_IN_PLAY)
+        near_origin = _Survey(program, np.clip(-narrow / 2, lower, lower + widths - narrow), narrow)
+        self._local_scale = near_origin.scale if (narrow < widths).any() else self.scale
+        distances = (max(abs(it.lower), abs(it.upper)) / it.width for it in box if it.width)
+        self._coarseness = max([1.0, *(distance / tol.FAR_FROM_ORIGIN for distance in distances)])
 
-    def prelude(self, nodes: Sequence[int], moving: int) -> Tape:
+    def prelude(self, nodes: Sequence[int], moving: Slots) -> Tape:
         graph = self.graph
-        return self.assembler.tape(node for node in graph.ancestors(nodes) if not graph.uses[node] & moving)
+        return self.assembler.tape(node for node in graph.ancestors(nodes) if not graph.uses(node, moving))
 
-    def goal(
+    def criterion(
         self,
         objective: int,
         constraints: Sequence[int],
         *,
         level: int,
         depth: int,
-        reacting: int,
-        moving: int | None = None,
+        reacting: Slots,
+        moving: Slots | None = None,
         variables: Sequence[int] = (),
-    ) -> Goal:
-        """`reacting` marks the slots chosen by lower levels. With `moving`, the rest is left to a prelude.
-        With `variables`, the goal has derivatives in them, unless those would be very large.
+    ) -> Criterion:
+        """`reacting` are the slots chosen by lower levels. With `moving`, the rest is left to a prelude.
+        With `variables`, it has derivatives in them, unless those would be very large.
         """
         graph, assembler, nodes = self.graph, self.assembler, [objective, *constraints]
-        spread, tie = self.scale(objective)[0], TIES_BY_DEPTH[min(depth, 3)] * self._coarseness
+        spread = self.scale(objective)[0]
+        tie = tol.TIES_BY_DEPTH[min(depth, len(tol.TIES_BY_DEPTH) - 1)] * self._coarseness
         scales = [self.scale(node) for node in constraints]
-        shares = [REACTION_FEASIBILITY if graph.uses[node] & reacting else OWN_FEASIBILITY for node in constraints]
-        goal = Goal(
+        shares = [tol.REACTION_FEASIBILITY if graph.uses(it, reacting) else tol.OWN_FEASIBILITY for it in constraints]
+        criterion = Criterion(
             tape=assembler.tape(graph.ancestors(nodes, moving)),
             objective=assembler.register(objective),
             scale=spread,
-            tie=min(tie * spread, LARGEST_TOLERANCE * min(1, self._local_scale(objective)[0])),
-            relative_tie=min(tie, 1e-10),
-            noise=NOISE,
+            tie=min(tie * spread, tol.LARGEST_TOLERANCE * min(1, self._local_scale(objective)[0])),
+            relative_tie=min(tie, tol.LARGEST_RELATIVE_TIE),
             level=level,
             count=len(constraints),
             constraints=[assembler.register(node) for node in constraints],
             weights=[1 / varies for varies, _ in scales],
             tolerances=[
-                min(share * self._coarseness * (varies + size), LARGEST_TOLERANCE) / varies
+                min(share * self._coarseness * (varies + size), tol.LARGEST_TOLERANCE) / varies
                 for share, (varies, size) in zip(shares, scales, strict=True)
             ],
             degrees=[0] * len(constraints),
             waits=any(graph.ops[node] == "column" for node in graph.ancestors(nodes, self.program.adaptive)),
         )
         if variables:
-            self._differentiate(goal, nodes, variables)
-        return goal
+            self._differentiate(criterion, nodes, variables)
+        return criterion
 
-    def hessian(self, node: int, variables: Sequence[int]) -> dict[tuple[int, int], int]:
-        """The derivatives that are not zero: (i, -1) is the first in variable i, and (i, j <= i) the second."""
-        graph, found = self.graph, {}
-        for i, slot in enumerate(variables):
-            if graph.uses[node] >> slot & 1:
-                first = found[i, -1] = derivative(graph, node, slot)
-                used = [(j, other) for j, other in enumerate(variables[: i + 1]) if graph.uses[first] >> other & 1]
-                found |= {(i, j): derivative(graph, first, other) for j, other in used}
-        return {key: node for key, node in found.items() if node != graph.zero}
-
-    def _differentiate(self, goal: Goal, nodes: list[int], variables: Sequence[int]) -> None:
-        graph, moving = self.graph, mask(variables)
-        size = sum((graph.uses[node] & moving).bit_count() ** 2 for node in graph.ancestors(nodes, moving))
-        if size > MAX_DERIVATIVE_NODES:
+    def _differentiate(self, criterion: Criterion, nodes: list[int], variables: Sequence[int]) -> None:
+        graph, moving = self.graph, frozenset(variables)
+        if sum(graph.uses(node, moving) ** 2 for node in graph.ancestors(nodes, moving)) > MAX_DERIVATIVE_NODES:
             return
         entries = [
             (function, i, j, slope)
             for function, node in enumerate(nodes)
-            for (i, j), slope in self.hessian(node, variables).items()
+            for (i, j), slope in derivatives(graph, node, variables).items()
         ]
         known = set(graph.ancestors(nodes))
-        needed = graph.ancestors(entry[3] for entry in entries)
-        goal.slopes = self.assembler.tape(node for node in needed if node not in known)
-        goal.entries = np.array([(*entry[:3], self.assembler.register(entry[3])) for entry in entries], int)
-        goal.entry_count = len(entries)
+        needed = graph.ancestors(slope for *_, slope in entries)
+        criterion.slopes = self.assembler.tape(node for node in needed if node not in known)
+        criterion.entries = np.array([(*where, self.assembler.register(slope)) for *where, slope in entries], int)
+        criterion.entry_count = len(entries)

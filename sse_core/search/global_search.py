@@ -9,44 +9,78 @@ from collections.abc import Iterator
 import numpy as np
 
 from sse_core.model.scenarios import Floats
-from sse_core.search.cma_es import Evolution
-from sse_core.search.level_search import SLOTS, VALUE, VIOLATION, Pilot, Rows, ranked
-from sse_core.search.pool import Crew
+from sse_core.search import tolerances as tol
+from sse_core.search.cma_es import CmaEs
+from sse_core.search.compiled.records import POINT, VALUE, VIOLATION
+from sse_core.search.effort import Allowance
+from sse_core.search.level_search import LevelSearch, Rows, ranked
+from sse_core.search.pool import SearchPool
 
-KEPT_ROWS = 1500
-WORTHWHILE = 1e-8  # of the objective's variation: a smaller gain is kept, but prolongs no search
-ENUMERATION_WORK = 3e9  # roughly nanoseconds; exactness is worth more than the usual budget
-MAX_ENUMERATED = 300_000
+# All were found by trial, for accuracy on the gallery and the outside test sets at slider speed.
+PYTHON_WORK = 2000  # that a point costs outside the kernel
+KEPT_ROWS, KEPT_BEST, KEPT_BATCHES = 1500, 500, 200  # of the samples
+LESS_VIOLATION = 0.99  # a factor that counts as a gain
+HOPELESS = 1e29  # a violation from which no search starts
+CORNERS = Allowance(20, 8, 64)
+# Starts of local searches lie this share of the box apart, in up to two variables and in more.
+APART_IN_A_PLANE, APART_IN_SPACE = 0.12, 0.25
+INFEASIBLE_START_EVERY = 4
+DESCENT_POINTS, STENCIL_POINTS = 30, 10  # that a descent costs, for each variable and for each pair
+FEWEST_DESCENTS, MOST_DESCENTS_A_VARIABLE = 4, 12
+LINE_CELLS, LINE_BASINS = Allowance(8, 24, 400), Allowance(200, 4, 24)  # where there is one variable
+AXIS_POINTS, FEWEST_AXIS_CELLS, MOST_AXIS_CELLS = 30, 8, 60  # a cell for so many affordable points a variable
+FINE_AXIS, COARSE_AXIS_BASINS, FINE_AXIS_BASINS = 20, 2, 5  # from so many cells, the larger number of basins
+AXIS_POINTS_A_CELL = 3
+FEWEST_SWEEPS, MOST_EXTRA_SWEEPS = 2, 8  # over all axes; one extra for each variable
+NESTING_POINTS = 1500  # must be affordable before one search is nested in another, in a plane or along a ridge
+PLANE_CELLS, PLANE_BUDGETS, PLANE_POINTS = Allowance(600, 8, 24), 2, 1000
+PLANE_CLOSE_UP = 0.03  # the reach of the second search of a plane
+MOST_RIDGES, RIDGE_POINTS = 2, 3000
+ROUNDED_DIGITS = (1, 2, 3, 5)  # of a variable's range
+# CMA-ES:
+FIRST_SPREAD = 0.1
+FEWEST_GENERATIONS, MOST_GENERATIONS, GENERATIONS_A_VARIABLE = 30, 100, 60
+LEAST_PATIENCE, MOST_PATIENCE, PATIENCE_A_VARIABLE = 6, 15, 10  # generations without a first gain,
+PATIENCE_SHARE, PATIENCE_AFTER_A_GAIN = 4, 30  # which may take one part in so many of the budget
+KEPT_OF_A_GENERATION = 16  # with many variables, whole generations would fill the memory
+# Whole numbers:
+ENUMERATION_WORK = 3e9  # exactness is worth more than the usual budget,
+INEXACT_SHARE = 4  # but only one part in so many of this, if continuous variables make it inexact anyway
+MAX_ENUMERATED = 300_000  # points
+BATCH_WORK, BATCH_POINTS, SMALLEST_BATCH = 2e8, 4000, 8  # between two reports
+COMPLETION_POINTS = 60  # times the square of the continuous variables: to find their best for one choice
+COMPLETION_CELLS, COMPLETION_BASINS = 16, 3
+CLIMB_STEPS, FEWEST_CLIMBS, MOST_CLIMBS, LONGEST_CLIMB = 10, 3, 20, 60  # the first is a usual climb's length
 MAX_PAIRS = 400  # of integer variables moved together in one step
 
 
-class Explorer:
+class GlobalSearch:
     """`budget` is the work to spend, beyond the least that a level of this size needs."""
 
-    def __init__(self, crew: Crew, origin: Floats, generator: np.random.Generator, budget: float) -> None:
-        self.crew, self.origin, self._generator, self._budget = crew, origin, generator, budget
-        slots = crew.plan.program.slots
-        self.slots = crew.plan.tasks[crew.level].slots
-        self._free = crew.first.planned.slots
-        self._whole = [slot for slot in self.slots if slots[slot].integer and slots[slot].width]
-        self._lower, self._widths = np.array([s.lower for s in slots]), np.array([s.width for s in slots])
-        goal = crew.first.planned.goal
-        assert goal is not None
-        self._scale = goal.scale
+    def __init__(self, pool: SearchPool, origin: Floats, generator: np.random.Generator, budget: float) -> None:
+        self.pool, self.origin, self._generator, self._budget = pool, origin, generator, budget
+        slots, box = pool.plan.program.slots, pool.plan.box
+        self.slots = pool.plan.levels[pool.level].slots
+        self._free = pool.first.planned.slots
+        self._whole = [slot for slot in self.slots if slots[slot].integer and box[slot].width]
+        self._lower, self._widths = box.lower, box.widths
+        criterion = pool.first.planned.criterion
+        assert criterion is not None
+        self._scale = criterion.scale
         self._samples: list[Rows] = []
-        self.best: Rows = np.empty((0, crew.first.width))  # one row, once anything was tried
+        self.best: Rows = np.empty((0, pool.first.width))  # one row, once anything was tried
 
     @property
     def affordable(self) -> float:
         """How many points the budget pays for."""
-        return self._budget / (self.crew.cost + 2000)
+        return self._budget / (self.pool.cost + PYTHON_WORK)
 
     def points(self, rows: Rows) -> Floats:
-        return rows[..., SLOTS : SLOTS + len(self.origin)]
+        return rows[..., POINT : POINT + len(self.origin)]
 
     def sample(self, moves: Floats) -> Rows:
         """Tries moves of this level, and keeps them as starting points."""
-        return self.keep(self.crew.evaluate(self.place(moves)))
+        return self.keep(self.pool.evaluate(self.place(moves)))
 
     def place(self, moves: Floats) -> Floats:
         points = np.tile(self.origin, (len(moves), 1))
@@ -55,26 +89,26 @@ class Explorer:
 
     def keep(self, rows: Rows) -> Rows:
         self._samples.append(self._note(rows))
-        if len(self._samples) > 200 or len(rows) > KEPT_ROWS:
+        if len(self._samples) > KEPT_BATCHES or len(rows) > KEPT_ROWS:
             self._samples = [self.samples()]
         return rows
 
     def samples(self) -> Rows:
         """Best first; if there are many, the best of them and an even share of the rest."""
         rows = ranked(np.vstack(self._samples))
-        top = KEPT_ROWS // 3
-        return np.vstack([rows[:top], rows[top :: max(1, math.ceil((len(rows) - top) / (KEPT_ROWS - top)))]])
+        stride = max(1, math.ceil((len(rows) - KEPT_BEST) / (KEPT_ROWS - KEPT_BEST)))
+        return np.vstack([rows[:KEPT_BEST], rows[KEPT_BEST::stride]])
 
     def swarm(self) -> tuple[Rows, Floats]:
-        rows, trail = self.crew.first.swarm(self.points(self.best[0]))
-        return self.keep(self.crew.run(lambda _, found: found, [rows], 0)), trail
+        rows, trail = self.pool.swarm(self.points(self.best[0]))
+        return self.keep(rows), trail
 
     def refine(self) -> Iterator[Rows]:
         """Yields the rows of each step."""
         for rows in self._steps():
             self._note(rows)
             yield rows
-            if self.crew.signal.stopped:
+            if self.pool.signal.stopped:
                 return
 
     def _steps(self) -> Iterator[Rows]:
@@ -92,21 +126,21 @@ class Explorer:
         return rows
 
     def _gained(self, before: Rows) -> bool:
-        violation, value = self.best[0, :SLOTS]
+        violation, value = self.best[0, :POINT]
         if before[0, VIOLATION] > 0:
-            return bool(violation < 0.99 * before[0, VIOLATION])
-        return bool(value < before[0, VALUE] - WORTHWHILE * self._scale)
+            return bool(violation < LESS_VIOLATION * before[0, VIOLATION])
+        return bool(value < before[0, VALUE] - tol.WORTHWHILE * self._scale)
 
     def _landmarks(self) -> Floats:
         """Corners, the centre and zero, which the cells' representatives never hit and optima often do."""
         lower, widths, size = self._lower[self.slots], self._widths[self.slots], len(self.slots)
-        most = int(np.clip(self.affordable / 20, 8, 64))
+        most = CORNERS.of(self.affordable)
         every = 2**size <= most
         corners = [*itertools.product((0, 1), repeat=size)] if every else self._generator.integers(2, size=(most, size))
         shares = np.vstack([np.reshape(corners, (len(corners), size)), np.full(size, 0.5), np.zeros(size)])
         moves = np.vstack([lower + widths * shares, np.clip(0, lower, lower + widths)])
         moves = np.where([slot in self._whole for slot in self.slots], np.round(moves), moves)
-        hints = [hint[self.slots] for hint in self.crew.care.hints]
+        hints = [hint[self.slots] for hint in self.pool.accuracy.hints]
         return np.unique(np.vstack([moves, *hints]), axis=0) if size else moves[:1]
 
     def _starts(self, count: int) -> Floats:
@@ -114,68 +148,68 @@ class Explorer:
         rows = self.samples()
         slots = self._free + self._whole
         places = self.points(rows)[:, slots] / np.where([s in self._whole for s in slots], 1, self._widths[slots])
-        feasible, open_ = rows[:, VIOLATION] == 0, rows[:, VIOLATION] < 1e29
+        feasible, open_ = rows[:, VIOLATION] == 0, rows[:, VIOLATION] < HOPELESS
         chosen: list[int] = []
-        apart = 0.12 if len(slots) < 3 else 0.25
+        apart = APART_IN_A_PLANE if len(slots) <= 2 else APART_IN_SPACE
         while len(chosen) < count and open_.any():
-            wanted = open_ & ~feasible if len(chosen) % 4 == 3 else open_
+            wanted = open_ & ~feasible if (len(chosen) + 1) % INFEASIBLE_START_EVERY == 0 else open_
             chosen.append(int(np.argmax(wanted if wanted.any() else open_)))
             open_ &= np.abs(places - places[chosen[-1]]).max(axis=1) > apart
         return self.points(rows[chosen])
 
     def _descend_from_samples(self) -> Iterator[Rows]:
         size = len(self._free)
-        count = int(np.clip(self.affordable / (30 * size + 10 * size**2), 4, 12 * size))
-        yield self.crew.run(Pilot.descend, list(self._starts(count)), 30 * size)
+        points = DESCENT_POINTS * size + STENCIL_POINTS * size**2
+        count = Allowance(points, FEWEST_DESCENTS, MOST_DESCENTS_A_VARIABLE * size).of(self.affordable)
+        yield self.pool.run(LevelSearch.descend, list(self._starts(count)), DESCENT_POINTS * size)
 
     def _close_in(self) -> Iterator[Rows]:
-        free, crew = self._free, self.crew
+        free, pool = self._free, self.pool
         if len(free) == 1:
             known = np.vstack([self.samples(), self.best])
             known = known[(self.points(known)[:, self._whole] == self.points(self.best)[:, self._whole]).all(axis=1)]
-            basins = int(np.clip(self.affordable / 200, 4, 24))
-            cells = int(np.clip(self.affordable / 8, 24, 400))
+            cells, basins = LINE_CELLS.of(self.affordable), LINE_BASINS.of(self.affordable)
             cells = cells if len(known) < cells else 1
-            yield crew.run(lambda pilot, start: pilot.line(start, free[0], cells, basins, known), self._best_start())
+            yield pool.run(lambda search, start: search.line(start, free[0], cells, basins, known), self._best_start())
         elif free:
             yield from self._sweep_axes()
-            if len(free) == 2 and self.affordable > 1500:
-                cells = int(np.clip(self.affordable / 600, 8, 24))
-                yield crew.run(
-                    lambda pilot, task: pilot.plane(self._best_start()[0], task[0], task[1], cells, 2 * self._budget),
-                    [((free[0], free[1]), 0.0), ((free[1], free[0]), 0.03)],
-                    1000,
+            if len(free) == 2 and self.affordable > NESTING_POINTS:
+                cells, work = PLANE_CELLS.of(self.affordable), PLANE_BUDGETS * self._budget
+                yield pool.run(
+                    lambda search, task: search.plane(self._best_start()[0], task[0], task[1], cells, work),
+                    [((free[0], free[1]), 0.0), ((free[1], free[0]), PLANE_CLOSE_UP)],
+                    PLANE_POINTS,
                 )
             before = self.best
-            yield self._evolve(0.1)
+            yield self._evolve()
             if self._gained(before):
                 yield from self._sweep_axes()
-            if len(free) > 2 and self.affordable > 1500 and crew.first.planned.below:
+            if len(free) > 2 and self.affordable > NESTING_POINTS and pool.first.planned.below:
                 yield from self._follow_jump()
 
     def _follow_jump(self) -> Iterator[Rows]:
         free, point = self._free, self.points(self.best[0])
-        steps = 1e-7 * np.diag(self._widths)[free]
-        beside = self.crew.evaluate(np.clip([*point + steps, *point - steps], self._lower, self._lower + self._widths))
+        steps = tol.BESIDE_A_JUMP * np.diag(self._widths)[free]
+        beside = self.pool.evaluate(np.clip([*point + steps, *point - steps], self._lower, self._lower + self._widths))
         moved = np.abs(self.points(beside) - point) / np.where(self._widths, self._widths, 1)
-        jumps = np.flatnonzero(moved.max(axis=1, initial=0) > 1e-3) % len(free)
-        across = [free[index] for index in np.unique(jumps)[:2]]
-        yield self.crew.run(lambda pilot, slot: pilot.ridge(point, slot), across, 3000)
+        jumps = np.flatnonzero(moved.max(axis=1, initial=0) > tol.JUMP) % len(free)
+        across = [free[index] for index in np.unique(jumps)[:MOST_RIDGES]]
+        yield self.pool.run(lambda search, slot: search.ridge(point, slot), across, RIDGE_POINTS)
 
     def _best_start(self) -> list[Floats]:
         return [self.points(self.best[0])]
 
     def _sweep_axes(self) -> Iterator[Rows]:
         """Searches every axis through the best point, from end to end, and descends from whatever that finds."""
-        cells = int(np.clip(self.affordable / (30 * len(self._free)), 8, 60))
-        basins = 2 if cells < 20 else 5
-        for _ in range(2 + min(len(self._free), 8)):
+        cells = Allowance(AXIS_POINTS * len(self._free), FEWEST_AXIS_CELLS, MOST_AXIS_CELLS).of(self.affordable)
+        basins = COARSE_AXIS_BASINS if cells < FINE_AXIS else FINE_AXIS_BASINS
+        for _ in range(FEWEST_SWEEPS + min(len(self._free), MOST_EXTRA_SWEEPS)):
             before = self.best
 
-            def along(pilot: Pilot, slot: int, known: Rows = before) -> Rows:
-                return pilot.line(self.points(known[0]), slot, cells, basins, known)
+            def along(search: LevelSearch, slot: int, known: Rows = before) -> Rows:
+                return search.line(self.points(known[0]), slot, cells, basins, known)
 
-            rows = self.crew.run(along, self._free, 3 * cells)
+            rows = self.pool.run(along, self._free, AXIS_POINTS_A_CELL * cells)
             yield rows
             if not self._gained(before):
                 return
@@ -184,69 +218,84 @@ class Explorer:
             for slot in self._free:
                 on_axis = rows[self.points(rows)[:, slot] != merged[slot]]
                 merged[slot] = self.points(ranked(np.vstack([before, on_axis]))[0])[slot]
-            yield self.crew.run(Pilot.descend, [*self._best_start(), merged])
+            yield self.pool.run(LevelSearch.descend, [*self._best_start(), merged])
 
-    def _evolve(self, spread: float) -> Rows:
+    def _evolve(self) -> Rows:
         free, start = self._free, self.points(self.best[0])
         lower, widths = self._lower[free], self._widths[free]
-        evolution = Evolution((start[free] - lower) / widths, spread, self._generator)
-        points, pieces = np.tile(start, (evolution.size, 1)), []
-        violation, value = self.best[0, :SLOTS]
-        patience = int(np.clip(self.affordable / (4 * evolution.size), 6, 15 + 10 * len(free)))
-        for generation in range(int(np.clip(self.affordable / evolution.size, 30, 100 + 60 * len(free)))):
-            points[:, free] = np.minimum(lower + widths * evolution.ask(), lower + widths)
-            pieces.append(self.crew.evaluate(points))
+        cma_es = CmaEs((start[free] - lower) / widths, FIRST_SPREAD, self._generator)
+        points, pieces = np.tile(start, (cma_es.size, 1)), []
+        violation, value = self.best[0, :POINT]
+        most_patience = MOST_PATIENCE + PATIENCE_A_VARIABLE * len(free)
+        patience = Allowance(PATIENCE_SHARE * cma_es.size, LEAST_PATIENCE, most_patience).of(self.affordable)
+        generations = Allowance(cma_es.size, FEWEST_GENERATIONS, MOST_GENERATIONS + GENERATIONS_A_VARIABLE * len(free))
+        for generation in range(generations.of(self.affordable)):
+            points[:, free] = np.minimum(lower + widths * cma_es.ask(), lower + widths)
+            pieces.append(self.pool.evaluate(points))
             if len(pieces[-1]) < len(points):
                 break
             order = np.lexsort((pieces[-1][:, VALUE], pieces[-1][:, VIOLATION]))
-            evolution.tell(order)
-            pieces[-1] = pieces[-1][order[:16]]  # with many variables, whole generations would fill the memory
+            cma_es.tell(order)
+            pieces[-1] = pieces[-1][order[:KEPT_OF_A_GENERATION]]
             top = pieces[-1][0]
-            if (top[VIOLATION], top[VALUE]) < (violation, value - WORTHWHILE * self._scale):
-                violation, value, patience = top[VIOLATION], top[VALUE], max(patience, generation + 30)
-            if evolution.spread < 1e-9 or generation > patience:
+            if (top[VIOLATION], top[VALUE]) < (violation, value - tol.WORTHWHILE * self._scale):
+                violation, value, patience = (
+                    top[VIOLATION],
+                    top[VALUE],
+                    max(patience, generation + PATIENCE_AFTER_A_GAIN),
+                )
+            if cma_es.spread < tol.COLLAPSED or generation > patience:
                 break
         return np.vstack(pieces)
 
     def _search_whole_numbers(self) -> Iterator[Rows]:
-        whole = self._whole
-        ranges = [int(self._widths[slot]) + 1 for slot in whole]
-        count, each = math.prod(ranges), 1 if not self._free else 60 * len(self._free) ** 2
-        if count * each <= MAX_ENUMERATED and count * each * self.crew.cost <= ENUMERATION_WORK / (
-            1 + 3 * bool(self._free)
-        ):
-            batch = max(8, int(min(2e8 / (self.crew.cost * each + 1), 4000 / each)))
-            for start in range(0, count, batch):
-                points = np.tile(self.points(self.best[0]), (min(batch, count - start), 1))
-                digits = np.unravel_index(np.arange(start, start + len(points)), ranges)
-                points[:, whole] = self._lower[whole] + np.column_stack(digits)
-                yield self._complete(points)
+        ranges = [int(self._widths[slot]) + 1 for slot in self._whole]
+        each = COMPLETION_POINTS * len(self._free) ** 2 or 1
+        points, work = math.prod(ranges) * each, ENUMERATION_WORK / (INEXACT_SHARE if self._free else 1)
+        if points <= MAX_ENUMERATED and points * self.pool.cost <= work:
+            yield from self._enumerate(ranges, each)
             return
-        for start in self._starts(int(np.clip(self.affordable / (10 * each * len(whole) ** 2), 3, 20))):
-            current = self._complete(start[None])
-            for _ in range(60):
-                yield current
-                before = ranked(current)[0]
-                current = self.crew.evaluate(self._neighbours(self.points(before)))
-                if self._free:
-                    nearest = self.points(ranked(current)[: 2 + len(whole)])
-                    current = np.vstack([current, self._complete(nearest)])
-                if not len(current) or tuple(ranked(current)[0, :SLOTS]) >= (
-                    before[VIOLATION],
-                    before[VALUE] - WORTHWHILE * self._scale,
-                ):
-                    break
+        climbs = Allowance(CLIMB_STEPS * each * len(ranges) ** 2, FEWEST_CLIMBS, MOST_CLIMBS)
+        for start in self._starts(climbs.of(self.affordable)):
+            yield from self._climb(start)
+
+    def _enumerate(self, ranges: list[int], points_each: int) -> Iterator[Rows]:
+        whole, count = self._whole, math.prod(ranges)
+        batch = int(min(BATCH_WORK / (self.pool.cost * points_each + 1), BATCH_POINTS / points_each))
+        batch = max(SMALLEST_BATCH, batch)
+        for start in range(0, count, batch):
+            points = np.tile(self.points(self.best[0]), (min(batch, count - start), 1))
+            digits = np.unravel_index(np.arange(start, start + len(points)), ranges)
+            points[:, whole] = self._lower[whole] + np.column_stack(digits)
+            yield self._complete(points)
+
+    def _climb(self, start: Floats) -> Iterator[Rows]:
+        """Moves to the best neighbour for as long as that gains."""
+        current = self._complete(start[None])
+        for _ in range(LONGEST_CLIMB):
+            yield current
+            before = ranked(current)[0]
+            current = self.pool.evaluate(self._neighbours(self.points(before)))
+            if self._free:
+                nearest = self.points(ranked(current)[: 2 + len(self._whole)])
+                current = np.vstack([current, self._complete(nearest)])
+            to_beat = before[VIOLATION], before[VALUE] - tol.WORTHWHILE * self._scale
+            if not len(current) or tuple(ranked(current)[0, :POINT]) >= to_beat:
+                return
 
     def _complete(self, points: Floats) -> Rows:
         """The best continuous variables for each choice of whole numbers."""
         if len(self._free) == 1:
-            return self.crew.run(lambda pilot, point: pilot.line(point, self._free[0], 16, 3), list(points))
+            return self.pool.run(
+                lambda search, point: search.line(point, self._free[0], COMPLETION_CELLS, COMPLETION_BASINS),
+                list(points),
+            )
         if not self._free:
-            return self.crew.evaluate(points)
+            return self.pool.evaluate(points)
         elsewhere = points.copy()
         shares = self._generator.random((len(points), len(self._free)))
         elsewhere[:, self._free] = self._lower[self._free] + self._widths[self._free] * shares
-        return self.crew.run(Pilot.descend, [*points, *elsewhere])
+        return self.pool.run(LevelSearch.descend, [*points, *elsewhere])
 
     def _neighbours(self, point: Floats) -> Floats:
         """Steps of 1, 2, 4, ... along each integer axis, and unit steps along two at once."""
@@ -261,18 +310,17 @@ class Explorer:
     def _round_off(self) -> Rows:
         """Prefers 0.5 to 0.49999999996 where it is no worse."""
         point, free = self.points(self.best[0]), self._free
-        candidates = np.tile(point, (4, 1))
-        for candidate, digits in zip(candidates, (1, 2, 3, 5), strict=True):
+        candidates = np.tile(point, (len(ROUNDED_DIGITS), 1))
+        for candidate, digits in zip(candidates, ROUNDED_DIGITS, strict=True):
             places = digits - np.floor(np.log10(self._widths[free])).astype(int)
             candidate[free] = [
                 round(value, place) + 0.0 for value, place in zip(point[free].tolist(), places.tolist(), strict=True)
             ]
         candidates[:, free] = np.clip(candidates[:, free], self._lower[free], (self._lower + self._widths)[free])
-        rows = self.crew.evaluate(candidates)
+        rows = self.pool.evaluate(candidates)
         value = self.best[0, VALUE]
-        # A tiny change may give back what the tolerances lent.
-        tiny = (np.abs(self.points(rows) - point)[:, free] <= 1e-7 * self._widths[free]).all(axis=1)
-        allowed = np.where(tiny, 1e-8, 1e-13) * min(self._scale, 1 + abs(value))
+        tiny = (np.abs(self.points(rows) - point)[:, free] <= tol.TINY_ROUNDING * self._widths[free]).all(axis=1)
+        allowed = np.where(tiny, tol.LENT_VALUE, tol.SAME_VALUE) * min(self._scale, 1 + abs(value))
         good = (rows[:, VIOLATION] == 0) & (rows[:, VALUE] <= value + allowed)
         if good.any():
             self.best = rows[good][:1]

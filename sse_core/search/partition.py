@@ -6,52 +6,56 @@ import math
 
 import numpy as np
 
-from sse_core.algebra.program import Program, Slot
+from sse_core.algebra.box import Box
+from sse_core.algebra.program import Program
 from sse_core.model.events import Axis
 from sse_core.model.scenarios import Floats
+from sse_core.search import tolerances as tol
+
+# With the seed, each names a stream of random numbers that is independent of the others.
+STRIPS_STREAM, ROUNDS_STREAM, CHECK_STREAM, REACTIONS_STREAM = 1, 2, 3, 4
 
 
-def cell_count(slot: Slot, beta: float) -> int:
-    return 2 * max(1, math.ceil(slot.width / (2 * beta) - 1e-9))
+def cell_count(width: float, beta: float) -> int:
+    return 2 * max(1, math.ceil(width / (2 * beta) - tol.CELL_ROUNDING))
 
 
 class Partition:
-    """The paper's last cell may overhang the box. The refined method shrinks the cells to fit instead, so that a
-    variable narrower than β is still sampled all over.
+    """As printed, the last cell may overhang the box. Otherwise the cells shrink to fit, so that a variable narrower
+    than β is still sampled all over.
     """
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, box: Box, *, as_printed: bool = False) -> None:
         settings = program.settings
-        self.slots, self.rounds, self._seed = program.slots, settings.rho, settings.seed
-        self._paper = settings.method == "paper"
-        self.cells = [cell_count(slot, settings.beta) for slot in self.slots]
+        self.slots, self.box, self.rounds, self._seed = program.slots, box, settings.rho, settings.seed
+        self.cells = [cell_count(axis.width, settings.beta) for axis in box]
         self.widths = [
-            settings.beta if self._paper else slot.width / cells
-            for slot, cells in zip(self.slots, self.cells, strict=True)
+            settings.beta if as_printed else axis.width / cells for axis, cells in zip(box, self.cells, strict=True)
         ]
         self._leader = np.array([slot.level == 0 for slot in self.slots])
         # Γ, counted from 0. The paper has one for all axes, which puts a leader's samples on diagonals.
-        generator = np.random.default_rng([self._seed, 1])
+        generator = np.random.default_rng([self._seed, STRIPS_STREAM])
         self._strips = np.array(
-            [generator.permutation(self.rounds) for _ in range(1 if self._paper else self._leader.sum())]
+            [generator.permutation(self.rounds) for _ in range(1 if as_printed else self._leader.sum())]
         )
 
     def axes(self) -> tuple[Axis, ...]:
         return tuple(
             Axis(
-                slot.name,
+                slot.label,
                 slot.level,
-                slot.lower,
-                slot.upper,
-                tuple(slot.lower + width * cell for cell in range(cells + 1)),
+                slot.player,
+                lower,
+                upper,
+                tuple(lower + width * cell for cell in range(cells + 1)),
                 slot.integer,
                 slot.adaptive,
             )
-            for slot, cells, width in zip(self.slots, self.cells, self.widths, strict=True)
+            for slot, (lower, upper), cells, width in zip(self.slots, self.box, self.cells, self.widths, strict=True)
         )
 
     def generator(self, index: int) -> np.random.Generator:
-        return np.random.default_rng([self._seed, 2, index])
+        return np.random.default_rng([self._seed, ROUNDS_STREAM, index])
 
     def offsets(self, index: int, generator: np.random.Generator) -> Floats:
         """Per slot, where round `index` samples the odd and the even cells, as shares of a cell."""
@@ -61,13 +65,11 @@ class Partition:
         offsets[self._leader] /= self.rounds
         return offsets
 
-    def representatives(self, slot: int, offsets: Floats, cells: int | None = None) -> Floats:
-        """One in each cell of an axis, or in each of that many finer `cells`."""
-        axis = self.slots[slot]
-        count, width = (cells, axis.width / cells) if cells else (self.cells[slot], self.widths[slot])
-        index = np.arange(count)
-        values = np.minimum(axis.lower + (index + offsets[slot][index % 2]) * width, axis.upper)
-        return np.unique(np.floor(values + 0.5)) if axis.integer else values
+    def representatives(self, slot: int, offsets: Floats) -> Floats:
+        """One in each cell of an axis."""
+        (lower, upper), index = self.box[slot], np.arange(self.cells[slot])
+        values = np.minimum(lower + (index + offsets[slot][index % 2]) * self.widths[slot], upper)
+        return np.unique(np.floor(values + 0.5)) if self.slots[slot].integer else values
 
 
 def combinations(axes: list[Floats], most: int, generator: np.random.Generator) -> Floats:

@@ -1,7 +1,5 @@
-"""Reads a problem's structure, once, and lays its levels out as nested stages.
+"""Lays a problem's structure out as nested stages, each of which is one kind of search.
 
-- A constraint that holds all over the box is dropped. Any other moves up to the last level whose variables it uses.
-- Terms of an objective that a level cannot influence are left out of its search.
 - A level whose followers ignore its move is solved as if it were the last.
 - The bottom level splits into parts that do not interact.
 - Whole numbers are enumerated outside the continuous variables; up to two of those are nested line searches, and more
@@ -11,41 +9,55 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
 
-from sse_core.algebra.calculus import KINKS, NOT_POLYNOMIAL, degree, derivative, operations, terms
-from sse_core.algebra.intervals import always_holds
-from sse_core.algebra.program import Player, Program
-from sse_core.model.result import FEASIBILITY_TOLERANCE
+from sse_core.algebra.box import Box
+from sse_core.algebra.calculus import KINKS, NOT_POLYNOMIAL, degree, is_convex, operations, part_in
+from sse_core.algebra.graph import Slots
+from sse_core.algebra.program import Formulation, Program
+from sse_core.algebra.structure import LevelProblem, Structure, implied, independent_parts, stakes
+from sse_core.model.tolerances import FEASIBILITY_TOLERANCE
+from sse_core.search import tolerances as tol
 from sse_core.search.compiled.interpreter import Tape
-from sse_core.search.compiled.records import COUNT, DESCENT, LATTICE, LINE, PAPER, SCENARIOS, SPLIT, Goal
-from sse_core.search.criteria import Goals, mask
+from sse_core.search.compiled.records import CELLS, COUNT, DESCENT, LATTICE, LINE, SCENARIOS, SPLIT, Criterion
+from sse_core.search.criteria import Criteria
 
-ENUMERATED_AT_BOTTOM, ENUMERATED_ABOVE = 2**16, 2**12  # combinations of whole numbers
-WAVES = {"sin", "cos", "tan", "floor", "ceil"}
+# Combinations of whole numbers. Above the bottom, each costs a reaction.
+ENUMERATED_AT_BOTTOM, ENUMERATED_ABOVE = 2**16, 2**12
+ENUMERATED_TOGETHER = 256  # so few are not split into parts, so that their ties are settled exactly
+# Nested line searches are the surer way through two variables, but a descent is much the cheaper. So middle levels get
+# one if they and the leader, which counts for two at most, have more continuous variables than this. Found by trial.
+MOST_NESTED_VARIABLES = 5
+WAVES = {"sin", "cos", "tan", "floor", "ceil"}  # with these, a line has many more minima
+
+
+def search_box(program: Program) -> Box:
+    """Where the search looks, and so what its cells and tolerances are measured against: all that was declared."""
+    return program.declared
 
 
 @dataclass(eq=False)
 class StagePlan:
-    """The part of a `Stage` that every thread and every effort shares."""
+    """The part of a `Stage` that every thread and every effort shares. `compiled/records.py` explains the fields."""
 
     kind: int
     slots: list[int]
     owned: list[int]
     below: StagePlan | None = None
-    depth: int = 0  # as in goals.TIES_BY_DEPTH
-    goal: Goal | None = None
+    depth: int = 0  # two for each level below it, and one if its own level has a stage inside it
+    criterion: Criterion | None = None
     prelude: Tape | None = None
-    judges: list[Goal] = field(default_factory=list)
+    judges: list[Criterion] = field(default_factory=list)
     parts: list[StagePlan] = field(default_factory=list)
     joint: StagePlan | None = None
-    inputs: int = 0  # the slots that its answer depends on,
-    tie_inputs: int = 0  # and those that it depends on in a tie
-    degree: int = 0
+    inputs: Slots = frozenset()  # the slots that its answer depends on,
+    tie_inputs: Slots = frozenset()  # and those that it depends on in a tie
+    functions: list[int] = field(default_factory=list)  # the nodes of its objective and its constraints,
+    degrees: list[int] = field(default_factory=list)  # and the degree of each in its own slots
     detached: bool = False
     quadratic: bool = False
     curved: bool = False
@@ -57,296 +69,251 @@ class StagePlan:
     leads: bool = False
 
     @property
+    def degree(self) -> int:
+        return max(self.degrees, default=0)
+
+    @property
     def layers(self) -> int:
         """How many searches are nested from here down; each multiplies the cost by ten or so."""
         if self.kind == SPLIT:
             return max(part.layers for part in self.parts)
-        own = 0 if self.quadratic or self.kind == COUNT else 2 if self.kind in (DESCENT, LATTICE) else 1
-        return own + (self.below.layers if self.below else 0)
+        inside = self.below.layers if self.below else 0
+        if self.quadratic or self.kind == COUNT:
+            return inside
+        return inside + (2 if self.kind in (DESCENT, LATTICE) else 1)
 
-
-@dataclass(frozen=True)
-class _Task:
-    """What one level must do, in the game of here-and-now moves or in a scenario's game of recourse."""
-
-    level: int
-    slots: list[int]
-    objective: int
-    constraints: list[int]
-    judges: Sequence[Player]  # nearest first
-    depth: int
-    reacting: int
+    def depend_as(self, other: StagePlan) -> None:
+        self.inputs, self.tie_inputs = self.inputs | other.inputs, self.tie_inputs | other.tie_inputs
 
 
 class Plan:
-    """`heads[k]` makes every here-and-now move from level k down, and then the recourse moves."""
+    """`heads[k]` makes every here-and-now move from level k down, and then the recourse moves.
 
-    def __init__(self, program: Program, method: str) -> None:
-        self.program, self.graph, self.goals = program, program.graph, Goals(program)
-        self._paper = method == "paper"
-        self._judges: dict[tuple[int, bool], list[Goal]] = {}
-        self._pilots: dict[int, StagePlan] = {}
-        levels = len(program.players)
-        # Nested line searches are the surer way through two variables, but a descent is much the cheaper.
-        free = [slot.level for slot in program.slots if not slot.integer and not slot.adaptive]
-        self._nested = 2 if sum(0 < level < levels - 1 for level in free) + min(free.count(0), 2) <= 5 else 1
-        self.recourse: StagePlan | None = None
-        self.recourse_heads: list[StagePlan | None] = [None] * levels
-        if program.adaptive:
-            self.recourse_heads = self._lay_out(self._tasks(program.recourse_players, True, None), None)
-            first = self.recourse_heads[0]
-            assert first is not None
-            decisions = (1 << len(program.slots)) - 1
-            self.recourse = StagePlan(SCENARIOS, [], first.owned, first, first.depth + 1, slack=first.slack)
-            self.recourse.inputs, self.recourse.tie_inputs = first.inputs & decisions, first.tie_inputs & decisions
-        self.tasks = self._tasks(program.players, False, self.recourse)
-        # The refined method's leader is steered from Python, through its pilot.
-        self.heads = [None, *self._lay_out(self.tasks[1:], self.recourse)]
-        self.players = _linked([self._onlooker(player.objective, player.constraints) for player in program.players])
-        for goal in self.players:
-            goal.tolerances = FEASIBILITY_TOLERANCE * goal.weights
+    `as_printed` makes every level below the leader search as in Algorithm 1.
+    """
 
-    def pilot(self, level: int) -> StagePlan:
-        """A whole level as one stage, for a search that is steered from outside."""
-        if level not in self._pilots:
-            task, below = self.tasks[level], self.heads[level + 1]
-            free = [slot for slot in task.slots if self._continuous(slot) and self.program.slots[slot].width]
-            stage = self._stage(DESCENT, free, task, task.constraints, below, [], whole_level=True)
-            stage.quadratic = stage.convex = stage.detached = False
-            self._pilots[level] = stage
-        return self._pilots[level]
+    def __init__(self, structure: Structure, box: Box, *, as_printed: bool = False) -> None:
+        self.structure, self.box, self.as_printed = structure, box, as_printed
+        self.program = program = structure.program
+        self.graph, self.levels, self.criteria = program.graph, structure.moves, Criteria(program, box)
+        self._stakes: dict[LevelProblem, list[Formulation]] = {}
+        self._judges: dict[LevelProblem, list[Criterion]] = {}
+        self._whole_levels: dict[int, StagePlan] = {}
+        free = [len(self._continuous(problem.slots)) for problem in self.levels]
+        self._most_middle_lines = 2 if min(free[0], 2) + sum(free[1:-1]) <= MOST_NESTED_VARIABLES else 1
+        self.recourse_heads = self._lay_out(structure.recourse, None)
+        self.recourse = self.recourse_heads[0] and self._in_every_scenario(self.recourse_heads[0])
+        self.heads = [None, *self._lay_out(self.levels[1:], self.recourse)]  # the leader is steered from Python
+        self.players = _linked([self._observer(player) for player in program.players])
+        for criterion in self.players:
+            criterion.tolerances = FEASIBILITY_TOLERANCE * criterion.weights
+        self.layers = self.heads[1].layers if self.heads[1] else 0  # below the leader
 
-    def _onlooker(self, objective: int, constraints: Sequence[int], variables: Sequence[int] = ()) -> Goal:
-        """A goal that is evaluated at points chosen by others."""
-        level = len(self.program.players)
-        return self.goals.goal(objective, constraints, level=level, depth=3, reacting=-1, variables=variables)
+    def whole_level(self, level: int) -> StagePlan:
+        """A level as one stage, for a search that is steered from outside. Its `slots` are those that can slide."""
+        if level not in self._whole_levels:
+            problem = self.levels[level]
+            free = [slot for slot in self._continuous(problem.slots) if self.box[slot].width]
+            held = [slot for slot in problem.slots if slot not in free]
+            stage = self._stage(DESCENT, free, problem, problem.constraints, self.heads[level + 1], held=held)
+            stage.detached = False
+            self._whole_levels[level] = stage
+        return self._whole_levels[level]
 
-    def _continuous(self, slot: int) -> bool:
-        return not self.program.slots[slot].integer
-
-    def _tasks(self, players: Sequence[Player], adaptive: bool, below: StagePlan | None) -> list[_Task]:
-        graph, program = self.graph, self.program
-        slots = [
-            [index for index, slot in enumerate(program.slots) if slot.level == level and slot.adaptive == adaptive]
-            for level in range(len(players))
-        ]
-        movers = [level for level, own in enumerate(slots) if own] or [0]
-        reacting = [
-            mask([s for own in slots[level + 1 :] for s in own]) | (0 if adaptive else program.adaptive)
-            for level in range(len(players))
-        ]
-        common = program.settings.coupling == "common"
-        values = program.scenarios.values
-        box = [(s.lower, s.upper) for s in program.slots] + [(float(c.min()), float(c.max())) for c in values.T]
-        players = [
-            Player(p.objective, tuple(node for node in p.constraints if not always_holds(graph, node, box)))
-            for p in players
-        ]
-        assigned: list[dict[int, None]] = [{} for _ in players]
-        objectives = []
-        for level, player in enumerate(players):
-            owned = mask(slots[level]) | reacting[level]
-            parts = terms(graph, player.objective, owned)
-            objectives.append(graph.total(part for part in parts if graph.uses[part] & owned))
-            # A term that is left out can still be undefined, and that makes the move above infeasible.
-            guards = [graph.scaled(0, p) for p in parts if graph.partial[p] and not graph.uses[p] & owned]
-            if adaptive and not slots[level] and not common:
-                continue  # it keeps its constraints by its here-and-now move
-            for node in (*player.constraints, *guards):
-                bound = movers[-1] if common or not slots[level] else level
-                users = [k for k in movers if graph.uses[node] & (mask(slots[k]) | reacting[k])]
-                assigned[min(bound, users[-1] if users else movers[0] if adaptive else 0)][node] = None
-        judges = [Player(p.objective, () if common else p.constraints) for p in players]
-        return [
-            _Task(
-                level,
-                slots[level],
-                objectives[level],
-                list(assigned[level]),
-                judges[:level][::-1],
-                sum(2 for mover in movers if mover > level) + (2 if below else 0),
-                reacting[level],
-            )
-            for level in range(len(players))
-        ]
-
-    def _lay_out(self, tasks: Sequence[_Task], below: StagePlan | None) -> list[StagePlan | None]:
+    def _lay_out(self, problems: Sequence[LevelProblem], below: StagePlan | None) -> list[StagePlan | None]:
+        """The first stage from each of these levels down, and last `below` itself."""
         heads = [below]
-        for task in reversed(tasks):
-            if task.slots and self._paper:
-                below = self._stage(PAPER, task.slots, task, task.constraints, below, self._judges_of(task))
-            elif task.slots:
-                below = self._chain(task, task.slots, task.constraints, below) if below else self._bottom(task)
-                below.level, below.leads = task.level, True
+        for problem in reversed(problems):
+            if problem.slots and self.as_printed:
+                judges = self._judges_of(problem)
+                below = self._stage(CELLS, problem.slots, problem, problem.constraints, below, judges)
+            elif problem.slots:
+                below = (
+                    self._nest(problem, problem.slots, problem.constraints, below) if below else self._split(problem)
+                )
+                below.level, below.leads = problem.level, True
             heads.append(below)
         return heads[::-1]
 
-    def _bottom(self, task: _Task) -> StagePlan:
-        graph, own = self.graph, mask(task.slots)
-        groups = [1 << slot for slot in task.slots]
-        links = [graph.uses[node] for node in (*terms(graph, task.objective, own), *task.constraints)]
-        whole = [slot for slot in task.slots if not self._continuous(slot)]
-        if self._combinations(whole) <= 256:
-            links.append(mask(whole))  # enumerated together, their ties are settled exactly
-        for link in links:
-            joined = sum(group for group in groups if group & link)
-            groups = [group for group in groups if not group & link] + ([joined] if joined else [])
+    def _in_every_scenario(self, game: StagePlan) -> StagePlan:
+        stage = StagePlan(SCENARIOS, [], game.owned, game, game.depth + 1, slack=game.slack)
+        decisions = frozenset(range(len(self.program.slots)))  # it sets the random variables' slots itself
+        stage.inputs, stage.tie_inputs = game.inputs & decisions, game.tie_inputs & decisions
+        return stage
+
+    def _split(self, problem: LevelProblem) -> StagePlan:
+        """The bottom level, in as many parts as can be solved apart."""
+        graph, whole, free = self.graph, self._whole(problem.slots), self._continuous(problem.slots)
+        groups = independent_parts(graph, problem, whole if self._combinations(whole) <= ENUMERATED_TOGETHER else ())
         if len(groups) == 1:
-            return self._chain(task, task.slots, task.constraints, None)
+            return self._nest(problem, problem.slots, problem.constraints, None)
         parts = [
-            self._chain(
-                task,
-                [slot for slot in task.slots if group >> slot & 1],
-                [node for node in task.constraints if graph.uses[node] & group],
-                None,
-            )
-            for group in sorted(groups)
+            self._nest(problem, sorted(group), [node for node in problem.constraints if graph.uses(node, group)], None)
+            for group in groups
         ]
-        split = StagePlan(SPLIT, [], task.slots, parts=parts, slack=max(part.slack for part in parts))
-        free = [slot for slot in task.slots if self._continuous(slot)]
+        split = StagePlan(SPLIT, [], problem.slots, parts=parts, slack=max(part.slack for part in parts))
         if len(free) > 1 and any(part.judges for part in parts):
-            split.joint = self._stage(DESCENT, free, task, task.constraints, None, self._judges_of(task, free))
+            split.joint = self._stage(DESCENT, free, problem, problem.constraints, None, self._judges_of(problem, free))
+            self._find_closed_forms(split.joint)
         for part in parts:
-            split.inputs, split.tie_inputs = split.inputs | part.inputs, split.tie_inputs | part.tie_inputs
+            split.depend_as(part)
         return split
 
-    def _combinations(self, slots: Sequence[int]) -> float:
-        return math.prod(min(self.program.slots[slot].width + 1, 1e9) for slot in slots)
-
-    def _chain(self, task: _Task, slots: list[int], constraints: list[int], below: StagePlan | None) -> StagePlan:
-        graph = self.graph
-
-        def is_simple(slot: int) -> bool:
-            return all(degree(graph, node, 1 << slot) <= 2 for node in (task.objective, *constraints))
-
-        # Innermost goes a variable whose best value has a closed form, and of those the widest.
-        order = sorted(slots, key=lambda s: (is_simple(s), self.program.slots[s].width)) if len(slots) > 1 else slots
-        whole, free = [s for s in order if not self._continuous(s)], [s for s in order if self._continuous(s)]
-        last_is_solved = bool(whole) and not free and not below and is_simple(whole[-1])
-        combinations = self._combinations(whole[:-1] if last_is_solved else whole) * (2 if last_is_solved else 1)
-        enumerated = combinations <= (ENUMERATED_ABOVE if below or free else ENUMERATED_AT_BOTTOM)
-        layers = [(COUNT, [slot]) for slot in whole] if enumerated else [(LATTICE, whole)]
-        layers += (
-            [(LINE, [slot]) for slot in free] if len(free) <= (self._nested if below else 2) else [(DESCENT, free)]
-        )
-
-        inner: list[int] = []
+    def _nest(
+        self, problem: LevelProblem, slots: list[int], constraints: list[int], below: StagePlan | None
+    ) -> StagePlan:
+        """Some of a level's slots as one stage inside another. Returns the outermost."""
+        layers, inner = self._layers(problem, slots, constraints, below is None), list[int]()
         for index, (kind, own) in reversed(list(enumerate(layers))):
-            reach = mask(own) | (0 if inner else task.reacting)
-            unsettled = [
-                node for node in constraints if not (inner and graph.uses[node] & (mask(inner) | task.reacting))
-            ]
-            kept = [node for node in unsettled if index == 0 or graph.uses[node] & reach]
-            for node in constraints:
-                if node not in unsettled and graph.uses[node] & mask(own) and not graph.uses[node] & task.reacting:
-                    kept += self._implied(node, inner)
-            exact = own if kind == DESCENT and below is None else ()
-            below = self._stage(kind, own, task, kept, below, self._judges_of(task, exact), nested=bool(inner))
+            kept = self._constraints_on(problem, constraints, frozenset(own), inner, outermost=index == 0)
+            judges = self._judges_of(problem, own if kind == DESCENT and below is None else ())
+            below = self._stage(kind, own, problem, kept, below, judges, has_inner=bool(inner))
+            self._find_closed_forms(below)
             inner += own
         assert below is not None
         return below
 
-    def _implied(self, node: int, inner: list[int]) -> list[int]:
-        """What a linear constraint asks of the outer variables even if the inner ones do all that they can."""
-        graph, values = self.graph, {}
-        for slot in inner:
-            if graph.uses[node] >> slot & 1:
-                slope = derivative(graph, node, slot)
-                if slope not in graph.constants or degree(graph, node, 1 << slot) != 1:
-                    return []
-                values[slot] = getattr(self.program.slots[slot], "lower" if graph.constants[slope] > 0 else "upper")
-        return [graph.substitute(node, values)]
+    def _layers(
+        self, problem: LevelProblem, slots: list[int], constraints: list[int], is_last: bool
+    ) -> list[tuple[int, list[int]]]:
+        """The kind and the slots of each stage, outermost first."""
 
-    def _judges_of(self, task: _Task, variables: Sequence[int] = ()) -> list[Goal]:
-        graph, key = self.graph, (task.level, self.program.slots[task.slots[0]].adaptive)
-        if key in self._judges and not variables:
-            return self._judges[key]
-        goals = []
-        for objective, constraints in self._concerns(task):
-            if graph.uses[objective] or constraints:
-                goals.append(self._onlooker(objective, constraints, variables))
-        _linked(goals)
-        return goals if variables else self._judges.setdefault(key, goals)
+        def is_simple(slot: int) -> bool:
+            return all(degree(self.graph, node, frozenset([slot])) <= 2 for node in (problem.objective, *constraints))
 
-    def _concerns(self, task: _Task) -> list[tuple[int, list[int]]]:
-        """The terms and constraints of each level above that this level's choice can change."""
-        graph, owned = self.graph, mask(task.slots) | task.reacting
-        return [
-            (
-                graph.total(part for part in terms(graph, judge.objective, owned) if graph.uses[part] & owned),
-                [node for node in judge.constraints if graph.uses[node] & owned],
-            )
-            for judge in task.judges
-        ]
+        # Innermost goes a variable whose best value has a closed form, and of those the widest.
+        order = sorted(slots, key=lambda slot: (is_simple(slot), self.box[slot].width)) if len(slots) > 1 else slots
+        whole, free = self._whole(order), self._continuous(order)
+        at_bottom = is_last and not free
+        if at_bottom and is_simple(whole[-1]):
+            combinations = 2 * self._combinations(whole[:-1])  # the last is one of two beside a parabola's minimum
+        else:
+            combinations = self._combinations(whole)
+        if combinations <= (ENUMERATED_AT_BOTTOM if at_bottom else ENUMERATED_ABOVE):
+            outer = [(COUNT, [slot]) for slot in whole]
+        else:
+            outer = [(LATTICE, whole)]
+        if len(free) <= (2 if is_last else self._most_middle_lines):
+            return outer + [(LINE, [slot]) for slot in free]
+        return [*outer, (DESCENT, free)]
+
+    def _constraints_on(
+        self, problem: LevelProblem, constraints: list[int], own: Slots, inner: list[int], outermost: bool
+    ) -> list[int]:
+        """A constraint is kept by the innermost stage that can change it, or else by the outermost. The stages outside
+        that one get what it implies for them.
+        """
+        graph = self.graph
+        inside = problem.reacting.union(inner) if inner else frozenset()
+        reach = own if inner else own | problem.reacting
+        kept = [it for it in constraints if not graph.uses(it, inside) and (outermost or graph.uses(it, reach))]
+        shared = [it for it in constraints if graph.uses(it, inside) and graph.uses(it, own)]
+        consequences = (implied(graph, it, inner, self.box) for it in shared if not graph.uses(it, problem.reacting))
+        return kept + [node for node in consequences if node is not None]
 
     def _stage(
         self,
         kind: int,
         slots: list[int],
-        task: _Task,
+        problem: LevelProblem,
         constraints: list[int],
         below: StagePlan | None,
-        judges: list[Goal],
+        judges: Sequence[Criterion] = (),
         *,
-        nested: bool = False,
-        whole_level: bool = False,
+        has_inner: bool = False,
+        held: Sequence[int] = (),
     ) -> StagePlan:
-        graph, goals = self.graph, self.goals
-        held = [slot for slot in task.slots if slot not in slots] if whole_level else []
-        stage = StagePlan(kind, slots, slots + held + (below.owned if below else []), below, task.depth + nested)
-        moving, own = mask(stage.owned), mask(slots)
-        objective = graph.total(part for part in terms(graph, task.objective, moving) if graph.uses[part] & moving)
-        nodes = [objective, *constraints]
-        variables = slots if kind == DESCENT and below is None else []
-        goal = goals.goal(
-            objective,
+        graph, owned = self.graph, [*slots, *held, *(below.owned if below else [])]
+        stage, moving = StagePlan(kind, slots, owned, below, self._depth(problem) + has_inner), frozenset(owned)
+        stage.functions = nodes = [part_in(graph, problem.objective, moving), *constraints]
+        stage.criterion = self.criteria.criterion(
+            nodes[0],
             constraints,
-            level=task.level,
+            level=problem.level,
             depth=stage.depth,
-            reacting=task.reacting,
+            reacting=problem.reacting,
             moving=moving,
-            variables=variables,
+            variables=slots if kind == DESCENT and below is None else (),
         )
-        goal.counted = task.level == len(self.program.players) - 1
-        stage.goal, stage.prelude = goal, goals.prelude(nodes, moving)
-        stage.slack = max([1e-12, *goal.tolerances, below.slack if below else 0.0])
+        stage.criterion.counted = problem.level == len(self.levels) - 1
+        stage.prelude = self.criteria.prelude(nodes, moving)
+        stage.slack = max([tol.OWN_FEASIBILITY, *stage.criterion.tolerances, below.slack if below else 0.0])
         used = operations(graph, nodes, moving)
         stage.rough, stage.wavy = bool(below or used & KINKS), bool(used & WAVES)
-        stage.detached = below is not None and not (below.inputs | below.tie_inputs) & own
-        following = 0 if stage.detached else moving & ~own
-        degrees = [NOT_POLYNOMIAL if graph.uses[node] & following else degree(graph, node, own) for node in nodes]
-        stage.degree = max(degrees)
-        if kind in (LINE, COUNT):
-            goal.degrees = np.array([d if d <= 2 else 0 for d in degrees[1:]], int)
-            stage.quadratic = stage.degree <= 2 and (below is None or stage.detached)
-            stage.curved = 2 in (degrees if stage.quadratic else degrees[1:])
-        elif variables and goal.slopes is not None and not whole_level:
-            stage.quadratic = degrees[0] <= 2 and max(degrees[1:], default=0) <= 1
-            stage.convex = stage.degree <= 2 and all(self._is_convex(node, slots) for node in nodes)
-
-        for node in nodes:
-            stage.inputs |= graph.uses[node]
-        concerns = [graph.uses[n] for objective, limits in self._concerns(task) for n in (objective, *limits)]
-        if judges and any(uses & moving for uses in concerns):
-            stage.judges = judges
-            for uses in concerns:
-                stage.tie_inputs |= uses
+        stage.detached = below is not None and (below.inputs | below.tie_inputs).isdisjoint(slots)
+        stage.degrees = self._degrees(stage)
+        stage.inputs = self._slots_of(nodes)
+        at_stake = self._slots_of(node for it in self._stakes_of(problem) for node in (it.objective, *it.constraints))
+        if judges and not at_stake.isdisjoint(moving):
+            stage.judges, stage.tie_inputs = list(judges), at_stake
         if below:
-            stage.inputs, stage.tie_inputs = stage.inputs | below.inputs, stage.tie_inputs | below.tie_inputs
+            stage.depend_as(below)
         return stage
 
-    def _is_convex(self, quadratic: int, slots: list[int]) -> bool:
-        hessian, widths = np.zeros((len(slots), len(slots))), [self.program.slots[slot].width for slot in slots]
-        for (i, j), node in self.goals.hessian(quadratic, slots).items():
-            if j >= 0:
-                value = self.graph.constants.get(node, math.nan)
-                hessian[i, j] = hessian[j, i] = value * widths[i] * widths[j]
-        if not np.isfinite(hessian).all():
-            return False
-        return not hessian.any() or bool(np.linalg.eigvalsh(hessian)[0] >= -1e-13 * np.abs(hessian).max())
+    def _degrees(self, stage: StagePlan) -> list[int]:
+        """A function of a reaction is no polynomial, unless that reaction ignores the stage."""
+        graph, own = self.graph, frozenset(stage.slots)
+        following = frozenset() if stage.detached else frozenset(stage.owned) - own
+        return [NOT_POLYNOMIAL if graph.uses(it, following) else degree(graph, it, own) for it in stage.functions]
+
+    def _find_closed_forms(self, stage: StagePlan) -> None:
+        """Marks a stage whose functions let it skip some of the search, or all."""
+        assert stage.criterion is not None
+        of_objective, *of_constraints = stage.degrees
+        if stage.kind in (LINE, COUNT):
+            stage.criterion.degrees = np.array([it if it <= 2 else 0 for it in of_constraints], int)
+            stage.quadratic = stage.degree <= 2 and (stage.below is None or stage.detached)
+            stage.curved = 2 in (stage.degrees if stage.quadratic else of_constraints)
+        elif stage.criterion.slopes is not None:
+            widths = [self.box[slot].width for slot in stage.slots]
+            stage.quadratic = of_objective <= 2 and max(of_constraints, default=0) <= 1
+            stage.convex = stage.degree <= 2 and all(
+                is_convex(self.graph, it, stage.slots, widths) for it in stage.functions
+            )
+
+    def _judges_of(self, problem: LevelProblem, variables: Sequence[int] = ()) -> list[Criterion]:
+        """The criteria of the levels above that have a stake in its ties; with derivatives in `variables`."""
+        if problem in self._judges and not variables:
+            return self._judges[problem]
+        caring = (it for it in self._stakes_of(problem) if self.graph.slots_of(it.objective) or it.constraints)
+        judges = _linked([self._observer(stake, variables) for stake in caring])
+        return judges if variables else self._judges.setdefault(problem, judges)
+
+    def _stakes_of(self, problem: LevelProblem) -> list[Formulation]:
+        if problem not in self._stakes:
+            self._stakes[problem] = stakes(self.graph, problem)
+        return self._stakes[problem]
+
+    def _observer(self, formulation: Formulation, variables: Sequence[int] = ()) -> Criterion:
+        """A criterion that is evaluated at points chosen by others, and so has the loosest tolerances."""
+        return self.criteria.criterion(
+            formulation.objective,
+            formulation.constraints,
+            level=len(self.levels),
+            depth=len(tol.TIES_BY_DEPTH),
+            reacting=frozenset(range(len(self.program.slots) + len(self.program.scenarios.names))),
+            variables=variables,
+        )
+
+    def _depth(self, problem: LevelProblem) -> int:
+        here_and_now = problem is self.levels[problem.level]
+        later = (self.levels if here_and_now else self.structure.recourse)[problem.level + 1 :]
+        return 2 * (sum(bool(it.slots) for it in later) + (here_and_now and bool(self.structure.recourse)))
+
+    def _slots_of(self, nodes: Iterable[int]) -> Slots:
+        return frozenset[int]().union(*map(self.graph.slots_of, nodes))
+
+    def _whole(self, slots: Iterable[int]) -> list[int]:
+        return [slot for slot in slots if self.program.slots[slot].integer]
+
+    def _continuous(self, slots: Iterable[int]) -> list[int]:
+        return [slot for slot in slots if not self.program.slots[slot].integer]
+
+    def _combinations(self, whole: Sequence[int]) -> float:
+        return math.prod(self.box[slot].width + 1 for slot in whole)
 
 
-def _linked(goals: list[Goal]) -> list[Goal]:
-    for goal, following in pairwise(goals):
-        goal.next = following
-    return goals
+def _linked(criteria: list[Criterion]) -> list[Criterion]:
+    for criterion, following in pairwise(criteria):
+        criterion.next = following
+    return criteria

@@ -1,4 +1,4 @@
-"""Pilots on several threads. Tasks are fixed before they are shared out, so the result never depends on how many."""
+"""One level's searches on threads. Tasks are fixed before they are shared out, so any number gives one result."""
 
 from __future__ import annotations
 
@@ -11,34 +11,39 @@ from typing import TypeVar
 import numpy as np
 
 from sse_core.model.scenarios import Floats
-from sse_core.search.level_search import Care, Pilot, Rows
+from sse_core.search.effort import Accuracy
+from sse_core.search.level_search import LevelSearch, Rows
 from sse_core.search.plan import Plan
-from sse_core.search.signal import Signal
+from sse_core.search.signal import StopSignal
 
 Task = TypeVar("Task")
 Seeding = tuple[Floats, int]  # the offsets of the representatives, and a seed for the other random choices
+# Found by trial.
 WORTH_A_THREAD = 2e6  # work, roughly nanoseconds
+MOST_THREADS = 8  # unless more are asked for
+PIECES_A_THREAD = 4  # so that one that draws dear points does not keep the others waiting
+POINTS_A_SEARCH = 50  # a guess, where the caller has none
 
 
 def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-class Crew:
-    def __init__(self, plan: Plan, level: int, signal: Signal, care: Care) -> None:
-        self.plan, self.level, self.signal, self.care = plan, level, signal, care
-        self.first = Pilot(plan, level, signal, care)
-        self._pilots = [self.first]
-        self._threads = plan.program.settings.threads or min(usable_cores(), 8)
+class SearchPool:
+    def __init__(self, plan: Plan, level: int, signal: StopSignal, accuracy: Accuracy) -> None:
+        self.plan, self.level, self.signal, self.accuracy = plan, level, signal, accuracy
+        self.first = LevelSearch(plan, level, signal, accuracy)
+        self._searches = [self.first]
+        self._threads = plan.program.settings.threads or min(usable_cores(), MOST_THREADS)
         self._points = 0
 
     @property
     def evaluations(self) -> int:
-        return sum(pilot.state.evaluations for pilot in self._pilots)
+        return sum(search.workspace.evaluations for search in self._searches)
 
     @property
     def work(self) -> int:
-        return sum(pilot.state.work for pilot in self._pilots)
+        return sum(search.workspace.work for search in self._searches)
 
     @property
     def cost(self) -> float:
@@ -49,64 +54,72 @@ class Crew:
         return self.reseed((offsets, int(generator.integers(2**62))))
 
     def reseed(self, seeding: Seeding) -> Seeding:
-        for pilot in self._pilots:
-            pilot.seed(*seeding)
+        for search in self._searches:
+            search.seed(*seeding)
         return seeding
 
     def suggest(self, point: Floats) -> None:
-        for pilot in self._pilots:
-            pilot.suggest(point)
+        for search in self._searches:
+            search.suggest(point)
 
     def loosen(self, factor: float) -> None:
-        """Multiplies the feasibility tolerances of the crew's own level."""
-        for pilot in self._pilots:
-            pilot.state.strictness[self.level] *= factor
+        """Multiplies the feasibility tolerances of the pool's own level."""
+        for search in self._searches:
+            search.workspace.strictness[self.level] *= factor
 
     def evaluate(self, points: Floats) -> Rows:
         if self._threads == 1 or len(points) < 2 or self.cost * len(points) < WORTH_A_THREAD:
-            return self.run(Pilot.evaluate, [points], len(points))
-        pieces = np.array_split(points, min(len(points), 4 * self._threads))
-        return self.run(Pilot.evaluate, pieces, len(points) / len(pieces))
+            return self.run(LevelSearch.evaluate, [points], len(points))
+        pieces = np.array_split(points, min(len(points), PIECES_A_THREAD * self._threads))
+        return self.run(LevelSearch.evaluate, pieces, len(points) / len(pieces))
 
-    def run(self, work: Callable[[Pilot, Task], Rows], tasks: Sequence[Task], points_each: float = 50) -> Rows:
+    def run(
+        self, work: Callable[[LevelSearch, Task], Rows], tasks: Sequence[Task], points_each: float = POINTS_A_SEARCH
+    ) -> Rows:
         """The rows of all the tasks, in order."""
         results = self._each(work, tasks, points_each)
         return results[0] if len(results) == 1 else np.vstack([np.empty((0, self.first.width)), *results])
 
-    def evaluate_rounds(self, rounds: Sequence[tuple[Seeding, Floats]]) -> list[Rows]:
-        """Several rounds at once, each under its own seeding. The crew must be seeded again afterwards."""
+    def swarm(self, point: Floats) -> tuple[Rows, Floats]:
+        """Also returns where the particles flew."""
+        rows, trail = self.first.swarm(point)
+        self._points += len(rows)
+        return rows, trail
 
-        def work(pilot: Pilot, task: tuple[Seeding, Floats]) -> Rows:
-            pilot.seed(*task[0])
-            return pilot.evaluate(task[1][None])
+    def evaluate_rounds(self, rounds: Sequence[tuple[Seeding, Floats]]) -> list[Rows]:
+        """Several rounds at once, each under its own seeding. The pool must be seeded again afterwards."""
+
+        def work(search: LevelSearch, task: tuple[Seeding, Floats]) -> Rows:
+            search.seed(*task[0])
+            return search.evaluate(task[1][None])
 
         results = iter(self._each(work, [(seeding, point) for seeding, points in rounds for point in points], 1))
         return [np.vstack([next(results) for _ in points]) for _, points in rounds]
 
-    def _each(self, work: Callable[[Pilot, Task], Rows], tasks: Sequence[Task], points_each: float) -> list[Rows]:
+    def _each(self, work: Callable[[LevelSearch, Task], Rows], tasks: Sequence[Task], points_each: float) -> list[Rows]:
         threads = min(self._threads, len(tasks)) if self.cost * points_each * len(tasks) >= WORTH_A_THREAD else 1
         if threads <= 1:
             results = [work(self.first, task) for task in tasks]
         else:
-            idle = self._idle_pilots(threads)
+            idle = self._idle_searches(threads)
 
-            def with_a_pilot(task: Task) -> Rows:
-                pilot = idle.get()
+            def with_a_search(task: Task) -> Rows:
+                search = idle.get()
                 try:
-                    return work(pilot, task)
+                    return work(search, task)
                 finally:
-                    idle.put(pilot)
+                    idle.put(search)
 
-            with ThreadPoolExecutor(threads) as pool:
-                results = list(pool.map(with_a_pilot, tasks))
+            with ThreadPoolExecutor(threads) as executor:
+                results = list(executor.map(with_a_search, tasks))
         self._points += sum(map(len, results))
         return results
 
-    def _idle_pilots(self, count: int) -> SimpleQueue[Pilot]:
-        while len(self._pilots) < count:
-            self._pilots.append(Pilot(self.plan, self.level, self.signal, self.care))
-            self._pilots[-1].follow(self.first)
-        idle: SimpleQueue[Pilot] = SimpleQueue()
-        for pilot in self._pilots:
-            idle.put(pilot)
+    def _idle_searches(self, count: int) -> SimpleQueue[LevelSearch]:
+        while len(self._searches) < count:
+            self._searches.append(LevelSearch(self.plan, self.level, self.signal, self.accuracy))
+            self._searches[-1].follow(self.first)
+        idle: SimpleQueue[LevelSearch] = SimpleQueue()
+        for search in self._searches:
+            idle.put(search)
         return idle

@@ -17,22 +17,29 @@ from sse_core.model.result import Stopped
 from sse_core.search.compiled.records import PAUSED, RUNNING, STOPPED
 from sse_core.search.warmup import ENTRY_TYPE
 
+SHORTEST_WAIT = 0.005  # seconds, so that watching a paused run does not spin
+
 
 def _wait(control: Control, *_: object) -> float:
     control.wait_while_paused()
     return 0.0
 
 
-class Signal:
+class StopSignal:
+    """One run's stop. Its time counts from its creation."""
+
     def __init__(self, control: Control | None, time_limit: float | None = None) -> None:
         self.flag = np.zeros(1, np.int64)
         self._control = control = control or Control()
-        self._start, self._time_limit = time.perf_counter(), time_limit
-        self._paused_before = control.paused_seconds
-        self._expired = self.ran_out = False
+        self._time_limit = time_limit
+        self.restart()
         self._lock = threading.Lock()
         self._wait = ENTRY_TYPE(partial(_wait, control))
         self.wait_address = ctypes.cast(self._wait, ctypes.c_void_p).value
+
+    def restart(self) -> None:
+        self._start, self._paused_before = time.perf_counter(), self._control.paused_seconds
+        self._expired = self.ran_out = False
 
     @property
     def seconds(self) -> float:
@@ -72,7 +79,7 @@ class Signal:
         return math.inf if self._time_limit is None else share * self._time_limit - working
 
     def _watch(self, share: float, over: threading.Event) -> None:
-        while not over.wait(max(self._left(share), 0.005)):
+        while not over.wait(max(self._left(share), SHORTEST_WAIT)):
             if self.is_past(share):
                 self._expired = True
                 self._update()

@@ -1,20 +1,34 @@
-"""Turns planned stages into compiled records: how hard each one searches, and the arrays that this takes."""
+"""Turns planned stages into compiled records, and decides how hard each one searches."""
 
 from __future__ import annotations
 
 import math
 from itertools import pairwise
 
-import numpy as np
-
-from sse_core.search.compiled import records
-from sse_core.search.compiled.line import MAX_PENDING
-from sse_core.search.compiled.records import Bracket, Descent, Quadratic, Stage, Table
+from sse_core.search import tolerances as tol
+from sse_core.search.compiled import descent, dispatch, interval, line, multistart, probe, records, swarm
+from sse_core.search.compiled.records import Stage
+from sse_core.search.effort import ROUGH, by_layers
 from sse_core.search.partition import cell_count
 from sse_core.search.plan import ENUMERATED_AT_BOTTOM, Plan, StagePlan
 
-SAMPLES_BY_LAYERS = (24, 24, 12, 8, 6)  # the fewest along a line, by how many searches are nested below the leader
-ROUGH = 0.0  # the effort that only scans, for a first answer under a time limit
+# All were found by trial, for accuracy on the gallery and the outside test sets at slider speed. A tuple goes by how
+# many searches are nested below the leader, since their costs multiply.
+# Along a line:
+FEWEST_SAMPLES = (24, 24, 12, 8, 6)
+MOST_CELLS = (8, 8, 8, 3)  # times the fewest samples
+ALMOST_ENOUGH = 0.25  # cells that fall short of the fewest samples by less than this share are not subdivided
+SAMPLES_OF_A_PARABOLA, SAMPLES_OF_A_QUARTIC = 4, 12  # at the bottom, where they have at most one and two minima
+FEWEST_SCANNED = 3  # in an interval that the constraints have narrowed
+LINE_BASINS, WAVY_BASINS = (4, 4, 4, 4, 3), 8
+WAVY_SAMPLES = 3  # times as many, in a scan of several variables too
+CAREFUL_HUNTS = 2
+ZOOMS, CAREFUL_ZOOMS = 16, 28  # for twin minima, which take a degree above 3
+ZOOMING_LAYERS_AT_BOTTOM, ZOOMING_LAYERS_ABOVE = 3, 1  # the most at which the usual effort zooms
+# In several variables:
+SCANNED_A_VARIABLE, MOST_SCANNED_VARIABLES, EXTRA_SCANNED = (12, 12, 12, 5), 12, 2
+STARTS, STARTS_A_VARIABLE, MOST_STARTING_VARIABLES = (6, 6, 6, 3), (1, 1, 1, 0), 6
+ROUGH_WHOLE_NUMBERS = 3
 
 
 class Stages:
@@ -22,7 +36,6 @@ class Stages:
 
     def __init__(self, plan: Plan, effort: float, hints: int) -> None:
         self._plan, self._effort, self._hints = plan, effort, hints
-        self._layers = plan.heads[1].layers if plan.heads[1] else 0
         self._built: dict[StagePlan, Stage] = {}
 
     def __getitem__(self, planned: StagePlan) -> Stage:
@@ -30,45 +43,52 @@ class Stages:
             self._built[planned] = self.build(planned)
         return self._built[planned]
 
-    def cells(self, planned: StagePlan, slot: int) -> int:
-        """The β cells of an axis; subdivided where they are too few to trust, and merged where too many to afford."""
-        cells = cell_count(self._plan.program.slots[slot], self._plan.program.settings.beta)
-        if self._effort == ROUGH:
-            return 1
-        if planned.kind == records.PAPER:
-            return cells
-        fewest = self._fewest_samples(planned)
-        return min(cells * math.ceil(fewest / cells - 0.25), fewest * (8 if self._layers < 3 else 3)) or cells
+    def build(self, planned: StagePlan, inbox: int = 0) -> Stage:
+        """A new record for `planned`. A line search has room for that many samples from the `inbox`."""
+        stage = self._record(planned)
+        for part, following in pairwise(planned.parts):
+            self[part].sibling = self[following]
+        if planned.parts:
+            stage.parts = self[planned.parts[0]]
+        probe.allocate(stage)
+        dispatch.allocate(stage)
+        if planned.kind == records.LINE:
+            self._set_line_effort(stage, planned)
+            interval.allocate(stage)
+            line.allocate(stage, self._hints + inbox)
+        elif planned.kind == records.COUNT:
+            stage.scan = ROUGH_WHOLE_NUMBERS if self._effort == ROUGH else ENUMERATED_AT_BOTTOM
+            interval.allocate(stage)
+        elif planned.kind in (records.DESCENT, records.LATTICE):
+            self._set_multistart_effort(stage, planned)
+            multistart.allocate(stage, self._hints)
+        elif planned.kind == records.CELLS:
+            swarm.allocate(stage)
+        if planned.kind == records.DESCENT:
+            of_a_judge = max((judge.count for judge in planned.judges), default=0)
+            stage.descent = descent.new_descent(stage.size, stage.criterion.count + of_a_judge)
+        return stage
 
-    def _fewest_samples(self, planned: StagePlan) -> int:
-        fewest = SAMPLES_BY_LAYERS[min(self._layers, 4)]
-        if planned.wavy:
-            fewest *= 3
-        elif planned.below is None and planned.degree <= 4:
-            fewest = 4 if planned.degree <= 2 else min(fewest, 12)
-        return math.ceil(fewest * self._effort)
-
-    def build(self, planned: StagePlan, samples: int = 0) -> Stage:
-        """A new record for `planned`, whose table has room for that many more `samples`."""
-        program, effort, size = self._plan.program, self._effort, len(planned.slots)
-        settings, owned, depth = program.settings, len(planned.owned), min(planned.depth // 2, 2)
-        unowned = ~sum(1 << slot for slot in planned.owned)
-        keys, tie_keys = _bits(planned.inputs & unowned), _bits(planned.tie_inputs & ~planned.inputs & unowned)
-        stage = Stage(
+    def _record(self, planned: StagePlan) -> Stage:
+        box, settings = self._plan.box, self._plan.program.settings
+        levels_below = min(planned.depth // 2, len(tol.NEAR) - 1)
+        keys = sorted(planned.inputs.difference(planned.owned))
+        tie_keys = sorted(planned.tie_inputs.difference(planned.inputs, planned.owned))
+        return Stage(
             kind=planned.kind,
-            size=size,
+            size=len(planned.slots),
             slots=planned.slots,
-            lower=[program.slots[slot].lower for slot in planned.slots],
-            upper=[program.slots[slot].upper for slot in planned.slots],
+            lower=[box[slot].lower for slot in planned.slots],
+            upper=[box[slot].upper for slot in planned.slots],
             owned=planned.owned,
-            owned_count=owned,
+            owned_count=len(planned.owned),
             prelude=planned.prelude,
-            goal=planned.goal,
+            criterion=planned.criterion,
             judges=planned.judges[0] if planned.judges else None,
             judge_count=len(planned.judges),
             below=planned.below and self[planned.below],
             joint=planned.joint and self[planned.joint],
-            cells=[self.cells(planned, slot) for slot in planned.slots],
+            cells=[self._cells(planned, slot) for slot in planned.slots],
             cell_width=settings.beta,
             detached=planned.detached,
             quadratic=planned.quadratic,
@@ -77,90 +97,51 @@ class Stages:
             rough=planned.rough,
             level=planned.level,
             leads=planned.leads,
-            near=1e-7 if depth else 1e-8,
-            resolution=1e-12 if depth else 1e-14,
-            stencil=(5e-4, 2e-3, 6e-3)[depth],
+            near=tol.NEAR[levels_below],
+            resolution=tol.RESOLUTION[levels_below],
+            stencil=tol.STENCIL[levels_below],
             slack=planned.slack,
             particles=settings.q,
             steps=settings.pi,
-            swarms=planned.kind == records.PAPER and planned.below is None,
-            best=np.zeros(owned),
-            saved=np.zeros(owned),
-            verdicts=np.zeros(4 * len(planned.judges)),
+            swarms=planned.kind == records.CELLS and planned.below is None,
+            flat_penalty=self._plan.as_printed,
             keys=keys + tie_keys,
             key_count=len(keys),
             tie_key_count=len(keys) + len(tie_keys),
-            key_values=np.zeros(len(keys) + len(tie_keys)),
-            remembers=planned.kind != records.PAPER,
+            remembers=planned.kind != records.CELLS,
         )
-        for part, following in pairwise(planned.parts):
-            self[part].sibling = self[following]
-        if planned.parts:
-            stage.parts = self[planned.parts[0]]
 
-        constraints = planned.goal.count if planned.goal else 0
-        if planned.kind == records.LINE:
-            stage.scan = max(3, self._fewest_samples(planned) // 2)
-            stage.basins = math.ceil((8 if planned.wavy else 4 if self._layers < 4 else 3) * effort)
-            stage.hunts = 0 if effort <= 1 else 2
-            if planned.degree > 3 and (effort > 1 or self._layers <= (3 if planned.below is None else 1)):
-                stage.zooms = 16 if effort <= 1 else 28
-            stage.table = _table(
-                int(stage.cells[0]) + stage.scan + self._hints + samples + 100 * stage.basins + 300, owned
-            )
-        elif planned.kind == records.COUNT:
-            stage.scan = 3 if effort == ROUGH else ENUMERATED_AT_BOTTOM
-        elif planned.kind in (records.DESCENT, records.LATTICE):
-            alone = self._layers < 3
-            stage.scan = math.ceil(min(size, 12) * (12 if alone else 5) * (3 if planned.wavy else 1) * effort) + 2
-            stage.basins = math.ceil((6 + min(size, 6) if alone else 3) * effort)
-            if planned.kind == records.DESCENT:
-                stage.descent = _descent(size, constraints + max((j.count for j in planned.judges), default=0) + 2)
-        scanned = (stage.scan + self._hints) * (size + 2) if planned.kind != records.COUNT else 0
-        stage.pool = np.zeros(max(scanned, 3 * constraints + 3, settings.q * (3 * size + 2)))
-        return stage
+    def _cells(self, planned: StagePlan, slot: int) -> int:
+        """The β cells of an axis; subdivided where they are too few to trust, and merged where too many to afford."""
+        if self._effort == ROUGH:
+            return 1
+        cells = cell_count(self._plan.box[slot].width, self._plan.program.settings.beta)
+        if planned.kind == records.CELLS:
+            return cells
+        fewest = self._fewest_samples(planned)
+        subdivided = cells * math.ceil(fewest / cells - ALMOST_ENOUGH)
+        return min(subdivided, fewest * by_layers(MOST_CELLS, self._plan)) or cells
 
+    def _fewest_samples(self, planned: StagePlan) -> int:
+        fewest = by_layers(FEWEST_SAMPLES, self._plan)
+        if planned.wavy:
+            fewest *= WAVY_SAMPLES
+        elif planned.below is None and planned.degree <= 4:
+            fewest = SAMPLES_OF_A_PARABOLA if planned.degree <= 2 else min(fewest, SAMPLES_OF_A_QUARTIC)
+        return math.ceil(fewest * self._effort)
 
-def _bits(slots: int) -> list[int]:
-    return [index for index in range(slots.bit_length()) if slots >> index & 1]
+    def _set_line_effort(self, stage: Stage, planned: StagePlan) -> None:
+        careful = self._effort > 1
+        stage.scan = max(FEWEST_SCANNED, self._fewest_samples(planned) // 2)
+        stage.basins = math.ceil((WAVY_BASINS if planned.wavy else by_layers(LINE_BASINS, self._plan)) * self._effort)
+        stage.hunts = CAREFUL_HUNTS if careful else 0
+        affordable = self._plan.layers <= (ZOOMING_LAYERS_ABOVE if planned.below else ZOOMING_LAYERS_AT_BOTTOM)
+        if planned.degree > 3 and (careful or affordable):
+            stage.zooms = CAREFUL_ZOOMS if careful else ZOOMS
 
-
-def _table(capacity: int, owned: int) -> Table:
-    return Table(
-        capacity=capacity,
-        links=np.zeros(2 * capacity, int),
-        t=np.zeros(capacity),
-        violations=np.zeros(capacity),
-        values=np.zeros(capacity),
-        rows=np.zeros(capacity * (owned + 2)),
-        walls=np.zeros(capacity, int),
-        done=np.zeros(capacity, int),
-        pending=np.zeros(5 * MAX_PENDING),
-        bracket=Bracket(**{name: np.zeros(2) for name in ("other", "far", "gap", "rise", "shut", "settled")}),
-    )
-
-
-def _descent(size: int, functions: int) -> Descent:
-    cuts, stride = 2 * size + 6, size + 1
-    rows = functions + cuts + 1
-    lengths = {
-        Quadratic: {
-            **dict.fromkeys(("z", "gradient", "lower", "upper"), stride),
-            **dict.fromkeys(("hessian", "basis", "triangle", "factor"), stride * stride),
-            **dict.fromkeys(("limits", "multipliers", "norms"), rows),
-            "rows": rows * stride,
-            "scratch": 4 * stride,
-            "active": stride + 1,
-        },
-        Descent: {
-            **dict.fromkeys(("point", "trial", "nearby", "previous"), size),
-            **dict.fromkeys(("values", "trial_values", "multipliers"), functions),
-            **dict.fromkeys(("jacobian", "trial_jacobian"), functions * size),
-            "hessian": size * size,
-            "nearby_values": (size + 2) * functions,
-            "step": size + cuts,
-            "cuts": cuts * (2 * size + 2),
-        },
-    }
-    arrays = {record: {name: np.zeros(n) for name, n in fields.items()} for record, fields in lengths.items()}
-    return Descent(**arrays[Descent], cut_capacity=cuts, quadratic=Quadratic(**arrays[Quadratic], stride=stride))
+    def _set_multistart_effort(self, stage: Stage, planned: StagePlan) -> None:
+        plan, size = self._plan, len(planned.slots)
+        scanned = min(size, MOST_SCANNED_VARIABLES) * by_layers(SCANNED_A_VARIABLE, plan)
+        stage.scan = math.ceil(scanned * (WAVY_SAMPLES if planned.wavy else 1) * self._effort) + EXTRA_SCANNED
+        starts = by_layers(STARTS, plan) + min(size, MOST_STARTING_VARIABLES) * by_layers(STARTS_A_VARIABLE, plan)
+        stage.basins = math.ceil(starts * self._effort)

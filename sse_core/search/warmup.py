@@ -14,6 +14,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from sse_core.search.compiled import CHECKS_INDICES
+
 _PACKAGE = Path(__file__).parent.parent
 _TEMPORARY = "sse-kernel-"  # where no cache can be written, the kernel is compiled for this process alone
 _lock = threading.Lock()
@@ -22,14 +24,20 @@ Entry = Callable[[int, int], float]
 ENTRY_TYPE = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_void_p, ctypes.c_void_p)
 
 
+def kernel_sources() -> list[Path]:
+    """Every file that the kernel is compiled from. Its constants are frozen into it, wherever they are defined."""
+    compiled = sorted((_PACKAGE / "search" / "compiled").glob("*.py"))
+    return [*compiled, _PACKAGE / "search" / "tolerances.py", _PACKAGE / "model" / "tolerances.py", Path(__file__)]
+
+
 @cache
 def _cache_folder() -> Path:
     """Named for all the compiled source, since numba itself notices changes to the entry's file only."""
     from importlib.metadata import version
 
-    sources = []
-    sources += sorted((_PACKAGE / "search/compiled").glob("*.py"))
-    digest = hashlib.sha256(f"{_PACKAGE} {version('numba')}".encode() + b"".join(p.read_bytes() for p in sources))
+    digest = hashlib.sha256(f"{_PACKAGE} {version('numba')} {CHECKS_INDICES}".encode())
+    for path in kernel_sources():
+        digest.update(path.read_bytes())
     home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
     folder = Path(os.environ.get("SSE_CACHE_DIR") or Path(home, "sse"), digest.hexdigest()[:16])
     try:
@@ -53,7 +61,7 @@ def _load() -> tuple[Any, Entry]:
     from sse_core.search.compiled.dispatch import entry
     from sse_core.search.compiled.native import OPTIONS, RecordPointer
 
-    signature = numba.float64(RecordPointer("Machine"), RecordPointer("Stage"))
+    signature = numba.float64(RecordPointer("Workspace"), RecordPointer("Stage"))
     config: Any = numba.config
     usual, config.CACHE_DIR = config.CACHE_DIR, str(_cache_folder())
     try:

@@ -8,111 +8,121 @@ from dataclasses import replace
 import numpy as np
 
 from sse_core.model.events import Round
-from sse_core.model.result import Result
-from sse_core.search.global_search import Explorer
-from sse_core.search.level_search import Care
-from sse_core.search.stages import ROUGH
-from sse_core.solvers.sampling import SEARCH_SHARE, Method
-from sse_core.verify.follower_check import Findings, more_care
-from sse_core.verify.points import Reaction
+from sse_core.search.effort import ROUGH, Accuracy, Allowance
+from sse_core.search.global_search import GlobalSearch
+from sse_core.search.points import Reaction
+from sse_core.solvers.sampling import SEARCH_PROGRESS, SEARCH_SHARE, SamplingSolver
+from sse_core.verify.answer import Answer, judge
+from sse_core.verify.follower_check import Findings
 
-LEADER_WORK = 2e8  # roughly nanoseconds
+LEADER_WORK = 2e8  # about a fifth of a second, so that the answer comes while the hand is on the slider
 SAMPLING_SHARE = 0.3  # of a time limit
 ATTEMPTS = 4
-MAX_RETRY_WORK = 3e10
+MAX_RETRY_WORK = 3e10  # after about half a minute, no further attempt is started
+
+# Found by trial.
+PESSIMISTIC_EFFORT = 1.5  # a pessimistic leader gains from every tie that a follower misses
+GLANCE_LAYERS, GLANCE_SLOTS, GLANCE_MOVES = 4, 20, 4  # from so many below the leader, a first glance at so many moves
+FIRST_ROUND_MOVES, ROUND_MOVES = 8, Allowance(60, 4, 64)  # at most, where the leader has several variables
+# A round of a few dear moves cannot keep several threads busy, so some are sampled together; but not if they are so
+# dear that the picture would stall.
+FEW_MOVES, DEAR_MOVE, VERY_DEAR_MOVE, ROUNDS_TOGETHER = 8, 5e5, 2e7, 5
+RETRIED_BEST, FEWEST_RETRIED = 8, 60  # of an earlier attempt's samples
+# The progress bar: after sampling one variable or several, in a later attempt, and a step's share of what is left.
+LINE_SAMPLED, SPACE_SAMPLED, RETRYING, STEP_PROGRESS = 0.55, 0.2, 0.9, 0.25
 
 
-class RefinedMethod(Method):
-    def run(self) -> Generator[Round, None, Result]:
+class RefinedSolver(SamplingSolver):
+    def run(self) -> Generator[Round, None, Answer]:
         """Searches and checks. If a follower can do better, it learns that reaction and searches more carefully."""
-        care = Care(effort=1.5 if self.program.settings.ties == "pessimistic" else 1.0)
-        result, earlier = self.result(self._first_glance(), Findings()), None
+        accuracy = Accuracy(effort=PESSIMISTIC_EFFORT if self.program.settings.ties == "pessimistic" else 1.0)
+        answer, earlier = judge(self.program, self._first_glance(), Findings()), None
         for attempt in range(ATTEMPTS):
             generator = self.partition.generator(self.partition.rounds + attempt)
-            explorer = Explorer(self.crew(0, care), self.origin(), generator, LEADER_WORK * (1 + attempt))
+            leader = GlobalSearch(self.pool(0, accuracy), self.origin(), generator, LEADER_WORK * (1 + attempt))
             with self.signal.until(SEARCH_SHARE):
-                yield from self._sample(explorer) if earlier is None else self._sample_again(explorer, earlier)
-                yield from self._refine(explorer, attempt)
-            reaction = self.reaction(explorer.crew, explorer.best)
-            findings = self.check(self.plan, reaction, care, attempt)
-            found, interrupted = self.result(reaction, findings), self.signal.reason != "finished"
-            if reaction and _supersedes(found, result, interrupted):
-                result = found
+                yield from self._sample(leader) if earlier is None else self._sample_again(leader, earlier)
+                yield from self._refine(leader, attempt)
+            reaction = self.reaction(leader.pool, leader.best)
+            findings = self.check(reaction, accuracy, attempt)
+            found, interrupted = judge(self.program, reaction, findings), self.signal.reason != "finished"
+            if reaction and _supersedes(found, answer, interrupted):
+                answer = found
             if found.status == "infeasible":
                 in_doubt = attempt == 0
             else:
-                in_doubt = bool(findings.better) and (attempt == 0 or result.status != "verified")
-            if not in_doubt or interrupted or explorer.crew.work > MAX_RETRY_WORK:
+                in_doubt = bool(findings.better) and (attempt == 0 or answer.status != "verified")
+            if not in_doubt or interrupted or leader.pool.work > MAX_RETRY_WORK:
                 break
-            care, earlier = replace(more_care(self.plan, care), hints=(*care.hints, *findings.better)), explorer
-        return replace(result, stopped=self.signal.reason, seconds=self.signal.seconds, evaluations=self.evaluations)
+            accuracy, earlier = replace(accuracy.raised(self.plan), hints=(*accuracy.hints, *findings.better)), leader
+        return answer
 
     def _first_glance(self) -> Reaction | None:
         """In a large problem one careful reaction can outlast a time limit. A rough one still gives a point."""
         head = self.plan.heads[1]
-        if head is None or (head.layers < 4 and len(head.owned) < 20):
+        if head is None or (head.layers < GLANCE_LAYERS and len(head.owned) < GLANCE_SLOTS):
             return None
-        crew, generator = self.crew(0, Care(effort=ROUGH)), self.partition.generator(0)
+        pool, generator = self.pool(0, Accuracy(effort=ROUGH)), self.partition.generator(0)
         offsets = self.partition.offsets(0, generator)
-        crew.seed(offsets, generator)
-        explorer = Explorer(crew, self.origin(), generator, 0)
+        pool.seed(offsets, generator)
+        leader = GlobalSearch(pool, self.origin(), generator, 0)
         with self.signal.until(SAMPLING_SHARE):
-            explorer.sample(generator.permutation(self.leader_moves(offsets, 4, generator))[:4])
+            leader.sample(generator.permutation(self.leader_moves(offsets, GLANCE_MOVES, generator))[:GLANCE_MOVES])
         self.signal.ran_out = False
-        return self.reaction(crew, explorer.best)
+        return self.reaction(pool, leader.best)
 
-    def _sample(self, explorer: Explorer) -> Iterator[Round]:
-        crew, rounds, done = explorer.crew, self.partition.rounds, 0
-        most, together = 8, 1
+    def _sample(self, leader: GlobalSearch) -> Iterator[Round]:
+        pool, rounds, done = leader.pool, self.partition.rounds, 0
+        most, together = FIRST_ROUND_MOVES, 1
         while done < rounds:
             batch = []
             for index in range(done, min(done + together, rounds)):
                 generator = self.partition.generator(index)
                 offsets = self.partition.offsets(index, generator)
-                seeding = crew.seed(offsets, generator)
-                batch.append((seeding, explorer.place(self.leader_moves(offsets, most, generator))))
-            results = crew.evaluate_rounds(batch) if together > 1 else [crew.evaluate(batch[0][1])]
+                seeding = pool.seed(offsets, generator)
+                batch.append((seeding, leader.place(self.leader_moves(offsets, most, generator))))
+            results = pool.evaluate_rounds(batch) if together > 1 else [pool.evaluate(batch[0][1])]
             for (seeding, _), rows in zip(batch, results, strict=True):
                 done += 1
-                crew.reseed(seeding)
-                explorer.keep(rows)
-                yield from self.report("sample", crew, rows, explorer.best, self._sampling_share() * done / rounds)
-            self.secure(crew, explorer.best)
+                pool.reseed(seeding)
+                leader.keep(rows)
+                yield from self.report("sample", pool, rows, leader.best, self._sampled_progress() * done / rounds)
+            self.secure(pool, leader.best)
             if self.signal.stopped or self.signal.is_past(SAMPLING_SHARE):
                 return
-            most = int(np.clip(explorer.affordable / 60, 4, 64))
-            # A round of a few dear moves cannot keep several threads busy.
-            together = 5 if len(batch[0][1]) < 8 and 5e5 < crew.cost < 2e7 else 1
+            most = ROUND_MOVES.of(leader.affordable)
+            together = ROUNDS_TOGETHER if len(batch[0][1]) < FEW_MOVES and DEAR_MOVE < pool.cost < VERY_DEAR_MOVE else 1
 
-    def _sampling_share(self) -> float:
-        return 0.55 if len(self.plan.tasks[0].slots) < 2 else 0.2
+    def _sampled_progress(self) -> float:
+        return LINE_SAMPLED if len(self.plan.levels[0].slots) < 2 else SPACE_SAMPLED
 
-    def _sample_again(self, explorer: Explorer, earlier: Explorer) -> Iterator[Round]:
+    def _sample_again(self, leader: GlobalSearch, earlier: GlobalSearch) -> Iterator[Round]:
         """The earlier values rested on sloppy reactions, so none of them is kept."""
         generator = self.partition.generator(self.partition.rounds)
-        explorer.crew.seed(generator.random((len(self.program.slots), 2)), generator)
-        moves = earlier.points(np.vstack([earlier.best, earlier.samples()]))[:, explorer.slots]
-        explorer.sample(moves[:1])
-        step = max(1, int(len(moves) / max(explorer.affordable / 2, 60)))
-        rows = explorer.sample(np.vstack([moves[1:8], moves[8::step]]))
-        yield from self.report("refine", explorer.crew, rows, explorer.best, 0.9)
+        leader.pool.seed(generator.random((len(self.program.slots), 2)), generator)
+        moves = earlier.points(np.vstack([earlier.best, earlier.samples()]))[:, leader.slots]
+        leader.sample(moves[:1])
+        step = max(1, int(len(moves) / max(leader.affordable / 2, FEWEST_RETRIED)))
+        rows = leader.sample(np.vstack([moves[1:RETRIED_BEST], moves[RETRIED_BEST::step]]))
+        yield from self.report("refine", leader.pool, rows, leader.best, RETRYING)
 
-    def _refine(self, explorer: Explorer, attempt: int) -> Iterator[Round]:
-        crew, progress = explorer.crew, 0.9 if attempt else self._sampling_share()
+    def _refine(self, leader: GlobalSearch, attempt: int) -> Iterator[Round]:
+        pool, progress = leader.pool, RETRYING if attempt else self._sampled_progress()
         if self.signal.stopped:
             return
-        crew.suggest(explorer.points(explorer.best[0]))
-        if explorer.slots and self.program.settings.pi and not attempt and not self.signal.ran_out:
-            rows, particles = explorer.swarm()
-            yield from self.report("refine", crew, rows, explorer.best, progress, {0: particles})
-        for rows in explorer.refine():
-            self.secure(crew, explorer.best)
-            progress += 0.25 * (0.95 - progress)
-            yield from self.report("refine", crew, rows, explorer.best, progress)
+        pool.suggest(leader.points(leader.best[0]))
+        if leader.slots and self.program.settings.pi and not attempt and not self.signal.ran_out:
+            rows, particles = leader.swarm()
+            yield from self.report("refine", pool, rows, leader.best, progress, {0: particles})
+        for rows in leader.refine():
+            self.secure(pool, leader.best)
+            progress += STEP_PROGRESS * (SEARCH_PROGRESS - progress)
+            yield from self.report("refine", pool, rows, leader.best, progress)
 
 
-def _supersedes(found: Result, earlier: Result, interrupted: bool) -> bool:
+def _supersedes(found: Answer, earlier: Answer, interrupted: bool) -> bool:
     """A later, more careful attempt counts, unless it lost the verification or was cut short with less to show."""
     if earlier.status == "verified":
         return found.status == "verified" and not interrupted
-    return not interrupted or earlier.x is None or (found.x is not None and len(found.regrets) >= len(earlier.regrets))
+    shows_as_much = found.status != "infeasible" and len(found.regrets) >= len(earlier.regrets)
+    return not interrupted or earlier.status == "infeasible" or shows_as_much

@@ -11,19 +11,31 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from sse_core.model.result import REGRET_TOLERANCE, Point, Regret
-from sse_core.model.scenarios import Floats
-from sse_core.search.compiled.records import SOLVE
-from sse_core.search.global_search import Explorer
-from sse_core.search.level_search import VIOLATION, Care, Pilot, as_outcomes
+from sse_core.model.result import Point, Regret
+from sse_core.model.scenarios import Flags, Floats
+from sse_core.model.tolerances import REGRET_TOLERANCE
+from sse_core.search import tolerances as tol
+from sse_core.search.compiled.records import SOLVE, VIOLATION
+from sse_core.search.effort import Accuracy, Allowance
+from sse_core.search.global_search import GlobalSearch
+from sse_core.search.level_search import LevelSearch, as_outcomes
+from sse_core.search.partition import CHECK_STREAM
 from sse_core.search.plan import Plan
-from sse_core.search.pool import Crew
-from sse_core.search.signal import Signal
+from sse_core.search.points import Reaction, named, settle
+from sse_core.search.pool import SearchPool
+from sse_core.search.signal import StopSignal
 from sse_core.verify.plain import PlainPoint
-from sse_core.verify.points import Reaction, named, settle
 
-CHECK_WORK = 4e7  # for each level, roughly in nanoseconds
-NOTICEABLE = 1e-7  # of an objective's variation: a regret that may pass, yet is worth searching again for
+# An option that exists only within the search's tolerances does not count against it. So the check's are tighter by
+# this factor, except that pessimistic ties are looser by it.
+TIGHTER = 0.25
+# Found by trial.
+CHECK_WORK, USUAL_EFFORT = 4e7, 3  # for each level, at that effort
+SAMPLE_POINTS, FEWEST_SAMPLES, MOST_SAMPLES = 4, 24, 500  # one for so many affordable points; the others per variable
+SHARED_TOLERANCE = 32  # if the reported move needs the search's tolerance, its rivals may use this much more
+HARDLY_ANY_TOLERANCE, A_LITTLE_BACK = 0.01, 0.01
+WRONG_TIE = 10  # regret tolerances that the leader must lose by a tie for it to fail the check
+SCIPY_VARIABLES, SCIPY_ITERATIONS = 30, 15  # at most: its differences cost a call from Python each
 
 
 @dataclass
@@ -34,34 +46,30 @@ class Findings:
     passed: bool = False
 
 
-def more_care(plan: Plan, care: Care) -> Care:
-    layers = plan.heads[1].layers if plan.heads[1] else 0
-    return replace(care, effort=care.effort * (3 if layers <= 2 else 2 if layers == 3 else 1.4))
-
-
 class FollowerCheck:
-    """`plan` is a refined one, whichever method found the point."""
+    """`plan` is a refined one, whichever method found the point. A level's number is that of its one player."""
 
-    def __init__(self, plan: Plan, signal: Signal, care: Care, attempt: int = 0) -> None:
+    def __init__(self, plan: Plan, signal: StopSignal, accuracy: Accuracy, attempt: int = 0) -> None:
         self._plan, self._signal = plan, signal
-        # An option that exists only within the search's tolerances does not count against it.
-        tie_factor = 4.0 if plan.program.settings.ties == "pessimistic" else 0.25
-        self._care = replace(more_care(plan, care), strictness=0.25, tie_factor=tie_factor)
-        self._generator = np.random.default_rng([plan.program.settings.seed, 3, attempt])
+        tie_factor = 1 / TIGHTER if plan.program.settings.ties == "pessimistic" else TIGHTER
+        self._accuracy = replace(accuracy.raised(plan), strictness=TIGHTER, tie_factor=tie_factor)
+        self._generator = np.random.default_rng([plan.program.settings.seed, CHECK_STREAM, attempt])
 
     def run(self, reaction: Reaction) -> Findings:
         """Has no regrets if it was stopped before the end."""
         plan, findings = self._plan, Findings()
         program = plan.program
         for level in range(len(program.players)):
-            gain, move = self._move_again(level, reaction, findings) if level and plan.tasks[level].slots else (0.0, {})
+            gain, move = (
+                self._move_again(level, reaction, findings) if level and plan.levels[level].slots else (0.0, {})
+            )
             if program.adaptive:
                 gain, move = max((gain, move), self._recourse_again(level, reaction, findings), key=lambda g: g[0])
             if self._signal.stopped:
                 return Findings(evaluations=findings.evaluations)
             if level:
                 passed = gain <= REGRET_TOLERANCE * (1 + abs(self._objective(level, reaction.x)))
-                findings.regrets.append(Regret(level, gain, passed, None if passed else move))
+                findings.regrets.append(Regret(level, level, gain, passed, None if passed else move))
         if program.settings.ties == "pessimistic" and findings.regrets:
             self._react_again(reaction, findings)
         findings.passed = all(regret.passed for regret in findings.regrets)
@@ -69,81 +77,86 @@ class FollowerCheck:
 
     def _react_again(self, reaction: Reaction, findings: Findings) -> None:
         """A pessimistic leader gains from every tie that a follower misses, and no regret would show it."""
-        crew = self._crew(0, replace(self._care, strictness=1.0, tie_factor=0.25))
-        rows = crew.evaluate(reaction.point[None])
-        findings.evaluations += crew.evaluations
-        again = settle(crew.first, rows[0]) if len(rows) else None
+        pool = self._pool(0, replace(self._accuracy, strictness=1.0, tie_factor=TIGHTER))
+        rows = pool.evaluate(reaction.point[None])
+        findings.evaluations += pool.evaluations
+        again = settle(pool.first, rows[0]) if len(rows) else None
         if again is None or self._signal.stopped:
             return
         value = self._objective(0, reaction.x)
         loss = self._objective(0, again.x) - value if again.feasible else math.inf
-        if not self._is_noticeable(loss, self._plan.tasks[0].objective):
+        if not self._is_noticeable(loss, self._plan.levels[0].objective):
             return
         findings.better.append(again.point)
-        slots = zip(self._plan.program.slots, np.abs(again.point - reaction.point), strict=True)
-        level = next((slot.level for slot, change in slots if slot.level and change > 1e-4 * slot.width), 0)
+        moved = zip(self._plan.program.slots, self._moved(reaction.point, again.point), strict=True)
+        level = next((slot.level for slot, has_moved in moved if slot.level and has_moved), 0)
         followers_hold = as_outcomes(self._plan, rows).holds[0, 1:].all()
-        if level and followers_hold and loss > 10 * REGRET_TOLERANCE * (1 + abs(value)):
+        if level and followers_hold and loss > WRONG_TIE * REGRET_TOLERANCE * (1 + abs(value)):
             own = self._objective(level, reaction.x)
-            if self._objective(level, again.x) <= own + 1e-9 * (1 + abs(own)) and findings.regrets[level - 1].passed:
-                findings.regrets[level - 1] = Regret(level, 0.0, False, self._move(level, again.x))
+            if (
+                self._objective(level, again.x) <= own + tol.AS_GOOD * (1 + abs(own))
+                and findings.regrets[level - 1].passed
+            ):
+                findings.regrets[level - 1] = Regret(level, level, 0.0, False, self._move(level, again.x))
+
+    def _moved(self, one: Floats, other: Floats) -> Flags:
+        return np.abs(one - other) > tol.ANOTHER_MOVE * self._plan.box.widths
 
     def _move(self, level: int, x: Point) -> Point:
-        return {variable.name: x[variable.name] for variable in self._plan.program.problem.levels[level].variables}
+        return {variable.name: x[variable.name] for variable in self._plan.program.problem.players[level].variables}
 
     def _objective(self, level: int, x: Point) -> float:
         program = self._plan.program
         value = PlainPoint(program.problem, program.settings, program.scenarios, x).objective(level)
-        return program.problem.levels[level].sign * value
+        return program.problem.players[level].sign * value
 
-    def _crew(self, level: int, care: Care | None = None) -> Crew:
-        crew = Crew(self._plan, level, self._signal, care or self._care)
-        crew.seed(self._generator.random((len(self._plan.program.slots), 2)), self._generator)
-        return crew
+    def _pool(self, level: int, accuracy: Accuracy | None = None) -> SearchPool:
+        pool = SearchPool(self._plan, level, self._signal, accuracy or self._accuracy)
+        pool.seed(self._generator.random((len(self._plan.program.slots), 2)), self._generator)
+        return pool
 
     def _is_noticeable(self, gain: float, objective: int) -> bool:
-        spread, size = self._plan.goals.scale(objective)
-        return gain > min(NOTICEABLE * spread + 1e-10 * size, REGRET_TOLERANCE)
+        spread, size = self._plan.criteria.scale(objective)
+        return gain > min(tol.NOTICEABLE * spread + tol.NOTICEABLE_OF_SIZE * size, REGRET_TOLERANCE)
 
     def _move_again(self, level: int, reaction: Reaction, findings: Findings) -> tuple[float, Point]:
-        plan, crew = self._plan, self._crew(level)
-        explorer = Explorer(crew, reaction.point, self._generator, CHECK_WORK * self._care.effort / 3)
-        slots = [plan.program.slots[slot] for slot in explorer.slots]
-        if crew.evaluate(reaction.point[None])[:, VIOLATION].any():
-            crew.loosen(32)  # the reported move needs the tolerance, so its rivals may use it too
-        explorer.sample(reaction.point[None, explorer.slots])
-        count = int(np.clip(explorer.affordable / 4, 24 * len(slots), 500 * len(slots)))
-        shares = np.column_stack([self._generator.permutation(count) + self._generator.random() for _ in slots]) / count
-        moves = [
-            s.lower + np.floor(u * (s.width + 1)) if s.integer else s.lower + u * s.width
-            for s, u in zip(slots, shares.T, strict=True)
-        ]
-        explorer.sample(np.column_stack(moves))
+        plan, pool = self._plan, self._pool(level)
+        rivals = GlobalSearch(pool, reaction.point, self._generator, CHECK_WORK * self._accuracy.effort / USUAL_EFFORT)
+        if pool.evaluate(reaction.point[None])[:, VIOLATION].any():
+            pool.loosen(SHARED_TOLERANCE)
+        rivals.sample(reaction.point[None, rivals.slots])
+        rivals.sample(self._latin_hypercube(rivals.slots, rivals.affordable))
         if self._signal.stopped:
             return 0.0, {}
         if plan.heads[level + 1] is None:
-            for start in (reaction.point, explorer.points(explorer.best[0])):
-                explorer.sample(_scipy_minimum(crew.first, start)[None, explorer.slots])
-        for _ in explorer.refine():
+            for start in (reaction.point, rivals.points(rivals.best[0])):
+                rivals.sample(_scipy_minimum(pool.first, start)[None, rivals.slots])
+        for _ in rivals.refine():
             pass
-        findings.evaluations += crew.evaluations
-        if self._signal.stopped or explorer.best[0, VIOLATION] > 0:
+        findings.evaluations += pool.evaluations
+        if self._signal.stopped or rivals.best[0, VIOLATION] > 0:
             return 0.0, {}
-        rival = settle(crew.first, explorer.best[0])
-        if self._lives_on_tolerance(crew, reaction.point, rival.point):
+        rival = settle(pool.first, rivals.best[0])
+        if self._lives_on_tolerance(pool, reaction.point, rival.point):
             return 0.0, {}
         gain = max(0.0, self._objective(level, reaction.x) - self._objective(level, rival.x))
-        if self._is_noticeable(gain, plan.tasks[level].objective):
+        if self._is_noticeable(gain, plan.levels[level].objective):
             findings.better.append(rival.point)
         return gain, self._move(level, rival.x)
 
-    def _lives_on_tolerance(self, crew: Crew, reported: Floats, rival: Floats) -> bool:
+    def _latin_hypercube(self, slots: list[int], affordable: float) -> Floats:
+        plan, generator = self._plan, self._generator
+        count = Allowance(SAMPLE_POINTS, FEWEST_SAMPLES * len(slots), MOST_SAMPLES * len(slots)).of(affordable)
+        shares = np.column_stack([generator.permutation(count) + generator.random() for _ in slots]) / count
+        whole, widths = [plan.program.slots[slot].integer for slot in slots], plan.box.widths[slots]
+        return plan.box.lower[slots] + np.where(whole, np.floor(shares * (widths + 1)), shares * widths)
+
+    def _lives_on_tolerance(self, pool: SearchPool, reported: Floats, rival: Floats) -> bool:
         """A tolerance of 1e-12 on y^2 <= 0 admits y = 1e-6: a gain for a steep objective, but no better reaction."""
-        own = self._plan.tasks[crew.level].slots
-        if any(abs(rival[slot] - reported[slot]) > 1e-4 * self._plan.program.slots[slot].width for slot in own):
+        if self._moved(reported, rival)[self._plan.levels[pool.level].slots].any():
             return False
-        crew.loosen(0.01)
-        violations = crew.evaluate(np.array([reported, rival + 0.01 * (reported - rival)]))[:, VIOLATION]
+        pool.loosen(HARDLY_ANY_TOLERANCE)
+        violations = pool.evaluate(np.array([reported, rival + A_LITTLE_BACK * (reported - rival)]))[:, VIOLATION]
         return len(violations) == 2 and bool(violations[1] > violations[0])
 
     def _recourse_again(self, level: int, reaction: Reaction, findings: Findings) -> tuple[float, Point]:
@@ -152,23 +165,23 @@ class FollowerCheck:
         head, count = plan.recourse_heads[level], len(program.slots)
         if head is None or head is plan.recourse_heads[level + 1]:
             return 0.0, {}
-        pilot = self._crew(len(program.players) - 1).first
-        stage = pilot.stages[head]
+        search = self._pool(len(program.players) - 1).first
+        stage = search.stages[head]
         for part in head.parts or [head]:
-            pilot.stages[part].quadratic = pilot.stages[part].convex = 0
+            search.stages[part].quadratic = search.stages[part].convex = 0
         played = np.hstack([np.tile(reaction.point, (len(program.scenarios), 1)), program.scenarios.values])
         for index, slot in enumerate(program.slots):
             if slot.adaptive:
-                played[:, index] = reaction.x[slot.variable]
+                played[:, index] = reaction.x[slot.label.variable]
         again = played.copy()
         for row in again:
             if self._signal.stopped:
                 return 0.0, {}
-            pilot.registers[: len(row)] = row
-            pilot.command(SOLVE, stage)
+            search.registers[: len(row)] = row
+            search.command(SOLVE, stage)
             if stage.best_violation == 0:
-                row[:] = pilot.registers[: len(row)]
-        findings.evaluations += pilot.state.evaluations
+                row[:] = search.registers[: len(row)]
+        findings.evaluations += search.workspace.evaluations
         objective = program.recourse_players[level].objective
         gains = plan.graph.survey(objective, played, {}) - plan.graph.survey(objective, again, {})
         gains = np.broadcast_to(np.where(gains > 0, gains, 0.0), len(played))
@@ -180,15 +193,14 @@ class FollowerCheck:
         return gain, self._move(level, rival)
 
 
-def _scipy_minimum(pilot: Pilot, start: Floats) -> Floats:
+def _scipy_minimum(search: LevelSearch, start: Floats) -> Floats:
     """SLSQP's local minimum of the bottom level. It is only a suggestion: SciPy's idea of feasible is looser."""
     from scipy.optimize import minimize
 
-    free, goal = pilot.planned.slots, pilot.planned.goal
-    if not 0 < len(free) <= 30 or goal is None:
+    free, criterion = search.planned.slots, search.planned.criterion
+    if not 0 < len(free) <= SCIPY_VARIABLES or criterion is None:
         return start
-    slots = [pilot.plan.program.slots[slot] for slot in free]
-    lower, upper = np.array([s.lower for s in slots]), np.array([s.upper for s in slots])
+    lower, upper = search.plan.box.lower[free], search.plan.box.upper[free]
     seen: dict[bytes, Floats] = {}
 
     def point_at(shares: Floats) -> Floats:
@@ -198,11 +210,12 @@ def _scipy_minimum(pilot: Pilot, start: Floats) -> Floats:
 
     def functions(shares: Floats) -> Floats:
         if shares.tobytes() not in seen:
-            pilot.evaluate(point_at(shares)[None])
+            search.evaluate(point_at(shares)[None])
             values = np.append(
-                pilot.registers[goal.objective] / goal.scale, pilot.registers[goal.constraints] * goal.weights
+                search.registers[criterion.objective] / criterion.scale,
+                search.registers[criterion.constraints] * criterion.weights,
             )
-            seen[shares.tobytes()] = np.where(np.abs(values) < 1e12, values, 1e12)
+            seen[shares.tobytes()] = np.where(np.abs(values) < tol.SCIPY_LARGEST_VALUE, values, tol.SCIPY_LARGEST_VALUE)
         return seen[shares.tobytes()]
 
     found = minimize(
@@ -210,7 +223,7 @@ def _scipy_minimum(pilot: Pilot, start: Floats) -> Floats:
         (start[free] - lower) / (upper - lower),
         method="SLSQP",
         bounds=[(0, 1)] * len(free),
-        constraints=[{"type": "ineq", "fun": lambda shares: -functions(shares)[1:]}] if goal.count else [],
-        options={"maxiter": 15, "ftol": 1e-11},
+        constraints=[{"type": "ineq", "fun": lambda shares: -functions(shares)[1:]}] if criterion.count else [],
+        options={"maxiter": SCIPY_ITERATIONS, "ftol": tol.SCIPY_CONVERGENCE},
     )
     return point_at(found.x)

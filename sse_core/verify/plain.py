@@ -8,12 +8,13 @@ from functools import reduce
 
 import numpy as np
 
-from sse_core.algebra.graph import WEIGHT_ROUNDING, rank
+from sse_core.algebra.graph import rank
 from sse_core.model.evaluation import Evaluator, Value
 from sse_core.model.problem import Chance, Constraint, Problem
-from sse_core.model.result import FEASIBILITY_TOLERANCE, ConstraintState
+from sse_core.model.result import ConstraintState
 from sse_core.model.scenarios import Scenarios
 from sse_core.model.settings import Resolved
+from sse_core.model.tolerances import FEASIBILITY_TOLERANCE, WEIGHT_ROUNDING
 
 
 class PlainPoint:
@@ -25,14 +26,15 @@ class PlainPoint:
         values = {**settings.params, **scenarios.columns(), **moves}
         self.evaluate = Evaluator(values, dict(problem.lets), settings.sliders, scenarios.weights)
 
-    def objective(self, level: int) -> float:
+    def objective(self, player: int) -> float:
         """As written: `max` is not negated. NaN where it is undefined."""
-        player, settings = self._problem.levels[level], self._settings
-        value = self.evaluate(player.objective)
-        if self._problem.varies(player.objective):
+        owner, settings = self._problem.players[player], self._settings
+        value = self.evaluate(owner.objective)
+        if self._problem.varies(owner.objective):
             with np.errstate(all="ignore"):
+                # On purpose not `algebra/risk.py`, which this checks.
                 risk = settings.gamma2 * self.evaluate.variance(value)
-                value = settings.gamma1 * self.evaluate.mean(value) + player.sign * risk
+                value = settings.gamma1 * self.evaluate.mean(value) + owner.sign * risk
         return float(value) + 0.0 if math.isfinite(value) else math.nan
 
     def excess(self, constraint: Constraint) -> Value:
@@ -42,7 +44,7 @@ class PlainPoint:
         value = self.evaluate(constraint.excess)
         return np.abs(value) if constraint.relation == "=" else value
 
-    def state(self, level: int, constraint: Constraint) -> ConstraintState:
+    def state(self, player: int, constraint: Constraint) -> ConstraintState:
         excess = self.excess(constraint)
         needed = float(self.evaluate(constraint.probability)) if isinstance(constraint, Chance) else 1.0
         critical, reliability = float(np.max(excess)), None
@@ -53,8 +55,10 @@ class PlainPoint:
         if needed <= WEIGHT_ROUNDING and math.isfinite(critical):
             critical = min(float(np.min(excess)), 0.0)
         slack = 0.0 - critical if math.isfinite(critical) else None
-        return ConstraintState(level, constraint.text, constraint.line, slack, reliability)
+        return ConstraintState(
+            self._problem.level_of(player), player, constraint.text, constraint.line, slack, reliability
+        )
 
     def constraints(self) -> tuple[ConstraintState, ...]:
-        levels = enumerate(self._problem.levels)
-        return tuple(self.state(index, constraint) for index, level in levels for constraint in level.constraints)
+        players = enumerate(self._problem.players)
+        return tuple(self.state(index, constraint) for index, player in players for constraint in player.constraints)

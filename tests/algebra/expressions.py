@@ -14,7 +14,11 @@ def random_expression(rng, leaves, depth):
     return f"({rng.choice([*forms, *forms, f'min({a}, {b})', f'max({a}, {b})', *[f'{function}({a})'] * 4])})"
 
 
-def program_of(objective, constraint=""):
-    problem = sse_core.parse(f"level\nvar x, y in [-2, 3]\nmin {objective}\n{constraint}")
-    settings = resolve(problem)
+def lowered(text, **chosen):
+    problem = sse_core.parse(text)
+    settings = resolve(problem, sse_core.Settings(**chosen))
     return Program(problem, settings, draw(problem, settings))
+
+
+def program_of(objective, constraint=""):
+    return lowered(f"level\nvar x, y in [-2, 3]\nmin {objective}\n{constraint}")

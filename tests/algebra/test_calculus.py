@@ -34,12 +34,12 @@ def test_derivatives(text):
 )
 def test_degree(text, in_x):
     program = program_of(text)
-    assert degree(program.graph, program.players[0].objective, 1) == in_x
+    assert degree(program.graph, program.players[0].objective, frozenset([0])) == in_x
 
 
 def test_terms_separate_variables_and_add_up():
     program, points = program_of("3 (x^2 - (y - sin(x))) - y^2"), np.random.default_rng(3).random((5, 2))
     graph, objective = program.graph, program.players[0].objective
-    parts = terms(graph, objective, 3)
-    assert sorted(graph.uses[part] for part in parts) == [1, 1, 2, 2]
+    parts = terms(graph, objective, frozenset([0, 1]))
+    assert sorted(sorted(graph.slots_of(part)) for part in parts) == [[0], [0], [1], [1]]
     assert graph.survey(graph.total(parts), points, {}) == pytest.approx(graph.survey(objective, points, {}))

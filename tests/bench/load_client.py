@@ -145,7 +145,7 @@ class SocketUser:
                     self._moved[element.slider.id] = element.slider.raw_value[0]
             case "html":
                 self._show_html(element.html.body)
-            case "bidi_component" if element.bidi_component.component_name == "sse_player":
+            case "bidi_component" if element.bidi_component.component_name == "sse_playback":
                 run = json.loads(json.loads(element.bidi_component.json)["run"])
                 self._recent.append(f"{len(run['frames'])} rounds from {run['start']}, done: {run['done']}")
                 if run["start"] and run["header"]["id"] != self.chart:  # its first rounds never came
@@ -169,8 +169,8 @@ class TabUser:
     """Moves the slider of the rounds with the keyboard, and waits for Plotly to draw another run."""
 
     _DRAWN = """() => {
-      const element = document.querySelector(".sse-player");
-      return element?.querySelector(".js-plotly-plot") && element.player.run?.id;
+      const element = document.querySelector(".sse-playback");
+      return element?.querySelector(".js-plotly-plot") && element.playback.run?.id;
     }"""
 
     def __init__(self, page):

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from sse_core import gallery
 
 INSTANT = "page.speed=instant&v=1"
-PLOTS = ".sse-player .js-plotly-plot"
+PLOTS = ".sse-playback .js-plotly-plot"
 COLLECT_PICTURES = """
 window.pictures = new Set();
 new MutationObserver(() => pictures.add(document.querySelector(".sse-marks")?.innerHTML || ""))
@@ -21,7 +21,7 @@ ENDLESS = "\n".join(
 
 
 def trace(page, chart, name, level=0):
-    find = "(plot, [name, level]) => plot.marks.find(mark => mark.name === name && mark.level === level)"
+    find = "(plot, [name, level]) => plot.marks.find(mark => mark.name === name && mark.panel === level)"
     return page.get_by_role("figure", name=chart).evaluate(find, [name, level])
 
 
@@ -31,9 +31,9 @@ def played_out(page):
 
 
 def next_run(page, action):
-    before = page.locator(".sse-player").get_attribute("data-run")
+    before = page.locator(".sse-playback").get_attribute("data-run")
     action()
-    expect(page.locator(".sse-player")).not_to_have_attribute("data-run", before)
+    expect(page.locator(".sse-playback")).not_to_have_attribute("data-run", before)
     played_out(page)
 
 
@@ -51,7 +51,7 @@ def pick(page, key):
 def test_the_first_screen_shows_the_problem_the_answer_and_charts_that_play(page):
     page.add_init_script(COLLECT_PICTURES)
     page.goto("")
-    player = page.locator(".sse-player")
+    playback = page.locator(".sse-playback")
     expect(page.locator(PLOTS)).to_have_count(3)
     page.wait_for_function("pictures.size >= 4")
     expect(page.locator(".sse-status")).to_have_text("Verified")
@@ -62,7 +62,7 @@ def test_the_first_screen_shows_the_problem_the_answer_and_charts_that_play(page
 
     # By keyboard alone: back to the start, a step on, and then to the end.
     page.get_by_role("slider", name="Round", exact=True).press("Home")
-    expect(player).to_have_attribute("data-round", "1")
+    expect(playback).to_have_attribute("data-round", "1")
     assert trace(page, "Partition samples", "earlier sample")["x"] == []
     samples = trace(page, "Partition samples", "sample")["x"]
     page.get_by_role("button", name="Step forward").press("Enter")

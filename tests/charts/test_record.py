@@ -5,13 +5,14 @@ import numpy as np
 from sse_core.charts import record
 from sse_core.language import parse
 from sse_core.model.events import Axis, Outcomes, Round, Samples, Started
+from sse_core.model.labels import Label
 from sse_core.model.settings import Settings, resolve
 
 PROBLEM = parse("param c = 1 in [0, 2]\nknown F1 = 0\npublished F1 = 0.1\nlevel <b>A\nvar x in [0, 1]\nmin c x")
 
 
 def started(**chosen):
-    return Started(resolve(PROBLEM, Settings(**chosen)), (Axis("x", 0, 0.0, 1.0, (0.0, 0.5, 1.0)),), 1)
+    return Started(resolve(PROBLEM, Settings(**chosen)), (Axis(Label("x"), 0, 0, 0.0, 1.0, (0.0, 0.5, 1.0)),), 1)
 
 
 def round_of(points, particles):
@@ -41,7 +42,7 @@ def test_a_crowded_round_is_thinned_but_keeps_rows_whole_and_the_swarms_last_ste
 
 
 def test_reference_lines_are_for_the_problem_as_written():
-    level = record.header(PROBLEM, started(beta=0.5, seed=3))["levels"][0]
-    assert (level["known"], level["published"], level["label"]) == (0, 0.1, "&lt;b&gt;A")
-    level = record.header(PROBLEM, started(params={"c": 2}))["levels"][0]
-    assert (level["known"], level["published"]) == (None, None)
+    player = record.header(PROBLEM, started(beta=0.5, seed=3))["players"][0]
+    assert (player["known"], player["published"], player["label"]) == (0, 0.1, "&lt;b&gt;A")
+    player = record.header(PROBLEM, started(params={"c": 2}))["players"][0]
+    assert (player["known"], player["published"]) == (None, None)

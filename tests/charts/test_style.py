@@ -22,7 +22,7 @@ def luminance(colour):
 
 @pytest.mark.parametrize("theme", ["light", "dark"])
 def test_every_level_has_its_own_colour_that_stands_out(theme):
-    colours = {style.level_colour(level) for level in range(limits.MAX_LEVELS)}
+    colours = {style.player_colour(level) for level in range(limits.MAX_LEVELS)}
     assert len(colours) == limits.MAX_LEVELS
     for colour in colours:
         darker, lighter = sorted([luminance(colour), luminance(THEME[theme]["backgroundColor"])])

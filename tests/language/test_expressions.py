@@ -25,7 +25,7 @@ def objective(expression, declarations=""):
 def value(expression, declarations=""):
     problem = objective(expression, declarations)
     values = {"x": x, "y": y, "x1": x1, "w": W} | {param.name: param.value for param in problem.params}
-    return Evaluator(values, dict(problem.lets), SLIDERS, np.full(3, 1 / 3))(problem.levels[0].objective)
+    return Evaluator(values, dict(problem.lets), SLIDERS, np.full(3, 1 / 3))(problem.players[0].objective)
 
 
 MEANINGS = {
@@ -106,7 +106,7 @@ def test_a_greek_letter_is_its_spelled_name():
 
 
 def test_nothing_is_simplified():
-    assert objective("x - 0 / x + pi").levels[0].objective == Call(
+    assert objective("x - 0 / x + pi").players[0].objective == Call(
         "add", (Name("x"), Call("neg", (Call("div", (Number(0), Name("x"))),)), Builtin("pi"))
     )
 

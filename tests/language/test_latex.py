@@ -3,7 +3,7 @@ import re
 import pytest
 
 from sse_core.language import parse
-from sse_core.language.latex import level_latex, problem_latex
+from sse_core.language.latex import player_latex, problem_latex
 from sse_core.language.latex_expressions import Typesetter, name_latex
 from sse_core.language.templates import TEMPLATES
 
@@ -33,7 +33,7 @@ TYPESET = {
 
 @pytest.mark.parametrize("expression", TYPESET)
 def test_only_the_brackets_that_matter(expression):
-    objective = parse(f"level\nvar x, y in [0, 1]\nmin {expression}").levels[0].objective
+    objective = parse(f"level\nvar x, y in [0, 1]\nmin {expression}").players[0].objective
     assert " ".join(Typesetter({}, 100)(objective).split()) == TYPESET[expression]
 
 
@@ -62,7 +62,7 @@ def test_levels_nest_in_their_colours():
 
 
 def test_one_level_stands_alone():
-    latex = level_latex(TWO_LEVELS, 1)
+    latex = player_latex(TWO_LEVELS, 1)
     assert r"\min_{y}\ (y - x)^{2}" in latex
     assert "Leader" not in latex
     assert "where" not in latex
@@ -79,13 +79,13 @@ def test_what_was_understood_is_shown():
 
 @pytest.mark.parametrize("name", [r"}\input{/a} $$ % & _ ^ ~", r"\href{a}{b} <img> `c`", r"\end{aligned}\\"])
 def test_a_level_name_stays_text(name):
-    latex = level_latex(parse(f"level {name}\nvar x binary\nmin x"), 0)
+    latex = player_latex(parse(f"level {name}\nvar x binary\nmin x"), 0)
     heading = latex.splitlines()[1].removeprefix(r"& \textbf{").removesuffix(r"} \\")
     assert re.fullmatch(r"(\\text[a-z]+\{\}|\\[{}&_%]|\{`\}|[a-zA-Z/ ])+", heading)
 
 
 def test_a_long_row_is_broken():
-    rows = level_latex(parse("level\nvar x binary\nmin E[" + " + ".join(["2 x^2"] * 20) + "]"), 0).splitlines()
+    rows = player_latex(parse("level\nvar x binary\nmin E[" + " + ".join(["2 x^2"] * 20) + "]"), 0).splitlines()
     counts = [row.count("x^{2}") for row in rows]
     assert sum(counts) == 20
     assert max(counts) <= 7

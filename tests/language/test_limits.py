@@ -40,7 +40,7 @@ SIZED = {
 def test_at_a_limit(kind):
     limit, make = SIZED[kind]
     problem = parse(make(limit))
-    assert Evaluator({"x": 1.0, "x1": 1.0}, dict(problem.lets))(problem.levels[0].objective) != 0
+    assert Evaluator({"x": 1.0, "x1": 1.0}, dict(problem.lets))(problem.players[0].objective) != 0
     assert pickle.loads(pickle.dumps(problem)) == problem
     assert len(problem_latex(problem)) < 10_000
 
@@ -75,7 +75,7 @@ def test_numbers_past_a_limit(line):
 
 def test_a_long_sum_stays_flat():
     problem = parse(HEAD + "min " + " + ".join(["2x"] * 10_000))
-    assert len(problem.levels[0].objective.args) == 10_000
+    assert len(problem.players[0].objective.args) == 10_000
     assert len(problem_latex(problem)) < 2_000
 
 

@@ -53,7 +53,7 @@ def test_a_use_in_a_bound_or_a_distribution_counts():
 )
 def test_an_answer_on_a_wide_bound(x, warned):
     problem = parse("level\nvar x in [0, 1e6], y in [0, 5]\nmax x + y")
-    result = Result("unverified", "finished", x, None, 0.0, 0, ("Level 1",), resolve(problem))
+    result = Result("unverified", "finished", x, None, 0.0, 0, ("Level 1",), ("Level 1",), resolve(problem))
     assert [note.message.partition(",")[0] for note in wide_bound_notes(problem, result)] == warned
 
 

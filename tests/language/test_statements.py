@@ -11,7 +11,7 @@ RANDOM = "random w ~ samples(1, 2)\n"
 
 
 def constraints(lines):
-    return parse(RANDOM + LEVEL + lines).levels[0].constraints
+    return parse(RANDOM + LEVEL + lines).players[0].constraints
 
 
 def numbers(problem, expressions):
@@ -39,8 +39,8 @@ def test_a_level_may_have_any_name(line, name):
 
 @pytest.mark.parametrize("word", ["min", "MIN", "Minimize", "minimise", "max", "maximize", "MAXIMISE", "max:"])
 def test_senses(word):
-    level = parse(f"level\nvar x in [0, 1]\n{word}(x - 1)^2").levels[0]
-    assert (level.sense, level.objective.op, level.line) == (word[:3].lower(), "pow", 3)
+    player = parse(f"level\nvar x in [0, 1]\n{word}(x - 1)^2").players[0]
+    assert (player.sense, player.objective.op, player.line) == (word[:3].lower(), "pow", 3)
 
 
 @pytest.mark.parametrize(
@@ -77,7 +77,7 @@ def test_a_constraint_may_start_with_a_function_that_is_also_a_keyword(line):
 @pytest.mark.parametrize("name", ["level", "set", "let", "st", "param", "known", "min", "random", "recourse", "about"])
 def test_a_keyword_may_be_a_variable(name):
     problem = parse(f"level\n{name} + 1 <= 4\n{name} = 2\nmax {name}\nvar {name} in [0, 5]\nset n = 3\nlet a = 1")
-    assert [each.text for each in problem.levels[0].constraints] == [f"{name} + 1 <= 4", f"{name} = 2"]
+    assert [each.text for each in problem.players[0].constraints] == [f"{name} + 1 <= 4", f"{name} = 2"]
 
 
 def test_a_variable_called_level_may_start_a_continued_line():
@@ -91,13 +91,13 @@ def test_lines_continue():
 
 
 def test_an_objective_and_its_constraints_may_share_a_line():
-    level = parse("level\nvar x in [0, 5]\nmin x, s.t. x >= 1").levels[0]
-    assert (level.objective, level.constraints[0].text) == (Name("x"), "x >= 1")
+    player = parse("level\nvar x in [0, 5]\nmin x, s.t. x >= 1").players[0]
+    assert (player.objective, player.constraints[0].text) == (Name("x"), "x >= 1")
 
 
 def test_strict_signs_are_read_as_weak_ones_with_a_note():
     problem = parse(LEVEL + "x < 3\ny > 1")
-    assert [each.relation for each in problem.levels[0].constraints] == ["<=", ">="]
+    assert [each.relation for each in problem.players[0].constraints] == ["<=", ">="]
     assert [(note.line, note.message[:19]) for note in problem.notes] == [
         (4, "'<' is read as '<='"),
         (5, "'>' is read as '>='"),
@@ -123,7 +123,7 @@ def test_a_joint_chance_constraint_beside_a_variable_called_p():
 @pytest.mark.parametrize(("inside", "relation", "notes"), [("w > x", "<=", 0), ("w <= x", ">=", 1)])
 def test_an_upper_bound_on_a_probability_bounds_the_opposite_event(inside, relation, notes):
     problem = parse(f"{RANDOM}{LEVEL}P[{inside}] <= 0.25")
-    (chance,) = problem.levels[0].constraints
+    (chance,) = problem.players[0].constraints
     assert (chance.events[0].relation, numbers(problem, [chance.probability])) == (relation, [0.75])
     assert len(problem.notes) == notes
 
@@ -176,7 +176,7 @@ def test_settings_are_apart_from_the_names():
         *(("pi", 10), ("n", 25), ("beta", 0.25)),
         *(("ties", "pessimistic"), ("recourse", "shared"), ("sampling", "latin-hypercube")),
     )
-    assert problem.levels[0].objective == Call("mul", (Builtin("pi"), Name("n")))
+    assert problem.players[0].objective == Call("mul", (Builtin("pi"), Name("n")))
 
 
 def test_the_last_setting_counts():

@@ -19,17 +19,18 @@ VERIFIED = Result(
     seconds=0.25,
     evaluations=1234,
     level_names=("Maker", "Shop"),
+    player_names=("Maker", "Shop"),
     settings=resolve(PROBLEM, Settings(scenarios=TABLE, time_limit=5)),
-    regrets=(Regret(1, 0.0, True),),
-    constraints=(ConstraintState(1, "y <= 2", 6, 0.0, 1.0),),
+    regrets=(Regret(1, 1, 0.0, True),),
+    constraints=(ConstraintState(1, 1, "y <= 2", 6, 0.0, 1.0),),
 )
-UNVERIFIED = replace(VERIFIED, status="unverified", regrets=(Regret(1, 0.75, False, {"y": [3.0, 2.0]}),))
+UNVERIFIED = replace(VERIFIED, status="unverified", regrets=(Regret(1, 1, 0.75, False, {"y": [3.0, 2.0]}),))
 INFEASIBLE = replace(
     VERIFIED,
     status="infeasible",
     x=None,
     objectives=None,
     regrets=(),
-    constraints=(ConstraintState(0, "x >= 1.25", 3, -0.25), ConstraintState(1, "y >= 4", 6, -1.5)),
+    constraints=(ConstraintState(0, 0, "x >= 1.25", 3, -0.25), ConstraintState(1, 1, "y >= 4", 6, -1.5)),
     closest={"x": 1.0, "y": 2.5},
 )

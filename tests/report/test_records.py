@@ -28,7 +28,7 @@ def test_numpy_and_undefined_numbers_become_strict_json():
         x={"x": np.float64(-0.0)},
         objectives=(math.nan, np.float32(2)),
         evaluations=np.int64(3),
-        regrets=(Regret(1, math.inf, np.False_),),
+        regrets=(Regret(1, 1, math.inf, np.False_),),
     )
     data = json.loads(json.dumps(result_to_dict(result), allow_nan=False))
     assert (data["objectives"], data["regrets"][0]["gain"], str(data["x"]["x"])) == ([None, 2], None, "0.0")

@@ -15,7 +15,7 @@ from tests.report.examples import INFEASIBLE, UNVERIFIED, VERIFIED
         (UNVERIFIED, "Shop would deviate to y = [3, 2] and gain 0.75"),
         (replace(UNVERIFIED, regrets=()), "check of the followers' reactions did not finish"),
         (INFEASIBLE, "(x = 1, y = 2.5), the constraint y >= 4 of Shop misses by 1.5."),
-        (replace(INFEASIBLE, constraints=(ConstraintState(0, "log(x) <= 1", 3, None),)), "of Maker is undefined"),
+        (replace(INFEASIBLE, constraints=(ConstraintState(0, 0, "log(x) <= 1", 3, None),)), "of Maker is undefined"),
         (replace(VERIFIED, stopped="time-limit"), "time limit ended the search early; this is the best point so far"),
         (replace(INFEASIBLE, stopped="cancelled"), "cancelled, so a feasible point may yet exist"),
     ],

@@ -3,12 +3,10 @@
 import threading
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
 import sse_core
 from sse_core import Control, Finished, Round, Settings, Started, gallery
-from sse_core.solvers.reactions import Game
 from tests.solvers.generated import quadratic_chain
 
 EXAMPLE = gallery.entry("paper/example2").problem
@@ -82,25 +80,3 @@ def test_a_paused_run_waits_and_the_wait_is_not_held_against_it():
     control.resume()
     thread.join()
     assert (results[0].status, results[0].stopped) == ("verified", "finished")
-
-
-def test_reactions_follow_the_closed_form():
-    moves = np.linspace(0, 12, 25)
-    found = Game(DUOPOLY).outcomes(np.column_stack([moves, moves]))
-    assert found.points[:, 1] == pytest.approx((12 - moves) / 2, abs=1e-9)
-    assert sse_core.react(DUOPOLY, {"a": 4}).objectives == pytest.approx((16, 16))
-    assert sse_core.react(DUOPOLY, {"a": 4, "b": 1}).objectives == pytest.approx((28, 7))
-
-
-@pytest.mark.parametrize(
-    ("moves", "cause"),
-    [
-        ({"c": 1}, "not a move"),
-        ({"b": 1}, "No move is given for a"),
-        ({"a": 13}, "from 0 to 12"),
-        ({"a": "x"}, "a number"),
-    ],
-)
-def test_a_bad_move_is_explained(moves, cause):
-    with pytest.raises(sse_core.InputError, match=cause):
-        sse_core.react(DUOPOLY, moves)

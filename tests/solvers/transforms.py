@@ -3,11 +3,8 @@
 from dataclasses import replace
 
 from sse_core.model.expression import Call, Name, Number
+from sse_core.model.labels import Label
 from sse_core.model.problem import Chance
-
-
-def _each_level(problem, change):
-    return replace(problem, levels=tuple(map(change, problem.levels)))
 
 
 def _substituted(problem, values):
@@ -22,34 +19,35 @@ def _substituted(problem, values):
         return replace(c, left=expr(c.left), right=expr(c.right))
 
     problem = replace(problem, lets=tuple((name, expr(body)) for name, body in problem.lets))
-    return _each_level(
-        problem,
-        lambda lv: replace(lv, objective=expr(lv.objective), constraints=tuple(map(constraint, lv.constraints))),
+    return problem.with_each_player(
+        lambda it: replace(it, objective=expr(it.objective), constraints=tuple(map(constraint, it.constraints))),
     )
 
 
 def renamed(problem):
     problem = _substituted(problem, {v.name: Name(f"new{v.name[::-1]}") for v in problem.variables})
-    return _each_level(
-        problem, lambda lv: replace(lv, variables=tuple(replace(v, name=f"new{v.name[::-1]}") for v in lv.variables))
+    return problem.with_each_player(
+        lambda it: replace(it, variables=tuple(replace(v, label=Label(f"new{v.name[::-1]}")) for v in it.variables))
     ), 1
 
 
 def reordered(problem):
-    return _each_level(
-        problem, lambda lv: replace(lv, constraints=lv.constraints[::-1], variables=lv.variables[::-1])
+    return problem.with_each_player(
+        lambda it: replace(it, constraints=it.constraints[::-1], variables=it.variables[::-1])
     ), 1
 
 
 def negated(problem):
     other = {"min": "max", "max": "min"}
-    return _each_level(
-        problem, lambda lv: replace(lv, sense=other[lv.sense], objective=Call("neg", (lv.objective,)))
+    return problem.with_each_player(
+        lambda it: replace(it, sense=other[it.sense], objective=Call("neg", (it.objective,)))
     ), -1
 
 
 def _scaled(problem, factor):
-    return _each_level(problem, lambda lv: replace(lv, objective=Call("mul", (Number(factor), lv.objective)))), factor
+    return problem.with_each_player(
+        lambda it: replace(it, objective=Call("mul", (Number(factor), it.objective)))
+    ), factor
 
 
 def scaled_up(problem):
@@ -71,8 +69,8 @@ def _moved(problem, stretch, shift):
         return replace(v, lower=forward(v.lower), upper=forward(v.upper)) if v.name in chosen else v
 
     back = {name: Call("div", (Call("add", (Name(name), Number(-shift))), Number(stretch))) for name in chosen}
-    problem = _each_level(
-        _substituted(problem, back), lambda lv: replace(lv, variables=tuple(map(variable, lv.variables)))
+    problem = _substituted(problem, back).with_each_player(
+        lambda it: replace(it, variables=tuple(map(variable, it.variables)))
     )
     return replace(problem, presets=tuple(preset for preset in problem.presets if preset[0] != "beta")), 1
 

@@ -6,16 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-import sse_core
 from pages.learn.lesson import HEIGHT, Dial, Frame, Lesson, compared, film, said
 from sse_core import gallery
-from sse_core.charts.marks import dots, line, on_panel, panels
-from sse_core.charts.style import BAD, MUTED, axis, faded, level_colour
+from sse_core.analysis.risk.coverage import by_luck, coverage
+from sse_core.charts.marks import dots, line
+from sse_core.charts.panels import on_panel, panels
+from sse_core.charts.style import BAD, MUTED, axis, faded, player_colour
 from sse_core.model.control import Control
-from sse_core.model.result import FEASIBILITY_TOLERANCE, Result
 from sse_core.model.settings import Settings, resolve
-from sse_core.scenarios import draw, fresh
-from sse_core.verify.plain import PlainPoint
+from sse_core.scenarios import fresh
 
 _DAYS, _FRESH_DAYS, _RECORDS = (400, 25), 20_000, 10
 _PERCENTS = range(52, 101, 4)
@@ -24,40 +23,38 @@ _ROOMY = Settings(params={"capacity": 90.0})
 
 
 def build(control: Control) -> Lesson:
-    problem, yours = gallery.entry("uncertainty/reserve_power").problem, level_colour(0)
+    problem, yours = gallery.entry("uncertainty/reserve_power").problem, player_colour(0)
     low, middle, high = _STEPS
     unseen = fresh(problem, resolve(problem, _ROOMY), _FRESH_DAYS)
 
-    def promise(percent: int, days: int, seed: int) -> Result:
-        return sse_core.solve(problem, replace(_ROOMY, n=days, alpha=percent / 100, seed=seed), control)
+    def promising(percent: int, days: int, seed: int | None = None) -> Settings:
+        return replace(_ROOMY, n=days, alpha=percent / 100, seed=seed)
 
-    def kept(result: Result) -> float:
-        state = PlainPoint(problem, result.settings, unseen, result.x or {}).constraints()[0]
-        return 100 * (state.reliability or 0.0)
-
-    covered = [kept(promise(high, _DAYS[1], seed)) for seed in range(_RECORDS)]
-    seeds = 0, int(np.argmin(covered))
-    results = [{each: promise(each, days, seed) for each in _PERCENTS} for days, seed in zip(_DAYS, seeds, strict=True)]
-    costs = [{percent: (result.objectives or [np.nan])[0] for percent, result in each.items()} for each in results]
+    unluckiest, *_, luckiest = by_luck(problem, promising(high, _DAYS[1]), range(_RECORDS), unseen, control)
+    seeds = 0, unluckiest.result.settings.seed
+    records = [
+        {percent: coverage(problem, promising(percent, days, seed), unseen, control) for percent in _PERCENTS}
+        for days, seed in zip(_DAYS, seeds, strict=True)
+    ]
+    costs = [{percent: covered.objective for percent, covered in record.items()} for record in records]
 
     def frame(step: int, few: int) -> Frame:
-        percent = _PERCENTS[step]
-        result, days = results[few][percent], _DAYS[few]
-        shortfalls = draw(problem, result.settings).values[:, 0]
-        reserve = float(np.ravel((result.x or result.closest or {})["reserve"])[0])
-        places, missed = np.linspace(0, 100, days), shortfalls > reserve + FEASIBILITY_TOLERANCE
+        percent, days = _PERCENTS[step], _DAYS[few]
+        covered = records[few][percent]
+        result, shortfalls, missed = covered.result, covered.sample.columns()["shortfall"], covered.missed
+        reserve, places = float(np.ravel((result.x or result.closest or {})["reserve"])[0]), np.linspace(0, 100, days)
         traces = on_panel(
             0,
             dots(places, shortfalls.round(2), faded(MUTED, 0.7), "", 8 if few else 5),
             dots(places[missed], shortfalls[missed].round(2), BAD, "day not covered", 10 if few else 7, "x"),
-            line([0, 100], [reserve] * 2, level_colour(1), "reserve"),
+            line([0, 100], [reserve] * 2, player_colour(1), "reserve"),
         )
         if result.x is None:
             return traces, f"Even the generator's whole capacity, {said(reserve)}, is not enough: <b>infeasible</b>."
         words = (
             f"A reserve of {reserve:.1f} costs <b>{costs[few][percent]:,.0f}</b>. It covers {days - missed.sum()} of"
         )
-        words += f" these {days} days, and <b>{kept(result):.0f}%</b> of new ones."
+        words += f" these {days} days, and <b>{covered.reliability:.0%}</b> of new ones."
         return [*traces, *on_panel(1, dots(percent, costs[few][percent], yours, size=15))], words
 
     axes = [
@@ -76,6 +73,7 @@ def build(control: Control) -> Lesson:
         Dial("On record", [f"{days} days" for days in _DAYS]),
     )
     first, second = costs[0][middle] - costs[0][low], costs[0][high] - costs[0][middle]
+    least, most = unluckiest.reliability, luckiest.reliability
     return Lesson(
         story=f"""You run a power grid, and pay a generator to hold reserve. The more you offer, the more it holds.
 Tomorrow's shortfall is random, and no reserve covers every possible day.
@@ -89,7 +87,7 @@ days, the **scenarios**. Raising α from {low}% to {middle}% costs you {first:,.
 to cover than the last.
 
 Now switch to *{_DAYS[1]} days*, the unluckiest of {_RECORDS} such short records. A promise of {high}% is kept on each
-of them, yet covers anything from {min(covered):.0f}% to {max(covered):.0f}% of new days. **A promise is only as good as
+of them, yet covers anything from {least:.0%} to {most:.0%} of new days. **A promise is only as good as
 its sample**, so test it on scenarios that the solver has not seen.""",
         dials=dials,
         film=film(panels([], axes, HEIGHT), on_panel(1, *spoilers), dials, frame),
@@ -97,5 +95,5 @@ its sample**, so test it on scenarios that the solver has not seen.""",
         problem=problem,
         onward="Test the promise",
         page="risk",
-        settings=replace(_ROOMY, n=_DAYS[1], alpha=high / 100, seed=seeds[1]),
+        settings=promising(high, _DAYS[1], seeds[1]),
     )

@@ -10,20 +10,20 @@ from sse_core.analysis.game import geometry
 from sse_core.analysis.game.curves import as_row
 from sse_core.charts.game.geometry import plane_figure, plane_move
 from sse_core.model.control import Control
-from sse_core.solvers.reactions import Game
+from sse_core.solvers.reactions import ReactionMap
 
 _SPOILERS = ("Inducible region", "Reaction set", "Stackelberg point")
 
 
 def build(control: Control) -> Lesson:
     problem = gallery.entry("textbook/inducible_region").problem
-    game = Game(problem, None, control)
+    reactions = ReactionMap(problem).under(control)
     (best_x, best_y), (best, _) = optimum(problem, control)
-    plane = geometry.plane(game, control, [best_x])
+    plane = geometry.plane(reactions, control, [best_x])
     assert plane.dictated.x and plane.dictated.objectives
-    (wish_x, wish_y), wish = as_row(game.axes, plane.dictated.x), plane.dictated.objectives[0]
+    (wish_x, wish_y), wish = as_row(reactions.axes, plane.dictated.x), plane.dictated.objectives[0]
     moves = np.arange(51) / 10
-    outcomes = game.outcomes(np.column_stack([moves, moves]))
+    outcomes = reactions.outcomes(np.column_stack([moves, moves]))
     at_wish = nearest(moves, wish_x)
     reply, worth = outcomes.points[at_wish, 1], outcomes.objectives[at_wish, 0]
 

@@ -10,26 +10,29 @@ from sse_core.analysis.game import whatif
 from sse_core.analysis.game.curves import as_row
 from sse_core.analysis.game.landscape import held
 from sse_core.charts.game.landscape import landscape_traces
-from sse_core.charts.marks import dots, line, on_panel, panels
-from sse_core.charts.style import INK, MUTED, axis, level_colour
+from sse_core.charts.marks import dots, line
+from sse_core.charts.panels import on_panel, panels
+from sse_core.charts.style import INK, MUTED, axis, player_colour
 from sse_core.model.control import Control
-from sse_core.solvers.reactions import Game
+from sse_core.solvers.reactions import ReactionMap
 
 
 def build(control: Control) -> Lesson:
     problem = gallery.entry("markets/duopoly").problem
-    game, yours, theirs = Game(problem, None, control), level_colour(0), level_colour(1)
+    reactions, yours, theirs = ReactionMap(problem).under(control), player_colour(0), player_colour(1)
     (best, _), profits = optimum(problem, control)
-    nash = whatif.at_once(problem, game.settings, control)
-    deal = whatif.together(problem, game.settings, nash.objectives, control)
+    nash = whatif.at_once(problem, reactions.settings, control)
+    deal = whatif.together(problem, reactions.settings, nash.objectives, control)
     assert nash.x and nash.objectives and deal.x and deal.objectives
-    usual, agreed = as_row(game.axes, nash.x)[1], as_row(game.axes, deal.x)[1]
-    broken = game.react({"q1": agreed})
+    usual, agreed = as_row(reactions.axes, nash.x)[1], as_row(reactions.axes, deal.x)[1]
+    broken = reactions.react({"q1": agreed})
 
     outputs = np.arange(49) / 6
-    against = {rival: game.outcomes(np.column_stack([outputs, np.full(49, rival)]), 2) for rival in (0, usual, agreed)}
-    answered = game.outcomes(against[0].points)
-    hills = [landscape_traces(held(game, {"q1": q1, "q2": q2}, 1)) for q1, q2 in answered.points]
+    against = {
+        rival: reactions.outcomes(np.column_stack([outputs, np.full(49, rival)]), 2) for rival in (0, usual, agreed)
+    }
+    answered = reactions.outcomes(against[0].points)
+    hills = [landscape_traces(held(reactions, {"q1": q1, "q2": q2}, 1)) for q1, q2 in answered.points]
 
     def frame(step: int, keeps: int) -> Frame:
         outcomes = against[agreed] if keeps else answered

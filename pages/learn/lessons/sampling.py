@@ -10,12 +10,13 @@ import sse_core
 from pages.learn.lesson import HEIGHT, Dial, Frame, Lesson, compared, film, optimum, said
 from sse_core import gallery
 from sse_core.analysis.game.landscape import held
-from sse_core.charts.marks import dots, line, on_panel, panels
-from sse_core.charts.style import INK, MUTED, axis, faded, level_colour
+from sse_core.charts.marks import dots, line
+from sse_core.charts.panels import on_panel, panels
+from sse_core.charts.style import INK, MUTED, axis, faded, player_colour
 from sse_core.model.control import Control
 from sse_core.model.events import Round
 from sse_core.model.settings import Settings
-from sse_core.solvers.reactions import Game
+from sse_core.solvers.reactions import ReactionMap
 
 _ROUNDS = 12
 _SLOPPY = Settings(method="paper", beta=2.5, rho=_ROUNDS, pi=0, seed=1)
@@ -24,12 +25,12 @@ _CAREFUL = replace(_SLOPPY, q=10, pi=50)
 
 def build(control: Control) -> Lesson:
     problem = gallery.entry("markets/duopoly").problem
-    game, yours = Game(problem, _SLOPPY, control), level_colour(0)
+    reactions, yours = ReactionMap(problem, _SLOPPY).under(control), player_colour(0)
     _, (truth, _) = optimum(problem, control)
     events = (sse_core.stream(problem, settings, control) for settings in (_CAREFUL, _SLOPPY))
     runs = [[event for event in run if isinstance(event, Round)] for run in events]
     claimed = runs[1][-1].best
-    real = game.outcomes(claimed.points)
+    real = reactions.outcomes(claimed.points)
 
     def frame(index: int, sloppy: int) -> Frame:
         traces, now = [], runs[sloppy][index]
@@ -40,11 +41,11 @@ def build(control: Control) -> Lesson:
         move, seen = now.best.points[0, 0], now.best.objectives[0, 0]
         traces += on_panel(1, dots(move, seen, INK, "best so far", 17, "star"))
         tried = sum(len(past.outcomes) for past in runs[sloppy][: index + 1])
-        worth = game.outcomes(now.best.points).objectives[0, 0]
+        worth = reactions.outcomes(now.best.points).objectives[0, 0]
         words = f"The best of {tried} moves, {said(move)}, seems to earn <b>{said(seen)}</b>."
         return traces, f"{words} It really earns <b>{said(worth)}</b>."
 
-    edges, curve = game.axes[0].edges, held(game, {"q1": 0.0, "q2": 0.0}, 0)
+    edges, curve = reactions.axes[0].edges, held(reactions, {"q1": 0.0, "q2": 0.0}, 0)
     across = axis("The leader's output", range=[-0.1, 10.1], tickvals=edges, gridcolor=MUTED)
     axes = [
         (across, axis("Round", range=[0.2, _ROUNDS + 0.8])),

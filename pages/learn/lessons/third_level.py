@@ -10,24 +10,29 @@ from sse_core.analysis.game.curves import as_moves
 from sse_core.analysis.game.landscape import held
 from sse_core.analysis.game.variants import pinned
 from sse_core.charts.game.landscape import choice_dot, landscape_traces
-from sse_core.charts.marks import dots, line, on_panel, panels
-from sse_core.charts.style import INK, MUTED, axis, level_colour
+from sse_core.charts.marks import dots, line
+from sse_core.charts.panels import on_panel, panels
+from sse_core.charts.style import INK, MUTED, axis, player_colour
 from sse_core.model.control import Control
-from sse_core.solvers.reactions import Game
+from sse_core.solvers.reactions import ReactionMap
 
 
 def build(control: Control) -> Lesson:
     problem = gallery.entry("markets/three_firms").problem
     markets, outputs = (pinned(problem, {"q3": 0}), problem), np.arange(25) / 2
-    games = [Game(market, None, control) for market in markets]
-    outcomes = [game.outcomes(np.column_stack([outputs] * 3)) for game in games]
+    reaction_maps = [ReactionMap(market).under(control) for market in markets]
+    outcomes = [reactions.outcomes(np.column_stack([outputs] * 3)) for reactions in reaction_maps]
     (before, earned), (after, earns) = (optimum(market, control) for market in markets)
 
     def frame(step: int, joined: int) -> Frame:
-        game, point, profits = games[joined], outcomes[joined].points[step], outcomes[joined].objectives[step]
-        traces = on_panel(0, dots(point[0], profits[0], level_colour(0), size=15))
+        reactions, point, profits = (
+            reaction_maps[joined],
+            outcomes[joined].points[step],
+            outcomes[joined].objectives[step],
+        )
+        traces = on_panel(0, dots(point[0], profits[0], player_colour(0), size=15))
         for level in range(1, 2 + joined):
-            view = held(game, as_moves(game.axes, point, 3), level)
+            view = held(reactions, as_moves(reactions.axes, point, 3), level)
             traces += on_panel(level, *landscape_traces(view), choice_dot(view))
         late = f", and the latecomer {said(point[2])}" * joined
         return (
@@ -44,7 +49,7 @@ def build(control: Control) -> Lesson:
         dots(before[0], earned[0], MUTED, "", 15, "star"),
     ]
     spoilers = [
-        line(outputs, outcomes[1].objectives[:, 0], level_colour(0), "three firms"),
+        line(outputs, outcomes[1].objectives[:, 0], player_colour(0), "three firms"),
         dots(after[0], earns[0], INK, "", 17, "star"),
     ]
     dials = (

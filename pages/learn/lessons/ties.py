@@ -8,25 +8,26 @@ from pages.learn.lesson import HEIGHT, Dial, Frame, Lesson, compared, film, near
 from sse_core import gallery
 from sse_core.analysis.game import geometry
 from sse_core.charts.game.geometry import reaction_traces
-from sse_core.charts.marks import dots, line, on_panel, panels
-from sse_core.charts.style import INK, axis, level_colour
+from sse_core.charts.marks import dots, line
+from sse_core.charts.panels import on_panel, panels
+from sse_core.charts.style import INK, axis, player_colour
 from sse_core.model.control import Control
 from sse_core.model.settings import Settings
-from sse_core.solvers.reactions import Game
+from sse_core.solvers.reactions import ReactionMap
 
 
 def build(control: Control) -> Lesson:
     problem = gallery.entry("textbook/tied_follower").problem
     rules, yours, theirs = (
         [Settings(ties=ties) for ties in ("optimistic", "pessimistic")],
-        level_colour(0),
-        level_colour(1),
+        player_colour(0),
+        player_colour(1),
     )
     orders = np.arange(31) / 10
-    games = [Game(problem, rule, control) for rule in rules]
-    outcomes = [game.outcomes(np.column_stack([orders, orders])) for game in games]
+    reaction_maps = [ReactionMap(problem, rule).under(control) for rule in rules]
+    outcomes = [reactions.outcomes(np.column_stack([orders, orders])) for reactions in reaction_maps]
     ((bold, _), (hoped, _)), ((wary, _), (assured, _)) = (optimum(problem, control, rule) for rule in rules)
-    let_down = games[1].react({"x": bold}).objectives[0]
+    let_down = reaction_maps[1].react({"x": bold}).objectives[0]
 
     def frame(step: int, rule: int) -> Frame:
         (x, y), gain = outcomes[rule].points[step], outcomes[rule].objectives[step, 0]
@@ -40,7 +41,7 @@ def build(control: Control) -> Lesson:
     across = axis("Your order x", range=[-0.05, 3.05])
     axes = [(across, axis("Work delivered y", range=[-0.3, 6.3])), (across, axis("Your gain", range=[-3.4, 4.8]))]
     still = [
-        *on_panel(0, *reaction_traces(geometry.plane(games[0], control), "its best replies")),
+        *on_panel(0, *reaction_traces(geometry.plane(reaction_maps[0], control), "its best replies")),
         *on_panel(
             1, line(orders, outcomes[0].objectives[:, 0], yours, "optimist"), dots(bold, hoped, INK, "", 17, "star")
         ),

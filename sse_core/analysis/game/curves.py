@@ -9,9 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sse_core.model.events import Axis, Outcomes
+from sse_core.model.problem import Problem
 from sse_core.model.result import Point
 from sse_core.model.scenarios import Flags, Floats
-from sse_core.solvers.reactions import Game
+from sse_core.model.settings import Resolved
+from sse_core.solvers.reactions import ReactionMap
 
 SMALLEST_JUMP = 0.01  # of the range of what is watched; a smaller one is drawn as a slope
 _COARSE = 100  # a curve of fewer points is one whose points are dear, so its breaks are sought with less care
@@ -21,7 +23,7 @@ _COARSE = 100  # a curve of fewer points is one whose points are dear, so its br
 class Curve:
     axis: int
     outcomes: Outcomes  # by rising move
-    allowed: Flags  # the level that moves may play so
+    allowed: Flags  # the player who moves may play so
     joined: Flags  # one fewer: a line from this row to the next tells the truth
 
     @property
@@ -37,61 +39,74 @@ def spread(axis: Axis, count: int) -> Floats:
 
 def as_row(axes: Iterable[Axis], x: Point) -> Floats:
     """A named point as one value an axis. An averaged axis, which cannot be set, gets its lower bound."""
-    values = {name: value for name, value in x.items() if not isinstance(value, list)}
-    for name, listed in x.items():
-        if isinstance(listed, list):
-            values |= {f"{name}[{number}]": value for number, value in enumerate(listed, 1)}
-    return np.array([axis.lower if axis.averaged else values[axis.name] for axis in axes])
+
+    def value(axis: Axis) -> float:
+        if axis.averaged:
+            return axis.lower
+        return float(np.ravel(x[axis.label.variable])[axis.label.scenario or 0])
+
+    return np.array([value(axis) for axis in axes])
 
 
 def as_moves(axes: Iterable[Axis], row: Floats, fixed: int) -> Point:
-    """What the first `fixed` levels choose in `row`, as `Game.react` takes it."""
+    """What the first `fixed` levels choose in `row`, as `ReactionMap.react` takes it."""
     single: dict[str, float] = {}
     listed: dict[str, list[float]] = {}
     for axis, value in zip(axes, row.tolist(), strict=True):
-        name, bracket, _ = axis.name.partition("[")
         if axis.level >= fixed or axis.averaged:
             continue
-        if bracket:
-            listed.setdefault(name, []).append(value)
+        if axis.label.scenario is None:
+            single[axis.label.variable] = value
         else:
-            single[name] = value
+            listed.setdefault(axis.label.variable, []).append(value)
     return {**single, **listed}
 
 
-def allowed(game: Game, outcomes: Outcomes, level: int) -> Flags:
-    """Whether a level may play so: it keeps its own constraints, and leaves everyone below a way to keep theirs."""
-    first = 0 if game.settings.coupling == "common" else level
-    return np.asarray(outcomes.holds[:, first:].all(axis=1))
+def answerable_for(problem: Problem, settings: Resolved, player: int) -> list[int]:
+    """The players whose constraints rule a move of this one out: itself, and everyone below."""
+    if settings.coupling == "common":
+        return list(range(len(problem.players)))
+    return [player, *range(problem.players_on(problem.level_of(player)).stop, len(problem.players))]
+
+
+def allowed(reactions: ReactionMap, outcomes: Outcomes, player: int) -> Flags:
+    """Whether a player may play so: it keeps its own constraints, and leaves everyone below a way to keep theirs."""
+    return np.asarray(outcomes.holds[:, answerable_for(reactions.problem, reactions.settings, player)].all(axis=1))
 
 
 def follow(
-    game: Game, point: Floats, axis: int, count: int, *, through: Iterable[float] = (), replies: bool = False
+    reactions: ReactionMap,
+    point: Floats,
+    axis: int,
+    count: int,
+    *,
+    through: Iterable[float] = (),
+    replies: bool = False,
 ) -> Curve:
     """Through `point`, along one axis, at `count` moves and those in `through`.
 
     The curve is broken where the mover's objective jumps or, with `replies`, where a reply below it does.
     """
-    moving = game.axes[axis]
+    moving = reactions.axes[axis]
     moves = np.union1d(spread(moving, count), [move for move in through if moving.lower <= move <= moving.upper])
     points = np.tile(point, (len(moves), 1))
     points[:, axis] = moves
-    outcomes = game.outcomes(points, moving.level + 1)
+    outcomes = reactions.outcomes(points, moving.level + 1)
     breaks = np.empty(0)
     if not moving.integer:
         pairs = np.column_stack([np.arange(len(moves) - 1), np.arange(1, len(moves))])
         halvings = 9 if count < _COARSE else 24
-        _, before, after = find_breaks(game, moving.level, outcomes, pairs, halvings, replies=replies)
+        _, before, after = find_breaks(reactions, moving.player, outcomes, pairs, halvings, replies=replies)
         outcomes, breaks = _stacked(outcomes, before, after), before.points[:, axis]
         outcomes = _rows(outcomes, np.unique(outcomes.points[:, axis], return_index=True)[1])
-    fine = allowed(game, outcomes, moving.level)
+    fine = allowed(reactions, outcomes, moving.player)
     joined = fine[:-1] & fine[1:] & ~np.isin(outcomes.points[:-1, axis], breaks) & (not moving.integer)
     return Curve(axis, outcomes, fine, joined)
 
 
 def find_breaks(
-    game: Game,
-    level: int,
+    reactions: ReactionMap,
+    player: int,
     outcomes: Outcomes,
     pairs: NDArray[np.intp],
     halvings: int,
@@ -102,20 +117,20 @@ def find_breaks(
     """Which pairs of rows have a break between them, and the outcomes just before and after it.
 
     Halving a steep slope halves its rise, and halving a jump does not. The edge of what is allowed is a break too:
-    allowed to the level that moves, or else to `judge`.
+    allowed to the player who moves, or else to `judge`.
     """
-    judge = level if judge is None else judge
-    below = [index for index, axis in enumerate(game.axes) if axis.level > level]
-    seen = outcomes.objectives[allowed(game, outcomes, level), level]
+    level, judge = reactions.problem.level_of(player), player if judge is None else judge
+    below = [index for index, axis in enumerate(reactions.axes) if axis.level > level]
+    seen = outcomes.objectives[allowed(reactions, outcomes, player), player]
     rise = max(np.ptp(seen), 1e-6 * (1 + np.abs(seen).max())) if len(seen) else 1.0
-    widths = np.array([game.axes[index].upper - game.axes[index].lower or 1.0 for index in below])
+    widths = np.array([reactions.axes[index].upper - reactions.axes[index].lower or 1.0 for index in below])
 
     def distance(one: Outcomes, other: Outcomes) -> Floats:
         if replies:
             change = np.max(np.abs(one.points - other.points)[:, below] / widths, axis=1, initial=0.0)
         else:
-            change = np.abs(one.objectives - other.objectives)[:, level] / rise
-        first, second = allowed(game, one, judge), allowed(game, other, judge)
+            change = np.abs(one.objectives - other.objectives)[:, player] / rise
+        first, second = allowed(reactions, one, judge), allowed(reactions, other, judge)
         return np.where(first & second, change, np.where(first == second, 0.0, np.inf))
 
     gaps = distance(_rows(outcomes, pairs[:, 0]), _rows(outcomes, pairs[:, 1]))
@@ -126,7 +141,7 @@ def find_breaks(
     for _ in range(halvings):
         if not len(which):
             break
-        middle = game.outcomes((before.points + after.points) / 2, level + 1)
+        middle = reactions.outcomes((before.points + after.points) / 2, level + 1)
         near, far = distance(before, middle), distance(middle, after)
         kept = np.flatnonzero(np.maximum(near, far) > SMALLEST_JUMP)
         rows = kept + len(which) * (near < far)[kept]

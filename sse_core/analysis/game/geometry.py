@@ -1,4 +1,7 @@
-"""The textbook pictures: the plane of two levels, and the reaction surface of three, with one variable each."""
+"""The textbook pictures: the plane of two levels, and the reaction surface of three, with one variable each.
+
+Each level then has one player, and a number means both.
+"""
 
 from __future__ import annotations
 
@@ -15,7 +18,7 @@ from sse_core.model.control import Control
 from sse_core.model.events import Axis, Outcomes
 from sse_core.model.result import Result
 from sse_core.model.scenarios import Flags, Floats
-from sse_core.solvers.reactions import Game
+from sse_core.solvers.reactions import ReactionMap
 from sse_core.solvers.run import solve
 
 _COLUMNS, _CONTOUR_GRID, _SURFACE_GRID, _TIE_GRID = 161, 61, 33, 33
@@ -76,66 +79,71 @@ def has_picture(axes: Sequence[Axis], levels: int) -> bool:
     return levels in (2, 3) and len(axes) == levels and all(a.lower < a.upper and not a.averaged for a in axes)
 
 
-def plane(game: Game, control: Control | None = None, through: Iterable[float] = ()) -> Plane:
+def plane(reactions: ReactionMap, control: Control | None = None, through: Iterable[float] = ()) -> Plane:
     """`through` are leader's moves that must not be missed, such as the optimum."""
-    (across, up), through = game.axes, list(through)
+    (across, up), through = reactions.axes, list(through)
     grid = np.linspace(across.lower, across.upper, _CONTOUR_GRID), np.linspace(up.lower, up.upper, _CONTOUR_GRID)
-    objectives = _at(game, *np.meshgrid(*grid)).objectives.T.reshape(2, _CONTOUR_GRID, _CONTOUR_GRID)
-    columns, replies, jumps = _reaction_set(game, control, through)
-    own = game.problem.levels[0].constraints and game.settings.coupling == "own"
+    objectives = _at(reactions, *np.meshgrid(*grid)).objectives.T.reshape(2, _CONTOUR_GRID, _CONTOUR_GRID)
+    columns, replies, jumps = _reaction_set(reactions, control, through)
+    own = reactions.problem.players[0].constraints and reactions.settings.coupling == "own"
     return Plane(
-        game.axes,
+        reactions.axes,
         grid,
         objectives,
-        _region(game, 0, columns, replies),
-        _region(game, 1, columns, replies) if own else [],
+        _region(reactions, 0, columns, replies),
+        _region(reactions, 1, columns, replies) if own else [],
         _strips(columns, replies, across.integer, [jump.x for jump in jumps]),
         _distinct(jumps, across),
-        follow(game, np.zeros(2), 0, _COLUMNS, through=through, replies=True),
-        solve(variants.dictated(game.problem), replace(game.settings, method="refined"), control),
+        follow(reactions, np.zeros(2), 0, _COLUMNS, through=through, replies=True),
+        solve(variants.dictated(reactions.problem), replace(reactions.settings, method="refined"), control),
     )
 
 
-def surface(game: Game, through: Iterable[float] = ()) -> Surface:
-    first, second = np.meshgrid(*(spread(axis, _SURFACE_GRID) for axis in game.axes[:2]))
-    outcomes = game.outcomes(np.column_stack([first.ravel(), second.ravel(), np.zeros(first.size)]), 2)
-    fine, index = allowed(game, outcomes, 2), np.arange(first.size).reshape(first.shape)
+def surface(reactions: ReactionMap, through: Iterable[float] = ()) -> Surface:
+    first, second = np.meshgrid(*(spread(axis, _SURFACE_GRID) for axis in reactions.axes[:2]))
+    outcomes = reactions.outcomes(np.column_stack([first.ravel(), second.ravel(), np.zeros(first.size)]), 2)
+    fine, index = allowed(reactions, outcomes, 2), np.arange(first.size).reshape(first.shape)
     a, b, c, d = (part.ravel() for part in (index[:-1, :-1], index[:-1, 1:], index[1:, :-1], index[1:, 1:]))
     triangles = np.concatenate([np.column_stack([a, b, c]), np.column_stack([b, c, d])])
-    triangles = triangles[fine[triangles].all(axis=1) & (not any(axis.integer for axis in game.axes[:2]))]
+    triangles = triangles[fine[triangles].all(axis=1) & (not any(axis.integer for axis in reactions.axes[:2]))]
     edges, owners = np.unique(triangles[:, [0, 1, 1, 2, 0, 2]].reshape(-1, 2), axis=0, return_inverse=True)
-    broken, *_ = find_breaks(game, 1, outcomes, edges, 10, replies=True, judge=2)
+    broken, *_ = find_breaks(reactions, 1, outcomes, edges, 10, replies=True, judge=2)
     whole = ~np.isin(owners.reshape(-1, 3), broken).any(axis=1)
-    path = follow(game, np.zeros(3), 0, _COLUMNS, through=through, replies=True)
-    return Surface(game.axes, outcomes.points[fine], (np.cumsum(fine) - 1)[triangles[whole]], path)
+    path = follow(reactions, np.zeros(3), 0, _COLUMNS, through=through, replies=True)
+    return Surface(reactions.axes, outcomes.points[fine], (np.cumsum(fine) - 1)[triangles[whole]], path)
 
 
-def _at(game: Game, x: Floats, y: Floats) -> Outcomes:
-    return game.outcomes(np.column_stack([part.ravel() for part in np.broadcast_arrays(x, y)]), 2)
+def _at(reactions: ReactionMap, x: Floats, y: Floats) -> Outcomes:
+    return reactions.outcomes(np.column_stack([part.ravel() for part in np.broadcast_arrays(x, y)]), 2)
 
 
-def _cost(game: Game, x: Floats, y: Floats) -> Floats:
+def _cost(reactions: ReactionMap, x: Floats, y: Floats) -> Floats:
     """What the follower minimises; infinite where it may not go."""
-    outcomes = _at(game, x, y)
-    cost = game.problem.levels[1].sign * outcomes.objectives[:, 1]
-    return np.where(allowed(game, outcomes, 1), cost, np.inf).reshape(np.broadcast_shapes(x.shape, y.shape))
+    outcomes = _at(reactions, x, y)
+    cost = reactions.problem.players[1].sign * outcomes.objectives[:, 1]
+    return np.where(allowed(reactions, outcomes, 1), cost, np.inf).reshape(np.broadcast_shapes(x.shape, y.shape))
 
 
 def _reaction_set(
-    game: Game, control: Control | None, through: list[float]
+    reactions: ReactionMap, control: Control | None, through: list[float]
 ) -> tuple[Floats, list[list[Interval]], list[Jump]]:
     """The leader's moves, the follower's best replies to each, and the jumps of the lowest and the highest."""
-    settings = replace(game.settings, ties="optimistic")
-    games = [Game(variants.extreme_replies(game.problem, settings, end), settings, control) for end in ("min", "max")]
-    curves = [follow(extreme, np.zeros(2), 0, _COLUMNS, through=through, replies=True) for extreme in games]
+    settings = replace(reactions.settings, ties="optimistic")
+    reaction_maps = [
+        ReactionMap(variants.extreme_replies(reactions.problem, settings, end), settings).under(control)
+        for end in ("min", "max")
+    ]
+    curves = [follow(extreme, np.zeros(2), 0, _COLUMNS, through=through, replies=True) for extreme in reaction_maps]
     columns = np.union1d(curves[0].moves, curves[1].moves)
-    lowest, highest = (extreme.outcomes(np.column_stack([columns, columns])) for extreme in games)
+    lowest, highest = (extreme.outcomes(np.column_stack([columns, columns])) for extreme in reaction_maps)
     low, high = np.sort([lowest.points[:, 1], highest.points[:, 1]], axis=0)
     answered = np.flatnonzero(lowest.feasible & highest.feasible)
     replies: list[list[Interval]] = [[] for _ in columns]
-    for column, intervals in zip(answered, _ties(game, columns[answered], low[answered], high[answered]), strict=True):
+    for column, intervals in zip(
+        answered, _ties(reactions, columns[answered], low[answered], high[answered]), strict=True
+    ):
         replies[column] = intervals
-    jumps = [jump for curve in curves for jump in _jumps(game, curve)]
+    jumps = [jump for curve in curves for jump in _jumps(reactions, curve)]
     return columns, replies, [jump for jump in jumps if not _both_go_on(jump, columns, replies)]
 
 
@@ -149,15 +157,15 @@ def _both_go_on(jump: Jump, columns: Floats, replies: list[list[Interval]]) -> b
     return all(any(low - near <= y <= high + near for low, high in side) for side, y in sides)
 
 
-def _ties(game: Game, x: Floats, low: Floats, high: Floats) -> list[list[Interval]]:
+def _ties(reactions: ReactionMap, x: Floats, low: Floats, high: Floats) -> list[list[Interval]]:
     """The solver's lowest and highest reply, and any as good: flat stretches, and the floors of other valleys."""
     if not len(x):
         return []
-    integer, grid = game.axes[1].integer, spread(game.axes[1], _COLUMNS)
+    integer, grid = reactions.axes[1].integer, spread(reactions.axes[1], _COLUMNS)
     y = np.sort(np.column_stack([np.tile(grid, (len(x), 1)), np.linspace(low, high, _TIE_GRID, axis=1)]), axis=1)
     y = y.round() if integer else y
-    cost = _cost(game, x[:, None], y)
-    best = np.maximum(_cost(game, x, low), _cost(game, x, high))
+    cost = _cost(reactions, x[:, None], y)
+    best = np.maximum(_cost(reactions, x, low), _cost(reactions, x, high))
     rise = np.max(cost - best[:, None], axis=1, initial=0.0, where=np.isfinite(cost))
     enough = best + _TIE * (np.abs(best) + rise.clip(max=1.0))
     good = np.isfinite(cost) & (cost <= enough[:, None])
@@ -168,20 +176,20 @@ def _ties(game: Game, x: Floats, low: Floats, high: Floats) -> list[list[Interva
     left, right, each = y[column, at], y[column, at + 2], np.arange(len(column))
     for _ in range(18 if len(column) else 0):
         probes = np.linspace(left, right, 9, axis=1)
-        floor = np.argmin(_cost(game, x[column, None], probes), axis=1).clip(1, 7)
+        floor = np.argmin(_cost(reactions, x[column, None], probes), axis=1).clip(1, 7)
         left, right = probes[each, floor - 1], probes[each, floor + 1]
     floors = (left + right) / 2
-    for index in np.flatnonzero(_cost(game, x[column], floors) <= enough[column]) if len(column) else ():
+    for index in np.flatnonzero(_cost(reactions, x[column], floors) <= enough[column]) if len(column) else ():
         found[column[index]].append((floors[index], floors[index]))
     return [sorted(intervals) for intervals in found]
 
 
-def _jumps(game: Game, curve: Curve) -> list[Jump]:
-    across, up = game.axes
+def _jumps(reactions: ReactionMap, curve: Curve) -> list[Jump]:
+    across, up = reactions.axes
     jumps = []
     for row in () if across.integer else np.flatnonzero(curve.allowed[:-1] & curve.allowed[1:] & ~curve.joined):
         (x, before), (_, after) = curve.outcomes.points[row : row + 2].tolist()
-        between = _cost(game, np.array(x), np.linspace(before, after, _TIE_GRID))
+        between = _cost(reactions, np.array(x), np.linspace(before, after, _TIE_GRID))
         tied = not up.integer and bool(between.max() - between.min() <= 1e-6 * (1 + abs(between.min())))
         jumps.append(Jump(x, before, after, tied))
     return jumps
@@ -198,13 +206,13 @@ def _distinct(jumps: list[Jump], across: Axis) -> list[Jump]:
     return kept
 
 
-def _region(game: Game, level: int, columns: Floats, replies: list[list[Interval]]) -> list[Strip]:
+def _region(reactions: ReactionMap, level: int, columns: Floats, replies: list[list[Interval]]) -> list[Strip]:
     """Where a level may go. Each column holds a best reply too, so that a thin region is not missed."""
-    across, up = game.axes
+    across, up = reactions.axes
     rows = spread(up, _COLUMNS)
     seeds = [intervals[0][0] if intervals else up.lower for intervals in replies]
     y = np.sort(np.column_stack([np.tile(rows, (len(columns), 1)), seeds]), axis=1)
-    inside = allowed(game, _at(game, columns[:, None], y), level).reshape(y.shape)
+    inside = allowed(reactions, _at(reactions, columns[:, None], y), level).reshape(y.shape)
     if up.integer:  # a level line for each whole number
         x = [(row, columns[(inside & (y == row)).any(axis=1)]) for row in rows]
         lines = ([[(row, row)] if has else [] for has in np.isin(columns, found)] for row, found in x)
@@ -216,7 +224,7 @@ def _region(game: Game, level: int, columns: Floats, replies: list[list[Interval
         within, beyond = y[column, inner], y[column, outer]
         for _ in range(10 if runs else 0):
             middle = (within + beyond) / 2
-            holds = allowed(game, _at(game, columns[column], middle), level)
+            holds = allowed(reactions, _at(reactions, columns[column], middle), level)
             within, beyond = np.where(holds, middle, within), np.where(holds, beyond, middle)
         ends.append(within)
     intervals: list[list[Interval]] = [[] for _ in columns]

@@ -1,4 +1,4 @@
-"""What a level sees when its turn comes: its objective along one of its variables, with the levels below reacting."""
+"""What a player sees when its turn comes: its objective along one of its variables, with the levels below reacting."""
 
 from __future__ import annotations
 
@@ -11,10 +11,11 @@ from sse_core.analysis.game import variants
 from sse_core.analysis.game.curves import allowed, as_row, follow
 from sse_core.model.control import Control
 from sse_core.model.events import Axis
-from sse_core.model.result import REGRET_TOLERANCE, Point
+from sse_core.model.result import Point
 from sse_core.model.scenarios import Flags, Floats, Scenarios
+from sse_core.model.tolerances import REGRET_TOLERANCE
 from sse_core.report.words import format_number
-from sse_core.solvers.reactions import Game
+from sse_core.solvers.reactions import ReactionMap
 
 _POINTS_BY_DEPTH = (161, 161, 121, 41, 25)  # by the levels that react, since each multiplies the cost of a point
 _SCENARIOS_SHOWN = 3
@@ -24,11 +25,11 @@ _SCENARIOS_SHOWN = 3
 class Landscape:
     axis: Axis
     moves: Floats
-    values: Floats  # the level's objective as written; NaN where the move is infeasible for it
+    values: Floats  # the player's objective as written; NaN where the move is infeasible for it
     joined: Flags  # one fewer: false across a jump, a gap or two whole numbers
     choice: float  # the move at the point that it was drawn through
     scenario: str = ""  # for a move made once the scenario is known: which one, in words
-    others_adjust: bool = False  # the level's other variables are at their best, not held
+    others_adjust: bool = False  # the player's other variables are at their best, not held
 
     @property
     def value_of_choice(self) -> float:
@@ -43,40 +44,43 @@ class Landscape:
         return [(float(edges[start]), float(edges[end])) for start, end in changes.reshape(-1, 2)]
 
 
-def held(game: Game, x: Point, axis: int, through: Iterable[float] = ()) -> Landscape:
-    """The level's other variables, like all those above it, stay as in `x`."""
-    moving, row = game.axes[axis], as_row(game.axes, x)
-    below = len(game.problem.levels) - 1 - moving.level + any(other.averaged for other in game.axes)
+def held(reactions: ReactionMap, x: Point, axis: int, through: Iterable[float] = ()) -> Landscape:
+    """The player's other variables, like all those above it, stay as in `x`."""
+    moving, row = reactions.axes[axis], as_row(reactions.axes, x)
+    below = len(reactions.problem.levels) - 1 - moving.level + any(other.averaged for other in reactions.axes)
     count = _POINTS_BY_DEPTH[min(below, len(_POINTS_BY_DEPTH) - 1)]
-    curve = follow(game, row, axis, count, through=[row[axis], *through])
-    values = np.where(curve.allowed, curve.outcomes.objectives[:, moving.level], np.nan)
+    curve = follow(reactions, row, axis, count, through=[row[axis], *through])
+    values = np.where(curve.allowed, curve.outcomes.objectives[:, moving.player], np.nan)
     return Landscape(moving, curve.moves, values, curve.joined, float(row[axis]))
 
 
-def faced(game: Game, x: Point, axis: int, control: Control | None = None) -> tuple[Landscape, ...]:
-    """The best that the level can do with each value of one variable, after the moves above it in `x`.
+def faced(reactions: ReactionMap, x: Point, axis: int, control: Control | None = None) -> tuple[Landscape, ...]:
+    """The best that the player can do with each value of one variable, after the moves above it in `x`.
 
     Holding its other variables would show nothing where a constraint ties them together. A variable that waits for
     the scenario has a landscape in each, of which the lowest, the middle and the highest scenario's are given.
     """
-    moving = game.axes[axis]
+    moving = reactions.axes[axis]
     if moving.averaged:
-        return tuple(_in_scenario(game, x, axis, row, control) for row in _telling_scenarios(game.scenarios))
-    free = [other for other in game.axes if other.level == moving.level and other.lower < other.upper]
+        return tuple(_in_scenario(reactions, x, axis, row, control) for row in _telling_scenarios(reactions.scenarios))
+    free = [other for other in reactions.axes if other.player == moving.player and other.lower < other.upper]
     alone = not any(other is not moving and not other.averaged for other in free)
-    if alone or moving.name.endswith("]"):  # one scenario's share of a committed variable cannot be split off
-        return (held(game, x, axis),)
-    halves = Game(variants.split(game.problem, moving.level, moving.name), game.settings, control)
+    if alone or moving.label.scenario is not None:  # one scenario's share of a committed variable cannot be split off
+        return (held(reactions, x, axis),)
+    in_two_steps = variants.split(reactions.problem, moving.level, moving.name)
+    halves = ReactionMap(in_two_steps, reactions.settings).under(control)
     position = [other.name for other in halves.axes].index(moving.name)
-    return (_with_choice(replace(held(halves, x, position), others_adjust=True), game, x),)
+    return (_with_choice(replace(held(halves, x, position), others_adjust=True), reactions, x),)
 
 
-def _with_choice(view: Landscape, game: Game, x: Point) -> Landscape:
+def _with_choice(view: Landscape, reactions: ReactionMap, x: Point) -> Landscape:
     """A choice often sits on a cliff's edge, and solving the other variables again may then fall over it."""
-    level, at = view.axis.level, int(np.argmin(np.abs(view.moves - view.choice)))
-    played = game.outcomes(as_row(game.axes, x), level + 1)
-    value, sign = played.objectives[0, level], game.problem.levels[level].sign
-    if not allowed(game, played, level)[0] or sign * (view.values[at] - value) <= REGRET_TOLERANCE * (1 + abs(value)):
+    player, at = view.axis.player, int(np.argmin(np.abs(view.moves - view.choice)))
+    played = reactions.outcomes(as_row(reactions.axes, x), view.axis.level + 1)
+    value, sign = played.objectives[0, player], reactions.problem.players[player].sign
+    if not allowed(reactions, played, player)[0] or sign * (view.values[at] - value) <= REGRET_TOLERANCE * (
+        1 + abs(value)
+    ):
         return view
     values, joined = view.values.copy(), view.joined.copy()
     values[at], joined[max(at - 1, 0) : at + 1] = value, False
@@ -88,12 +92,12 @@ def _telling_scenarios(scenarios: Scenarios) -> list[int]:
     return order[np.unique(np.linspace(0, len(order) - 1, _SCENARIOS_SHOWN).round().astype(int))].tolist()
 
 
-def _in_scenario(game: Game, x: Point, axis: int, row: int, control: Control | None) -> Landscape:
-    table = game.scenarios
+def _in_scenario(reactions: ReactionMap, x: Point, axis: int, row: int, control: Control | None) -> Landscape:
+    table = reactions.scenarios
     moves = {name: value for name, value in x.items() if not isinstance(value, list)}
     alone = Scenarios(table.names, table.values[[row]], np.ones(1)) if table.names else None
-    settings = replace(game.settings, scenarios=alone, recourse="shared")
-    rest = Game(variants.second_stage(game.problem, moves), settings, control)
+    settings = replace(reactions.settings, scenarios=alone, recourse="shared")
+    rest = ReactionMap(variants.second_stage(reactions.problem, moves), settings).under(control)
     played: Point = {name: value[row] if isinstance(value, list) else value for name, value in x.items()}
     named = [f"{name} = {format_number(column[row], 3)}" for name, column in table.columns().items()]
     return replace(faced(rest, played, axis, control)[0], scenario=", ".join(named[:2]) + ", …" * (len(named) > 2))

@@ -14,7 +14,7 @@ from sse_core.model.problem import Problem
 from sse_core.model.result import Outcome
 from sse_core.model.scenarios import Flags, Floats
 from sse_core.model.settings import Resolved
-from sse_core.solvers.reactions import Game
+from sse_core.solvers.reactions import ReactionMap
 
 _STARTS, _FEW_STARTS, _LATTICE = 24, 4, 512
 _STEPS = (1.0,) * 40 + (0.4,) * 60  # shorter steps settle where whole ones overshoot for ever
@@ -26,41 +26,43 @@ class _Replies:
     """Each player's best reply is the bottom level's reaction, in a game where that player comes last."""
 
     def __init__(self, problem: Problem, settings: Resolved, control: Control | None) -> None:
-        self.game = Game(problem, settings, control)
-        self.players = range(len(problem.levels))
-        names = [axis.name for axis in self.game.axes]
+        self.reactions = ReactionMap(problem, settings).under(control)
+        self.players = range(len(problem.players))
+        names = [axis.name for axis in self.reactions.axes]
         self._last = []
         for player in self.players:
             order = [*(other for other in self.players if other != player), player]
-            game = Game(variants.reordered(problem, order), settings, control)
-            self._last.append((game, [names.index(axis.name) for axis in game.axes]))
+            reactions = ReactionMap(
+                variants.in_turn(problem, [problem.players[index] for index in order]), settings
+            ).under(control)
+            self._last.append((reactions, [names.index(axis.name) for axis in reactions.axes]))
 
     def best(self, player: int, points: Floats) -> tuple[Floats, Floats]:
         """The points after its reply, and its relative gain: infinite from a move that it may not make."""
-        (game, columns), last = self._last[player], len(self.players) - 1
-        now, reply = game.outcomes(points[:, columns], last + 1), game.outcomes(points[:, columns], last)
+        (reactions, columns), last = self._last[player], len(self.players) - 1
+        now, reply = reactions.outcomes(points[:, columns], last + 1), reactions.outcomes(points[:, columns], last)
         replied = points.copy()
         replied[:, columns] = reply.points
         before, after = now.objectives[:, last], reply.objectives[:, last]
-        gain = game.problem.levels[last].sign * (before - after) / (1 + np.abs(before))
-        gain = np.where(allowed(game, reply, last), gain, 0.0)
-        return replied, np.where(allowed(game, now, last), gain, np.inf)
+        gain = reactions.problem.players[last].sign * (before - after) / (1 + np.abs(before))
+        gain = np.where(allowed(reactions, reply, last), gain, 0.0)
+        return replied, np.where(allowed(reactions, now, last), gain, np.inf)
 
     def stable(self, points: Floats) -> Flags:
         return np.all([self.best(player, points)[1] <= _GAIN for player in self.players], axis=0)
 
 
 def equilibria(problem: Problem, settings: Resolved, control: Control | None = None) -> list[Outcome]:
-    """The distinct ones found, best for the first level first. There may be more, and an empty list proves nothing.
+    """The distinct ones found, best for the first player first. There may be more, and an empty list proves nothing.
 
     With nobody moving later, adaptive recourse is a plan for each scenario, chosen with everything else.
     """
     if settings.recourse == "adaptive":
         settings = replace(settings, recourse="committed")
     replies = _Replies(problem, settings, control)
-    game, count = replies.game, len(problem.levels)
-    lower, upper = np.array([(axis.lower, axis.upper) for axis in game.axes]).T
-    widths, whole = np.where(upper > lower, upper - lower, 1.0), np.array([axis.integer for axis in game.axes])
+    reactions, count = replies.reactions, len(problem.levels)
+    lower, upper = np.array([(axis.lower, axis.upper) for axis in reactions.axes]).T
+    widths, whole = np.where(upper > lower, upper - lower, 1.0), np.array([axis.integer for axis in reactions.axes])
     starts = _starts(lower, upper, whole, settings.seed)
     # No rule for ties applies here, but a player with two best replies leads each rule to another equilibrium.
     other_ties = replace(settings, ties="pessimistic" if settings.ties == "optimistic" else "optimistic")
@@ -69,15 +71,17 @@ def equilibria(problem: Problem, settings: Resolved, control: Control | None = N
     if not len(found) and not whole.any() and len(widths) <= 12:
         found = _fixed_points(replies, starts[:_FEW_STARTS], lower, widths)
     if len(found):  # checked by searches that took no part in finding them
-        other_seed = replace(settings, seed=settings.seed ^ 1, scenarios=game.scenarios if problem.randoms else None)
+        other_seed = replace(
+            settings, seed=settings.seed ^ 1, scenarios=reactions.scenarios if problem.randoms else None
+        )
         found = found[_Replies(problem, other_seed, control).stable(found)]
     distinct: list[Floats] = []
     for point in found:
         if all(np.max(np.abs(point - other) / widths) > 1e-3 for other in distinct):
             distinct.append(point)
-    outcomes = [game.react(as_moves(game.axes, point, count)) for point in distinct]
+    outcomes = [reactions.react(as_moves(reactions.axes, point, count)) for point in distinct]
     feasible = [outcome for outcome in outcomes if outcome.feasible]
-    return sorted(feasible, key=lambda outcome: problem.levels[0].sign * outcome.objectives[0])
+    return sorted(feasible, key=lambda outcome: problem.players[0].sign * outcome.objectives[0])
 
 
 def _starts(lower: Floats, upper: Floats, whole: Flags, seed: int) -> Floats:
@@ -111,7 +115,7 @@ def _take_turns(replies: _Replies, points: Floats, widths: Floats, whole: Flags)
 def _fixed_points(replies: _Replies, starts: Floats, lower: Floats, widths: Floats) -> Floats:
     """Newton's method on reply = move, for an equilibrium that taking turns runs away from."""
     size, nudge = len(widths), 1e-4
-    upper = np.array([axis.upper for axis in replies.game.axes])
+    upper = np.array([axis.upper for axis in replies.reactions.axes])
 
     def residual(points: Floats) -> Floats:
         return np.nan_to_num(sum(replies.best(player, points)[0] - points for player in replies.players) / widths)

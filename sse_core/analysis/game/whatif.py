@@ -37,7 +37,7 @@ class Arrangement:
 
 def total(problem: Problem, objectives: Sequence[float]) -> float:
     """The sum of payoffs: objectives that are maximised, less those that are minimised."""
-    return math.fsum(-level.sign * value for level, value in zip(problem.levels, objectives, strict=True)) + 0.0
+    return math.fsum(-player.sign * value for player, value in zip(problem.players, objectives, strict=True)) + 0.0
 
 
 def other_orders(levels: int) -> list[tuple[int, ...]]:
@@ -100,7 +100,7 @@ def at_once(problem: Problem, settings: Resolved, control: Control | None = None
         return replace(blank, remark=f"None found. {_OUT_OF_TIME}.")
     if not found:
         return replace(blank, remark="None found. There may be none unless players choose at random.")
-    remark = f"Of {len(found)} found, this is the best for {problem.levels[0].name}." if len(found) > 1 else ""
+    remark = f"Of {len(found)} found, this is the best for {problem.players[0].name}." if len(found) > 1 else ""
     return replace(blank, x=found[0].x, objectives=found[0].objectives, remark=remark)
 
 
@@ -115,7 +115,7 @@ def _solved(
         return replace(blank, remark=doubt(result))
     at = PlainPoint(problem, settings, draw(problem, settings), result.x)
     x = {variable.name: result.x[variable.name] for variable in problem.variables}
-    return replace(blank, x=x, objectives=tuple(map(at.objective, range(len(problem.levels)))), remark=doubt(result))
+    return replace(blank, x=x, objectives=tuple(map(at.objective, range(len(problem.players)))), remark=doubt(result))
 
 
 def doubt(result: Result) -> str:

@@ -173,9 +173,9 @@ def _if_verified(score: Score | None) -> Score | None:
 
 @cache
 def _known(problem: Problem) -> Score:
-    """Every level's objective at the point of the problem's `known` line."""
+    """Every player's objective at the point of the problem's `known` line."""
     assert problem.known
     settings, given = resolve(problem), dict(problem.known.values)
     x = {variable.name: given[variable.name] for variable in problem.variables}
     at = PlainPoint(problem, settings, draw(problem, settings), x)
-    return Score("verified", objectives=tuple(map(at.objective, range(len(problem.levels)))), moves=tuple(x.items()))
+    return Score("verified", objectives=tuple(map(at.objective, range(len(problem.players)))), moves=tuple(x.items()))

@@ -63,7 +63,7 @@ _LESSONS = {
 
 
 @dataclass(frozen=True)
-class Table:
+class PaperTable:
     number: int
     title: str
     headings: tuple[str, ...]
@@ -71,12 +71,12 @@ class Table:
     notes: tuple[str, ...]
 
 
-def table(number: int, scores: Scores) -> Table:
+def table(number: int, scores: Scores) -> PaperTable:
     """Cells that `scores` cannot fill yet are empty."""
     comparisons = [compare(run, scores) for run in printed_runs([number])]
     columns, notes = (_percentages if number in PERCENT_TABLES else _values)(number, comparisons)
     rows = tuple(zip(*columns.values(), strict=True))
-    return Table(number, f"Table {number}. {TITLES[number]}", tuple(columns), rows, tuple(notes))
+    return PaperTable(number, f"Table {number}. {TITLES[number]}", tuple(columns), rows, tuple(notes))
 
 
 def run_name(printed: Printed) -> str:
@@ -113,13 +113,13 @@ def _values(number: int, comparisons: Sequence[Comparison]) -> tuple[Columns, li
     notes = []
     for index, comparison in enumerate(comparisons):
         printed, ours = comparison.printed, comparison.ours
-        levels, names = range(len(printed.F)), printed.names
-        block = {"Run": [run_name(printed)], "": [*(f"F{level + 1}" for level in levels), "point"]}
+        players, names = range(len(printed.F)), printed.names
+        block = {"Run": [run_name(printed)], "": [*(f"F{player + 1}" for player in players), "point"]}
         if number == 2:
             block["Earlier method"] = _printed_cells(earlier_run(printed.example))
         block |= {"Printed": _printed_cells(printed), "Ours, best of five": _cells(ours, names)}
         runs = list(comparison.runs.values()) if ours else []
-        block["Ours, all five"] = [_range(((run.objectives or ())[level] for run in runs), 5) for level in levels]
+        block["Ours, all five"] = [_range(((run.objectives or ())[player] for run in runs), 5) for player in players]
         if printed.n:
             block["Our best on fresh scenarios"] = [_number(value) for value in (ours and ours.fresh) or ()]
             block["Optimum of its sample"] = _cells(comparison.on_sample, names)
@@ -145,7 +145,7 @@ def _percentages(number: int, comparisons: Sequence[Comparison]) -> tuple[Column
         *first, after = (it for it in comparisons if it.printed.example == change.example)
         before = first[0] if first else None
         old = before.printed if before else earlier_run(change.example)
-        labels = [*(f"F{level + 1}" for level in range(len(old.F))), "average"]
+        labels = [*(f"F{player + 1}" for player in range(len(old.F))), "average"]
         printed, follows = [*change.percent, change.average], _improvements(old.F, after.printed.F)
         ours = _improvements(_objectives(before.ours) if before else old.F, _objectives(after.ours))
         if before and change.seconds is not None:

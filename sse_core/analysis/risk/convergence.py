@@ -66,7 +66,7 @@ def repeats(
             yield Repeat(
                 n,
                 result.objectives,
-                tuple(map(tried.objective, range(len(problem.levels)))),
+                tuple(map(tried.objective, range(len(problem.players)))),
                 tuple(map(seen.reliability, constraints)),
                 tuple(map(tried.reliability, constraints)),
                 result.status == "verified",
@@ -74,16 +74,16 @@ def repeats(
             )
 
 
-def is_uncertain(problem: Problem, level: int) -> bool:
-    """Whether the level's objective, for a given decision, depends on the scenarios."""
+def is_uncertain(problem: Problem, player: int) -> bool:
+    """Whether the player's objective, for a given decision, depends on the scenarios."""
     varying = {random.name for random in problem.randoms} | recourse_names(problem)
-    return bool(varying & names_in(problem.levels[level].objective, dict(problem.lets)))
+    return bool(varying & names_in(problem.players[player].objective, dict(problem.lets)))
 
 
-def optimism(problem: Problem, level: int, group: list[Repeat]) -> tuple[float, float]:
-    """How much better the level's objective looked than it turned out, on average, and the standard error of that."""
-    gaps = np.array([r.fresh_objectives[level] - r.objectives[level] for r in group if r.objectives])
-    gaps = problem.levels[level].sign * gaps[np.isfinite(gaps)]
+def optimism(problem: Problem, player: int, group: list[Repeat]) -> tuple[float, float]:
+    """How much better the player's objective looked than it turned out, on average, and the standard error of that."""
+    gaps = np.array([r.fresh_objectives[player] - r.objectives[player] for r in group if r.objectives])
+    gaps = problem.players[player].sign * gaps[np.isfinite(gaps)]
     if len(gaps) < 2:
         return math.nan, math.nan
     return float(gaps.mean()), float(gaps.std(ddof=1) / math.sqrt(len(gaps)))

@@ -1,4 +1,4 @@
-"""The mean and variance of each level's outcome as the weight γ₁ moves."""
+"""The mean and variance of each player's outcome as the weight γ₁ moves."""
 
 from __future__ import annotations
 
@@ -32,10 +32,10 @@ class FrontierPoint:
 def frontier_point(problem: Problem, result: Result) -> FrontierPoint:
     if result.x is None:
         return FrontierPoint(result)
-    trial = in_sample(problem, result)
-    weights, means, variances = trial.scenarios.weights, [], []
-    for level in range(len(problem.levels)):
-        outcomes = trial.outcomes(level)
+    simulation = in_sample(problem, result)
+    weights, means, variances = simulation.scenarios.weights, [], []
+    for player in range(len(problem.players)):
+        outcomes = simulation.outcomes(player)
         means.append(float(weights @ outcomes))
         variances.append(0.0 if (outcomes == outcomes[0]).all() else float(weights @ (outcomes - means[-1]) ** 2))
     return FrontierPoint(result, tuple(means), tuple(variances))

@@ -10,16 +10,16 @@ from itertools import pairwise
 import numpy as np
 
 import sse_core
-from sse_core.algebra.graph import WEIGHT_ROUNDING
 from sse_core.analysis.risk.simulation import play, promises
 from sse_core.analysis.risk.validation import equally_likely
 from sse_core.model.control import Control
 from sse_core.model.errors import InputError
 from sse_core.model.expression import Builtin, Expr, Number, walk
-from sse_core.model.problem import Chance, Problem
+from sse_core.model.problem import Chance, Player, Problem
 from sse_core.model.result import Result
 from sse_core.model.scenarios import Floats, Scenarios
 from sse_core.model.settings import Resolved
+from sse_core.model.tolerances import WEIGHT_ROUNDING
 from sse_core.scenarios import draw, fresh
 
 FRESH_COUNT = 10_000
@@ -59,8 +59,8 @@ class AlphaPoint:
 
 
 def chances(problem: Problem) -> list[tuple[int, Chance]]:
-    levels = enumerate(problem.levels)
-    return [(index, item) for index, level in levels for item in level.constraints if isinstance(item, Chance)]
+    players = enumerate(problem.players)
+    return [(index, item) for index, player in players for item in player.constraints if isinstance(item, Chance)]
 
 
 def follows_alpha(problem: Problem) -> bool:
@@ -70,16 +70,7 @@ def follows_alpha(problem: Problem) -> bool:
 def alpha_plan(problem: Problem, settings: Resolved) -> AlphaPlan:
     """From 0.5, or the present α if that is lower, to 1. If no chance constraint uses α, all are made to."""
     if not follows_alpha(problem):
-        levels = (
-            replace(
-                level,
-                constraints=tuple(
-                    replace(c, probability=_ALPHA) if isinstance(c, Chance) else c for c in level.constraints
-                ),
-            )
-            for level in problem.levels
-        )
-        problem = replace(problem, levels=tuple(levels))
+        problem = problem.with_each_player(_promising_alpha)
     lowest = min(0.5, math.floor(settings.alpha * 10) / 10)
     shares = attainable_shares(draw(problem, settings)) if _only_a_threshold(problem) else None
     plan = AlphaPlan(problem, (), shares, lowest)
@@ -153,10 +144,15 @@ def _point(problem: Problem, settings: Resolved, control: Control | None) -> Alp
     result = sse_core.solve(problem, settings, control)
     constraints = [p.constraint for p in promises(problem, settings) if isinstance(p.constraint, Chance)]
     try:
-        trial = play(problem, result, fresh(problem, settings, FRESH_COUNT), control)
+        simulation = play(problem, result, fresh(problem, settings, FRESH_COUNT), control)
     except InputError:  # no decision, or nothing to try it on
         return AlphaPoint(settings.alpha, result, (math.nan,) * len(constraints))
-    return AlphaPoint(settings.alpha, result, tuple(map(trial.reliability, constraints)))
+    return AlphaPoint(settings.alpha, result, tuple(map(simulation.reliability, constraints)))
+
+
+def _promising_alpha(player: Player) -> Player:
+    constraints = (replace(it, probability=_ALPHA) if isinstance(it, Chance) else it for it in player.constraints)
+    return replace(player, constraints=tuple(constraints))
 
 
 def _uses_alpha(problem: Problem, expr: Expr) -> bool:
@@ -167,9 +163,9 @@ def _only_a_threshold(problem: Problem) -> bool:
     """Whether α appears nowhere but as the whole right side of chance constraints."""
     others = [arg for random in problem.randoms for arg in random.args]
     others += [bound for variable in problem.variables for bound in (variable.lower, variable.upper)]
-    for level in problem.levels:
-        others.append(level.objective)
-        for item in level.constraints:
-            others += [event.excess for event in (item.events if isinstance(item, Chance) else (item,))]
+    for player in problem.players:
+        others.append(player.objective)
+        for item in player.constraints:
+            others += [event.excess for event in item.events]
             others.append(item.probability if isinstance(item, Chance) and item.probability != _ALPHA else Number(0))
     return not any(_uses_alpha(problem, expr) for expr in others)

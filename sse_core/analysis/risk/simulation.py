@@ -8,15 +8,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from sse_core.algebra.risk import score
 from sse_core.analysis.risk.intervals import Interval, Sample, moment_interval
 from sse_core.model.control import Control
 from sse_core.model.errors import InputError, LimitError
 from sse_core.model.evaluation import Evaluator, Value
-from sse_core.model.expression import Builtin, Call, Expr, names_in, walk
+from sse_core.model.expression import Call, Expr, names_in, walk
 from sse_core.model.problem import Chance, Constraint, Problem
-from sse_core.model.result import FEASIBILITY_TOLERANCE, Point, Result
+from sse_core.model.result import Point, Result
 from sse_core.model.scenarios import Flags, Floats, Scenarios
 from sse_core.model.settings import Resolved, constants
+from sse_core.model.tolerances import FEASIBILITY_TOLERANCE
 from sse_core.scenarios import draw
 from sse_core.verify.plain import PlainPoint
 
@@ -25,7 +27,7 @@ from sse_core.verify.plain import PlainPoint
 class Promise:
     """A constraint that may hold in one scenario and fail in the next: a chance or an almost-sure one."""
 
-    level: int
+    player: int
     constraint: Constraint
     probability: float
 
@@ -37,8 +39,8 @@ def promises(problem: Problem, settings: Resolved) -> tuple[Promise, ...]:
     varying |= recourse_names(problem) if settings.recourse != "shared" else set()
     found = [
         Promise(index, item, float(evaluate(item.probability)) if isinstance(item, Chance) else 1.0)
-        for index, level in enumerate(problem.levels)
-        for item in level.constraints
+        for index, player in enumerate(problem.players)
+        for item in player.constraints
         if any(varying & names_in(excess, lets, into_moments=False) for excess in _excesses(item))
     ]
     return tuple(sorted(found, key=lambda promise: not isinstance(promise.constraint, Chance)))
@@ -61,7 +63,7 @@ class _Certain(Evaluator):
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class Simulation:
     problem: Problem
     settings: Resolved
     scenarios: Scenarios
@@ -71,7 +73,7 @@ class Trial:
     def __len__(self) -> int:
         return len(self.scenarios)
 
-    def only(self, rows: slice | Flags) -> Trial:
+    def only(self, rows: slice | Flags) -> Simulation:
         x = {name: value[rows] if isinstance(value, np.ndarray) else value for name, value in self.x.items()}
         return replace(self, scenarios=some_rows(self.scenarios, rows), x=x, stuck=self.stuck[rows])
 
@@ -88,26 +90,21 @@ class Trial:
     def reliability(self, constraint: Constraint) -> float:
         return min(1.0, round(float(self.scenarios.weights @ self.holds(constraint)), 12))
 
-    def outcomes(self, level: int) -> Floats:
-        """What the level's objective would be in each scenario if that one were certain; NaN without recourse."""
-        outcomes = self._certain(self.problem.levels[level].objective)
+    def outcomes(self, player: int) -> Floats:
+        """What the player's objective would be in each scenario if that one were certain; NaN without recourse."""
+        outcomes = self._certain(self.problem.players[player].objective)
         return np.where(self.stuck, np.nan, outcomes)
 
-    def objective(self, level: int) -> float:
+    def objective(self, player: int) -> float:
         """Over the scenarios that have a feasible recourse."""
         played = self._played()
         return (
-            PlainPoint(self.problem, self.settings, played.scenarios, played.x).objective(level) if played else np.nan
+            PlainPoint(self.problem, self.settings, played.scenarios, played.x).objective(player) if played else np.nan
         )
 
-    def objective_interval(self, level: int) -> Interval:
-        player = self.problem.levels[level]
-        expr = player.objective
-        if self.problem.varies(expr):
-            mean = Call("mul", (Builtin("gamma1"), Call("E", (expr,))))
-            risk = Call("mul", (Builtin("gamma2"), Call("Var", (expr,))))
-            expr = Call("add", (mean, risk if player.sense == "min" else Call("neg", (risk,))))
-        return self.interval(expr)
+    def objective_interval(self, player: int) -> Interval:
+        owner = self.problem.players[player]
+        return self.interval(score(self.problem, self.settings, owner, owner.sense))
 
     def interval(self, expr: Expr) -> Interval:
         """The scenarios must be independent draws. Those without a feasible recourse are left out."""
@@ -116,7 +113,7 @@ class Trial:
             expr, Sample(played._values(), dict(self.problem.lets), self.settings.sliders, len(played))
         )
 
-    def _played(self) -> Trial:
+    def _played(self) -> Simulation:
         return self.only(~self.stuck) if self.stuck.any() else self
 
     def _values(self) -> dict[str, Value]:
@@ -132,29 +129,29 @@ def some_rows(scenarios: Scenarios, rows: slice | np.ndarray) -> Scenarios:
     return replace(scenarios, values=scenarios.values[rows], weights=weights / (weights.sum() or 1.0))
 
 
-def in_sample(problem: Problem, result: Result) -> Trial:
+def in_sample(problem: Problem, result: Result) -> Simulation:
     """The result's decision on the scenarios that it was solved on."""
-    return _trial(problem, result.settings, draw(problem, result.settings), decision_of(result))
+    return _simulation(problem, result.settings, draw(problem, result.settings), decision_of(result))
 
 
-def play(problem: Problem, result: Result, scenarios: Scenarios, control: Control | None = None) -> Trial:
+def play(problem: Problem, result: Result, scenarios: Scenarios, control: Control | None = None) -> Simulation:
     """The result's here-and-now moves on other scenarios, with adaptive recourse solved again for each."""
     settings, x = result.settings, decision_of(result)
     refuse_committed(problem, settings)
     if settings.recourse == "shared" or not recourse_names(problem):
-        return _trial(problem, settings, scenarios, x)
-    from sse_core.solvers.reactions import Game  # loads the kernel, which nothing else here needs
+        return _simulation(problem, settings, scenarios, x)
+    from sse_core.solvers.reactions import ReactionMap  # loads the kernel, which nothing else here needs
 
     started = time.monotonic()
-    game = Game(problem, replace(settings, scenarios=scenarios), control)
-    x = game.react(here_and_now(x)).x
+    reactions = ReactionMap(problem, replace(settings, scenarios=scenarios)).under(control)
+    x = reactions.react(here_and_now(x)).x
     if control and control.cancelled:
         raise InputError("The validation was cancelled.")
     if settings.time_limit and time.monotonic() - started >= settings.time_limit:
         cause = f"Solving the recourse of {len(scenarios):,} scenarios is past the limit of {settings.time_limit:g} s."
         raise LimitError(cause, "Use fewer scenarios.")
-    trial = _trial(problem, settings, scenarios, x)
-    return replace(trial, stuck=_without_recourse(trial))
+    simulation = _simulation(problem, settings, scenarios, x)
+    return replace(simulation, stuck=_without_recourse(simulation))
 
 
 def decision_of(result: Result) -> Point:
@@ -171,22 +168,22 @@ def refuse_committed(problem: Problem, settings: Resolved) -> None:
         )
 
 
-def _trial(problem: Problem, settings: Resolved, scenarios: Scenarios, x: Point) -> Trial:
+def _simulation(problem: Problem, settings: Resolved, scenarios: Scenarios, x: Point) -> Simulation:
     if set(x) != {variable.name for variable in problem.variables}:
         raise InputError("The result has other variables than the problem.", "Give the problem that was solved.")
     moves = {name: np.array(value) if isinstance(value, list) else value for name, value in x.items()}
-    return Trial(problem, settings, scenarios, moves, np.zeros(len(scenarios), bool))
+    return Simulation(problem, settings, scenarios, moves, np.zeros(len(scenarios), bool))
 
 
-def _without_recourse(trial: Trial) -> Flags:
+def _without_recourse(simulation: Simulation) -> Flags:
     """Where the game of recourse ended on a broken constraint or an undefined objective."""
-    problem, stuck = trial.problem, np.zeros(len(trial), bool)
-    at = PlainPoint(problem, trial.settings, trial.scenarios, trial.x)
-    for level in problem.levels:
-        for constraint in level.constraints:
+    problem, stuck = simulation.problem, np.zeros(len(simulation), bool)
+    at = PlainPoint(problem, simulation.settings, simulation.scenarios, simulation.x)
+    for player in problem.players:
+        for constraint in player.constraints:
             if _waits(problem, *_excesses(constraint)):
-                stuck |= ~trial.holds(constraint)
-        for node in walk(Call("E", (level.objective,)), dict(problem.lets)):
+                stuck |= ~simulation.holds(constraint)
+        for node in walk(Call("E", (player.objective,)), dict(problem.lets)):
             if isinstance(node, Call) and node.op == "E" and _waits(problem, node):
                 value = at.evaluate(node.args[0])
                 stuck |= np.isnan(value) if np.ndim(value) else False
@@ -194,7 +191,7 @@ def _without_recourse(trial: Trial) -> Flags:
 
 
 def _excesses(constraint: Constraint) -> list[Expr]:
-    return [event.excess for event in (constraint.events if isinstance(constraint, Chance) else (constraint,))]
+    return [event.excess for event in constraint.events]
 
 
 def _waits(problem: Problem, *exprs: Expr) -> bool:

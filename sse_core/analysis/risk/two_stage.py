@@ -79,10 +79,10 @@ def compare(problem: Problem, settings: Resolved, control: Control | None = None
 
 def plan_for_the_mean(problem: Problem, best: Result, control: Control | None = None) -> MeanPlan:
     """Only the leader is naive: the levels below answer its move knowing the real scenarios."""
-    from sse_core.solvers.reactions import Game  # loads the kernel
+    from sse_core.solvers.reactions import ReactionMap  # loads the kernel
 
     settings = best.settings
-    names = [v.name for v in problem.levels[0].variables if not (v.recourse and settings.recourse == "adaptive")]
+    names = [v.name for v in problem.players[0].variables if not (v.recourse and settings.recourse == "adaptive")]
     if not names:
         return MeanPlan(best)
     own = draw(problem, settings)
@@ -91,6 +91,6 @@ def plan_for_the_mean(problem: Problem, best: Result, control: Control | None = 
     if planned.x is None:
         return MeanPlan(best, planned)
     moves = {name: float(np.ravel(planned.x[name])[0]) for name in names}
-    outcome = Game(problem, settings, control).react(moves)
+    outcome = ReactionMap(problem, settings).under(control).react(moves)
     gap = outcome.objectives[0] - (best.objectives or (np.nan,))[0]
-    return MeanPlan(best, planned, moves, outcome, problem.levels[0].sign * gap if outcome.feasible else None)
+    return MeanPlan(best, planned, moves, outcome, problem.players[0].sign * gap if outcome.feasible else None)

@@ -12,7 +12,7 @@ import sse_core
 from sse_core.analysis.risk.intervals import CONFIDENCE, Interval, binomial_interval
 from sse_core.analysis.risk.simulation import (
     Promise,
-    Trial,
+    Simulation,
     decision_of,
     here_and_now,
     in_sample,
@@ -26,9 +26,10 @@ from sse_core.model.control import Control
 from sse_core.model.errors import InputError, LimitError
 from sse_core.model.expression import names_in
 from sse_core.model.problem import Comparison, Problem
-from sse_core.model.result import FEASIBILITY_TOLERANCE, Result
+from sse_core.model.result import Result
 from sse_core.model.scenarios import Scenarios
 from sse_core.model.settings import Resolved
+from sse_core.model.tolerances import FEASIBILITY_TOLERANCE
 from sse_core.scenarios import draw, fresh
 
 FEWEST_ROWS = 20  # in a table that is to be split
@@ -56,6 +57,7 @@ class ConstraintEstimate(Estimate):
     required: float
     verdict: Verdict  # undecided while `required` lies within the limits
     level: int
+    player: int
     text: str
     line: int
 
@@ -74,18 +76,18 @@ class Validation:
 
 
 @dataclass(frozen=True, eq=False)
-class Exam:
+class OutOfSample:
     """One decision on the scenarios that it was solved on, and on others."""
 
     result: Result
-    seen: Trial
-    unseen: Trial
+    seen: Simulation
+    unseen: Simulation
 
     @property
     def held_out(self) -> bool:
         return self.seen.scenarios.origin == "table"
 
-    def first(self, count: int) -> Exam:
+    def first(self, count: int) -> OutOfSample:
         return replace(self, unseen=self.unseen.only(slice(count)))
 
 
@@ -107,7 +109,7 @@ def checked_count(count: object) -> int:
     return int(count)
 
 
-def examine(problem: Problem, result: Result, count: int, control: Control | None = None) -> Exam:
+def examine(problem: Problem, result: Result, count: int, control: Control | None = None) -> OutOfSample:
     count, settings = checked_count(count), result.settings
     if not problem.randoms:
         raise InputError("Nothing in the problem is random, so there are no fresh scenarios.", "Add a random line.")
@@ -124,7 +126,7 @@ def examine(problem: Problem, result: Result, count: int, control: Control | Non
         if result.x is None:
             cause = f"With {len(unseen):,} rows held out, no feasible point was found on the other {len(rest):,}."
             raise InputError(cause, "Another seed holds out other rows.")
-    return Exam(result, in_sample(problem, result), play(problem, result, unseen, control))
+    return OutOfSample(result, in_sample(problem, result), play(problem, result, unseen, control))
 
 
 def split_table(table: Scenarios, kept: int, seed: int) -> tuple[Scenarios, Scenarios]:
@@ -146,33 +148,33 @@ def equally_likely(scenarios: Scenarios) -> bool:
     return bool(np.ptp(scenarios.weights) <= 1e-9 * scenarios.weights[0])
 
 
-def summary(exam: Exam) -> Validation:
-    problem, settings = exam.seen.problem, exam.seen.settings
+def summary(tested: OutOfSample) -> Validation:
+    problem, settings = tested.seen.problem, tested.seen.settings
     objectives = tuple(
-        Estimate(exam.seen.objective(level), **asdict(exam.unseen.objective_interval(level)))
-        for level in range(len(problem.levels))
+        Estimate(tested.seen.objective(player), **asdict(tested.unseen.objective_interval(player)))
+        for player in range(len(problem.players))
     )
     constraints = (
-        *(reliability(exam, promise) for promise in promises(problem, settings)),
-        *(_slack(exam, level, item) for level, item in _on_moments(problem, settings)),
+        *(reliability(tested, promise) for promise in promises(problem, settings)),
+        *(_slack(tested, player, item) for player, item in _on_moments(problem, settings)),
     )
     return Validation(
-        source="held-out" if exam.held_out else "fresh",
-        count=len(exam.unseen),
-        solved_on=len(exam.seen),
-        x=here_and_now(decision_of(exam.result)),
+        source="held-out" if tested.held_out else "fresh",
+        count=len(tested.unseen),
+        solved_on=len(tested.seen),
+        x=here_and_now(decision_of(tested.result)),
         objectives=objectives,
         constraints=constraints,
-        no_recourse=int(exam.unseen.stuck.sum()),
-        notes=_notes(exam, objectives),
+        no_recourse=int(tested.unseen.stuck.sum()),
+        notes=_notes(tested, objectives),
     )
 
 
-def reliability(exam: Exam, promise: Promise) -> ConstraintEstimate:
+def reliability(tested: OutOfSample, promise: Promise) -> ConstraintEstimate:
     item, required = promise.constraint, promise.probability
-    found = binomial_interval(int(exam.unseen.holds(item).sum()), len(exam.unseen))
+    found = binomial_interval(int(tested.unseen.holds(item).sum()), len(tested.unseen))
     verdict: Verdict = "broken" if found.high < required else "kept" if found.low >= required else "undecided"
-    before = exam.seen.reliability(item)
+    before = tested.seen.reliability(item)
     return ConstraintEstimate(
         before,
         found.value,
@@ -181,7 +183,8 @@ def reliability(exam: Exam, promise: Promise) -> ConstraintEstimate:
         "reliability",
         required,
         verdict,
-        promise.level,
+        tested.seen.problem.level_of(promise.player),
+        promise.player,
         item.text,
         item.line,
     )
@@ -193,14 +196,14 @@ def _on_moments(problem: Problem, settings: Resolved) -> list[tuple[int, Compari
     promised = [promise.constraint for promise in promises(problem, settings)]
     return [
         (index, item)
-        for index, level in enumerate(problem.levels)
-        for item in level.constraints
+        for index, player in enumerate(problem.players)
+        for item in player.constraints
         if isinstance(item, Comparison) and item not in promised and randoms & names_in(item.excess, lets)
     ]
 
 
-def _slack(exam: Exam, level: int, item: Comparison) -> ConstraintEstimate:
-    excess = exam.unseen.interval(item.excess)
+def _slack(tested: OutOfSample, player: int, item: Comparison) -> ConstraintEstimate:
+    excess = tested.unseen.interval(item.excess)
     found = Interval(0.0 - excess.value, 0.0 - excess.high, 0.0 - excess.low)
     margin, equality = FEASIBILITY_TOLERANCE, item.relation == "="
     verdict: Verdict = "undecided"
@@ -208,40 +211,41 @@ def _slack(exam: Exam, level: int, item: Comparison) -> ConstraintEstimate:
         verdict = "broken"
     elif found.low >= -margin and (not equality or found.high <= margin):
         verdict = "kept"
-    before = float(exam.seen.slack(item)[0])
+    before, level = float(tested.seen.slack(item)[0]), tested.seen.problem.level_of(player)
     return ConstraintEstimate(
-        before, found.value, found.low, found.high, "slack", 0.0, verdict, level, item.text, item.line
+        before, found.value, found.low, found.high, "slack", 0.0, verdict, level, player, item.text, item.line
     )
 
 
-def _notes(exam: Exam, objectives: tuple[Estimate, ...]) -> tuple[str, ...]:
-    count, stuck, notes = len(exam.unseen), int(exam.unseen.stuck.sum()), []
-    if exam.held_out:
+def _notes(tested: OutOfSample, objectives: tuple[Estimate, ...]) -> tuple[str, ...]:
+    count, stuck, notes = len(tested.unseen), int(tested.unseen.stuck.sum()), []
+    if tested.held_out:
         notes.append(
             f"A table has no fresh scenarios, so {count:,} of its rows were held out and the problem was solved again "
-            f"on the other {len(exam.seen):,}. These figures are for that decision."
+            f"on the other {len(tested.seen):,}. These figures are for that decision."
         )
-    if exam.seen.scenarios.origin == "enumerated":
+    if tested.seen.scenarios.origin == "enumerated":
         notes.append("The solver saw every scenario with its exact weight, so the in-sample figures are the true ones.")
     if stuck:
         notes.append(
             f"In {stuck:,} of the {count:,} scenarios no feasible recourse was found. They count as failures of every "
             "constraint on recourse, and the objectives leave them out."
         )
-    for level, estimate in zip(exam.seen.problem.levels, objectives, strict=True):
+    for player, estimate in zip(tested.seen.problem.players, objectives, strict=True):
         if math.isnan(estimate.value) and stuck < count:
-            notes.append(f"The objective of {level.name} is undefined in some of the new scenarios.")
+            notes.append(f"The objective of {player.name} is undefined in some of the new scenarios.")
     if count < _ENOUGH and any(estimate.low < estimate.high for estimate in objectives):
         notes.append("With so few scenarios, the interval of a skewed objective may be too narrow.")
-    if exam.result.status != "verified":
+    if tested.result.status != "verified":
         notes.append("The decision is unverified: a follower may have a better reaction than the one tried here.")
     return tuple(notes)
 
 
 def validation_to_dict(validation: Validation) -> dict[str, Any]:
-    """Strict JSON data: a number that is not finite becomes null."""
+    """Strict JSON data: a number that is not finite becomes null. The format knows levels, not players."""
 
     def strict(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        return {key: None if isinstance(item, float) and not math.isfinite(item) else item for key, item in pairs}
+        kept = ((key, item) for key, item in pairs if key != "player")
+        return {key: None if isinstance(item, float) and not math.isfinite(item) else item for key, item in kept}
 
     return asdict(validation, dict_factory=strict)

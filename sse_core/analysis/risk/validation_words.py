@@ -56,8 +56,8 @@ def promise_sentence(estimate: ConstraintEstimate) -> str:
 
 def objective_table(problem: Problem, validation: Validation) -> tuple[list[str], list[list[str]]]:
     rows = [
-        [level.name, level.sense, *(format_number(v, _digits(it)) for v in (it.in_sample, it.value)), limits_text(it)]
-        for level, it in zip(problem.levels, validation.objectives, strict=True)
+        [player.name, player.sense, *(format_number(v, _digits(it)) for v in (it.in_sample, it.value)), limits_text(it)]
+        for player, it in zip(problem.players, validation.objectives, strict=True)
     ]
     return ["Level", "Objective", "In sample", validation.source.capitalize(), "95% interval"], rows
 
@@ -69,7 +69,7 @@ def constraint_table(problem: Problem, validation: Validation) -> tuple[list[str
             cells = [percent(it.required), percent(it.in_sample), percent(it.value)]
         else:
             cells = [f"slack {format_number(number, 4)}" for number in (it.required, it.in_sample, it.value)]
-        rows.append([problem.levels[it.level].name, it.text, *cells, limits_text(it), verdict_word(it)])
+        rows.append([problem.players[it.player].name, it.text, *cells, limits_text(it), verdict_word(it)])
     return [
         "Level",
         "Constraint",

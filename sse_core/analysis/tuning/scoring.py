@@ -9,14 +9,15 @@ from typing import Literal
 
 import sse_core
 from sse_core.analysis.risk.simulation import here_and_now, in_sample, play, recourse_names
-from sse_core.analysis.risk.validation import Exam, summary
+from sse_core.analysis.risk.validation import OutOfSample, summary
 from sse_core.analysis.tuning.sweep import basis
 from sse_core.model.control import Control
 from sse_core.model.errors import InputError, LimitError
 from sse_core.model.problem import Problem
-from sse_core.model.result import REGRET_TOLERANCE, Result, Status, Stopped
+from sse_core.model.result import Result, Status, Stopped
 from sse_core.model.scenarios import Scenarios
 from sse_core.model.settings import Resolved, Settings
+from sse_core.model.tolerances import REGRET_TOLERANCE
 from sse_core.scenarios import fresh
 
 _FRESH, _FRESH_WITH_RECOURSE = 10_000, 500  # adaptive recourse is a game of its own in every scenario
@@ -75,7 +76,7 @@ def score(problem: Problem, settings: Settings, control: Control | None = None) 
 
 def _regret(result: Result) -> float | None:
     assert result.objectives is not None
-    shares = [regret.gain / (1 + abs(result.objectives[regret.level])) for regret in result.regrets]
+    shares = [regret.gain / (1 + abs(result.objectives[regret.player])) for regret in result.regrets]
     checked = len(shares) == len(result.objectives) - 1 and all(map(math.isfinite, shares))
     return max(shares, default=0.0) if checked else None
 
@@ -83,16 +84,16 @@ def _regret(result: Result) -> float | None:
 def _against_proper_followers(problem: Problem, result: Result, found: Score, control: Control | None) -> Score:
     assert result.objectives is not None
     reported = result.objectives[0]
-    if len(problem.levels) == 1 or (result.status == "verified" and result.settings.method == "refined"):
+    if len(problem.players) == 1 or (result.status == "verified" and result.settings.method == "refined"):
         return replace(found, answered=reported)
     answered = _answered(problem, result, result.settings, control)
-    gain = math.inf if answered is None else problem.levels[0].sign * (answered - reported)
+    gain = math.inf if answered is None else problem.players[0].sign * (answered - reported)
     return replace(found, answered=answered, flattered=gain > REGRET_TOLERANCE * (1 + abs(reported)))
 
 
 def _on_fresh_scenarios(problem: Problem, result: Result, found: Score, control: Control | None) -> Score:
     scenarios = common_scenarios(problem, result.settings)
-    tried = summary(Exam(result, in_sample(problem, result), play(problem, result, scenarios, control)))
+    tried = summary(OutOfSample(result, in_sample(problem, result), play(problem, result, scenarios, control)))
     objectives = tuple(estimate.value for estimate in tried.objectives)
     misses = [item.required - item.value for item in tried.constraints]
     if not all(map(math.isfinite, (*objectives, *misses))):
@@ -104,13 +105,13 @@ def _on_fresh_scenarios(problem: Problem, result: Result, found: Score, control:
 
 def _answered(problem: Problem, result: Result, settings: Resolved, control: Control | None) -> float | None:
     """What the leader's move is worth when the followers are solved tightly; None if it is then infeasible."""
-    from sse_core.solvers.reactions import Game
+    from sse_core.solvers.reactions import ReactionMap
 
     assert result.x is not None
     waiting = recourse_names(problem) if settings.recourse == "adaptive" else set()
-    move = {it.name: result.x[it.name] for it in problem.levels[0].variables if it.name not in waiting}
+    move = {it.name: result.x[it.name] for it in problem.players[0].variables if it.name not in waiting}
     started = time.monotonic()
-    outcome = Game(problem, settings, control).react(move)
+    outcome = ReactionMap(problem, settings).under(control).react(move)
     if settings.time_limit and time.monotonic() - started >= settings.time_limit:
         raise LimitError(f"Solving the followers again is past the limit of {settings.time_limit:g} s.")
     return outcome.objectives[0] if outcome.feasible and math.isfinite(outcome.objectives[0]) else None

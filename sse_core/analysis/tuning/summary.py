@@ -174,7 +174,7 @@ def _known(sweep: Sweep, runs: Sequence[int], scores: Mapping[int, Score]) -> Ta
 
 def _best(sweep: Sweep, scores: Sequence[Score]) -> Target | None:
     """Moves are valued with the followers solved again, so that a flattered run cannot set the mark."""
-    sign = sweep.problem.levels[0].sign
+    sign = sweep.problem.players[0].sign
     verified = [score for score in scores if score.status == "verified" and not score.flattered]
     if values := [score.answered for score in verified if score.answered is not None]:
         return Target(sign * min(sign * value for value in values), "best verified result")

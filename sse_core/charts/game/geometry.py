@@ -8,14 +8,14 @@ import numpy as np
 
 from sse_core.analysis.game.curves import Curve, as_row
 from sse_core.analysis.game.geometry import Plane, Strip, Surface
-from sse_core.charts.marks import Trace, brief, broken, dots, line, span, variable_axis
-from sse_core.charts.style import BAD, INK, MUTED, Figure, escape, faded, figure, level_colour
+from sse_core.charts.marks import brief, broken, dots, line, span, variable_axis
+from sse_core.charts.style import BAD, INK, MUTED, Figure, Trace, escape, faded, figure, player_colour
 from sse_core.model.events import Axis
 from sse_core.model.problem import Problem
 from sse_core.model.result import Point
 from sse_core.model.scenarios import Floats
 
-_LEADER, _FOLLOWER, _BOTTOM = map(level_colour, range(3))
+_LEADER, _FOLLOWER, _BOTTOM = map(player_colour, range(3))
 _CONTOURS = 11
 _WALL = {"nticks": 5, "gridcolor": MUTED, "zeroline": False}  # WebGL loses a see-through grid on white
 
@@ -24,7 +24,7 @@ def plane_figure(problem: Problem, plane: Plane, optimum: Point | None, height: 
     traces = [
         *_area(plane.follower_region, MUTED, 0.1, "Follower's region", 0.5),
         *_area(plane.region, MUTED, 0.2, "Constraint region", 1),
-        *(_contours(problem, plane, level) for level in range(2)),
+        *(_contours(problem, plane, player) for player in range(2)),
         _inducible(plane.inducible),
         *reaction_traces(plane, "Reaction set"),
     ]
@@ -54,7 +54,7 @@ def plane_move(plane: Plane, point: Floats, feasible: bool) -> list[Trace]:
 
 
 def surface_figure(problem: Problem, surface: Surface, optimum: Point | None, height: int) -> Figure:
-    name = f"Replies of {escape(problem.levels[2].name)}"
+    name = f"Replies of {escape(problem.players[2].name)}"
     if len(surface.triangles):
         corners = dict(zip("ijk", surface.triangles.T.tolist(), strict=True))
         sheet = {"type": "mesh3d", **_xyz(surface.points), **corners, "color": _BOTTOM, "opacity": 0.55}
@@ -91,7 +91,7 @@ def surface_move(point: Floats, feasible: bool) -> list[Trace]:
 
 
 def _title(problem: Problem, axis: Axis) -> str:
-    return escape(f"{axis.name} ({problem.levels[axis.level].name})")
+    return escape(f"{axis.name} ({problem.players[axis.player].name})")
 
 
 def _area(strips: Sequence[Strip], colour: str, opacity: float, name: str, width: float) -> list[Trace]:
@@ -112,9 +112,9 @@ def _area(strips: Sequence[Strip], colour: str, opacity: float, name: str, width
     return [trace | quiet | {"legendgroup": name} for trace in traces]
 
 
-def _contours(problem: Problem, plane: Plane, level: int) -> Trace:
+def _contours(problem: Problem, plane: Plane, player: int) -> Trace:
     """Spaced evenly between the tenth and the ninetieth percentile, so that a steep corner does not take them all."""
-    heights = plane.objectives[level]
+    heights = plane.objectives[player]
     known = heights[np.isfinite(heights)]
     low, high = np.quantile(known, [0.1, 0.9]) if len(known) else (0.0, 0.0)
     spacing = {}
@@ -123,11 +123,11 @@ def _contours(problem: Problem, plane: Plane, level: int) -> Trace:
         size = next(digit * power for digit in (1, 2, 5, 10, 20) if digit * power * _CONTOURS >= high - low)
         first, last = max(known.min(), low - 3 * size), min(known.max(), high + 3 * size)
         spacing = {"start": float(np.ceil(first / size) * size), "end": float(last), "size": float(size)}
-    colour = level_colour(level)
+    colour = player_colour(player)
     return {
         "type": "contour",
         **dict(zip("xyz", map(brief, (*plane.grid, heights)), strict=True)),
-        "name": f"Contours of {escape(problem.levels[level].name)}",
+        "name": f"Contours of {escape(problem.players[player].name)}",
         "contours": {"coloring": "none", "showlabels": True, "labelfont": {"size": 10, "color": colour}, **spacing},
         "autocontour": not spacing,
         "line": {"color": faded(colour, 0.45), "width": 0.8},

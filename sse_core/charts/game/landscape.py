@@ -1,4 +1,4 @@
-"""A level's landscape with its choice, and the moves of whoever has taken its seat."""
+"""A player's landscape with its choice, and the moves of whoever has taken its seat."""
 
 from __future__ import annotations
 
@@ -7,23 +7,23 @@ from collections.abc import Sequence
 import numpy as np
 
 from sse_core.analysis.game.landscape import Landscape
-from sse_core.charts.marks import Trace, broken, dots, labelled, line, variable_axis
-from sse_core.charts.style import BAD, INK, MUTED, Figure, axis, escape, faded, figure, level_colour
+from sse_core.charts.marks import broken, dots, labelled, line, variable_axis
+from sse_core.charts.style import BAD, INK, MUTED, Figure, Trace, axis, escape, faded, figure, player_colour
 from sse_core.model.events import Axis
-from sse_core.model.problem import Level
+from sse_core.model.problem import Player
 from sse_core.model.scenarios import Floats
 from sse_core.report.words import format_number
 
 _DASHES = ("dot", "solid", "dash")
 
 
-def objective_title(level: Level) -> str:
-    return "Objective (higher is better)" if level.sense == "max" else "Objective (lower is better)"
+def objective_title(player: Player) -> str:
+    return "Objective (higher is better)" if player.sense == "max" else "Objective (lower is better)"
 
 
 def landscape_traces(view: Landscape, name: str = "", dash: str = "solid", width: float = 2.5) -> list[Trace]:
     """The line, and a dot for each feasible move that it cannot show because no other is joined to it."""
-    colour = level_colour(view.axis.level)
+    colour = player_colour(view.axis.player)
     alone = ~np.append(view.joined, False) & ~np.append(False, view.joined) & np.isfinite(view.values)
     if not view.joined.any():
         return [dots(view.moves, view.values, colour, name, 8 if dash == "solid" else 14, _symbol(dash))]
@@ -32,21 +32,21 @@ def landscape_traces(view: Landscape, name: str = "", dash: str = "solid", width
 
 
 def choice_dot(view: Landscape, name: str = "") -> Trace:
-    return dots(view.choice, view.value_of_choice, level_colour(view.axis.level), name, 14) | {"meta": "choice"}
+    return dots(view.choice, view.value_of_choice, player_colour(view.axis.player), name, 14) | {"meta": "choice"}
 
 
-def level_figure(level: Level, moving: Axis, views: Sequence[Landscape], height: int) -> Figure:
+def player_figure(player: Player, moving: Axis, views: Sequence[Landscape], height: int) -> Figure:
     """With no views yet, the empty axes."""
     traces = []
     for view, dash in zip(views, _DASHES if len(views) > 1 else ("solid",), strict=False):
         traces += [*landscape_traces(view, escape(view.scenario), dash), choice_dot(view)]
     if len(views) == 1 and not views[0].scenario:
         traces[-1] |= {"name": "its choice", "showlegend": True}
-    return _framed(traces, level, moving, views, height)
+    return _framed(traces, player, moving, views, height)
 
 
 def seat_figure(
-    level: Level,
+    player: Player,
     moving: Axis,
     moves: Floats,
     values: Floats,
@@ -55,7 +55,7 @@ def seat_figure(
     best: tuple[float, float] | None = None,
 ) -> Figure:
     """The last move is the current one. An infeasible move has no value, and is drawn along the bottom edge."""
-    colour, traces = level_colour(moving.level), []
+    colour, traces = player_colour(moving.player), []
     for view in revealed:
         name = "others at their best" if view.others_adjust else "others held" if len(revealed) > 1 else ""
         traces += landscape_traces(view, name, *(("dash", 1.5) if view.others_adjust else ("solid", 2.5)))
@@ -74,7 +74,7 @@ def seat_figure(
                 "top right",
             )
         )
-    drawn = _framed(traces, level, moving, [view for view in revealed if not view.others_adjust], height)
+    drawn = _framed(traces, player, moving, [view for view in revealed if not view.others_adjust], height)
     drawn["layout"]["yaxis2"] = {"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True}
     if len(moves):
         place = {"x0": float(moves[-1]), "x1": float(moves[-1]), "y0": 0, "y1": 1, "yref": "paper", "layer": "below"}
@@ -84,7 +84,7 @@ def seat_figure(
     return drawn
 
 
-def _framed(traces: list[Trace], level: Level, moving: Axis, views: Sequence[Landscape], height: int) -> Figure:
+def _framed(traces: list[Trace], player: Player, moving: Axis, views: Sequence[Landscape], height: int) -> Figure:
     shade = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "line": {"width": 0}, "layer": "below"}
     shade["fillcolor"] = faded(MUTED, 0.24 / max(1, len(views)))
     stretches = [stretch for view in views for stretch in view.infeasible_stretches()]
@@ -95,11 +95,11 @@ def _framed(traces: list[Trace], level: Level, moving: Axis, views: Sequence[Lan
         [*traces, dots([], [], MUTED)],  # without any trace on them, the axes would not be drawn
         height=height,
         xaxis=variable_axis(escape(moving.name), moving),
-        yaxis=axis(objective_title(level), showticklabels=has_values),
+        yaxis=axis(objective_title(player), showticklabels=has_values),
         shapes=[shade | {"x0": start, "x1": end} for start, end in stretches],
         annotations=[note | {"x": (start + end) / 2} for start, end in wide if len(views) == 1],
         showlegend=True,
-        uirevision=f"{moving.name} {moving.lower} {moving.upper} {level.name}",
+        uirevision=f"{moving.name} {moving.lower} {moving.upper} {player.name}",
     )
 
 

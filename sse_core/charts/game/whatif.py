@@ -7,21 +7,22 @@ from collections.abc import Sequence
 import numpy as np
 
 from sse_core.analysis.game.whatif import Arrangement, total
-from sse_core.charts.marks import brief, on_panel, panels
-from sse_core.charts.style import INK, MUTED, Figure, axis, escape, faded, level_colour
+from sse_core.charts.marks import brief
+from sse_core.charts.panels import on_panel, panels
+from sse_core.charts.style import INK, MUTED, Figure, axis, escape, faded, player_colour
 from sse_core.model.problem import Problem
 from sse_core.report.words import format_number
 
 
 def comparison_figure(problem: Problem, arrangements: Sequence[Arrangement], height: int) -> Figure:
     """A row of bars for each player. The first arrangement is the one that the others are measured against."""
-    names, count = [arrangement.name for arrangement in arrangements], len(problem.levels)
+    names, count = [arrangement.name for arrangement in arrangements], len(problem.players)
     table = np.full((len(names), count + 1), np.nan)
     for row, arrangement in zip(table, arrangements, strict=True):
         if arrangement.objectives:
             row[:] = *arrangement.objectives, total(problem, arrangement.objectives)
     table[np.abs(table) < 1e-7 * np.max(np.nan_to_num(np.abs(table)), initial=0)] = 0
-    rows = [(level.name, level.sense, level_colour(index)) for index, level in enumerate(problem.levels)]
+    rows = [(player.name, player.sense, player_colour(index)) for index, player in enumerate(problem.players)]
     traces, axes, titles, rules = [], [], [], []
     for panel, ((name, sense, colour), heights) in enumerate(
         zip([*rows, ("Total", "max", MUTED)], table.T, strict=True)

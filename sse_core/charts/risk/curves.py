@@ -12,19 +12,9 @@ from sse_core.analysis.risk.convergence import Repeat, optimism
 from sse_core.analysis.risk.frontier import FrontierPoint, stands_still
 from sse_core.analysis.risk.reliability_price import AlphaPlan, AlphaPoint, infeasible_ranges
 from sse_core.analysis.risk.simulation import Promise
-from sse_core.charts.risk.layout import (
-    DASHES,
-    PERCENT,
-    SYMBOLS,
-    Trace,
-    rows_height,
-    rule,
-    short,
-    stacked,
-    value_axis,
-    wrapped,
-)
-from sse_core.charts.style import INK, MUTED, Figure, axis, faded, figure, level_colour, values
+from sse_core.charts.panels import stacked
+from sse_core.charts.risk.layout import DASHES, PERCENT, SYMBOLS, rows_height, rule, short, value_axis, wrapped
+from sse_core.charts.style import INK, MUTED, Figure, Trace, axis, faded, figure, player_colour, values
 from sse_core.model.problem import Problem
 from sse_core.model.result import Result
 
@@ -94,25 +84,25 @@ def _heights(traces: list[Trace]) -> list[float]:
 
 
 def price_figure(plan: AlphaPlan, points: list[AlphaPoint], alpha: float | None) -> Figure:
-    """Each level's objective against α."""
+    """Each player's objective against α."""
     rows = []
-    for index, level in enumerate(plan.problem.levels):
+    for index, player in enumerate(plan.problem.players):
 
         def objective(point: AlphaPoint, index: int = index) -> float:
             return (point.result.objectives or ())[index]
 
-        traces = [_against_alpha(plan, points, objective, short(level.name), level_colour(index))]
-        title = f"{wrapped(level.name, 16)}<br>objective ({level.sense})"
-        rows.append((value_axis(title, _heights(traces), level_colour(index)), traces))
+        traces = [_against_alpha(plan, points, objective, short(player.name), player_colour(index))]
+        title = f"{wrapped(player.name, 16)}<br>objective ({player.sense})"
+        rows.append((value_axis(title, _heights(traces), player_colour(index)), traces))
     x, shapes = _alpha_frame(plan, points, alpha)
     return stacked(rows, x, rows_height(len(rows)), shapes=shapes, showlegend=False, uirevision=_titles(rows))
 
 
 def moves_figure(plan: AlphaPlan, points: list[AlphaPoint], alpha: float | None, weights: np.ndarray) -> Figure:
-    """Each level's moves against α; of recourse, the mean over the scenarios."""
+    """Each player's moves against α; of recourse, the mean over the scenarios."""
     rows = []
-    for index, level in enumerate(plan.problem.levels):
-        traces, variables = [], level.variables[:MOST_LINES]
+    for index, player in enumerate(plan.problem.players):
+        traces, variables = [], player.variables[:MOST_LINES]
         for style, variable in enumerate(variables):
 
             def move(point: AlphaPoint, name: str = variable.name) -> float:
@@ -120,10 +110,10 @@ def moves_figure(plan: AlphaPlan, points: list[AlphaPoint], alpha: float | None,
                 return float(weights @ value) if isinstance(value, list) else value
 
             name = short(f"mean {variable.name}" if variable.recourse else variable.name)
-            trace = _against_alpha(plan, points, move, name, level_colour(index), style)
+            trace = _against_alpha(plan, points, move, name, player_colour(index), style)
             traces.append({**trace, "showlegend": len(variables) > 1 or variable.recourse})
         title = wrapped(", ".join(variable.name for variable in variables), 16)
-        rows.append((value_axis(title, _heights(traces), level_colour(index)), traces))
+        rows.append((value_axis(title, _heights(traces), player_colour(index)), traces))
     x, shapes = _alpha_frame(plan, points, alpha)
     return stacked(rows, x, rows_height(len(rows)), shapes=shapes, uirevision=_titles(rows))
 
@@ -137,30 +127,32 @@ def bought_figure(plan: AlphaPlan, points: list[AlphaPoint], alpha: float | None
         def bought(point: AlphaPoint, index: int = index) -> float:
             return point.bought[index]
 
-        style = sum(other.level == promise.level for other in chances[:index])
-        name = short(plan.problem.levels[promise.level].name, 18) + (f", line {promise.constraint.line}" * (style > 0))
-        traces.append(_against_alpha(plan, points, bought, name, level_colour(promise.level), style))
+        style = sum(other.player == promise.player for other in chances[:index])
+        name = short(plan.problem.players[promise.player].name, 18) + (
+            f", line {promise.constraint.line}" * (style > 0)
+        )
+        traces.append(_against_alpha(plan, points, bought, name, player_colour(promise.player), style))
     x, shapes = _alpha_frame(plan, points, alpha)
     y = axis("Reliability on fresh scenarios", **PERCENT)
-    return figure(traces, height=rows_height(len(plan.problem.levels)), xaxis=x, yaxis=y, shapes=shapes)
+    return figure(traces, height=rows_height(len(plan.problem.players)), xaxis=x, yaxis=y, shapes=shapes)
 
 
 def _titles(rows: Sequence[tuple[dict[str, Any], list[Trace]]]) -> str:
     return "|".join(y["title"]["text"] for y, _ in rows)
 
 
-def frontier_figure(problem: Problem, level: int, points: list[FrontierPoint], now: FrontierPoint | None) -> Figure:
-    """A level's mean against its variance; or against γ₁, if it bears no risk at any."""
-    colour, player = level_colour(level), problem.levels[level]
+def frontier_figure(problem: Problem, player: int, points: list[FrontierPoint], now: FrontierPoint | None) -> Figure:
+    """A player's mean against its variance; or against γ₁, if it bears no risk at any."""
+    colour, owner = player_colour(player), problem.players[player]
     solved = sorted((point for point in points if point.means), key=lambda point: -point.gamma1)
     present = [now] if now and now.means else []
-    riskless = bool(solved) and all(point.variances[level] <= 1e-12 for point in solved)
+    riskless = bool(solved) and all(point.variances[player] <= 1e-12 for point in solved)
 
     def trace(chosen: list[FrontierPoint], **style: Any) -> Trace:
         return {
             "type": "scatter",
-            "x": values([point.gamma1 if riskless else point.variances[level] for point in chosen]),
-            "y": values([point.means[level] for point in chosen]),
+            "x": values([point.gamma1 if riskless else point.variances[player] for point in chosen]),
+            "y": values([point.means[player] for point in chosen]),
             "customdata": [point.gamma1 for point in chosen],
             "hovertemplate": "γ₁ = %{customdata}: mean %{y:.4g}"
             + ", variance %{x:.4g}" * (not riskless)
@@ -180,8 +172,8 @@ def frontier_figure(problem: Problem, level: int, points: list[FrontierPoint], n
         traces.append({**ends, "text": labels, "textposition": ["middle left", "middle right"]})
     across = [x for item in traces for x in item["x"] if x is not None]
     x = value_axis("Mean weight γ₁ (no variance at any)" if riskless else "Variance of the outcome", across)
-    y = value_axis(f"Mean for {short(player.name, 16)} ({player.sense})", _heights(traces), colour)
-    return figure(traces, height=230, xaxis=x, yaxis=y, showlegend=True, uirevision=f"{player.name}|{riskless}")
+    y = value_axis(f"Mean for {short(owner.name, 16)} ({owner.sense})", _heights(traces), colour)
+    return figure(traces, height=230, xaxis=x, yaxis=y, showlegend=True, uirevision=f"{owner.name}|{riskless}")
 
 
 def _against_n(
@@ -216,16 +208,16 @@ def _size_axis(sizes: Sequence[int]) -> dict[str, Any]:
     return axis("Scenarios solved on, n", type="log", tickvals=list(sizes), range=ends)
 
 
-def optimism_figure(problem: Problem, level: int, repeats: list[Repeat], sizes: Sequence[int]) -> Figure:
-    player, colour = problem.levels[level], level_colour(level)
-    traces = _against_n(repeats, sizes, lambda r: (r.objectives[level], r.fresh_objectives[level]), colour)
-    y = value_axis(f"Objective of {short(player.name)} ({player.sense})", _heights(traces), colour)
-    return figure(traces, xaxis=_size_axis(sizes), yaxis=y, uirevision=player.name)
+def optimism_figure(problem: Problem, player: int, repeats: list[Repeat], sizes: Sequence[int]) -> Figure:
+    owner, colour = problem.players[player], player_colour(player)
+    traces = _against_n(repeats, sizes, lambda r: (r.objectives[player], r.fresh_objectives[player]), colour)
+    y = value_axis(f"Objective of {short(owner.name)} ({owner.sense})", _heights(traces), colour)
+    return figure(traces, xaxis=_size_axis(sizes), yaxis=y, uirevision=owner.name)
 
 
-def flattery_figure(problem: Problem, level: int, repeats: list[Repeat], sizes: Sequence[int]) -> Figure:
+def flattery_figure(problem: Problem, player: int, repeats: list[Repeat], sizes: Sequence[int]) -> Figure:
     """How much better the objective looked in sample than on new scenarios: the mean, and its standard error."""
-    gaps, errors = np.array([optimism(problem, level, [r for r in repeats if r.n == n]) for n in sizes]).T
+    gaps, errors = np.array([optimism(problem, player, [r for r in repeats if r.n == n]) for n in sizes]).T
     trace = {
         "type": "scatter",
         "mode": "lines+markers",
@@ -233,17 +225,17 @@ def flattery_figure(problem: Problem, level: int, repeats: list[Repeat], sizes: 
         "x": list(sizes),
         "y": values(gaps),
         "error_y": {"array": values(errors), "thickness": 1},
-        "line": {"color": level_colour(level), "width": 2.5},
+        "line": {"color": player_colour(player), "width": 2.5},
         "hovertemplate": "%{y:.3g} at n = %{x}<extra></extra>",
     }
     y = value_axis("Looked better in sample by", [0, *(gaps - errors), *(gaps + errors)])
-    zero, name = [rule(y=0, colour=INK)], problem.levels[level].name
+    zero, name = [rule(y=0, colour=INK)], problem.players[player].name
     return figure([trace], xaxis=_size_axis(sizes), yaxis=y, shapes=zero, showlegend=True, uirevision=name)
 
 
 def shortfall_figure(promise: Promise, index: int, repeats: list[Repeat], sizes: Sequence[int]) -> Figure:
     """`index` is the promise's place among all."""
-    colour = level_colour(promise.level)
+    colour = player_colour(promise.player)
     traces = _against_n(repeats, sizes, lambda r: (r.reliabilities[index], r.fresh_reliabilities[index]), colour)
     y = {**value_axis("Reliability", [*_heights(traces), promise.probability]), **PERCENT}
     shapes = [rule(y=promise.probability, colour=INK)]

@@ -6,9 +6,8 @@ import textwrap
 from collections.abc import Sequence
 from typing import Any
 
-from sse_core.charts.style import MUTED, Figure, axis, base_layout, escape
+from sse_core.charts.style import MUTED, axis, escape
 
-Trace = dict[str, Any]
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x")
 PERCENT = {"tickformat": ".1~%", "hoverformat": ".2~%"}
@@ -26,21 +25,6 @@ def wrapped(text: str, width: int = 20) -> str:
 
 def rows_height(rows: int, least: int = 420) -> int:
     return max(least, 60 + 105 * rows)
-
-
-def stacked(
-    rows: Sequence[tuple[dict[str, Any], list[Trace]]], x: dict[str, Any], height: int, **options: Any
-) -> Figure:
-    """Plots above each other, each given as its y axis and its traces, that share the axis `x`."""
-    layout, data, count = base_layout(height=height, **options), [], len(rows)
-    gap = 22 / height
-    share = (1 - gap * (count - 1)) / count
-    for index, (y, traces) in enumerate(rows):
-        top, suffix = 1 - index * (share + gap), str(index + 1) if index else ""
-        layout[f"yaxis{suffix}"] = {**y, "domain": [max(0.0, top - share), top], "anchor": "x"}
-        data += [{**trace, "yaxis": f"y{suffix}"} for trace in traces]
-    layout["xaxis"] = {**x, "anchor": f"y{count}" if count > 1 else "y"}
-    return {"data": data, "layout": layout}
 
 
 def value_axis(title: str, numbers: Sequence[float], colour: str | None = None) -> dict[str, Any]:

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 
 from sse_core.analysis.risk.intervals import binomial_limits
-from sse_core.analysis.risk.simulation import Promise, Trial
-from sse_core.charts.risk.layout import PERCENT, Trace, rule, short
-from sse_core.charts.style import BAD, INK, MUTED, Figure, axis, faded, figure, level_colour, values
+from sse_core.analysis.risk.simulation import Promise, Simulation
+from sse_core.charts.risk.layout import PERCENT, rule, short
+from sse_core.charts.style import BAD, INK, MUTED, Figure, Trace, axis, faded, figure, player_colour, values
 from sse_core.model.scenarios import Flags, Floats
 
 MOST_DOTS = 1_500
 _HEIGHT = 320
 
 
-def slack_figure(promise: Promise, seen: Trial, unseen: Trial | None, new: str = "fresh") -> Figure:
+def slack_figure(promise: Promise, seen: Simulation, unseen: Simulation | None, new: str = "fresh") -> Figure:
     """The solver's scenarios on the left, in order of slack, and the latest new ones on the right, as drawn."""
     constraint = promise.constraint
     slack, held = seen.slack(constraint), seen.holds(constraint)
@@ -66,9 +66,9 @@ def _dots(numbers: np.ndarray, slack: Floats, held: Flags, xaxis: str) -> list[T
     ]
 
 
-def frequency_figure(promise: Promise, unseen: Trial, planned: int = 0, new: str = "fresh") -> Figure:
+def frequency_figure(promise: Promise, unseen: Simulation, planned: int = 0, new: str = "fresh") -> Figure:
     """The share of the new scenarios so far in which the constraint held. The axis has room for `planned`."""
-    colour, total = level_colour(promise.level), len(unseen)
+    colour, total = player_colour(promise.player), len(unseen)
     counts = np.unique(np.geomspace(1, total, 300).round().astype(int)) if total else np.zeros(0, int)
     held = np.cumsum(unseen.holds(promise.constraint))[counts - 1]
     shares, (low, high) = held / counts, binomial_limits(held, counts)
@@ -107,25 +107,27 @@ def frequency_figure(promise: Promise, unseen: Trial, planned: int = 0, new: str
     )
 
 
-def outcome_figure(level: int, seen: Trial, unseen: Trial | None, new: str = "fresh", height: int = 230) -> Figure:
-    """How a level's outcome is distributed: bars for the new scenarios, an outline for the solver's own."""
-    colour = level_colour(level)
-    trials = {f"The solver's {len(seen):,}": seen}
+def outcome_figure(
+    player: int, seen: Simulation, unseen: Simulation | None, new: str = "fresh", height: int = 230
+) -> Figure:
+    """How a player's outcome is distributed: bars for the new scenarios, an outline for the solver's own."""
+    colour = player_colour(player)
+    simulations = {f"The solver's {len(seen):,}": seen}
     if unseen is not None:
-        trials[f"{len(unseen):,} {new}"] = unseen
-    outcomes = [trial.outcomes(level) for trial in trials.values()]
+        simulations[f"{len(unseen):,} {new}"] = unseen
+    outcomes = [simulation.outcomes(player) for simulation in simulations.values()]
     centres, width = _bins(np.concatenate(outcomes))
     traces: list[Trace] = []
-    for (name, trial), numbers in zip(trials.items(), outcomes, strict=True):
+    for (name, simulation), numbers in zip(simulations.items(), outcomes, strict=True):
         defined = np.isfinite(numbers)
         nearest = np.searchsorted((centres[1:] + centres[:-1]) / 2, numbers[defined])
-        shares = np.bincount(nearest, trial.scenarios.weights[defined], len(centres))
+        shares = np.bincount(nearest, simulation.scenarios.weights[defined], len(centres))
         outline = {"color": "rgba(0,0,0,0)", "line": {"color": MUTED, "width": 1.5}}
         bars = {"type": "bar", "name": name, "x": values(centres[shares > 0]), "y": values(shares[shares > 0])}
-        marker = outline if trial is seen and unseen is not None else {"color": faded(colour, 0.75)}
+        marker = outline if simulation is seen and unseen is not None else {"color": faded(colour, 0.75)}
         traces.insert(0, {**bars, "width": width, "marker": marker, "hovertemplate": "%{y} at %{x:.4g}<extra></extra>"})
-    player, margin = seen.problem.levels[level], width * (2 if len(centres) > 1 else 15)
-    x = axis(f"Outcome for {short(player.name)} ({player.sense})", range=[centres[0] - margin, centres[-1] + margin])
+    owner, margin = seen.problem.players[player], width * (2 if len(centres) > 1 else 15)
+    x = axis(f"Outcome for {short(owner.name)} ({owner.sense})", range=[centres[0] - margin, centres[-1] + margin])
     x["title"]["font"] = {"color": colour}
     y = axis("Share of scenarios", **PERCENT)
     return figure(traces, height=height, xaxis=x, yaxis=y, barmode="overlay", showlegend=True, uirevision=centres[0])

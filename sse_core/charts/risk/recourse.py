@@ -6,9 +6,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from sse_core.analysis.risk.simulation import Trial
-from sse_core.charts.risk.layout import Trace, rows_height, short, stacked, value_axis, wrapped
-from sse_core.charts.style import Figure, axis, level_colour, values
+from sse_core.analysis.risk.simulation import Simulation
+from sse_core.charts.panels import stacked
+from sse_core.charts.risk.layout import rows_height, short, value_axis, wrapped
+from sse_core.charts.style import Figure, Trace, axis, player_colour, values
 from sse_core.model.problem import Problem
 
 MOST_ROWS = 8
@@ -20,16 +21,16 @@ _MARKERS = {
 }
 
 
-def recourse_figure(problem: Problem, trials: Mapping[str, Trial], random: str) -> Figure:
+def recourse_figure(problem: Problem, simulations: Mapping[str, Simulation], random: str) -> Figure:
     """A row for each recourse variable, against one random variable, with a trace for each mode in `trials`."""
-    variables = [(i, v.name) for i, level in enumerate(problem.levels) for v in level.variables if v.recourse]
+    variables = [(i, v.name) for i, player in enumerate(problem.players) for v in player.variables if v.recourse]
     rows = []
-    for row, (level, name) in enumerate(variables[:MOST_ROWS]):
-        colour, heights = level_colour(level), []
+    for row, (player, name) in enumerate(variables[:MOST_ROWS]):
+        colour, heights = player_colour(player), []
         traces: list[Trace] = []
-        for mode, trial in trials.items():
-            across = trial.scenarios.columns()[random][:MOST_DOTS]
-            order, moves = np.argsort(across), np.broadcast_to(trial.x[name], len(trial))[:MOST_DOTS]
+        for mode, simulation in simulations.items():
+            across = simulation.scenarios.columns()[random][:MOST_DOTS]
+            order, moves = np.argsort(across), np.broadcast_to(simulation.x[name], len(simulation))[:MOST_DOTS]
             heights += moves.tolist()
             # With several random variables, a line would suggest that the move depends on this one alone.
             joined = mode == "shared" or (mode == "adaptive" and len(problem.randoms) == 1)
@@ -56,7 +57,7 @@ def recourse_figure(problem: Problem, trials: Mapping[str, Trial], random: str) 
                 }
             )
         rows.append(
-            (value_axis(f"{short(name, 16)}<br>{wrapped(problem.levels[level].name, 16)}", heights, colour), traces)
+            (value_axis(f"{short(name, 16)}<br>{wrapped(problem.players[player].name, 16)}", heights, colour), traces)
         )
     x = axis(f"Scenario: {short(random)}")
     return stacked(rows, x, rows_height(len(rows)), showlegend=True, uirevision=f"{random}|{variables}")

@@ -45,6 +45,7 @@ function draw(element, figure) {
       .replaceAll(`"${COLOURS.INK}"`, JSON.stringify(theme.ink))
       .replaceAll(`"${COLOURS.PAPER}"`, JSON.stringify(theme.paper)),
   );
+  stackPanels(layout, height);
   const filled = { uirevision: "kept", template: template(theme), ...layout, width, height };
   if (matchMedia("(pointer: coarse)").matches && !filled.scene) filled.dragmode = false; // a finger scrolls the page
   const buttons = filled.scene ? ["resetCameraDefault3d"] : ["zoom2d", "pan2d", "resetScale2d"];

@@ -1,13 +1,13 @@
-// The three figures of a run, as they stood after one round. Each has a row for every level, leader first.
+// The three figures of a run, as they stood after one round. Each has a row for every player, leader first.
 // `scene` is { header, frames, at, previous, choice, logError, revision }; record.py writes the header and the frames.
 
 const EARLIER_POINTS = 1200; // drawn in one panel; more would slow the playback
 const SYMBOLS = ["dot", "diamond", "square", "triangle"];
 
-// A level's axes, as indices into the header's. Its samples have one column for each that is not averaged.
-const axesOf = (header, level) => [...header.axes.keys()].filter((axis) => header.axes[axis].level === level);
-const sampledAxes = (header, level) => axesOf(header, level).filter((axis) => !header.axes[axis].averaged);
-const shownAxes = ({ header, choice }, level) => choice[level] ?? sampledAxes(header, level).slice(0, 2);
+// A player's axes, as indices into the header's. Its samples have one column for each that is not averaged.
+const axesOf = (header, player) => [...header.axes.keys()].filter((axis) => header.axes[axis].player === player);
+const sampledAxes = (header, player) => axesOf(header, player).filter((axis) => !header.axes[axis].averaged);
+const shownAxes = ({ header, choice }, player) => choice[player] ?? sampledAxes(header, player).slice(0, 2);
 // With room for closing in, so that the axis seldom has to grow during a run.
 const lastRound = ({ header, frames }) => Math.ceil(Math.max(header.rho + 3, frames.at(-1).number) / 5) * 5;
 
@@ -37,13 +37,14 @@ function decades(numbers) {
 
 class Rows {
   constructor(scene, name, sharedX) {
-    const wanted = scene.header.levels.map((_, level) => (shownAxes(scene, level).length > 1 ? 165 : 105));
+    const wanted = scene.header.players.map((_, player) => (shownAxes(scene, player).length > 1 ? 165 : 105));
     const total = wanted.reduce((a, b) => a + b);
-    this.height = Math.max(total, wanted.length > 2 ? 335 : 280);
-    this.heights = wanted.map((height) => (height * this.height) / total);
-    Object.assign(this, { scene, sharedX, data: [], marks: [] });
+    const labelled = wanted.map((_, player) => !sharedX || player === wanted.length - 1);
+    const panels = wanted.map((weight, player) => ({ weight, above: 19, below: labelled[player] ? 35 : 8 }));
+    Object.assign(this, { scene, sharedX, labelled, data: [], marks: [] });
     this.layout = {
-      height: this.height,
+      height: Math.max(total, wanted.length > 2 ? 335 : 280),
+      meta: { stack: { panels } },
       margin: { l: 50, r: 8, t: 0, b: 0 },
       showlegend: false,
       hovermode: false,
@@ -52,35 +53,29 @@ class Rows {
     };
   }
 
-  // Adds a level's panel, and returns a function that draws points in it.
-  panel(level, x, y, note = "") {
-    const id = level ? level + 1 : "";
-    const labelled = !this.sharedX || level === this.heights.length - 1;
-    const top = this.heights.slice(0, level).reduce((a, b) => a + b, 0);
-    const domain = [top + this.heights[level] - (labelled ? 35 : 8), top + 19].map((pixel) => 1 - pixel / this.height);
+  // Adds a player's panel, and returns a function that draws points in it.
+  panel(player, x, y, note = "") {
+    const [id, labelled] = [panelSuffix(player), this.labelled[player]];
     const common = { zeroline: false, exponentformat: "e", ...(x.hidden && { visible: false }) };
     this.layout[`xaxis${id}`] = {
       ...common,
-      anchor: `y${id}`,
       title: { text: labelled ? x.title : "", standoff: 1 },
       showticklabels: labelled,
       showline: true,
       showgrid: false,
-      ...(this.sharedX && level && { matches: "x" }),
+      ...(this.sharedX && player && { matches: "x" }),
     };
     this.layout[`yaxis${id}`] = {
       ...common,
-      anchor: `x${id}`,
-      domain,
       title: { text: y.title, standoff: 3 },
       nticks: 4,
       ...y.options,
     };
-    const { label, colour } = this.scene.header.levels[level];
+    const { label, colour } = this.scene.header.players[player];
     this.layout.annotations.push({
       text: `<b>${label}</b>${note && "  " + note}`,
       font: { color: colour, size: 12 },
-      ...{ xref: "paper", yref: "paper", x: 0, y: domain[1], xanchor: "left", yanchor: "bottom", showarrow: false },
+      ...{ xref: "paper", yref: `y${id} domain`, x: 0, y: 1, xanchor: "left", yanchor: "bottom", showarrow: false },
     });
     // Unseen corners hold the axes still. A range in the layout would do so too, but undo the zoom when it changed.
     const unseen = { mode: "markers", marker: { size: 6, opacity: 0 }, hoverinfo: "skip" };
@@ -88,7 +83,7 @@ class Rows {
     return (name, points, look) =>
       this.marks.push({
         name,
-        level,
+        panel: player,
         x: points.map((point) => point[0]),
         y: points.map((point) => point[1]),
         titles: [x.title, y.title],
@@ -111,18 +106,18 @@ function samplesFigure(scene) {
   const { header, frames, at } = scene;
   const rows = new Rows(scene, "samples", false);
   const now = frames[at];
-  header.levels.forEach(({ colour }, level) => {
-    const shown = shownAxes(scene, level);
+  header.players.forEach(({ colour }, player) => {
+    const shown = shownAxes(scene, player);
     if (!shown.length) {
-      rows.panel(level, { range: [0, 1], hidden: true }, { range: [0, 1] }, "moves once the scenario is known");
+      rows.panel(player, { range: [0, 1], hidden: true }, { range: [0, 1] }, "moves once the scenario is known");
       return;
     }
     const [across, up] = shown.map((axis) => header.axes[axis]);
-    const columns = shown.map((axis) => sampledAxes(header, level).indexOf(axis));
+    const columns = shown.map((axis) => sampledAxes(header, player).indexOf(axis));
     const place = (point, frame) => [point[columns[0]], up ? point[columns[1]] : frame.number];
     const x = { title: across.name, range: across.range };
     const y = { title: up?.name ?? "round", range: up?.range ?? [0, lastRound(scene)], options: { showgrid: false } };
-    const add = rows.panel(level, x, y);
+    const add = rows.panel(player, x, y);
 
     const inside = ({ edges, range }) => edges.map((edge) => Math.min(Math.max(edge, range[0]), range[1]));
     const walls = inside(across).map((edge) => y.range.map((end) => [edge, end]));
@@ -132,18 +127,18 @@ function samplesFigure(scene) {
 
     const representatives = (some, feasible) =>
       some.flatMap((frame) => {
-        const samples = frame.samples[level];
+        const samples = frame.samples[player];
         return samples.x.filter((_, row) => samples.feasible[row] === feasible).map((point) => place(point, frame));
       });
-    const landed = (some) => some.flatMap((frame) => (frame.samples[level].swarm.at(-1) ?? []).map((point) => place(point, frame)));
+    const landed = (some) => some.flatMap((frame) => (frame.samples[player].swarm.at(-1) ?? []).map((point) => place(point, frame)));
     const earlier = frames.slice(0, at);
     add("earlier sample", spread(representatives(earlier, 1)), dots(colour, 3.5, 0.45));
     add("earlier infeasible", spread(representatives(earlier, 0), 600), dots(colour, 3.5, 0.3, "ring"));
     add("earlier particle", spread(landed(earlier), 100), dots(COLOURS.INK, 4, 0.3, "cross"));
-    const flight = now.samples[level].swarm;
+    const flight = now.samples[player].swarm;
     const paths = (flight[0] ?? []).map((_, particle) => flight.map((step) => place(step[particle], now)));
     add("flight", apart(paths), line(COLOURS.INK, 1, 0.3, SILENT));
-    const size = boldSize(now.samples[level].x);
+    const size = boldSize(now.samples[player].x);
     add("sample", representatives([now], 1), dots(colour, size));
     add("infeasible", representatives([now], 0), dots(colour, size - 1, 1, "ring"));
     add("particle", landed([now]), dots(COLOURS.INK, 6, 1, "cross"));
@@ -178,8 +173,8 @@ function reactionsFigure(scene) {
     add("move", points(now), { ...dots(colour, boldSize(now), 1, symbol), titles });
     add("best", points(best), { ...STAR, titles });
   };
-  header.levels.forEach(({ colour, sense }, level) => {
-    if (level === 0) {
+  header.players.forEach(({ colour, sense }, player) => {
+    if (player === 0) {
       const range = extent([...moves(frames), ...before].map((move) => move.F[0]));
       // Infeasible moves have no objective to speak of, so they lie along the bad edge.
       const bad = sense === "min" ? 1 : 0;
@@ -190,12 +185,12 @@ function reactionsFigure(scene) {
       series(add, colour, (move) => move.F[0], "dot", "F1");
       return;
     }
-    const averaged = axesOf(header, level).filter((axis) => header.axes[axis].averaged);
-    const shown = [...new Set([...shownAxes(scene, level), ...averaged])].slice(0, SYMBOLS.length);
+    const averaged = axesOf(header, player).filter((axis) => header.axes[axis].averaged);
+    const shown = [...new Set([...shownAxes(scene, player), ...averaged])].slice(0, SYMBOLS.length);
     const names = shown.map((axis) => header.axes[axis].name);
     const key = shown.length > 1 ? names.map((name, index) => `${"●◆■▲"[index]} ${name}`).join("  ") : "";
     const y = { title: names.join(", "), range: extent(shown.flatMap((axis) => header.axes[axis].range)) };
-    const add = rows.panel(level, x, y, `answers ${key}`);
+    const add = rows.panel(player, x, y, `answers ${key}`);
     const inVain = shown.flatMap((axis) => refused.filter((move) => move.answered).map(({ x }) => [x[across], x[axis]]));
     add("infeasible for the leader", inVain, dots(colour, 5, 0.45, "ring"));
     shown.forEach((axis, index) => series(add, colour, (move) => move.x[axis], SYMBOLS[index], names[index]));
@@ -207,17 +202,17 @@ function historiesFigure(scene) {
   const { header, frames, at, previous, logError } = scene;
   const rows = new Rows(scene, `histories ${logError}`, true);
   const x = { title: "round", range: [0, Math.max(lastRound(scene), previous ? lastRound(previous) : 0)] };
-  header.levels.forEach(({ colour, known, published }, level) => {
-    const target = known ?? frames.at(-1).best?.F[level] ?? null;
+  header.players.forEach(({ colour, known, published }, player) => {
+    const target = known ?? frames.at(-1).best?.F[player] ?? null;
     const error = (value) => Math.max(Math.abs(value - target) / Math.max(1, Math.abs(target)), 1e-12);
     const shown = (value) => (value == null || (logError && target === null) ? null : logError ? error(value) : value);
-    const course = (some, kind) => some.map((frame) => [frame.number, shown(frame[kind]?.F[level])]);
+    const course = (some, kind) => some.map((frame) => [frame.number, shown(frame[kind]?.F[player])]);
     const before = course(previous?.frames ?? [], "best");
     const all = [...course(frames, "roundBest"), ...course(frames, "best"), ...before].map((point) => point[1]);
     const y = logError
       ? { title: "error", range: decades([...all, 1]), options: { type: "log" } }
-      : { title: `F${level + 1}`, range: extent([...all, known, published]), options: { type: "linear" } };
-    const add = rows.panel(level, x, y, logError ? `against ${known === null ? "this run's last" : "the known"} value` : "");
+      : { title: `F${player + 1}`, range: extent([...all, known, published]), options: { type: "linear" } };
+    const add = rows.panel(player, x, y, logError ? `against ${known === null ? "this run's last" : "the known"} value` : "");
     const flat = (value) => (value === null ? [] : x.range.map((end) => [end, value]));
     add("published", flat(shown(published)), line(COLOURS.MUTED, 1.5, 1, { dash: "2 3" }));
     add("known", flat(logError ? null : known), line(COLOURS.INK, 1, 1, { dash: "7 5" }));

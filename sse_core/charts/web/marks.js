@@ -1,7 +1,7 @@
 // Draws a figure's moving marks over the axes that Plotly drew. Plotly needs some 80 ms to redraw a chart's points,
 // too long for playback; one SVG path for each kind of mark takes about a millisecond.
 //
-// A mark is { name, level, x, y, colour, opacity } with either { symbol, size } or { width, dash, steps } for a line.
+// A mark is { name, panel, x, y, colour, opacity } with either { symbol, size } or { width, dash, steps } for a line.
 // `titles` names the axes for the tooltip; a mark without them has none.
 
 const STAR_POINTS = Array.from({ length: 10 }, (_, corner) => {
@@ -17,7 +17,7 @@ const POLYGONS = {
 const HOVER_PIXELS = 12;
 
 const pixel = (value) => Math.round(Math.min(Math.max(value, -1e6), 1e6) * 10) / 10;
-const panelOf = (element, level) => element._fullLayout?._plots[level ? `x${level + 1}y${level + 1}` : "xy"];
+const panelOf = (element, panel) => element._fullLayout?._plots[`x${panelSuffix(panel)}y${panelSuffix(panel)}`];
 
 function svgNode(tag, attributes) {
   const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
@@ -53,7 +53,7 @@ function paint(element) {
   if (!element.overlay) return;
   const panels = new Map();
   for (const mark of element.marks) {
-    const panel = panelOf(element, mark.level);
+    const panel = panelOf(element, mark.panel);
     if (!panel || !mark.x.length) continue;
     const { xaxis, yaxis } = panel;
     // A nested svg clips to its panel.
@@ -99,7 +99,7 @@ function explain(element, event) {
   const [across, down] = [event.clientX - left, event.clientY - top];
   let nearest = { distance: HOVER_PIXELS };
   for (const mark of element.marks) {
-    const panel = panelOf(element, mark.level);
+    const panel = panelOf(element, mark.panel);
     if (!panel || !mark.titles) continue;
     const [x, y] = [across - panel.xaxis._offset, down - panel.yaxis._offset];
     if (y < 0 || y > panel.yaxis._length) continue;

@@ -2,155 +2,165 @@
 
 from __future__ import annotations
 
+import numpy as np
+
+from sse_core.search import tolerances as tol
 from sse_core.search.compiled import records
 from sse_core.search.compiled.integers import search_count, search_lattice
 from sse_core.search.compiled.interpreter import run
 from sse_core.search.compiled.line import search_line
-from sse_core.search.compiled.multistart import descend_and_offer, search_box, settle_flat
-from sse_core.search.compiled.native import compiled, exists, tail
+from sse_core.search.compiled.multistart import descend_and_offer, search_from_many_starts, settle_flat
+from sse_core.search.compiled.native import compiled, exists, row_of, tail
 from sse_core.search.compiled.probe import copy, forget_best, load, probe, save, solve, stopped, try_point
-from sse_core.search.compiled.records import UNDEFINED, Machine, Stage
+from sse_core.search.compiled.records import POINT, UNDEFINED, Stage, Workspace
 from sse_core.search.compiled.slopes import locate
 from sse_core.search.compiled.swarm import fly, search_cells
 
+HEARINGS = 3  # rounds in which the judges hear tied parts in turn, since one's choice can change another's
+SEARCH_WORK = 20  # of starting a search, beyond its prelude's
+
+
+def allocate(stage: Stage) -> None:
+    stage.key_values = np.zeros(stage.tie_key_count)
+
 
 @compiled
-def _solve_parts(m: Machine, s: Stage) -> None:
+def _solve_parts(w: Workspace, s: Stage) -> None:
     """The parts are independent for their own level, but not for the judges, who hear them in turn."""
     violation, tied, flat, part = 0.0, 0, 0, s.parts
-    m.judging = 0
+    w.judging = 0
     while exists(part):
-        m.tied = m.flat = 0
-        violation += solve(m, part)
-        part.contested, tied, flat, part = m.tied, tied + m.tied, flat + m.flat, part.sibling
-    m.judging = 1
-    for _ in range(0 if violation > 0 else min(tied, 3)):
+        w.tied = w.flat = 0
+        violation += solve(w, part)
+        part.contested, tied, flat, part = w.tied, tied + w.tied, flat + w.flat, part.sibling
+    w.judging = 1
+    for _ in range(0 if violation > 0 else min(tied, HEARINGS)):
         changed, part = False, s.parts
-        save(m, s, s.best)
+        save(w, s, s.best)
         while exists(part):
             if part.contested:
-                solve(m, part)
+                solve(w, part)
             part = part.sibling
         for index in range(s.owned_count):
-            changed = changed or s.best[index] != m.memory.registers[s.owned[index]]
+            changed = changed or s.best[index] != w.memory.registers[s.owned[index]]
         if not changed:
             break
     if flat > 1 and violation == 0 and exists(s.joint):
         joint = s.joint
-        joint.random = m.seed
-        run(m.memory, joint.prelude)
+        joint.random = w.seed
+        run(w.memory, joint.prelude)
         forget_best(joint)
-        if try_point(m, joint) == 0:
-            settle_flat(m, joint)
-            load(m, joint, joint.best)
-    m.tied = min(tied, 1)
-    save(m, s, s.best)
+        if try_point(w, joint) == 0:
+            settle_flat(w, joint)
+            load(w, joint, joint.best)
+    w.tied = min(tied, 1)
+    save(w, s, s.best)
     s.best_violation = min(violation, UNDEFINED)
 
 
 @compiled
-def _play_scenarios(m: Machine, s: Stage) -> None:
+def _play_scenarios(w: Workspace, s: Stage) -> None:
     """One game of recourse for each scenario. The adaptive slots are left holding the means."""
-    registers, violation = m.memory.registers, 0.0
-    for index in range(m.column_count):
+    registers, violation = w.memory.registers, 0.0
+    for index in range(w.column_count):
         s.best[index] = 0.0
-    for scenario in range(m.memory.scenarios):
-        if stopped(m):
+    for scenario in range(w.memory.scenarios):
+        if stopped(w):
             break
-        copy(tail(registers, m.slot_count), tail(m.scenario_values, scenario * m.random_count), m.random_count)
-        violation = max(violation, solve(m, s.below))
-        for index in range(m.column_count):
-            registers[m.columns[index] + scenario] = registers[s.owned[index]]
-            s.best[index] += m.memory.weights[scenario] * registers[s.owned[index]]
+        copy(tail(registers, w.slot_count), row_of(w.scenario_values, scenario, w.random_count), w.random_count)
+        violation = max(violation, solve(w, s.below))
+        for index in range(w.column_count):
+            registers[w.columns[index] + scenario] = registers[s.owned[index]]
+            s.best[index] += w.memory.weights[scenario] * registers[s.owned[index]]
     s.best_violation = violation
 
 
 @compiled
-def _remembers(m: Machine, s: Stage) -> bool:
+def _remembers(w: Workspace, s: Stage) -> bool:
     """Whether nothing that the stage's last answer depended on has moved since."""
-    if s.epoch != m.epoch or (s.tied and s.remembered_judging != m.judging):
+    if s.epoch != w.epoch or (s.tied and s.remembered_judging != w.judging):
         return False
     for index in range(s.tie_key_count if s.tied else s.key_count):
-        if s.key_values[index] != m.memory.registers[s.keys[index]]:
+        if s.key_values[index] != w.memory.registers[s.keys[index]]:
             return False
     return True
 
 
 @compiled
-def _search(m: Machine, s: Stage) -> None:
-    s.random = m.seed + s.owned_count
+def _search(w: Workspace, s: Stage) -> None:
+    s.random = w.seed + s.owned_count
     forget_best(s)
     if exists(s.prelude):
-        run(m.memory, s.prelude)
-        m.work += 20 + s.prelude.cost
+        run(w.memory, s.prelude)
+        w.work += SEARCH_WORK + s.prelude.cost
     if s.kind == records.LINE:
-        search_line(m, s)
+        search_line(w, s)
     elif s.kind == records.COUNT:
-        search_count(m, s)
+        search_count(w, s)
     elif s.kind == records.SPLIT:
-        _solve_parts(m, s)
+        _solve_parts(w, s)
     elif s.kind == records.DESCENT:
-        search_box(m, s)
-    elif s.kind == records.PAPER:
-        search_cells(m, s)
+        search_from_many_starts(w, s)
+    elif s.kind == records.CELLS:
+        search_cells(w, s)
     elif s.kind == records.LATTICE:
-        search_lattice(m, s)
+        search_lattice(w, s)
     else:
-        _play_scenarios(m, s)
+        _play_scenarios(w, s)
 
 
 @compiled
-def _solve(m: Machine, s: Stage) -> float:
-    if not (s.remembers and _remembers(m, s)):
-        tied_before, m.tied = m.tied, 0
+def _solve(w: Workspace, s: Stage) -> float:
+    if not (s.remembers and _remembers(w, s)):
+        tied_before, w.tied = w.tied, 0
         bit = s.leads << s.level
-        m.marginal &= ~bit
-        _search(m, s)
-        if m.marginal & bit and s.best_violation == 0:
+        w.marginal &= ~bit
+        _search(w, s)
+        if w.marginal & bit and s.best_violation == 0:
             # At the very edge of the tolerance, rounding decides which moves are feasible, and the level above would
             # learn to pick its follower's reaction that way. A little more room makes all of them feasible.
-            m.strictness[s.level] *= 4
-            m.epoch += 1
-            _search(m, s)
-            m.strictness[s.level] /= 4
-            m.epoch += 1
-        s.tied, m.tied = m.tied, tied_before
+            w.strictness[s.level] *= tol.MARGINAL_ROOM
+            w.epoch += 1
+            _search(w, s)
+            w.strictness[s.level] /= tol.MARGINAL_ROOM
+            w.epoch += 1
+        s.tied, w.tied = w.tied, tied_before
         if s.remembers:
-            s.epoch, s.remembered_judging = m.epoch, m.judging
+            s.epoch, s.remembered_judging = w.epoch, w.judging
             for index in range(s.tie_key_count):
-                s.key_values[index] = m.memory.registers[s.keys[index]]
-    m.tied |= s.tied
-    load(m, s, s.best)
+                s.key_values[index] = w.memory.registers[s.keys[index]]
+    w.tied |= s.tied
+    load(w, s, s.best)
     return min(s.best_violation, UNDEFINED)
 
 
 @compiled
-def _obey(m: Machine, s: Stage, command: int) -> float:
-    registers = m.memory.registers
+def _obey(w: Workspace, s: Stage, command: int) -> float:
+    registers = w.memory.registers
     if command == records.EVALUATE:
-        for index in range(m.inbox_count):
-            if not stopped(m):
-                m.epoch += 1
-                copy(registers, tail(m.inbox, index * m.log_width + 2), m.slot_count)
-                run(m.memory, s.prelude)
-                probe(m, s)
+        for index in range(w.inbox_count):
+            if not stopped(w):
+                w.epoch += 1
+                copy(registers, tail(row_of(w.inbox, index, w.log_width), POINT), w.slot_count)
+                run(w.memory, s.prelude)
+                probe(w, s)
         return 0.0
-    run(m.memory, s.prelude)
+    run(w.memory, s.prelude)
     forget_best(s)
     if command == records.SWARM:
-        try_point(m, s)
-        fly(m, s)
+        try_point(w, s)
+        fly(w, s)
     else:
-        s.random = m.seed
+        s.random = w.seed
         for i in range(s.size):
             s.descent.point[i] = locate(s, i, registers[s.slots[i]])
-        descend_and_offer(m, s)
-    load(m, s, s.best)
+        descend_and_offer(w, s)
+    load(w, s, s.best)
     return s.best_violation
 
 
-def entry(m: Machine, s: Stage) -> float:
-    if m.command != records.SOLVE:
-        command, m.command = m.command, records.SOLVE
-        return _obey(m, s, command)
-    return _solve(m, s)
+def entry(w: Workspace, s: Stage) -> float:
+    if w.command != records.SOLVE:
+        command, w.command = w.command, records.SOLVE
+        return _obey(w, s, command)
+    return _solve(w, s)

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from sse_core.algebra.graph import WEIGHT_ROUNDING
+from sse_core.model.tolerances import WEIGHT_ROUNDING
 from sse_core.search.compiled.native import Ints, Reals, Record, compiled, tail
 
 OPERATIONS = (
@@ -17,19 +17,25 @@ ADD, SUB, MUL, NEG, DIV, MIN, MAX, ABS, SQRT, BELOW, SIGN, FLOOR, CEIL, POW, EXP
 LOG, LOG10, SIN, COS, TAN, ASIN, ACOS, ATAN, SINH, COSH, TANH, MEAN, RANK, PICK = range(15, 29)
 # Added to an operation whose first or second argument has one value per scenario.
 FIRST_VARIES, SECOND_VARIES = 32, 64
+INSTRUCTION = 4  # words: operation, target, first argument, second argument
+SUMMED_AT_ONCE = 32  # scenarios between two corrections of a mean: too few to lose digits, and enough to be quick
 
 
 class Memory(Record):
-    registers: Reals  # the slots come first
+    registers: Reals  # the slots come first. A node that varies with the scenario has one for each.
     scenarios: int
     weights: Reals
     order: Ints  # scratch, one per scenario
 
 
 class Tape(Record):
-    code: Ints  # operation, target, first argument, second argument
-    length: int
+    code: Ints
+    length: int  # in instructions
     cost: int  # roughly, in additions
+
+
+def new_memory(registers: Reals, weights: Reals) -> Memory:
+    return Memory(registers=registers, scenarios=len(weights), weights=weights, order=np.zeros(len(weights), int))
 
 
 @compiled
@@ -137,9 +143,9 @@ def _over_scenarios(memory: Memory, flagged: int, target: Reals, a: Reals, b: Re
     if op == MEAN:
         # Compensated, because the noise of a long sum would pass for a difference between two moves.
         total, lost, weights = 0.0, 0.0, memory.weights
-        for start in range(0, count, 32):
+        for start in range(0, count, SUMMED_AT_ONCE):
             part = -lost
-            for index in range(start, min(start + 32, count)):
+            for index in range(start, min(start + SUMMED_AT_ONCE, count)):
                 part += weights[index] * a[index]
             lost = ((total + part) - total) - part
             total += part
@@ -168,7 +174,7 @@ def _over_scenarios(memory: Memory, flagged: int, target: Reals, a: Reals, b: Re
 @compiled
 def run(memory: Memory, tape: Tape) -> None:
     registers, code = memory.registers, tape.code
-    for at in range(0, 4 * tape.length, 4):
+    for at in range(0, INSTRUCTION * tape.length, INSTRUCTION):
         op, target, a, b = code[at], code[at + 1], code[at + 2], code[at + 3]
         if op == MUL:
             registers[target] = registers[a] * registers[b]

@@ -4,36 +4,61 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
+from sse_core.search import tolerances as tol
 from sse_core.search.compiled.descent import descend
-from sse_core.search.compiled.native import Reals, compiled, exists, tail
-from sse_core.search.compiled.probe import better, copy, distance, probe, stopped, tie_tolerance, try_point, uniform
-from sse_core.search.compiled.records import UNDEFINED, Machine, Stage
+from sse_core.search.compiled.native import Reals, compiled, exists, row_of, tail
+from sse_core.search.compiled.probe import (
+    better,
+    copy,
+    distance,
+    fill,
+    probe,
+    stopped,
+    ties_with_floor,
+    try_point,
+    uniform,
+)
+from sse_core.search.compiled.records import POINT, UNDEFINED, VALUE, VIOLATION, Stage, Workspace
 from sse_core.search.compiled.slopes import is_exact, locate, place
 
-FIRM = 1e-5  # a minimum held less firmly than this may be one of many
+# Found by trial.
 APART = 0.1  # starts closer than this share of the box are taken to lie in one basin
+ELSEWHERE = 0.01  # likewise, for a point along an axis through the best one
+CORNER_EVERY = 4  # points of a scan
+AGREEING_SHARE = 3  # once one search in so many has met at one smooth minimum, and none elsewhere, the rest would too
+FEW_BASINS = 3  # with fewer, a convex stage's judge pulls from the best point only
+DISAGREED = -1
+# 1 + LOG_2 / (n + ROOT_SHIFT) is near the root of x^(n+1) = x + 1, the golden ratio of n dimensions, whose powers
+# spread points evenly. SHEAR keeps the axes apart where those powers are all close to 1.
+LOG_2, ROOT_SHIFT, SHEAR = 0.693, 0.15, 0.382
+
+
+def allocate(stage: Stage, hints: int) -> None:
+    stage.scanned = np.zeros((stage.scan + hints, POINT + stage.size))
 
 
 @compiled
 def scanned(s: Stage, index: int) -> Reals:
-    """Violation, value, then the point."""
-    return tail(s.pool, index * (s.size + 2))
+    """Its violation is infinite once no search is to start from it."""
+    return row_of(s.scanned, index, POINT + s.size)
 
 
 @compiled
-def scan_point(m: Machine, s: Stage, index: int, point: Reals) -> None:
+def scan_point(w: Workspace, s: Stage, index: int, point: Reals) -> None:
     """The hints, then an evenly spread subset of the cells' representatives, with corners among them."""
     ratio = 1.0
     for i in range(s.size):
         slot = s.slots[i]
-        ratio /= 1 + 0.693 / (s.size + 0.15)  # near the generalised golden ratio, which spreads points evenly
-        if index < m.hint_count:
-            point[i] = locate(s, i, m.hints[index * m.slot_count + slot])
-        elif index % 4 == 3:
+        ratio /= 1 + LOG_2 / (s.size + ROOT_SHIFT)
+        if index < w.hint_count:
+            point[i] = locate(s, i, row_of(w.hints, index, w.slot_count)[slot])
+        elif index % CORNER_EVERY == CORNER_EVERY - 1:
             point[i] = 1.0 if uniform(s) < 0.5 else 0.0
         else:
-            cell = int((m.offsets[2 * slot] + index * (ratio + 0.382 * i)) % 1 * s.cells[i])
-            point[i] = (cell + m.offsets[2 * slot + cell % 2]) / s.cells[i]
+            cell = int((w.offsets[2 * slot] + index * (ratio + SHEAR * i)) % 1 * s.cells[i])
+            point[i] = (cell + w.offsets[2 * slot + cell % 2]) / s.cells[i]
 
 
 @compiled
@@ -42,10 +67,11 @@ def next_start(s: Stage, count: int) -> int:
     chosen = -1
     for index in range(count):
         row, held = scanned(s, index), scanned(s, max(chosen, 0))
-        if row[0] < UNDEFINED and (chosen < 0 or better(row[0], row[1], held[0], held[1])):
+        is_best = chosen < 0 or better(row[VIOLATION], row[VALUE], held[VIOLATION], held[VALUE])
+        if row[VIOLATION] < UNDEFINED and is_best:
             chosen = index
     if chosen >= 0:
-        scanned(s, chosen)[0] = math.inf
+        scanned(s, chosen)[VIOLATION] = math.inf
     return chosen
 
 
@@ -56,98 +82,150 @@ def _best_as_point(s: Stage) -> None:
 
 
 @compiled
-def descend_and_offer(m: Machine, s: Stage) -> bool:
+def descend_and_offer(w: Workspace, s: Stage) -> bool:
     """Returns whether it ended on a minimum that ties with the best, and may not be an isolated one."""
-    firmness = descend(m, s)
-    place(m, s, s.descent.point)
-    return try_point(m, s) == 0 and firmness < FIRM and s.value <= s.floor + tie_tolerance(m, s.goal, s.floor)
+    firmness = descend(w, s)
+    place(w, s, s.descent.point)
+    return try_point(w, s) == 0 and firmness < tol.FIRM and ties_with_floor(w, s)
 
 
 @compiled
-def settle_flat(m: Machine, s: Stage) -> None:
-    """Lets each judge pull the point along the stage's set of optima.
+def _starts_of_a_pull(w: Workspace, s: Stage) -> int:
+    if w.pessimistic:
+        return 2 + 2 * s.size  # the worst point of a flat set is a maximum, usually at one of its many corners
+    return 1 if s.convex and s.basins < FEW_BASINS else 2
 
-    The pull is weakened and then dropped, so a minimum that is merely shallow gets its point back.
+
+@compiled
+def _pull(w: Workspace, s: Stage) -> None:
+    """Descends with the judge's pull, then with a weaker one, and then with none, so that a minimum which is merely
+    shallow gets its point back. Offers where that ends.
+    """
+    d = s.descent
+    strong, weak = tol.PULLS_IF_EXACT if is_exact(s) else tol.PULLS_BY_DIFFERENCES
+    d.obeying = 1 - w.pessimistic
+    for pull in (strong, weak, 0.0):
+        d.pull = -pull if w.pessimistic else pull
+        if descend(w, s) < 0:
+            d.obeying = 0  # the judge's constraints cannot be met from here
+    place(w, s, d.point)
+    d.obeying = 0
+    if try_point(w, s) > 0 or not ties_with_floor(w, s):
+        descend_and_offer(w, s)
+
+
+@compiled
+def settle_flat(w: Workspace, s: Stage) -> None:
+    """Lets each judge pull the point along the stage's set of optima: by its objective and, if ties are pessimistic,
+    by each of its constraints.
     """
     d, judge = s.descent, s.judges
     while exists(judge):
         d.judge = judge
-        for aim in range(1 + judge.count * m.pessimistic):
-            # The worst point of a flat set is a maximum, usually at one of its many corners.
-            for start in range(2 + 2 * s.size if m.pessimistic else 1 if s.convex and s.basins < 3 else 2):
-                if stopped(m):
+        for aim in range(1 + judge.count * w.pessimistic):
+            d.aim = aim
+            for start in range(_starts_of_a_pull(w, s)):
+                if stopped(w):
                     return
                 _best_as_point(s)
                 for i in range(s.size if start else 0):
                     d.point[i] = uniform(s)
-                d.aim, d.obeying = aim, 1 - m.pessimistic
-                for phase in range(3):
-                    pull = 0.0 if phase == 2 else 10.0 ** (-3 - 4 * phase) if is_exact(s) else 10.0 ** (-2 - 2 * phase)
-                    d.pull = -pull if m.pessimistic else pull
-                    if descend(m, s) < 0:
-                        d.obeying = 0
-                place(m, s, d.point)
-                d.obeying = 0
-                if try_point(m, s) > 0 or s.value > s.floor + tie_tolerance(m, s.goal, s.floor):
-                    descend_and_offer(m, s)
+                _pull(w, s)
         judge = judge.next
 
 
 @compiled
-def _look_along_axes(m: Machine, s: Stage) -> bool:
+def _place_on_axis(w: Workspace, s: Stage, i: int, index: int, cells: int) -> float:
+    """A point in each of so many cells, then the two ends, and last the best point's mirror image."""
+    if index < cells:
+        return (index + w.offsets[2 * s.slots[i]]) / cells
+    if index < cells + 2:
+        return float(index - cells)
+    return locate(s, i, -s.best[i])
+
+
+@compiled
+def _look_along_axes(w: Workspace, s: Stage) -> bool:
     """Moves one variable of the best point at a time, to find the basins and mirror images that the scan missed."""
     d, flat = s.descent, False
     for i in range(s.size):
-        count = min(s.cells[i], 2 + s.scan // s.size)
-        for cell in range(count + 3):
-            if stopped(m):
+        cells = min(s.cells[i], 2 + s.scan // s.size)
+        for index in range(cells + 3):
+            if stopped(w):
                 return flat
             _best_as_point(s)
-            held = d.point[i]
-            spread = (cell + m.offsets[2 * s.slots[i]]) / count
-            d.point[i] = spread if cell < count else cell - count if cell < count + 2 else locate(s, i, -s.best[i])
-            if abs(d.point[i] - held) > 0.01:
-                place(m, s, d.point)
-                if probe(m, s) == 0 and s.value <= s.floor + tie_tolerance(m, s.goal, s.floor):
-                    flat = descend_and_offer(m, s) or flat
+            held, d.point[i] = d.point[i], _place_on_axis(w, s, i, index, cells)
+            if abs(d.point[i] - held) > ELSEWHERE:
+                place(w, s, d.point)
+                if probe(w, s) == 0 and ties_with_floor(w, s):
+                    flat = descend_and_offer(w, s) or flat
     return flat
 
 
 @compiled
-def search_box(m: Machine, s: Stage) -> None:
-    d, n = s.descent, s.size
-    d.pull = d.obeying = 0
+def _scan(w: Workspace, s: Stage, count: int) -> None:
+    for index in range(count):
+        row = scanned(s, index)
+        scan_point(w, s, index, tail(row, POINT))
+        place(w, s, tail(row, POINT))
+        row[VIOLATION] = math.inf if stopped(w) else try_point(w, s)
+        row[VALUE] = s.value
+
+
+@compiled
+def _choose_start(s: Stage, search: int, count: int, agreed: int) -> int:
+    """The best points of the scan, until the searches agree, and then every hint. -1 skips this search."""
+    if search >= s.basins:
+        return search - s.basins
+    return next_start(s, count) if AGREEING_SHARE * agreed < s.basins else -1
+
+
+@compiled
+def _start_from(s: Stage, start: int, count: int) -> None:
+    """Also closes the scanned points around it."""
+    copy(s.descent.point, tail(scanned(s, start), POINT), s.size)
+    for index in range(count):
+        if distance(tail(scanned(s, index), POINT), s.descent.point, s.size) < APART:
+            scanned(s, index)[VIOLATION] = math.inf
+
+
+@compiled
+def _count_agreement(s: Stage, agreed: int, earlier: float, is_first: bool) -> int:
+    """How many searches have matched the best value before them; DISAGREED once one did not, or met a kink."""
+    if s.descent.kinked:
+        return DISAGREED
+    if agreed != DISAGREED and abs(s.value - earlier) <= tol.SAME_MINIMUM * s.criterion.scale:
+        return agreed + 1
+    return 0 if is_first else DISAGREED
+
+
+@compiled
+def _multistart(w: Workspace, s: Stage) -> bool:
+    """Returns whether the best minimum may be flat."""
+    count, agreed, flat = s.scan + w.hint_count, 0, False
+    _scan(w, s, count)
+    for search in range(s.basins + w.hint_count):
+        start = _choose_start(s, search, count, agreed)
+        if start >= 0 and not stopped(w):
+            _start_from(s, start, count)
+            earlier = s.best_value
+            flat = descend_and_offer(w, s) or flat
+            agreed = _count_agreement(s, agreed, earlier, search == 0)
+    if s.best_violation == 0 and (agreed <= 0 or is_exact(s)):  # where it is exact, a look costs little
+        flat = _look_along_axes(w, s) or flat
+    return flat
+
+
+@compiled
+def search_from_many_starts(w: Workspace, s: Stage) -> None:
+    s.descent.pull = s.descent.obeying = 0
     flat = False
     if s.convex:
-        for i in range(n):
-            d.point[i] = 0.5
-        flat = descend_and_offer(m, s)
+        fill(s.descent.point, 0.5, s.size)
+        flat = descend_and_offer(w, s)
     if not s.convex or s.best_violation >= UNDEFINED:
-        count = s.scan + m.hint_count
-        for index in range(count):
-            row = scanned(s, index)
-            scan_point(m, s, index, tail(row, 2))
-            place(m, s, tail(row, 2))
-            row[0] = math.inf if stopped(m) else try_point(m, s)
-            row[1] = s.value
-        repeats = 0
-        for search in range(s.basins + m.hint_count):
-            # Once a third of the searches have met at one smooth minimum, and none elsewhere, the rest would too.
-            start = next_start(s, count) if search < s.basins and 3 * repeats < s.basins else -1
-            start = search - s.basins if search >= s.basins else start
-            if start < 0 or stopped(m):
-                continue
-            copy(d.point, tail(scanned(s, start), 2), n)
-            for index in range(count):
-                if distance(tail(scanned(s, index), 2), d.point, n) < APART:
-                    scanned(s, index)[0] = math.inf
-            earlier = s.best_value
-            flat = descend_and_offer(m, s) or flat
-            same = abs(s.value - earlier) <= 1e-8 * s.goal.scale
-            repeats = -1 if d.kinked else repeats + 1 if same and repeats >= 0 else -1 if search else 0
-        if s.best_violation == 0 and (repeats <= 0 or is_exact(s)):
-            flat = _look_along_axes(m, s) or flat
+        flat = _multistart(w, s) or flat
     if flat and exists(s.judges):
-        m.tied = m.flat = 1
-        if m.judging:
-            settle_flat(m, s)
+        w.tied = w.flat = 1
+        if w.judging:
+            settle_flat(w, s)

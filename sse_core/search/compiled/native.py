@@ -2,7 +2,7 @@
 
 The nested search is mutually recursive and passes its state down millions of times a second. Numba's arrays are
 reference-counted and slow to pass and to compile, so compiled code sees a record as one pointer and each array in it as
-a bare pointer. Nothing checks an index: whoever builds a record sizes its arrays.
+a bare pointer. Only the build of `checked.py` checks an index.
 """
 
 from __future__ import annotations
@@ -21,17 +21,16 @@ from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, intrinsic, models, register_jitable, register_model
 from numpy.typing import NDArray
 
+from sse_core.search.compiled import CHECKS_INDICES, checked
+
 Reals = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
-_FIELD_TYPES = {
-    "int": types.int64,
-    "float": types.float64,
-    "Reals": types.CPointer(types.float64),
-    "Ints": types.CPointer(types.int64),
-}
+_Array: Any = checked.CheckedArray if CHECKS_INDICES else types.CPointer
+_ARRAYS = {"Reals": np.float64, "Ints": np.int64}
+_FIELD_TYPES = {"int": types.int64, "float": types.float64, "Reals": _Array(types.float64), "Ints": _Array(types.int64)}
 _LAYOUTS: dict[str, dict[str, tuple[int, str]]] = {}
 
 
@@ -68,17 +67,22 @@ def compiled(function: Function) -> Function:
 class Record:
     """A struct of eight-byte fields, declared by annotation: int, float, Reals, Ints or another record.
 
-    Fields start at zero, so a record or array that was never set does not `exist`.
+    Fields start at zero, so a record or array that was never set does not `exist`. Where indices are checked, an
+    array's length follows its address.
     """
 
-    layout: ClassVar[dict[str, tuple[int, str]]]
+    layout: ClassVar[dict[str, tuple[int, str]]]  # each field's first word, and its kind
+    _size: ClassVar[int]
 
     def __init_subclass__(cls) -> None:
-        cls.layout = {name: (index, kind) for index, (name, kind) in enumerate(cls.__annotations__.items())}
+        cls.layout, cls._size = {}, 0
+        for name, kind in cls.__annotations__.items():
+            cls.layout[name] = cls._size, kind
+            cls._size += 2 if CHECKS_INDICES and kind in _ARRAYS else 1
         _LAYOUTS[cls.__name__] = cls.layout
 
     def __init__(self, **values: Any) -> None:
-        words = np.zeros(len(self.layout), np.int64)
+        words = np.zeros(self._size, np.int64)
         vars(self).update(_words=words, _reals=words.view(np.float64), address=words.ctypes.data)
         for name, value in values.items():
             setattr(self, name, value)
@@ -90,9 +94,11 @@ class Record:
         elif kind == "float":
             self._reals[index] = value
         else:
-            if kind in _FIELD_TYPES and value is not None:
-                value = np.ascontiguousarray(value, np.float64 if kind == "Reals" else np.int64)
+            if kind in _ARRAYS:
+                value = np.ascontiguousarray(value, _ARRAYS[kind])
                 self._words[index] = value.__array_interface__["data"][0]
+                if CHECKS_INDICES:
+                    self._words[index + 1] = value.size
             else:
                 self._words[index] = 0 if value is None else value.address
             vars(self)[name] = value  # keeps it alive
@@ -120,11 +126,9 @@ def _field_type(pointer: RecordPointer, name: str) -> Any:
     return _FIELD_TYPES.get(kind) or RecordPointer(kind)
 
 
-def _field_address(context: Any, builder: Any, pointer: RecordPointer, value: Any, name: str) -> Any:
-    offset = ir.Constant(ir.IntType(64), 8 * _LAYOUTS[pointer.record][name][0])
-    return builder.bitcast(
-        builder.gep(value, [offset]), context.get_value_type(_field_type(pointer, name)).as_pointer()
-    )
+def _field_address(context: Any, builder: Any, record: Any, word: int, kind: Any) -> Any:
+    address = builder.gep(record, [ir.Constant(ir.IntType(64), 8 * word)])
+    return builder.bitcast(address, context.get_value_type(kind).as_pointer())
 
 
 @infer_getattr
@@ -137,14 +141,19 @@ class _Fields(AttributeTemplate):
 
 @lower_getattr_generic(RecordPointer)
 def _read_field(context: Any, builder: Any, pointer: RecordPointer, value: Any, name: str) -> Any:
-    return builder.load(_field_address(context, builder, pointer, value, name))
+    word, kind = _LAYOUTS[pointer.record][name][0], _field_type(pointer, name)
+    if not isinstance(kind, checked.CheckedArray):
+        return builder.load(_field_address(context, builder, value, word, kind))
+    data = builder.load(_field_address(context, builder, value, word, types.CPointer(kind.dtype)))
+    length = builder.load(_field_address(context, builder, value, word + 1, types.int64))
+    return checked.pack(context, builder, kind, data, length, f"{pointer.record}.{name}")
 
 
 @lower_setattr_generic(RecordPointer)
 def _write_field(context: Any, builder: Any, signature: Any, args: Any, name: str) -> None:
     pointer, given = signature.args
-    value = context.cast(builder, args[1], given, _field_type(pointer, name))
-    builder.store(value, _field_address(context, builder, pointer, args[0], name))
+    word, kind = _LAYOUTS[pointer.record][name][0], _field_type(pointer, name)
+    builder.store(context.cast(builder, args[1], given, kind), _field_address(context, builder, args[0], word, kind))
 
 
 def _instruction(definition: Callable[..., Any]) -> Callable[..., Any]:
@@ -157,7 +166,8 @@ def exists(_: Any, pointer: Any) -> Any:
     """Whether a record or array field was set."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.icmp_unsigned("!=", args[0], args[0].type(None))
+        address = builder.extract_value(args[0], 0) if isinstance(pointer, checked.CheckedArray) else args[0]
+        return builder.icmp_unsigned("!=", address, address.type(None))
 
     return types.boolean(pointer), build
 
@@ -167,9 +177,20 @@ def tail(_: Any, pointer: Any, start: Any) -> Any:
     """`array[start:]`."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.gep(args[0], [args[1]])
+        return checked.part(context, builder, *args) if CHECKS_INDICES else builder.gep(args[0], [args[1]])
 
     return pointer(pointer, types.int64), build
+
+
+@_instruction
+def row_of(_: Any, pointer: Any, index: Any, width: Any) -> Any:
+    """`array.reshape(-1, width)[index]`. Where indices are checked, it cannot reach into the next row."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        array, start = args[0], builder.mul(args[1], args[2])
+        return checked.part(context, builder, array, start, args[2]) if CHECKS_INDICES else builder.gep(array, [start])
+
+    return pointer(pointer, types.int64, types.int64), build
 
 
 @_instruction

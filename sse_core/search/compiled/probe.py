@@ -4,22 +4,47 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
+from sse_core.search import tolerances as tol
 from sse_core.search.compiled.interpreter import run
-from sse_core.search.compiled.native import Reals, call, compiled, exists, tail
-from sse_core.search.compiled.records import PAUSED, STOPPED, UNDEFINED, Goal, Machine, Stage
+from sse_core.search.compiled.native import Reals, call, compiled, exists, row_of, tail
+from sse_core.search.compiled.records import (
+    PAUSED,
+    POINT,
+    STOPPED,
+    UNDEFINED,
+    VALUE,
+    VIOLATION,
+    Criterion,
+    Stage,
+    Workspace,
+)
+
+ASSESSMENT_WORK = 15  # beyond the tape's
+
+
+def allocate(stage: Stage) -> None:
+    stage.best, stage.saved = np.zeros(stage.owned_count), np.zeros(stage.owned_count)
+    if stage.judge_count:
+        stage.verdicts = np.zeros((2, 2 * stage.judge_count))
+
+
+def log_width(slots: int, players: int) -> int:
+    return POINT + slots + 2 * players
 
 
 @compiled
-def stopped(m: Machine) -> bool:
-    if m.signal[0] == PAUSED:
-        call(m.wait, m, m)
-    return m.signal[0] == STOPPED
+def stopped(w: Workspace) -> bool:
+    if w.signal[0] == PAUSED:
+        call(w.wait, w, w)
+    return w.signal[0] == STOPPED
 
 
 @compiled
-def solve(m: Machine, s: Stage) -> float:
+def solve(w: Workspace, s: Stage) -> float:
     """Leaves the reaction of `s` and the stages below in the slots. Returns the violation, 0 if it is feasible."""
-    return call(m.entry, m, s)
+    return call(w.entry, w, s)
 
 
 @compiled
@@ -51,15 +76,15 @@ def distance(a: Reals, b: Reals, count: int) -> float:
 
 
 @compiled
-def save(m: Machine, s: Stage, row: Reals) -> None:
-    registers, owned = m.memory.registers, s.owned
+def save(w: Workspace, s: Stage, row: Reals) -> None:
+    registers, owned = w.memory.registers, s.owned
     for index in range(s.owned_count):
         row[index] = registers[owned[index]]
 
 
 @compiled
-def load(m: Machine, s: Stage, row: Reals) -> None:
-    registers, owned = m.memory.registers, s.owned
+def load(w: Workspace, s: Stage, row: Reals) -> None:
+    registers, owned = w.memory.registers, s.owned
     for index in range(s.owned_count):
         registers[owned[index]] = row[index]
 
@@ -72,8 +97,14 @@ def uniform(s: Stage) -> float:
 
 
 @compiled
-def tie_tolerance(m: Machine, goal: Goal, value: float) -> float:
-    return m.tie_factor * (goal.tie + goal.relative_tie * abs(value))
+def tie_tolerance(w: Workspace, criterion: Criterion, value: float) -> float:
+    return w.tie_factor * (criterion.tie + criterion.relative_tie * abs(value))
+
+
+@compiled
+def ties_with_floor(w: Workspace, s: Stage) -> bool:
+    """Whether the latest probe's value is as good as any offered."""
+    return s.value <= s.floor + tie_tolerance(w, s.criterion, s.floor)
 
 
 @compiled
@@ -83,83 +114,83 @@ def better(violation: float, value: float, other_violation: float, other_value: 
 
 
 @compiled
-def assess(m: Machine, goal: Goal) -> float:
-    """Evaluates a goal at the slots. Returns its largest weighted violation, or 0 within the tolerances."""
-    if goal.waits:
-        solve(m, m.recourse)
-    run(m.memory, goal.tape)
-    m.work += 15 + goal.tape.cost + goal.count
-    m.evaluations += goal.counted
-    registers = m.memory.registers
-    violation, worst, strictness = 0.0, -UNDEFINED, m.strictness[goal.level]
-    check = 0.0 * registers[goal.objective]
-    for index in range(goal.count):
-        excess = registers[goal.constraints[index]] * goal.weights[index]
+def assess(w: Workspace, criterion: Criterion) -> float:
+    """Evaluates a criterion at the slots. Returns its largest weighted violation, or 0 within the tolerances."""
+    if criterion.waits:
+        solve(w, w.recourse)
+    run(w.memory, criterion.tape)
+    w.work += ASSESSMENT_WORK + criterion.tape.cost + criterion.count
+    w.evaluations += criterion.counted
+    registers = w.memory.registers
+    violation, worst, strictness = 0.0, -UNDEFINED, w.strictness[criterion.level]
+    check = 0.0 * registers[criterion.objective]
+    for index in range(criterion.count):
+        excess = registers[criterion.constraints[index]] * criterion.weights[index]
         check += 0.0 * excess
         worst = max(worst, excess)
-        if excess > goal.tolerances[index] * strictness:
+        if excess > criterion.tolerances[index] * strictness:
             violation = max(violation, excess)
-        elif excess > 0.95 * goal.tolerances[index] * strictness:
-            m.marginal |= 1 << goal.level
-    m.worst = UNDEFINED if math.isnan(check) else worst
+        elif excess > tol.MARGINAL * criterion.tolerances[index] * strictness:
+            w.marginal |= 1 << criterion.level
+    w.worst = UNDEFINED if math.isnan(check) else worst
     return UNDEFINED if math.isnan(check) else min(violation, UNDEFINED)
 
 
 @compiled
-def probe(m: Machine, s: Stage) -> float:
+def probe(w: Workspace, s: Stage) -> float:
     """Lets the stages below react to the slots. Returns the violation, and leaves the objective in `s.value`."""
-    s.hidden = solve(m, s.below) if exists(s.below) else 0.0
-    violation = min(s.hidden + assess(m, s.goal), UNDEFINED)
-    s.value = m.memory.registers[s.goal.objective]
+    s.hidden = solve(w, s.below) if exists(s.below) else 0.0
+    violation = min(s.hidden + assess(w, s.criterion), UNDEFINED)
+    s.value = w.memory.registers[s.criterion.objective]
     if s.logged:
-        _log(m, violation, s.value)
+        _log(w, violation, s.value)
     return violation
 
 
 @compiled
-def _log(m: Machine, violation: float, value: float) -> None:
-    if m.log_count == m.log_capacity:
+def _log(w: Workspace, violation: float, value: float) -> None:
+    if w.log_count == w.log_capacity:
         return
-    row, registers, counted = tail(m.log, m.log_count * m.log_width), m.memory.registers, m.evaluations
-    row[0], row[1] = violation, value
-    copy(tail(row, 2), registers, m.slot_count)
-    at, player = 2 + m.slot_count, m.players
+    row, registers, counted = row_of(w.log, w.log_count, w.log_width), w.memory.registers, w.evaluations
+    row[VIOLATION], row[VALUE] = violation, value
+    copy(tail(row, POINT), registers, w.slot_count)
+    at, player = POINT + w.slot_count, w.players
     while exists(player):
-        row[at + 1] = assess(m, player)
+        row[at + 1] = assess(w, player)
         row[at] = registers[player.objective]
         at, player = at + 2, player.next
-    m.evaluations = counted
-    if m.signal[0] != STOPPED:  # or the reactions were cut short
-        m.log_count += 1
+    w.evaluations = counted
+    if w.signal[0] != STOPPED:  # or the reactions were cut short
+        w.log_count += 1
 
 
 @compiled
-def _hear_judges(m: Machine, s: Stage, verdicts: Reals) -> None:
+def _hear_judges(w: Workspace, s: Stage, verdicts: Reals) -> None:
     at, judge = 0, s.judges
     while exists(judge):
-        verdicts[at] = assess(m, judge)
-        verdicts[at + 1] = m.memory.registers[judge.objective]
+        verdicts[at] = assess(w, judge)
+        verdicts[at + 1] = w.memory.registers[judge.objective]
         at, judge = at + 2, judge.next
 
 
 @compiled
-def _judges_prefer(m: Machine, s: Stage, otherwise: bool) -> bool:
+def _judges_prefer(w: Workspace, s: Stage, otherwise: bool) -> bool:
     """Whether the point in the slots wins its tie with the best one."""
-    held, rival = s.verdicts, tail(s.verdicts, 2 * s.judge_count)
-    _hear_judges(m, s, rival)
+    held, rival = row_of(s.verdicts, 0, 2 * s.judge_count), row_of(s.verdicts, 1, 2 * s.judge_count)
+    _hear_judges(w, s, rival)
     if not s.judged:
-        save(m, s, s.saved)
-        load(m, s, s.best)
-        _hear_judges(m, s, held)
-        load(m, s, s.saved)
+        save(w, s, s.saved)
+        load(w, s, s.best)
+        _hear_judges(w, s, held)
+        load(w, s, s.saved)
         s.judged = 1
     wins, at, judge = otherwise, 0, s.judges
     while exists(judge):
-        if abs(rival[at] - held[at]) > 1e-9 * min(rival[at], held[at]):
-            wins = (rival[at] < held[at]) != (m.pessimistic == 1)
+        if abs(rival[at] - held[at]) > tol.SAME_VIOLATION * min(rival[at], held[at]):
+            wins = (rival[at] < held[at]) != (w.pessimistic == 1)
             break
-        if abs(rival[at + 1] - held[at + 1]) > tie_tolerance(m, judge, held[at + 1]):
-            wins = (rival[at + 1] < held[at + 1]) != (m.pessimistic == 1)
+        if abs(rival[at + 1] - held[at + 1]) > tie_tolerance(w, judge, held[at + 1]):
+            wins = (rival[at + 1] < held[at + 1]) != (w.pessimistic == 1)
             break
         at, judge = at + 2, judge.next
     if wins:
@@ -168,29 +199,29 @@ def _judges_prefer(m: Machine, s: Stage, otherwise: bool) -> bool:
 
 
 @compiled
-def _differs_from_best(m: Machine, s: Stage) -> bool:
+def _differs_from_best(w: Workspace, s: Stage) -> bool:
     for index in range(s.owned_count):
         slot = s.owned[index]
-        if abs(m.memory.registers[slot] - s.best[index]) > min(1e-7 * m.widths[slot], 1e-3):
+        if abs(w.memory.registers[slot] - s.best[index]) > min(tol.SAME_POINT * w.widths[slot], tol.SAME_POINT_AT_MOST):
             return True
     return False
 
 
 @compiled
-def offer(m: Machine, s: Stage, violation: float, value: float) -> None:
+def offer(w: Workspace, s: Stage, violation: float, value: float) -> None:
     """Keeps the point in the slots if the stage would choose it over its best so far."""
-    tolerance = tie_tolerance(m, s.goal, value)
+    tolerance = tie_tolerance(w, s.criterion, value)
     wins, heard = better(violation, value, s.best_violation, s.best_value), False
     if violation == 0 and s.best_violation == 0 and abs(value - s.floor) <= tolerance:
-        if exists(s.judges) and _differs_from_best(m, s):
-            m.tied = 1
-            heard = m.judging == 1
+        if exists(s.judges) and _differs_from_best(w, s):
+            w.tied = 1
+            heard = w.judging == 1
         if heard:
-            wins = _judges_prefer(m, s, wins)
+            wins = _judges_prefer(w, s, wins)
     if violation == 0:
         s.floor = min(s.floor, value)
     if wins:
-        save(m, s, s.best)
+        save(w, s, s.best)
         s.best_violation, s.best_value, s.judged = violation, value, heard
 
 
@@ -200,7 +231,7 @@ def forget_best(s: Stage) -> None:
 
 
 @compiled
-def try_point(m: Machine, s: Stage) -> float:
-    violation = probe(m, s)
-    offer(m, s, violation, s.value)
+def try_point(w: Workspace, s: Stage) -> float:
+    violation = probe(w, s)
+    offer(w, s, violation, s.value)
     return violation

@@ -8,24 +8,45 @@ from __future__ import annotations
 
 import math
 
-from sse_core.search.compiled.native import Reals, compiled, tail
-from sse_core.search.compiled.probe import copy, dot, fill, stopped
-from sse_core.search.compiled.records import Machine, Quadratic
+import numpy as np
 
-STATIONARY = 1e-13  # below the tolerance for ties, so that a slope which matters is never ignored
+from sse_core.search import tolerances as tol
+from sse_core.search.compiled.native import Reals, compiled, row_of, tail
+from sse_core.search.compiled.probe import copy, dot, fill, stopped
+from sse_core.search.compiled.records import Quadratic, Workspace
+
+NEWTON_STEPS = 3  # on one face: the first is exact but for rounding, or for a Hessian that was made positive
+# Iterations allowed: each variable or row enters and leaves the active set only a few times.
+ITERATIONS, ITERATIONS_A_VARIABLE, ITERATIONS_A_ROW = 20, 8, 2
+CYCLING = 4  # iterations a variable, after which Bland's rule takes over
+ITERATION_WORK = 40  # beyond its arithmetic
+PIVOT_MARGIN = 1.001  # so that rounding does not change a pivot of a matrix that is positive already
+
+
+def new_quadratic(variables: int, rows: int) -> Quadratic:
+    """With room for that many. `add_row` always writes the last variable, in use or not."""
+    vectors = ("z", "gradient", "lower", "upper", "slope", "reduced", "direction", "scratch")
+    return Quadratic(
+        stride=variables,
+        **{name: np.zeros(variables) for name in vectors},
+        **{name: np.zeros((variables, variables)) for name in ("hessian", "basis", "triangle", "factor")},
+        **{name: np.zeros(rows) for name in ("limits", "multipliers", "inverse_norms")},
+        rows=np.zeros((rows, variables)),
+        active=np.zeros(variables, int),
+    )
 
 
 @compiled
 def add_row(q: Quadratic, slope: Reals, count: int, last: float, limit: float) -> None:
     """Adds slope·z[:count] + last z[count] <= limit."""
-    row = tail(q.rows, q.count * q.stride)
+    row = row_of(q.rows, q.count, q.stride)
     copy(row, slope, count)
     row[count] = last
     norm = math.sqrt(dot(row, row, count + 1))
-    inverse = 1 / norm if 1e-14 < norm < math.inf and math.isfinite(limit) else 0.0
+    inverse = 1 / norm if tol.NO_SLOPE < norm < math.inf and math.isfinite(limit) else 0.0
     for index in range(count + 1):
         row[index] = row[index] * inverse if inverse else 0.0
-    q.limits[q.count], q.norms[q.count] = limit * inverse if inverse else 1.0, inverse
+    q.limits[q.count], q.inverse_norms[q.count] = limit * inverse if inverse else 1.0, inverse
     q.count += 1
 
 
@@ -36,10 +57,10 @@ def _activate(q: Quadratic, held: int) -> None:
     A constraint is a row's number, or -1 - 2 i for the lower and -2 - 2 i for the upper bound of variable i.
     """
     n, stride, which = q.size, q.stride, q.active[held]
-    v, column = tail(q.scratch, 3 * stride), tail(q.triangle, held * stride)
+    v, column = q.scratch, row_of(q.triangle, held, stride)
     for k in range(n):
         if which >= 0:
-            v[k] = dot(tail(q.basis, k * stride), tail(q.rows, which * stride), n)
+            v[k] = dot(row_of(q.basis, k, stride), row_of(q.rows, which, stride), n)
         else:
             v[k] = q.basis[k * stride + (-1 - which) // 2] * (1.0 if which % 2 == 0 else -1.0)
     copy(column, v, held)
@@ -58,7 +79,7 @@ def _activate(q: Quadratic, held: int) -> None:
 @compiled
 def _rebuild(q: Quadratic, held: int) -> None:
     for k in range(q.size):
-        fill(tail(q.basis, k * q.stride), 0.0, q.size)
+        fill(row_of(q.basis, k, q.stride), 0.0, q.size)
         q.basis[k * q.stride + k] = 1.0
     for k in range(held):
         _activate(q, k)
@@ -71,21 +92,21 @@ def _factorise(q: Quadratic, held: int) -> float:
     Returns the smallest pivot, or 0 if any had to be changed.
     """
     n, stride, free, factor = q.size, q.stride, q.size - held, q.factor
-    product, largest = tail(q.scratch, 3 * stride), 0.0
+    product, largest = q.scratch, 0.0
     for a in range(free):
         for i in range(n):
-            product[i] = dot(tail(q.hessian, i * stride), tail(q.basis, (held + a) * stride), n)
+            product[i] = dot(row_of(q.hessian, i, stride), row_of(q.basis, held + a, stride), n)
         for b in range(a, free):
-            factor[b * stride + a] = dot(product, tail(q.basis, (held + b) * stride), n)
+            factor[b * stride + a] = dot(product, row_of(q.basis, held + b, stride), n)
             largest = max(largest, abs(factor[b * stride + a]))
-    smallest, least = math.inf, 1e-12 * largest + 1e-15
+    smallest, least = math.inf, tol.LEAST_RELATIVE_PIVOT * largest + tol.LEAST_PIVOT
     for a in range(free):
         beside = 0.0
         for b in range(a, free):
             for k in range(a):
                 factor[b * stride + a] -= factor[b * stride + k] * factor[a * stride + k] * factor[k * stride + k]
             beside = max(beside, abs(factor[b * stride + a])) if b > a else 0.0
-        pivot = max(abs(factor[a * stride + a]), beside * beside / (1.001 * largest + least), least)
+        pivot = max(abs(factor[a * stride + a]), beside * beside / (PIVOT_MARGIN * largest + least), least)
         smallest = min(smallest, pivot if pivot == factor[a * stride + a] else 0.0)
         factor[a * stride + a] = pivot
         for b in range(a + 1, free):
@@ -98,7 +119,7 @@ def _newton_direction(q: Quadratic, held: int, reduced: Reals, direction: Reals)
     """Of length 1."""
     n, stride, free, factor = q.size, q.stride, q.size - held, q.factor
     for a in range(free):
-        reduced[a] -= dot(tail(factor, a * stride), reduced, a)
+        reduced[a] -= dot(row_of(factor, a, stride), reduced, a)
     fill(direction, 0.0, n)
     for a in range(free - 1, -1, -1):
         reduced[a] /= factor[a * stride + a]
@@ -116,17 +137,17 @@ def _advance(q: Quadratic, held: int, gradient: Reals, direction: Reals) -> bool
     """Moves to the minimum along `direction`. If a constraint stops it first, that becomes q.active[held]."""
     n, curvature, blocked = q.size, 0.0, False
     for i in range(n):
-        curvature += direction[i] * dot(tail(q.hessian, i * q.stride), direction, n)
+        curvature += direction[i] * dot(row_of(q.hessian, i, q.stride), direction, n)
     step = -dot(gradient, direction, n) / curvature if curvature > 0 else math.inf
     for i in range(n):
-        if abs(direction[i]) > 1e-11:
+        if abs(direction[i]) > tol.PARALLEL:
             room = max(((q.upper[i] if direction[i] > 0 else q.lower[i]) - q.z[i]) / direction[i], 0.0)
             if room < step:
                 step, blocked, q.active[held] = room, True, -1 - 2 * i - (direction[i] > 0)
     for index in range(q.count):
-        row = tail(q.rows, index * q.stride)
+        row = row_of(q.rows, index, q.stride)
         approach = dot(row, direction, n)
-        if approach > 1e-11:
+        if approach > tol.PARALLEL:
             room = max((q.limits[index] - dot(row, q.z, n)) / approach, 0.0)
             if room < step:
                 step, blocked, q.active[held] = room, True, index
@@ -136,25 +157,25 @@ def _advance(q: Quadratic, held: int, gradient: Reals, direction: Reals) -> bool
 
 
 @compiled
-def minimise(m: Machine, q: Quadratic) -> float:
+def minimise(w: Workspace, q: Quadratic) -> float:
     """Returns how firmly the minimum is held: the least multiplier or curvature. Near 0, it may not be the only one."""
     n, stride = q.size, q.stride
-    gradient, reduced, direction = q.scratch, tail(q.scratch, stride), tail(q.scratch, 2 * stride)
+    gradient, reduced, direction = q.slope, q.reduced, q.direction
     held, settled, firmness = 0, 0, 0.0
     _rebuild(q, held)
     fill(q.multipliers, 0.0, q.count)
-    for iteration in range(20 + 8 * n + 2 * q.count):
-        m.work += 40 + n * (n * n // 2 + 2 * q.count)
-        if stopped(m):
+    for iteration in range(ITERATIONS + ITERATIONS_A_VARIABLE * n + ITERATIONS_A_ROW * q.count):
+        w.work += ITERATION_WORK + n * (n * n // 2 + 2 * q.count)
+        if stopped(w):
             break
         for i in range(n):
-            gradient[i] = q.gradient[i] + dot(tail(q.hessian, i * stride), q.z, n)
-        negligible = STATIONARY + 4e-16 * n * math.sqrt(dot(gradient, gradient, n))
+            gradient[i] = q.gradient[i] + dot(row_of(q.hessian, i, stride), q.z, n)
+        negligible = tol.STATIONARY + tol.GRADIENT_ROUNDING * n * math.sqrt(dot(gradient, gradient, n))
         for k in range(held, n):
-            reduced[k - held] = dot(tail(q.basis, k * stride), gradient, n)
+            reduced[k - held] = dot(row_of(q.basis, k, stride), gradient, n)
         if not settled:
             firmness = _factorise(q, held)
-        if settled < 3 and math.sqrt(dot(reduced, reduced, n - held)) > negligible:
+        if settled < NEWTON_STEPS and math.sqrt(dot(reduced, reduced, n - held)) > negligible:
             _newton_direction(q, held, reduced, direction)
             if _advance(q, held, gradient, direction):
                 _activate(q, held)
@@ -162,21 +183,21 @@ def minimise(m: Machine, q: Quadratic) -> float:
             else:
                 settled += 1
             continue
-        worst, leaving = -negligible, -1
+        worst, leaving, may_cycle = -negligible, -1, iteration > CYCLING * n
         for k in range(held - 1, -1, -1):
-            reduced[k] = -dot(tail(q.basis, k * stride), gradient, n)
+            reduced[k] = -dot(row_of(q.basis, k, stride), gradient, n)
             for later in range(k + 1, held):
                 reduced[k] -= q.triangle[later * stride + k] * reduced[later]
             reduced[k] /= q.triangle[k * stride + k]
-            if iteration <= 4 * n and reduced[k] < worst:
+            if not may_cycle and reduced[k] < worst:
                 worst, leaving = reduced[k], k
-            elif iteration > 4 * n and reduced[k] < -negligible and (leaving < 0 or q.active[k] < q.active[leaving]):
-                leaving = k  # Bland's rule, against cycling
+            elif may_cycle and reduced[k] < -negligible and (leaving < 0 or q.active[k] < q.active[leaving]):
+                leaving = k  # Bland's rule
         if leaving < 0:
             for k in range(held):
                 firmness = min(firmness, reduced[k])
                 if q.active[k] >= 0:
-                    q.multipliers[q.active[k]] = max(reduced[k], 0.0) * q.norms[q.active[k]]
+                    q.multipliers[q.active[k]] = max(reduced[k], 0.0) * q.inverse_norms[q.active[k]]
             return firmness
         held, settled = held - 1, 0
         for k in range(leaving, held):

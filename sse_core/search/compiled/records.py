@@ -1,4 +1,9 @@
-"""The state of the compiled search. `search.plan` decides what goes in, and `search.machine` sizes the arrays."""
+"""The state of the compiled search. `search/plan.py` decides what goes in, and `search/stages.py` builds it.
+
+A *slot* is the register of one variable. A *stage* is one search over some of a level's slots; at each point that it
+*probes*, the stages below react. A point has a *violation*, 0 if it is feasible, and a *value* to minimise. A stage's
+*judges* are the levels above it, who choose among its tied points. Flags are 0 or 1.
+"""
 
 from __future__ import annotations
 
@@ -6,16 +11,24 @@ from sse_core.search.compiled.interpreter import Memory, Tape
 from sse_core.search.compiled.native import Ints, Reals, Record
 
 # Stage kinds
-LINE, DESCENT, COUNT, LATTICE, SPLIT, SCENARIOS, PAPER = range(7)
+LINE = 0  # one continuous variable
+DESCENT = 1  # several, by local searches from many starts
+COUNT = 2  # one whole number, through all its values
+LATTICE = 3  # several, by local searches
+SPLIT = 4  # parts that do not interact
+SCENARIOS = 5  # the stage below, once in each scenario
+CELLS = 6  # Algorithm 1: a representative of every cell, and a swarm
 # Commands from Python, each for one stage
 SOLVE, EVALUATE, DESCEND, SWARM = range(4)
-# Machine.signal
+# Workspace.signal
 RUNNING, STOPPED, PAUSED = range(3)
+# Every row that records a point starts with its violation and its value, and then has the point.
+VIOLATION, VALUE, POINT = range(3)
 
 UNDEFINED = 1e30  # the violation of a point at which something is undefined
 
 
-class Goal(Record):
+class Criterion(Record):
     """An objective to minimise, and constraints that hold at or below 0. Read-only, so threads share it."""
 
     tape: Tape
@@ -23,19 +36,18 @@ class Goal(Record):
     scale: float  # the objective's typical variation over the box
     tie: float  # values within tie + relative_tie |value| are equally good
     relative_tie: float
-    noise: float  # the share of that tolerance which rounding below can account for
-    count: int
+    count: int  # of constraints; each of the next four arrays has an entry for each
     constraints: Ints  # registers
     weights: Reals  # 1 / scale, so that violations can be compared
     tolerances: Reals  # of the weighted constraints
     degrees: Ints  # 1 or 2 where a constraint is such a polynomial in a one-variable stage's variable, else 0
-    slopes: Tape  # derivatives, where nothing reacts below
-    entries: Ints  # function (0 is the objective), variable, second variable or -1, register
+    slopes: Tape  # derivatives; only for a descent with nothing below it, and for its judges
+    entries: Ints  # a row for each: function (0 is the objective), variable, second variable or -1, register
     entry_count: int
     waits: int  # it reads adaptive recourse, which must be played first
-    level: int
-    counted: int  # it is the bottom level's
-    next: Goal
+    level: int  # whose strictness applies; one past the last for a judge and for the log
+    counted: int  # it is the bottom level's, whose evaluations are reported
+    next: Criterion  # the next judge up, or the next player down
 
 
 class Bracket(Record):
@@ -43,40 +55,40 @@ class Bracket(Record):
 
     best: int
     other: Ints  # the neighbour, or -1
-    far: Ints  # the one after that
-    gap: Reals
-    rise: Reals
+    far: Ints  # the one after that; -1 also on a side that is shut
+    gap: Reals  # how far away the neighbour is,
+    rise: Reals  # and how much higher
     shut: Ints  # by a bound, an edge or a jump
     settled: Ints  # shut, or a close sample has risen by no more than a slope would
-    size: float
-    near: float
-    noise: float
-    spacing: float
-    checked_width: float
-    stalled: int  # steps since the bracket last shrank well
-    last_guesses: int
+    size: float  # the length that steps are shares of
+    near: float  # the smallest step that noise cannot hide, as a length
+    noise: float  # in the heights
+    spacing: float  # of the next Newton step's samples
+    checked_width: float  # when the bracket last shrank well,
+    stalled: int  # and the steps since then
+    last_guesses: int  # at a kink, left for when both sides are settled
 
 
-class Table(Record):
-    """The samples of a line search, as a list linked in order of position."""
+class LineSamples(Record):
+    """The samples of a line search, in the order taken, and linked in order of position."""
 
     capacity: int
     count: int
-    first: int
-    links: Ints  # the neighbours on the left and on the right, or -1
-    t: Reals
+    first: int  # the leftmost
+    links: Ints  # a pair for each: the neighbours on the left and on the right, or -1
+    t: Reals  # positions
     violations: Reals  # under the present criterion, as are the values
     values: Reals
-    rows: Reals  # the stage's own violation and value, then the slots that it owns
+    rows: Reals  # a row for each: the stage's own violation and value, then the slots that it owns
     walls: Ints  # a bit for each side from which this infeasible sample marks the edge of feasibility
-    done: Ints
+    done: Ints  # the present pass has dealt with it
     seeking: int  # the violation is being minimised, not the value
-    goal: Goal  # whose value is being minimised
-    judge: int  # 0, or which judge is choosing along a flat stretch
+    criterion: Criterion  # whose value is being minimised
+    judge: int  # 0, or which judge, from 1, is choosing along a flat stretch
     breaking: int  # pessimistic: that judge's constraints are being pushed, not its objective
-    span_low: int  # the flat stretch around the latest minimum
+    span_low: int  # the samples at the ends of the flat stretch around the latest minimum, or -1
     span_high: int
-    pending: Reals  # flat stretches to search: low, high, judge, breaking, their value
+    pending: Reals  # a row for each flat stretch still to search: low, high, judge, breaking, the stage's floor then
     pending_count: int
     bracket: Bracket
 
@@ -84,49 +96,54 @@ class Table(Record):
 class Quadratic(Record):
     """Minimise gradient·z + z·hessian·z / 2 subject to rows·z <= limits and lower <= z <= upper."""
 
-    size: int
-    stride: int
-    count: int
+    size: int  # variables in use
+    stride: int  # the width of every matrix
+    count: int  # rows in use
     z: Reals
     gradient: Reals
     hessian: Reals
-    rows: Reals
+    rows: Reals  # each of length 1
     limits: Reals
     lower: Reals
     upper: Reals
-    multipliers: Reals  # per row
-    norms: Reals
-    active: Ints
-    basis: Reals
-    triangle: Reals
-    factor: Reals
-    scratch: Reals  # four vectors
+    multipliers: Reals  # per row, as it was given
+    inverse_norms: Reals  # what each row was multiplied by
+    active: Ints  # the constraints that hold with equality, numbered as in `_activate`
+    basis: Reals  # orthonormal rows; the first few span the active constraints,
+    triangle: Reals  # and these are the coefficients
+    factor: Reals  # of the Hessian along the other rows
+    slope: Reals  # of the objective at z,
+    reduced: Reals  # and along those rows
+    direction: Reals
+    scratch: Reals
 
 
 class Descent(Record):
     """A local search in several variables, in coordinates from 0 to 1.
 
-    Its functions are the objective, the stage's constraints, a judge's constraints, and the violation below.
+    Its functions are the objective, the stage's constraints, a judge's if it is obeying them, and the violation below.
     """
 
     functions: int
     point: Reals
-    values: Reals
-    jacobian: Reals
+    values: Reals  # of the functions
+    jacobian: Reals  # a row for each function
     hessian: Reals  # of the Lagrangian
     multipliers: Reals
     trial: Reals
     trial_values: Reals
     trial_jacobian: Reals
+    previous: Reals  # the point before the latest move
     nearby: Reals
-    nearby_values: Reals  # a row of functions for each variable, and two more
-    step: Reals
-    previous: Reals
-    cuts: Reals  # whether it is of the objective, value, origin, slope
+    nearby_values: Reals  # rows of the functions' values, for differences
+    steps: Reals  # of the latest stencil, along each variable,
+    bends: Reals  # and the Lagrangian's second derivative there
+    cuts: Reals  # a row for each plane: whether it is of the objective, value, origin, slope
+    cut_multipliers: Reals  # in the latest model
     cut_count: int
     cut_capacity: int
-    kinked: int
-    judge: Goal
+    kinked: int  # a stencil has met a kink, so slopes are taken beside the point
+    judge: Criterion
     pull: float  # the weight of the judge's function in the objective
     aim: int  # which of the judge's functions that is
     obeying: int  # the judge's constraints are imposed
@@ -137,110 +154,114 @@ class Stage(Record):
     """Variables that one level chooses together, anticipating the stages below. A level may be several stages."""
 
     kind: int
-    size: int
+    size: int  # of its own slots
     slots: Ints
     lower: Reals
     upper: Reals
-    owned: Ints  # its slots and those of every stage below
+    owned: Ints  # every slot that it sets: its own first, then those of its parts or of the stages below
     owned_count: int
     prelude: Tape  # what does not change during one solve
-    goal: Goal
-    judges: Goal  # the levels above, nearest first, who decide its ties
+    criterion: Criterion  # none for SPLIT and SCENARIOS
+    judges: Criterion  # nearest first; none if its ties matter to nobody
+    judge_count: int
     below: Stage
     parts: Stage  # SPLIT: independent groups of variables, linked by `sibling`
     sibling: Stage
-    joint: Stage  # SPLIT: all of them together, for ties that span several
+    joint: Stage  # SPLIT: their continuous variables together, for ties that span several
 
     cells: Ints  # per variable
-    cell_width: float  # PAPER, and the spread of a swarm
-    scan: int  # samples before any local search
+    cell_width: float  # β: of CELLS, and the spread of a swarm
+    scan: int  # samples before any local search: the fewest for LINE, and for COUNT the most values tried
     basins: int  # local searches
-    work_limit: int  # if set, a line search gives up when the machine has done this much
+    work_limit: int  # if set, a line search gives up when the workspace has done this much
     zooms: int  # samples on each side of a minimum, in search of a twin
     hunts: int  # jumps of the reaction to track down
     detached: int  # the stages below react the same to all its moves
-    quadratic: int  # no reaction moves with it, and the objective and constraints are of degree 2 or less
-    curved: int  # some of those polynomials are of degree 2
+    quadratic: int  # no reaction moves with it, and its functions are of degree 2 or less; a descent's constraints of 1
+    curved: int  # some of the polynomials that `interval.py` reads are of degree 2
     convex: int  # one local search is enough
     rough: int  # it may have kinks
-    near: float  # as shares of the range: the smallest step that noise cannot hide,
-    resolution: float  # how closely a jump is located,
-    stencil: float  # and the spacing of differences
+    near: float  # these three are as in `search/tolerances.py`
+    resolution: float
+    stencil: float
     slack: float  # the loosest feasibility tolerance from here down
-    particles: int
-    steps: int
-    swarms: int  # PAPER: the swarm follows every enumeration
-    logged: int
-    level: int
-    leads: int  # it is the first stage of its level
+    particles: int  # q
+    steps: int  # π
+    swarms: int  # CELLS: the swarm follows every enumeration
+    flat_penalty: int  # every infeasible point counts the same, as in the paper
+    logged: int  # each of its probes goes into the workspace's log
+    leads: int  # it is the first stage of its level,
+    level: int  # and this is that level
 
     value: float  # of the latest probe
     hidden: float  # the part of its violation that came from below
-    low: float  # the interval that the polynomial constraints leave
+    low: float  # the interval being searched: what the polynomial constraints leave, or a flat stretch of that
     high: float
-    best: Reals
+    best: Reals  # the owned slots at the best point
     best_violation: float
     best_value: float
-    floor: float  # the lowest value seen; a tie may put best_value a little above it
-    verdicts: Reals  # each judge's violation and value at the best point, then at its rival
-    judge_count: int
-    judged: int
-    saved: Reals
-    tied: int
+    floor: float  # the lowest value offered; a tie may put best_value a little above it
+    verdicts: Reals  # two rows, for the best point and for its rival, of each judge's violation and value
+    judged: int  # the first of them is filled in
+    saved: Reals  # the owned slots, while the judges look at the best point
+    tied: int  # its latest search met a tie, here or below
     contested: int  # a part of a SPLIT that the judges must hear
-    random: int
+    random: int  # the state of its generator
 
     keys: Ints  # the slots above that its answer depends on: always, then only in ties
-    key_count: int
-    tie_key_count: int
-    key_values: Reals
-    remembers: int
-    epoch: int
-    remembered_judging: int
+    key_count: int  # the first kind
+    tie_key_count: int  # both kinds
+    key_values: Reals  # at its latest search
+    remembers: int  # it may give that search's answer again
+    epoch: int  # the workspace's at that search,
+    remembered_judging: int  # as is this
 
-    table: Table
-    descent: Descent
-    pool: Reals  # scanned points, or particles
-    trail: Reals  # where the particles flew
+    readings: Reals  # LINE and COUNT: see `interval.py`
+    samples: LineSamples  # LINE
+    scanned: Reals  # DESCENT and LATTICE: a row for each point of the scan
+    descent: Descent  # DESCENT
+    cell: Ints  # CELLS: the one being visited, along each variable
+    swarm: Reals  # CELLS: a row for each particle
+    trail: Reals  # if set, gets each particle's position at each step
 
 
-class Machine(Record):
-    """One thread's copy of everything that changes."""
+class Workspace(Record):
+    """What all the stages of one thread share."""
 
     memory: Memory
     entry: int  # the address of dispatch.entry
     command: int
-    signal: Ints
+    signal: Ints  # one entry, which other threads write
     wait: int  # the address of a function that returns when a pause is over
-    slot_count: int
-    widths: Reals  # per slot
+    slot_count: int  # of decisions; the random variables' slots follow them
+    widths: Reals  # per slot; 1 where it cannot move
     whole: Ints  # per slot, whether it is an integer
     offsets: Reals  # per slot, where in the odd and in the even cells the representatives lie
     seed: int
-    hints: Reals  # points at which the follower check found better reactions
+    hints: Reals  # a row for each point that scans try too: better reactions from the check, then one suggestion
     hint_count: int
     pessimistic: int
-    strictness: Reals  # per level, a factor on its feasibility tolerances
+    strictness: Reals  # per `Criterion.level`, a factor on its feasibility tolerances
     marginal: int  # a bit for each level at which a point has only just passed as feasible
     tie_factor: float
-    judging: int
+    judging: int  # ties go to the judges; not while the parts of a SPLIT are first solved alone
     tied: int  # a tie was met since this was cleared
     flat: int  # and it was along a stretch
     worst: float  # the largest weighted constraint of the latest assessment
-    epoch: int
+    epoch: int  # raised to make every stage forget its answer
     evaluations: int
     work: int  # roughly in nanoseconds, but the same on every machine
 
-    recourse: Stage
-    columns: Ints  # pairs of an adaptive slot and the register of its column
+    recourse: Stage  # the SCENARIOS stage, if there is adaptive recourse
+    columns: Ints  # for each slot that it owns, the first register of its value in every scenario
     column_count: int
-    scenario_values: Reals
+    scenario_values: Reals  # a row for each scenario
     random_count: int
 
-    players: Goal
-    inbox: Reals  # rows like the log's
+    players: Criterion  # as written, for the log
+    inbox: Reals  # rows like the log's: points to evaluate, or samples for a line search to start from
     inbox_count: int
-    log: Reals  # violation, value, the slots, then each player's objective and violation
+    log: Reals  # a row for each probe: violation, value, the slots, then each player's objective and violation
     log_width: int
     log_count: int
     log_capacity: int

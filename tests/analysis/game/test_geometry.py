@@ -3,11 +3,11 @@ import pytest
 
 from sse_core import gallery, parse
 from sse_core.analysis.game.geometry import has_picture, plane, surface
-from sse_core.solvers.reactions import Game
+from sse_core.solvers.reactions import ReactionMap
 
 
 def plane_of(source):
-    return plane(Game(parse(source) if "\n" in source else gallery.entry(source).problem))
+    return plane(ReactionMap(parse(source) if "\n" in source else gallery.entry(source).problem))
 
 
 def column(strips, x):
@@ -91,7 +91,7 @@ def test_whole_numbers_give_a_lattice():
 
 
 def test_the_surface_and_the_path_of_three_firms():
-    drawn = surface(Game(gallery.entry("markets/three_firms").problem))
+    drawn = surface(ReactionMap(gallery.entry("markets/three_firms").problem))
     q1, q2, q3 = drawn.points.T
     assert q3 == pytest.approx(np.maximum(0, (16 - q1 - q2) / 2), abs=1e-4)
     assert len(drawn.triangles) == 2 * (len(np.unique(q1)) - 1) ** 2
@@ -101,12 +101,12 @@ def test_the_surface_and_the_path_of_three_firms():
 
 def test_no_triangle_spans_a_jump():
     levels = "level\nvar x in [0, 1]\nmin x\nlevel\nvar y in [0, 1]\nmin y\nlevel\nvar z in [0, 1]\nmin (x + y - 0.9) z"
-    drawn = surface(Game(parse(levels)))
+    drawn = surface(ReactionMap(parse(levels)))
     heights = drawn.points[drawn.triangles, 2]
     assert np.ptp(heights, axis=1).max() < 1e-6 and set(heights.round().ravel()) == {0, 1}
 
 
 @pytest.mark.parametrize("key", ["policy/emissions_tax", "paper/example3", "uncertainty/capacity_game"])
 def test_other_shapes_have_no_picture(key):
-    game = Game(gallery.entry(key).problem)
-    assert not has_picture(game.axes, len(game.problem.levels))
+    reactions = ReactionMap(gallery.entry(key).problem)
+    assert not has_picture(reactions.axes, len(reactions.problem.levels))

@@ -71,14 +71,16 @@ def test_a_game_of_hide_and_seek_has_no_pure_equilibrium(source):
 
 
 def test_both_equilibria_of_a_coordination_game():
-    game = setup("level\nvar x binary\nmax 2 x y + (1 - x)(1 - y)\nlevel\nvar y binary\nmax x y + 2 (1 - x)(1 - y)")
-    assert [outcome.x for outcome in equilibria(*game)] == [{"x": 1, "y": 1}, {"x": 0, "y": 0}]
-    assert "Of 2 found" in whatif.at_once(*game).remark
+    reactions = setup(
+        "level\nvar x binary\nmax 2 x y + (1 - x)(1 - y)\nlevel\nvar y binary\nmax x y + 2 (1 - x)(1 - y)"
+    )
+    assert [outcome.x for outcome in equilibria(*reactions)] == [{"x": 1, "y": 1}, {"x": 0, "y": 0}]
+    assert "Of 2 found" in whatif.at_once(*reactions).remark
 
 
 def test_an_equilibrium_that_best_replies_spiral_away_from():
-    game = setup("level\nvar x in [-4, 5]\nmin (x - 8 y + 1)^2\nlevel\nvar y in [-4, 5]\nmin (y + 8 x - 2)^2")
-    assert tuple(whatif.at_once(*game).x.values()) == close(15 / 65, 10 / 65)
+    reactions = setup("level\nvar x in [-4, 5]\nmin (x - 8 y + 1)^2\nlevel\nvar y in [-4, 5]\nmin (y + 8 x - 2)^2")
+    assert tuple(whatif.at_once(*reactions).x.values()) == close(15 / 65, 10 / 65)
 
 
 def test_at_once_with_recourse_is_cournot_in_each_scenario():

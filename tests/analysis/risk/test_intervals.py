@@ -9,7 +9,7 @@ from sse_core.analysis.risk.intervals import Sample, binomial_interval, binomial
 
 
 def expression(text):
-    return parse(f"random w ~ normal(0, 1)\nlevel\nvar x in [0, 1]\nmin {text}").levels[0].objective
+    return parse(f"random w ~ normal(0, 1)\nlevel\nvar x in [0, 1]\nmin {text}").players[0].objective
 
 
 def interval(expr, draws):

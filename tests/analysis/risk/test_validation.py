@@ -94,8 +94,8 @@ def test_a_constraint_on_a_moment_gets_an_interval_for_its_slack():
 
 def test_a_table_is_solved_again_without_the_rows_that_it_is_tried_on():
     result = solve(RESERVE, Settings(scenarios=table(range(10, 70))))
-    exam = examine(RESERVE, result, 1000)
-    seen, unseen = exam.seen.scenarios.values[:, 0], exam.unseen.scenarios.values[:, 0]
+    tested = examine(RESERVE, result, 1000)
+    seen, unseen = tested.seen.scenarios.values[:, 0], tested.unseen.scenarios.values[:, 0]
     assert sorted([*seen, *unseen]) == list(range(10, 70))
     validation = validate(RESERVE, result, 1000)
     assert (validation.source, validation.count, validation.solved_on) == ("held-out", 20, 40)

@@ -8,9 +8,9 @@ from sse_core.analysis.game import geometry
 from sse_core.analysis.game.landscape import held
 from sse_core.analysis.game.whatif import Arrangement
 from sse_core.charts.game.geometry import plane_figure, surface_figure
-from sse_core.charts.game.landscape import level_figure, seat_figure
+from sse_core.charts.game.landscape import player_figure, seat_figure
 from sse_core.charts.game.whatif import comparison_figure
-from sse_core.solvers.reactions import Game
+from sse_core.solvers.reactions import ReactionMap
 
 MARKUP = parse("level <a href=x>A</a>\nvar x in [0, 1]\nmin x y\nlevel <i>B\nvar y in [0, 1]\nmax y - x")
 
@@ -20,17 +20,17 @@ def named(figure, name):
 
 
 def test_the_pen_lifts_at_a_jump():
-    game = Game(gallery.entry("markets/entry_deterrence").problem)
-    view = held(game, game.react({"q1": 2}).x, 0)
-    curve, choice, *_ = level_figure(game.problem.levels[0], game.axes[0], [view], 300)["data"]
+    reactions = ReactionMap(gallery.entry("markets/entry_deterrence").problem)
+    view = held(reactions, reactions.react({"q1": 2}).x, 0)
+    curve, choice, *_ = player_figure(reactions.problem.players[0], reactions.axes[0], [view], 300)["data"]
     gap = curve["y"].index(None)
     assert (curve["y"][gap - 1], curve["y"][gap + 1]) == pytest.approx((8, 16), abs=1e-3)
     assert (choice["x"], choice["y"]) == ([2], [pytest.approx(8)])
 
 
 def test_an_infeasible_move_has_no_height():
-    game = Game(MARKUP)
-    drawn = seat_figure(MARKUP.levels[0], game.axes[0], np.array([0.2, 0.9]), np.array([3.0, np.nan]), 300)
+    reactions = ReactionMap(MARKUP)
+    drawn = seat_figure(MARKUP.players[0], reactions.axes[0], np.array([0.2, 0.9]), np.array([3.0, np.nan]), 300)
     assert (named(drawn, "earlier")["y"], named(drawn, "infeasible")["x"]) == ([3], [0.9])
     assert "you" not in [trace["name"] for trace in drawn["data"]]
 
@@ -41,7 +41,7 @@ def test_the_total_subtracts_what_is_minimised():
 
 
 def test_names_stay_text():
-    figures = comparison_figure(MARKUP, [], 400), plane_figure(MARKUP, geometry.plane(Game(MARKUP)), None, 400)
+    figures = comparison_figure(MARKUP, [], 400), plane_figure(MARKUP, geometry.plane(ReactionMap(MARKUP)), None, 400)
     for written in map(json.dumps, figures):
         assert "&lt;a href" in written and "<a" not in written and "<i>" not in written
 
@@ -49,14 +49,14 @@ def test_names_stay_text():
 def test_every_picture_in_the_gallery_has_its_parts():
     pictured = 0
     for entry in gallery.entries():
-        game, levels = Game(entry.problem), len(entry.problem.levels)
-        if geometry.has_picture(game.axes, levels):
+        reactions, levels = ReactionMap(entry.problem), len(entry.problem.levels)
+        if geometry.has_picture(reactions.axes, levels):
             pictured += 1
             if levels == 2:
-                drawn = plane_figure(entry.problem, geometry.plane(game), None, 400)
+                drawn = plane_figure(entry.problem, geometry.plane(reactions), None, 400)
                 assert named(drawn, "Constraint region")["x"] and named(drawn, "Reaction set")["x"]
             else:
-                drawn = surface_figure(entry.problem, geometry.surface(game), None, 400)
+                drawn = surface_figure(entry.problem, geometry.surface(reactions), None, 400)
                 assert drawn["data"][0]["i"] and any(named(drawn, "Induced path")["x"])
             json.dumps(drawn, allow_nan=False)
     assert pictured > 10

@@ -15,7 +15,7 @@ PROBLEM = parse(gallery.entry("uncertainty/reserve_power").text.replace("level G
 
 
 @pytest.fixture(scope="module")
-def exam():
+def tested():
     return examine(PROBLEM, solve(PROBLEM), 5000)
 
 
@@ -23,18 +23,18 @@ def traces(figure, name):
     return [trace for trace in figure["data"] if trace.get("name") == name]
 
 
-def test_violated_scenarios_are_marked_and_the_frequency_ends_at_their_share(exam):
-    (promise,) = promises(PROBLEM, exam.result.settings)
-    broken = exam.unseen.scenarios.values[:, 0] > exam.result.x["reserve"]
-    own, new, _ = traces(slack_figure(promise, exam.seen, exam.unseen), "Violated")
+def test_violated_scenarios_are_marked_and_the_frequency_ends_at_their_share(tested):
+    (promise,) = promises(PROBLEM, tested.result.settings)
+    broken = tested.unseen.scenarios.values[:, 0] > tested.result.x["reserve"]
+    own, new, _ = traces(slack_figure(promise, tested.seen, tested.unseen), "Violated")
     assert len(own["y"]) == 5 and len(new["y"]) == broken[-MOST_DOTS:].sum() and max(own["y"] + new["y"]) < 0
-    (observed,) = traces(frequency_figure(promise, exam.unseen), "Observed")
+    (observed,) = traces(frequency_figure(promise, tested.unseen), "Observed")
     assert (observed["x"][-1], observed["y"][-1]) == (5000, pytest.approx(1 - broken.mean()))
-    assert traces(frequency_figure(promise, exam.first(0).unseen), "Observed")[0]["x"] == []
+    assert traces(frequency_figure(promise, tested.first(0).unseen), "Observed")[0]["x"] == []
 
 
-def test_the_price_is_drawn_as_steps_with_the_infeasible_range_shaded_and_names_as_text(exam):
-    settings = exam.result.settings
+def test_the_price_is_drawn_as_steps_with_the_infeasible_range_shaded_and_names_as_text(tested):
+    settings = tested.result.settings
     plan = alpha_plan(PROBLEM, settings)
     points = list(price_curve(plan, settings))
     price = price_figure(plan, points, 0.8)
@@ -42,9 +42,9 @@ def test_the_price_is_drawn_as_steps_with_the_infeasible_range_shaded_and_names_
     assert leader["x"][:4] == [0.5, 0.52, 0.52, 0.56] and leader["y"][0] == leader["y"][1] < leader["y"][2]
     assert leader["y"][-2:] == [None, None]
     assert [(shape["x0"], shape["x1"]) for shape in price["layout"]["shapes"]] == [(0.96, 1), (0.8, 0.8)]
-    moves = moves_figure(plan, points, 0.8, exam.seen.scenarios.weights)
+    moves = moves_figure(plan, points, 0.8, tested.seen.scenarios.weights)
     bought = bought_figure(plan, points, 0.8, promises(PROBLEM, settings))
-    for figure in (price, moves, bought, outcome_figure(0, exam.seen, exam.unseen)):
+    for figure in (price, moves, bought, outcome_figure(0, tested.seen, tested.unseen)):
         assert "<i>" not in json.dumps(figure, allow_nan=False)
         assert all(axis["title"]["text"] for key, axis in figure["layout"].items() if "axis" in key)
 

@@ -4,18 +4,18 @@ import numpy as np
 import pytest
 
 import sse_core
-from sse_core.solvers.reactions import Game
+from sse_core.solvers.reactions import ReactionMap
 from sse_core.verify.plain import PlainPoint
 from tests.algebra.expressions import random_expression
 
 
 def compare_with_plain(text, rng, **settings):
-    game = Game(sse_core.parse(text), sse_core.Settings(**settings))
-    points = rng.uniform(-2, 3, (12, len(game.axes)))
-    found = game.outcomes(points, 1)
+    reactions = ReactionMap(sse_core.parse(text), sse_core.Settings(**settings))
+    points = rng.uniform(-2, 3, (12, len(reactions.axes)))
+    found = reactions.outcomes(points, 1)
     for point, objectives, holds in zip(points, found.objectives, found.holds, strict=True):
         x = {"x": point[0], "y": point[1] if len(point) == 2 else point[1:]}
-        at = PlainPoint(game.problem, game.settings, game.scenarios, x)
+        at = PlainPoint(reactions.problem, reactions.settings, reactions.scenarios, x)
         assert objectives[0] == pytest.approx(at.objective(0), rel=1e-7, abs=1e-8, nan_ok=True), text
         assert holds[0] == (all(state.holds for state in at.constraints()) and not np.isnan(objectives[0])), text
     return found
@@ -58,6 +58,6 @@ def test_moments_and_order_statistics_equal_plain_averaging(randoms, kind):
 
 def test_a_large_mean_costs_the_variance_no_digits():
     text = "random w ~ normal(1e7, 1)\nlevel\nvar x in [9999990, 10000010]\nmin E[(x - w)^2]"
-    game = Game(sse_core.parse(text))
-    column = game.scenarios.values[:, 0]
-    assert game.outcomes([[column.mean()]], 1).objectives[0, 0] == pytest.approx(column.var(), rel=1e-9)
+    reactions = ReactionMap(sse_core.parse(text))
+    column = reactions.scenarios.values[:, 0]
+    assert reactions.outcomes([[column.mean()]], 1).objectives[0, 0] == pytest.approx(column.var(), rel=1e-9)

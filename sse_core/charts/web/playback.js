@@ -46,10 +46,10 @@ const MARKUP = `
   </section>
 </div>`;
 
-class Player {
+class Playback {
   // `view` is { speed, log, axes } as text, the way `onView` reports it and a link keeps it.
   constructor(element, { view = {}, onView = () => {}, autoplay = true } = {}) {
-    element.classList.add("sse-player");
+    element.classList.add("sse-playback");
     element.innerHTML = MARKUP;
     const parts = [...element.querySelectorAll("[data-part]")].map((part) => [part.dataset.part, part]);
     Object.assign(this, { element, onView, autoplay, parts: Object.fromEntries(parts) });
@@ -111,11 +111,11 @@ class Player {
     const wanted = (this.wantedAxes ?? "").split("_").map((pair) => pair.split(".").map(Number));
     Object.assign(this, { choice: {}, wantedAxes: "" });
     this.parts.axes.replaceChildren();
-    header.levels.forEach(({ name, colour }, level) => {
-      const axes = sampledAxes(header, level);
+    header.players.forEach(({ name, colour }, player) => {
+      const axes = sampledAxes(header, player);
       if (axes.length < 2) return;
       const fits = (pair) => pair.length === 2 && pair.every((axis) => axes.includes(axis));
-      const pair = (this.choice[level] = wanted.find(fits) ?? axes.slice(0, 2));
+      const pair = (this.choice[player] = wanted.find(fits) ?? axes.slice(0, 2));
       const selects = ["across", "up"].map((direction, side) => {
         const select = document.createElement("select");
         select.ariaLabel = `${name}: axis ${direction}`;
@@ -189,7 +189,7 @@ class Player {
     for (const [name, figure] of Object.entries(CHARTS)) drawMarked(this.parts[name], figure(scene));
     this.parts.thinned.hidden = !frames.some((frame) => frame.thinned && frame.phase === "sample");
     this.parts.previous.hidden = !this.previous;
-    for (const kind of ["known", "published"]) this.parts[kind].hidden = header.levels.every((level) => level[kind] === null);
+    for (const kind of ["known", "published"]) this.parts[kind].hidden = header.players.every((player) => player[kind] === null);
     Object.assign(this.element.dataset, { run: id, round: this.at + 1, rounds: frames.length });
   }
 
@@ -207,4 +207,4 @@ class Player {
   }
 }
 
-SSE.Player = Player;
+SSE.Playback = Playback;

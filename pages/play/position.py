@@ -11,7 +11,7 @@ import streamlit as st
 
 from pages.shared import state
 from sse_core.analysis.game.seat import Move, axes_of, own_axes
-from sse_core.charts.style import level_colour
+from sse_core.charts.style import player_colour
 from sse_core.model.events import Axis
 from sse_core.model.problem import Problem
 from sse_core.model.settings import Resolved
@@ -27,23 +27,28 @@ _sliders = st.components.v2.component(
 
 
 @dataclass(frozen=True)
-class Table:
+class Position:
     problem: Problem
     settings: Resolved
     axes: tuple[Axis, ...]
-    seats: tuple[int, ...]  # the levels with a move to make before the scenario is known
+    seats: tuple[int, ...]  # the players with a move to make before the scenario is known
     seat: int
     moves: tuple[Move, ...]  # the last is the current one
-    along: tuple[int, ...]  # for each level, the axis that its chart runs along
+    along: tuple[int, ...]  # for each player, the axis that its chart runs along
     revealed: bool
 
     @property
     def own(self) -> list[int]:
         return own_axes(self.axes, self.seat)
 
-    def chartable(self, level: int) -> list[int]:
-        mine = [index for index, axis in enumerate(self.axes) if axis.level == level]
-        return self.own if level == self.seat and self.own else mine
+    @property
+    def level(self) -> int:
+        """The seat's."""
+        return self.problem.level_of(self.seat)
+
+    def chartable(self, player: int) -> list[int]:
+        mine = [index for index, axis in enumerate(self.axes) if axis.player == player]
+        return self.own if player == self.seat and self.own else mine
 
     def play(self, values: Mapping[int, float], *, amend: bool = False) -> None:
         """Moves these axes and holds the others. To `amend` is to take the current move back first."""
@@ -62,25 +67,25 @@ class Table:
             st.rerun()
 
     def chart_along(self, axis: int) -> None:
-        chosen = [axis if level == self.axes[axis].level else now for level, now in enumerate(self.along)]
-        unusual = [self.axes[i].name for level, i in enumerate(chosen) if i != _first(self.axes, level)]
+        chosen = [axis if player == self.axes[axis].player else now for player, now in enumerate(self.along)]
+        unusual = [self.axes[i].name for player, i in enumerate(chosen) if i != _first(self.axes, player)]
         state.remember("along", "~".join(unusual) or None)
 
 
-def read() -> Table:
+def read() -> Position:
     problem, settings = state.problem(), state.resolved()
-    axes, levels = axes_of(problem, settings), range(len(problem.levels))
-    seats = tuple(level for level in levels if own_axes(axes, level))
-    seat = next((level for level in seats if str(level + 1) == state.recall("seat")), seats[0] if seats else 0)
+    axes, players = axes_of(problem, settings), range(len(problem.players))
+    seats = tuple(player for player in players if own_axes(axes, player))
+    seat = next((player for player in seats if str(player + 1) == state.recall("seat")), seats[0] if seats else 0)
     own = [axes[index] for index in own_axes(axes, seat)]
     written = state.recall("moves").split("~")[-_MOST_MOVES:]
     moves = tuple(move for text in written if (move := _move(text, own)) is not None)
     # Not the middle of the range, which in many textbook problems is the answer.
     opening = tuple(_on_step(axis, axis.lower + 0.3 * (axis.upper - axis.lower)) for axis in own)
     wanted = [index for index, axis in enumerate(axes) if axis.name in state.recall("along").split("~")]
-    usable = {axes[i].level: i for i in wanted if not (axes[i].level == seat and axes[i].averaged and own)}
-    along = tuple(usable.get(level, _first(axes, level)) for level in levels)
-    return Table(problem, settings, axes, seats, seat, moves or (opening,), along, state.recall("reveal") == "1")
+    usable = {axes[i].player: i for i in wanted if not (axes[i].player == seat and axes[i].averaged and own)}
+    along = tuple(usable.get(player, _first(axes, player)) for player in players)
+    return Position(problem, settings, axes, seats, seat, moves or (opening,), along, state.recall("reveal") == "1")
 
 
 def sit(seat: int) -> None:
@@ -93,7 +98,7 @@ def start_again() -> None:
     state.remember("reveal", None)
 
 
-def sliders(table: Table) -> None:
+def sliders(position: Position) -> None:
     def moved() -> None:
         report = st.session_state.get("play_sliders", {}).get("move")  # it may come after the sliders have gone
         if not isinstance(report, dict) or not isinstance(report.get("values"), dict):
@@ -106,24 +111,24 @@ def sliders(table: Table) -> None:
             now.chart_along(index)
         st.session_state.update(play_gesture=gesture, play_echo=report.get("id"))
 
-    shown = table.own if len(table.own) <= MOST_SLIDERS else [table.along[table.seat]]
+    shown = position.own if len(position.own) <= MOST_SLIDERS else [position.along[position.seat]]
     data = {
         "axes": [
             {key: getattr(axis, key) for key in ("name", "lower", "upper", "integer")}
             | {"index": i, "step": _step(axis)}
-            for i, axis in enumerate(table.axes)
+            for i, axis in enumerate(position.axes)
             if i in shown
         ],
-        "values": [value for index, value in zip(table.own, table.moves[-1], strict=True) if index in shown],
-        "colour": level_colour(table.seat),
+        "values": [value for index, value in zip(position.own, position.moves[-1], strict=True) if index in shown],
+        "colour": player_colour(position.seat),
         "echo": st.session_state.get("play_echo"),
     }
     _sliders(data=data, key="play_sliders", on_move_change=moved)
 
 
-def _first(axes: tuple[Axis, ...], level: int) -> int:
-    """A whole number makes a poor landscape, so a level's chart starts on a continuous variable if it has one."""
-    mine = own_axes(axes, level) or [index for index, axis in enumerate(axes) if axis.level == level]
+def _first(axes: tuple[Axis, ...], player: int) -> int:
+    """A whole number makes a poor landscape, so a player's chart starts on a continuous variable if it has one."""
+    mine = own_axes(axes, player) or [index for index, axis in enumerate(axes) if axis.player == player]
     return min(mine, key=lambda index: (axes[index].lower == axes[index].upper, axes[index].integer))
 
 

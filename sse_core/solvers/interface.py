@@ -1,0 +1,29 @@
+"""What a method must offer. `run.py` does the rest: reading the problem, the clock, the events and the result."""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+from typing import Protocol
+
+from sse_core.algebra.structure import Structure
+from sse_core.model.events import Axis, Round
+from sse_core.search.signal import StopSignal
+from sse_core.verify.answer import Answer
+
+
+class Solver(Protocol):
+    """Made for one run."""
+
+    def __init__(self, structure: Structure, signal: StopSignal, with_rounds: bool) -> None:
+        """Without rounds, nobody is watching and it need not describe them."""
+
+    @property
+    def axes(self) -> tuple[Axis, ...]:
+        """The columns of the points in its rounds."""
+
+    @property
+    def evaluations(self) -> int:
+        """Of the bottom level's objective, so far."""
+
+    def run(self) -> Generator[Round, None, Answer]:
+        """Works within `signal.until()`, and ends with what `verify.answer.judge` makes of its best point."""

@@ -1,0 +1,40 @@
+"""What a solver's point comes to, by plain evaluation. No solver reports a number or a status of its own."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+from sse_core.algebra.program import Program
+from sse_core.model.result import Outcome, Regret, Status
+from sse_core.search.points import Reaction
+from sse_core.verify.follower_check import Findings
+from sse_core.verify.plain import PlainPoint
+
+
+@dataclass(frozen=True)
+class Answer:
+    status: Status
+    outcome: Outcome | None = None  # if infeasible, of the point that came closest
+    regrets: tuple[Regret, ...] = ()
+
+
+def outcome_of(program: Program, reaction: Reaction) -> Outcome:
+    at = PlainPoint(program.problem, program.settings, program.scenarios, reaction.x)
+    outcome = Outcome(reaction.x, tuple(map(at.objective, range(len(program.players)))), False, at.constraints())
+    return replace(outcome, feasible=reaction.feasible and _holds(outcome))
+
+
+def judge(program: Program, reaction: Reaction | None, findings: Findings) -> Answer:
+    if reaction is None:
+        return Answer("infeasible")
+    outcome = outcome_of(program, reaction)
+    if not _holds(outcome):
+        return Answer("infeasible", outcome)
+    return Answer(
+        "verified" if outcome.feasible and findings.passed else "unverified", outcome, tuple(findings.regrets)
+    )
+
+
+def _holds(outcome: Outcome) -> bool:
+    return all(state.holds for state in outcome.constraints) and not any(map(math.isnan, outcome.objectives))

@@ -1,0 +1,45 @@
+"""Solves a seeded sample of problems, and prints each answer. `test_checked.py` runs it with every index checked.
+
+SSE_CHECK_INDICES=1 python -m tests.search.compiled.checked_sample [SEED]
+"""
+
+import sys
+
+import numpy as np
+
+import sse_core
+from sse_core import gallery
+from tests.solvers.generated import integer_game, linear_bilevel, quadratic_chain
+from tests.solvers.test_hard_cases import CASES, game
+
+SLOW = ("paper/example5", "paper/example6", "paper/example8")
+LATTICE = game(
+    "x in [0, 5] integer; min (x - 2)^2 + a - b",
+    "a, b, c, d in [0, 60] integer; min (a - 7 x)^2 + (b - a + c)^2 + |c - d - 3| + d; a + b <= 50",
+)
+
+
+def answers(seed=0):
+    rng = np.random.default_rng(seed)
+    texts = [entry.text for entry in gallery.entries() if entry.key not in SLOW]
+    texts += [*(text for text, _ in CASES.values()), LATTICE]
+    texts += [
+        integer_game(seed, (1, 2, 2))[0],
+        linear_bilevel(seed, (3, 3), 5, 1)[0],
+        quadratic_chain(seed, (1, 3, 3))[0],
+    ]
+    for text in texts:
+        # The sizes of the arrays follow these, so they go down to their least.
+        sizes = {"q": rng.integers(1, 7), "pi": rng.integers(4), "rho": rng.integers(1, 6), "n": rng.integers(1, 30)}
+        for method in ("refined", "paper"):
+            settings = sse_core.Settings(method=method, seed=rng.integers(1000), **sizes)
+            try:
+                *_, last = sse_core.stream(sse_core.parse(text), settings)
+                yield repr((last.result.status, last.result.x, last.result.objectives, last.result.evaluations))
+            except sse_core.InputError as error:
+                yield error.cause
+
+
+if __name__ == "__main__":
+    for answer in answers(*map(int, sys.argv[1:])):
+        print(answer)
