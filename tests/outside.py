@@ -6,7 +6,7 @@ import pytest
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 # The folders on which the search is held to the known optimum. The others are for the benchmark.
-SOLVED = ("basblib", "integer", "multilevel", "pessimistic", "smd", "stochastic")
+SOLVED = ("basblib", "integer", "multilevel", "pessimistic", "reports", "smd", "stochastic")
 _ABSENT = pytest.mark.skip(reason="the outside test sets in ../shared/problems are absent")
 
 

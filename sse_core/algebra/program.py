@@ -10,7 +10,7 @@ import numpy as np
 from sse_core.algebra.averaging import Averaging
 from sse_core.algebra.box import Box, Range
 from sse_core.algebra.graph import Graph
-from sse_core.algebra.risk import MEASURES, score
+from sse_core.algebra.risk import MEASURES, costs
 from sse_core.model import limits
 from sse_core.model.errors import InputError, LimitError
 from sse_core.model.expression import MOMENTS, Builtin, Call, Expr, Name, Number, names_in, walk
@@ -111,7 +111,8 @@ class Program:
         return MEASURES[op].of_varying(self._averaging, self._node(expr, None))
 
     def _as_written(self, player: Player) -> Formulation:
-        objective = self._node(score(self.problem, self.settings, player, "min"), None)
+        graph, terms = self.graph, costs(self.problem, self.settings, player)
+        objective = graph.total(graph.scaled(weight, self._node(term, None)) for weight, term in terms)
         nodes = (node for constraint in player.constraints for node in self._limits(constraint))
         return Formulation(objective, tuple(dict.fromkeys(nodes)))
 

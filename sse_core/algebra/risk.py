@@ -13,19 +13,18 @@ from sse_core.model.problem import Player, Problem
 from sse_core.model.settings import Resolved
 
 
-def score(problem: Problem, settings: Resolved, player: Player, sense: Literal["min", "max"]) -> Expr:
-    """A player's objective as something to minimise or to maximise, with γ₁E + γ₂Var written out where it applies."""
-    towards = 1.0 if sense == "min" else -1.0
+def costs(problem: Problem, settings: Resolved, player: Player) -> list[tuple[float, Expr]]:
+    """The weights and terms whose sum a player minimises: γ₁E + γ₂Var, where its objective varies."""
     if not problem.varies(player.objective):
-        return _times(player.objective, towards * player.sign)
-    mean = _times(Call("E", (player.objective,)), towards * player.sign * settings.gamma1)
-    if settings.gamma2 == 0:
-        return mean
-    return Call("add", (mean, _times(Call("Var", (player.objective,)), towards * settings.gamma2)))
+        return [(player.sign, player.objective)]
+    mean, variance = Call("E", (player.objective,)), Call("Var", (player.objective,))
+    return [(player.sign * settings.gamma1, mean), *([(settings.gamma2, variance)] if settings.gamma2 else [])]
 
 
-def _times(expr: Expr, weight: float) -> Expr:
-    return Call("mul", (expr, Number(weight)))
+def score(problem: Problem, settings: Resolved, player: Player, sense: Literal["min", "max"]) -> Expr:
+    """Those as one expression, to be minimised or maximised."""
+    towards, terms = 1.0 if sense == "min" else -1.0, costs(problem, settings, player)
+    return Call("add", tuple(Call("mul", (Number(towards * weight), term)) for weight, term in terms))
 
 
 @dataclass(frozen=True)

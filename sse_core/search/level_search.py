@@ -93,11 +93,8 @@ class LevelSearch:
         """Reacts from now on as `other` does, which was made with the same accuracy."""
         workspace, model = self.workspace, other.workspace
         self.seed(model.offsets, model.seed)
-        workspace.hints[:], workspace.hint_count, workspace.strictness[:] = (
-            model.hints,
-            model.hint_count,
-            model.strictness,
-        )
+        workspace.hints[:], workspace.hint_count = model.hints, model.hint_count
+        workspace.strictness[:] = model.strictness
 
     def suggest(self, point: Floats) -> None:
         """Makes every level below try its part of `point` too."""
@@ -176,9 +173,8 @@ class LevelSearch:
     ) -> Stage:
         if slots not in self._lines:
             planned = replace(self.planned, kind=records.LINE, slots=[slots[0]], owned=self._owned(slots))
-            self._lines[slots] = self._steered(
-                planned, LOG_ROWS if len(self.planned.slots) <= MOST_ROOMY_LINES else SMALL_INBOX
-            )
+            inbox = LOG_ROWS if len(self.planned.slots) <= MOST_ROOMY_LINES else SMALL_INBOX
+            self._lines[slots] = self._steered(planned, inbox)
         stage, axis = self._lines[slots], self.plan.box[slots[0]]
         centre, reach = window
         stage.lower[0] = max(axis.lower, centre - reach * axis.width) if reach else axis.lower

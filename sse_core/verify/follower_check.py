@@ -33,7 +33,7 @@ TIGHTER = 0.25
 CHECK_WORK, USUAL_EFFORT = 4e7, 3  # for each level, at that effort
 SAMPLE_POINTS, FEWEST_SAMPLES, MOST_SAMPLES = 4, 24, 500  # one for so many affordable points; the others per variable
 SHARED_TOLERANCE = 32  # if the reported move needs the search's tolerance, its rivals may use this much more
-HARDLY_ANY_TOLERANCE, A_LITTLE_BACK = 0.01, 0.01
+HARDLY_ANY_TOLERANCE, A_LITTLE_BACK = 0.01, 0.01  # a factor, and a share of the way: see `_lives_on_tolerance`
 WRONG_TIE = 10  # regret tolerances that the leader must lose by a tie for it to fail the check
 SCIPY_VARIABLES, SCIPY_ITERATIONS = 30, 15  # at most: its differences cost a call from Python each
 
@@ -60,9 +60,8 @@ class FollowerCheck:
         plan, findings = self._plan, Findings()
         program = plan.program
         for level in range(len(program.players)):
-            gain, move = (
-                self._move_again(level, reaction, findings) if level and plan.levels[level].slots else (0.0, {})
-            )
+            follows = level and plan.levels[level].slots
+            gain, move = self._move_again(level, reaction, findings) if follows else (0.0, {})
             if program.adaptive:
                 gain, move = max((gain, move), self._recourse_again(level, reaction, findings), key=lambda g: g[0])
             if self._signal.stopped:
@@ -93,10 +92,8 @@ class FollowerCheck:
         followers_hold = as_outcomes(self._plan, rows).holds[0, 1:].all()
         if level and followers_hold and loss > WRONG_TIE * REGRET_TOLERANCE * (1 + abs(value)):
             own = self._objective(level, reaction.x)
-            if (
-                self._objective(level, again.x) <= own + tol.AS_GOOD * (1 + abs(own))
-                and findings.regrets[level - 1].passed
-            ):
+            is_as_good = self._objective(level, again.x) <= own + tol.AS_GOOD * (1 + abs(own))
+            if is_as_good and findings.regrets[level - 1].passed:
                 findings.regrets[level - 1] = Regret(level, level, 0.0, False, self._move(level, again.x))
 
     def _moved(self, one: Floats, other: Floats) -> Flags:

@@ -67,7 +67,12 @@ def main():
     refined, paper = {}, {}
     print(f"{'problem':40} {'worst error':>11} {'status':>11} {'evaluations':>12} {'seconds':>8}   paper method")
     for path in sorted(path for folder in options.folders for path in folder.rglob("*.mlp")):
-        runs = refined[path] = [measure(path.read_bytes(), seed=seed) for seed in range(options.seeds)]
+        name = f"{path.parent.name}/{path.stem}"
+        try:
+            runs = refined[path] = [measure(path.read_bytes(), seed=seed) for seed in range(options.seeds)]
+        except sse_core.InputError as error:
+            print(f"{name:40} refused: {error.cause}")
+            continue
         statuses = "/".join({run.status for run in runs})
         try:
             other = paper[path] = measure(path.read_bytes(), method="paper", time_limit=options.paper_limit)
@@ -75,7 +80,7 @@ def main():
         except sse_core.InputError:
             remark = "too many cells"
         print(
-            f"{path.parent.name + '/' + path.stem:40} {worst_error(runs):>11} {statuses:>11}"
+            f"{name:40} {worst_error(runs):>11} {statuses:>11}"
             f" {statistics.median(r.evaluations for r in runs):12,.0f} {median_seconds(runs):8.3f}   {remark}"
         )
 

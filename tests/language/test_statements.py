@@ -195,8 +195,6 @@ def test_an_undefined_constant_is_an_undefined_point_with_a_note():
     assert "undefined" in parse(LEVEL + "x <= 1/0").notes[0].message
 
 
-@pytest.mark.parametrize(
-    "path", problem_files(*SOLVED, "bolib", "faults", "paper", "reports", "smd_large", "structured")
-)
+@pytest.mark.parametrize("path", problem_files(*SOLVED, "bolib", "faults", "paper", "smd_large", "structured"))
 def test_outside_problems_are_read_without_remark(path):
     assert not load(path).notes

@@ -22,7 +22,7 @@ _MARKERS = {
 
 
 def recourse_figure(problem: Problem, simulations: Mapping[str, Simulation], random: str) -> Figure:
-    """A row for each recourse variable, against one random variable, with a trace for each mode in `trials`."""
+    """A row for each recourse variable, against one random variable, with a trace for each mode in `simulations`."""
     variables = [(i, v.name) for i, player in enumerate(problem.players) for v in player.variables if v.recourse]
     rows = []
     for row, (player, name) in enumerate(variables[:MOST_ROWS]):

@@ -9,7 +9,7 @@ from sse_core.search.compiled.native import compiled
 from sse_core.search.compiled.records import LineSamples, Stage, Workspace
 from sse_core.search.compiled.samples import LEFT, RIGHT, exhausted, find_edge, height, sample, tie_at, unit
 
-# Found by trial on minima such as that of y^6.
+# Found by trial. The case in point is the bottom of y^6.
 INSIDE_THE_END = 0.1  # of the stretch, or of `FLAT` if that is shorter: where a dip at its end would show
 WELL_INSIDE = 0.05  # of the stretch: a bowl is still rising here
 RISING = 0.1  # of the tolerance for ties

@@ -16,7 +16,7 @@ from sse_core.search.compiled.samples import (
     tie_at,
 )
 
-# Found by trial on (y² - x²)².
+# Found by trial. The case in point is (y² - x²)², whose minimum splits at x = 0.
 TWIN_REACH, ZOOM = 1.5, 0.75  # cells at first, and the factor from one sample to the next
 POWER_MARGIN = 0.03  # times the power: a rise within this of |t| or t² hides nothing
 TOO_LOW_TO_TELL = 100  # tolerances for ties
