@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 Spot = tuple[float, float]  # in the axes' units; on a logarithmic axis, the logarithm
@@ -30,11 +32,12 @@ class _Rectangle(NamedTuple):
 
 
 class LabelRoom:
-    """No label covers a marker, a dot or another label."""
+    """No label covers a marker, a dot or another label, or lies nearer to another marker than to its own."""
 
     def __init__(self, ranges: Sequence[tuple[float, float]], markers: Iterable[Spot], dots: Iterable[Spot]) -> None:
         self._ranges = ranges
-        self._taken = [_Rectangle(*self._pixels(spot), _MARKER_RADIUS, _MARKER_RADIUS) for spot in markers]
+        self._markers = [self._pixels(spot) for spot in markers]
+        self._taken = [_Rectangle(*place, _MARKER_RADIUS, _MARKER_RADIUS) for place in self._markers]
         self._taken += [_Rectangle(*self._pixels(spot), _DOT_RADIUS, _DOT_RADIUS) for spot in dots]
 
     def take(self, marker: Spot, letters: int) -> dict[str, Any] | None:
@@ -44,7 +47,8 @@ class LabelRoom:
             shift_x = right * (_MARKER_RADIUS + _CLEARANCE + half_width)
             shift_y = up * (_MARKER_RADIUS + _CLEARANCE + half_height)
             label = _Rectangle(x + shift_x, y + shift_y, half_width, half_height)
-            if label.fits and not any(map(label.touches, self._taken)):
+            nearest = min(self._markers, key=partial(math.dist, (label.x, label.y)))
+            if label.fits and nearest == (x, y) and not any(map(label.touches, self._taken)):
                 self._taken.append(label)
                 return {"x": marker[0], "y": marker[1], "xshift": shift_x, "yshift": shift_y}
         return None

@@ -18,3 +18,8 @@ def test_labels_of_one_spot_take_different_sides_until_there_is_none():
 
 def test_a_label_stays_inside_the_plot():
     assert LabelRoom(RANGES, [(0.99, 0.5)], []).take((0.99, 0.5), 8)["xshift"] < 0
+
+
+def test_a_label_is_left_out_rather_than_put_beside_another_marker():
+    crowd = [(0.5 + right, 0.5 + up) for right in (-0.01, 0, 0.01) for up in (-0.01, 0, 0.01)]
+    assert LabelRoom(RANGES, crowd, []).take((0.5, 0.5), 8) is None
