@@ -67,10 +67,11 @@ def algorithm1(problem: Problem, settings: Settings, rng: np.random.Generator) -
         return fly(i, best) if i == bottom > 0 else best
 
     def fly(i: int, x: Floats) -> Floats:
+        """Level i's swarm from x. The levels below react to every particle."""
+        if π == 0:
+            return x
         j, reach = own[i], np.minimum(β, upper - lower)[own[i]]
-        return (
-            swarm(x, j, lambda move: play(i, into_box(move, j), x), lambda y: rank(i, y), reach, q, π, rng) if π else x
-        )
+        return swarm(x, j, lambda move: play(i, into_box(move, j), x), lambda point: rank(i, point), reach, q, π, rng)
 
     # Step 2. No solution yet.
     best = None
