@@ -24,7 +24,6 @@ the items so far; after a cancel, `forget(name)` lets the same inputs start agai
 
 from __future__ import annotations
 
-import os
 import threading
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import fields, is_dataclass, replace
@@ -37,13 +36,14 @@ from pages.server import startup
 from pages.server.scheduler import Scheduler, Ticket, Work
 from pages.shared import text
 from sse_core.model import limits
+from sse_core.model.cores import usable_cores
 from sse_core.model.problem import Problem
 from sse_core.model.settings import Settings
 
 Item = TypeVar("Item")
 AnySettings = TypeVar("AnySettings", bound=Settings)
 
-SCHEDULER = Scheduler(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
+SCHEDULER = Scheduler(usable_cores())
 
 
 class _Desk:

@@ -32,6 +32,3 @@ class Box:
 
     def __iter__(self) -> Iterator[Range]:
         return iter(self._ranges)
-
-    def __len__(self) -> int:
-        return len(self._ranges)

@@ -101,8 +101,8 @@ def _level_problems(program: Program, written: Sequence[Formulation], adaptive: 
     formulations = _without_idle_constraints(program, written)
     objectives, kept = [], [dict[int, None]() for _ in levels]
     for level, formulation in enumerate(formulations):
-        objectives.append(part_in(graph, formulation.objective, influenced[level]))
-        guards = _guards(graph, formulation.objective, influenced[level])
+        objective, guards = _objective_and_guards(graph, formulation.objective, influenced[level])
+        objectives.append(objective)
         if adaptive and not slots[level] and not common:
             continue  # it keeps its constraints by its here-and-now move
         for node in (*formulation.constraints, *guards):
@@ -124,7 +124,8 @@ def _without_idle_constraints(program: Program, written: Sequence[Formulation]) 
     ]
 
 
-def _guards(graph: Graph, objective: int, influenced: Slots) -> list[int]:
-    """A term that is left out can still be undefined, and that makes the move above infeasible."""
+def _objective_and_guards(graph: Graph, objective: int, influenced: Slots) -> tuple[int, list[int]]:
+    """A term that is left out can still be undefined, and that makes the move above infeasible: it gets a guard."""
     parts = terms(graph, objective, influenced)
-    return [graph.scaled(0, part) for part in parts if graph.partial[part] and not graph.uses(part, influenced)]
+    kept = graph.total(part for part in parts if graph.uses(part, influenced))
+    return kept, [graph.scaled(0, part) for part in parts if graph.partial[part] and not graph.uses(part, influenced)]

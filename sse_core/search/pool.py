@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from queue import SimpleQueue
@@ -10,6 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from sse_core.model.cores import usable_cores
 from sse_core.model.scenarios import Floats
 from sse_core.search.effort import Accuracy
 from sse_core.search.level_search import LevelSearch, Rows
@@ -23,10 +23,6 @@ WORTH_A_THREAD = 2e6  # work, roughly nanoseconds
 MOST_THREADS = 8  # unless more are asked for
 PIECES_A_THREAD = 4  # so that one that draws dear points does not keep the others waiting
 POINTS_A_SEARCH = 50  # a guess, where the caller has none
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class SearchPool:

@@ -39,7 +39,7 @@ class RefinedSolver(SamplingSolver):
         answer, earlier = judge(self.program, self._first_glance(), Findings()), None
         for attempt in range(ATTEMPTS):
             generator = self.partition.generator(self.partition.rounds + attempt)
-            leader = GlobalSearch(self.pool(0, accuracy), self.origin(), generator, LEADER_WORK * (1 + attempt))
+            leader = GlobalSearch(self.pool(0, accuracy), self.plan.box.lower, generator, LEADER_WORK * (1 + attempt))
             with self.signal.until(SEARCH_SHARE):
                 yield from self._sample(leader) if earlier is None else self._sample_again(leader, earlier)
                 yield from self._refine(leader, attempt)
@@ -65,7 +65,7 @@ class RefinedSolver(SamplingSolver):
         pool, generator = self.pool(0, Accuracy(effort=ROUGH)), self.partition.generator(0)
         offsets = self.partition.offsets(0, generator)
         pool.seed(offsets, generator)
-        leader = GlobalSearch(pool, self.origin(), generator, 0)
+        leader = GlobalSearch(pool, self.plan.box.lower, generator, 0)
         with self.signal.until(SAMPLING_SHARE):
             leader.sample(generator.permutation(self.leader_moves(offsets, GLANCE_MOVES, generator))[:GLANCE_MOVES])
         self.signal.ran_out = False

@@ -50,9 +50,6 @@ class SamplingSolver:
     def evaluations(self) -> int:
         return self._checked_evaluations + sum(pool.evaluations for pool in self._pools)
 
-    def origin(self) -> Floats:
-        return self.plan.box.lower
-
     def leader_moves(self, offsets: Floats, most: int, generator: np.random.Generator) -> Floats:
         axes = [self.partition.representatives(slot, offsets) for slot in self.plan.levels[0].slots]
         return combinations(axes, most, generator)

@@ -23,6 +23,7 @@ from typing import Any, Protocol, TypeVar
 
 from sse_core.analysis.tuning.scoring import Score, score
 from sse_core.model.control import Control
+from sse_core.model.cores import usable_cores
 from sse_core.model.errors import InputError
 from sse_core.model.problem import Problem
 from sse_core.model.settings import Settings
@@ -67,8 +68,7 @@ class LocalExecutor:
     """Threads start at once and can be paused. They run side by side only while in the solver's kernel."""
 
     def __init__(self, cores: int | None = None) -> None:
-        usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        self.cores = cores or usable or 1
+        self.cores = cores or usable_cores()
 
     @contextmanager
     def session(self, control: Control) -> Iterator[Submit]:

@@ -13,7 +13,7 @@ from sse_core.search.compiled.probe import solve, tie_tolerance
 from sse_core.search.compiled.records import Stage, Workspace
 
 AT_LOWER, AT_UPPER, AT_CENTRE = range(3)  # the rows of `Stage.readings`
-OUTSIDE = 3.0  # half widths from the centre: roots are cut off here, so that averaging two cannot overflow
+OUTSIDE = 3.0  # half widths from the centre, where roots far outside the box are cut off. Found by trial.
 READING_WORK = 10  # beyond the tape's
 CLEARLY = 4  # tolerances for ties: a parabola made of three values has more rounding than one value
 

@@ -75,7 +75,7 @@ class PaperSolver(SamplingSolver):
     def _react(self, leader: SearchPool, moves: Floats) -> Rows:
         pieces = []
         for start in range(0, len(moves), BATCH):
-            points = np.tile(self.origin(), (len(moves[start : start + BATCH]), 1))
+            points = np.tile(self.plan.box.lower, (len(moves[start : start + BATCH]), 1))
             points[:, self.plan.levels[0].slots] = moves[start : start + BATCH]
             pieces.append(leader.evaluate(points))
             if self.signal.stopped:
