@@ -69,7 +69,10 @@ class Started:
 
 @dataclass(frozen=True, eq=False)
 class Round:
-    """One of the ρ sampling rounds or, after them, a step of the refined method's closing in."""
+    """One of the ρ sampling rounds or, after them, a step of the refined method's closing in, or of the proof.
+
+    A step of the proof has the phase "refine". It samples nothing: its only outcome is the best point, if there is one.
+    """
 
     number: int  # from 1
     phase: Literal["sample", "refine"]
@@ -80,6 +83,8 @@ class Round:
     evaluations: int  # so far
     seconds: float  # so far
     progress: float  # from 0 to 1, an estimate
+    bound: float | None = None  # so far, as in `Result`
+    standing: Result | None = None  # in a step of the proof, and only there: the result, were the run to end now
 
 
 @dataclass(frozen=True, eq=False)

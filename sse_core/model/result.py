@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from sse_core.model.settings import Resolved
@@ -13,6 +13,7 @@ from sse_core.model.tolerances import FEASIBILITY_TOLERANCE
 Point = dict[str, float | list[float]]
 Status = Literal["verified", "unverified", "infeasible"]
 Stopped = Literal["finished", "time-limit", "cancelled"]
+Proved = Literal["optimal", "followers", "infeasible"]
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,17 @@ class Result(Shown):
     regrets: tuple[Regret, ...] = ()  # one per follower; none if the check did not run
     constraints: tuple[ConstraintState, ...] = ()  # at `x`; if infeasible, at the point that came closest
     closest: Point | None = None  # if infeasible, that point
+    proved: Proved | None = None
+    bound: float | None = None  # a value that the leader's objective, as written, cannot beat
+    named: dict[str, float] = field(default_factory=dict)  # at `x`, each `let` that does not vary with the scenario
+    sampled: int = 0  # how many scenarios were drawn, if they are a sample: a proof holds for those
+
+    @property
+    def gap(self) -> float | None:
+        """The most that a better move could gain the leader, as a share of max(1, |F1|)."""
+        if self.bound is None or self.objectives is None:
+            return None
+        return abs(self.objectives[0] - self.bound) / max(1.0, abs(self.objectives[0]))
 
     @property
     def missed(self) -> ConstraintState | None:

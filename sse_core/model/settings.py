@@ -70,6 +70,7 @@ class Settings:
         ("own", "common"), "Whether a constraint binds its own level or all.", changes_problem=True
     )
     sampling: str | None = _choice(("monte-carlo", "latin-hypercube", "sobol"), "How scenarios are drawn.")
+    prove: str | None = _choice(("auto", "full", "off"), "How hard to try for a proof, after the search.")
     params: Mapping[str, float] | None = None
     scenarios: Scenarios | None = None  # used in place of the declared distributions
     time_limit: float | None = _number(
@@ -108,6 +109,7 @@ class Resolved(Settings):
     ties: str
     coupling: str
     sampling: str
+    prove: str
     params: Mapping[str, float]  # every param, moved or not
 
     @property

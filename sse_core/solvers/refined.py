@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Generator, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from sse_core.model.events import Round
+from sse_core.model.scenarios import Floats
 from sse_core.search.effort import ROUGH, Accuracy, Allowance
 from sse_core.search.global_search import GlobalSearch
+from sse_core.search.level_search import LevelSearch, ranked
 from sse_core.search.points import Reaction
 from sse_core.solvers.sampling import SEARCH_PROGRESS, SEARCH_SHARE, SamplingSolver
 from sse_core.verify.answer import Answer, judge
@@ -27,15 +30,24 @@ FIRST_ROUND_MOVES, ROUND_MOVES = 8, Allowance(60, 4, 64)  # at most, where the l
 # A round of a few dear moves cannot keep several threads busy, so some are sampled together; but not if they are so
 # dear that the picture would stall.
 FEW_MOVES, DEAR_MOVE, VERY_DEAR_MOVE, ROUNDS_TOGETHER = 8, 5e5, 2e7, 5
+REFINING_POINTS = 60  # times the square of the leader's variables: about the least that refining takes
 RETRIED_BEST, FEWEST_RETRIED = 8, 60  # of an earlier attempt's samples
 # The progress bar: after sampling one variable or several, in a later attempt, and a step's share of what is left.
 LINE_SAMPLED, SPACE_SAMPLED, RETRYING, STEP_PROGRESS = 0.55, 0.2, 0.9, 0.25
 
 
 class RefinedSolver(SamplingSolver):
+    was_cut_short = False  # the latest search ran out of work
+
     def run(self) -> Generator[Round, None, Answer]:
-        """Searches and checks. If a follower can do better, it learns that reaction and searches more carefully."""
-        accuracy = Accuracy(effort=PESSIMISTIC_EFFORT if self.program.settings.ties == "pessimistic" else 1.0)
+        return (yield from self.search())
+
+    def search(self, hints: tuple[Floats, ...] = (), most_work: float = math.inf) -> Generator[Round, None, Answer]:
+        """Searches and checks. If a follower can do better, it learns that reaction and searches more carefully.
+
+        Every level tries its part of the `hints`. It ends at about `most_work`, for a caller with a surer way to go on.
+        """
+        accuracy, self._most_work, self.was_cut_short = self._accuracy(hints), most_work, False
         answer, earlier = judge(self.program, self._first_glance(), Findings()), None
         for attempt in range(ATTEMPTS):
             generator = self.partition.generator(self.partition.rounds + attempt)
@@ -52,10 +64,28 @@ class RefinedSolver(SamplingSolver):
                 in_doubt = attempt == 0
             else:
                 in_doubt = bool(findings.better) and (attempt == 0 or answer.status != "verified")
-            if not in_doubt or interrupted or leader.pool.work > MAX_RETRY_WORK:
+            if not in_doubt or interrupted or leader.pool.work > MAX_RETRY_WORK or self._cannot_afford(leader):
                 break
             accuracy, earlier = replace(accuracy.raised(self.plan), hints=(*accuracy.hints, *findings.better)), leader
         return answer
+
+    def near(self, point: Floats, hints: tuple[Floats, ...], *, descend: bool) -> Reaction | None:
+        """The reaction to the leader's part of `point`, or to where a descent from there ends. It is not checked."""
+        pool = self.pool(0, self._accuracy((*hints, point)))
+        generator = self.partition.generator(self.partition.rounds)
+        pool.seed(generator.random((len(point), 2)), generator)
+        with self.signal.until():
+            rows = pool.evaluate(point[None])
+            if descend and pool.first.planned.slots and not self.signal.stopped:
+                rows = np.vstack([rows, pool.run(LevelSearch.descend, [point])])
+        return self.reaction(pool, ranked(rows)[:1])
+
+    def _accuracy(self, hints: tuple[Floats, ...]) -> Accuracy:
+        return Accuracy(PESSIMISTIC_EFFORT if self.program.settings.ties == "pessimistic" else 1.0, hints)
+
+    def _cannot_afford(self, leader: GlobalSearch, points: int = 0) -> bool:
+        self.was_cut_short |= leader.pool.work + points * leader.pool.cost > self._most_work
+        return self.was_cut_short
 
     def _first_glance(self) -> Reaction | None:
         """In a large problem one careful reaction can outlast a time limit. A rough one still gives a point."""
@@ -88,7 +118,7 @@ class RefinedSolver(SamplingSolver):
                 leader.keep(rows)
                 yield from self.report("sample", pool, rows, leader.best, self._sampled_progress() * done / rounds)
             self.secure(pool, leader.best)
-            if self.signal.stopped or self.signal.is_past(SAMPLING_SHARE):
+            if self.signal.stopped or self.signal.is_past(SAMPLING_SHARE) or self._cannot_afford(leader):
                 return
             most = ROUND_MOVES.of(leader.affordable)
             together = ROUNDS_TOGETHER if len(batch[0][1]) < FEW_MOVES and DEAR_MOVE < pool.cost < VERY_DEAR_MOVE else 1
@@ -108,7 +138,7 @@ class RefinedSolver(SamplingSolver):
 
     def _refine(self, leader: GlobalSearch, attempt: int) -> Iterator[Round]:
         pool, progress = leader.pool, RETRYING if attempt else self._sampled_progress()
-        if self.signal.stopped:
+        if self.signal.stopped or self._cannot_afford(leader, REFINING_POINTS * len(leader.slots) ** 2):
             return
         pool.suggest(leader.points(leader.best[0]))
         if leader.slots and self.program.settings.pi and not attempt and not self.signal.ran_out:
@@ -118,6 +148,8 @@ class RefinedSolver(SamplingSolver):
             self.secure(pool, leader.best)
             progress += STEP_PROGRESS * (SEARCH_PROGRESS - progress)
             yield from self.report("refine", pool, rows, leader.best, progress)
+            if self._cannot_afford(leader):
+                return
 
 
 def _supersedes(found: Answer, earlier: Answer, interrupted: bool) -> bool:

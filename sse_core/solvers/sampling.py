@@ -19,6 +19,7 @@ from sse_core.search.plan import Plan, search_box
 from sse_core.search.points import Reaction, settle
 from sse_core.search.pool import SearchPool
 from sse_core.search.signal import StopSignal
+from sse_core.verify.answer import Answer, judge
 from sse_core.verify.follower_check import Findings, FollowerCheck
 
 SEARCH_SHARE = 0.8  # of a time limit; the follower check has the rest
@@ -133,3 +134,7 @@ class SamplingSolver:
             findings = FollowerCheck(plan, self.signal, accuracy, attempt).run(reaction)
         self._checked_evaluations += findings.evaluations
         return findings
+
+    def examine(self, reaction: Reaction, hints: tuple[Floats, ...] = ()) -> Answer:
+        """What a point from elsewhere comes to. The check tries the `hints` too."""
+        return judge(self.program, reaction, self.check(reaction, Accuracy(hints=hints)))
