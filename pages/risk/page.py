@@ -20,7 +20,7 @@ LABELS = {label: name for name, (label, _) in SECTIONS.items()}
 
 opening.ensure_randomness()
 problem = state.problem()
-sidebar.show(set(sidebar.CONTROLS) - {"beta", "rho", "q", "pi"})
+sidebar.show(set(sidebar.CONTROLS) - {"beta", "rho", "q", "pi", "prove"})
 text.style(Path(__file__).with_name("risk.css"))
 
 with st.container(horizontal=True, vertical_alignment="center", key="sse_top"):

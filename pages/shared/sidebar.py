@@ -35,7 +35,7 @@ CONTROLS = {
     "params": "The problem's params",
     **{name: knob.label for name, knob in KNOBS.items()},
 }
-_SLIDERS = ("method", "beta", "rho", "q", "pi", "n", "alpha", "gamma1", "seed")
+_SLIDERS = ("method", "beta", "rho", "q", "pi", "n", "alpha", "gamma1", "seed", "prove")
 _RULES = ("ties", "coupling", "recourse", "sampling")
 _OWN = ""  # the picker's value for a problem that is not in the gallery
 _as_written = lru_cache(maxsize=32)(resolve)
@@ -88,7 +88,7 @@ def _setting(name: str, now: Resolved) -> None:
     def store(value: Any) -> None:
         state.change(**{name: value}, **({"gamma2": None} if name == "gamma1" else {}))
 
-    if name == "method":
+    if name in ("method", "prove"):
         widget = partial(st.segmented_control, label, CHOICES[name], required=True, width="stretch")
         bound(widget, key, value, store, format_func=str.capitalize, **common)
     elif name in CHOICES:

@@ -50,7 +50,7 @@ def menu(label: str, name: str, options: Mapping[str, str], default: str | None 
 
 def fixed_controls(problem: Problem) -> list[str]:
     """The sidebar's controls that the sweep does not override."""
-    return [name for name in sidebar.CONTROLS if name not in ("method", "seed", *_varied_names(problem))]
+    return [name for name in sidebar.CONTROLS if name not in ("method", "seed", "prove", *_varied_names(problem))]
 
 
 def show(problem: Problem) -> None:

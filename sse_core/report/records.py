@@ -11,7 +11,7 @@ import numpy as np
 
 from sse_core.model import limits
 from sse_core.model.errors import InputError
-from sse_core.model.result import ConstraintState, Point, Regret, Result, Status, Stopped
+from sse_core.model.result import ConstraintState, Point, Proved, Regret, Result, Status, Stopped
 from sse_core.model.scenarios import Scenarios
 from sse_core.model.settings import DEFAULTS, SETTINGS, Resolved, Settings, checked
 from sse_core.model.tolerances import WEIGHT_TOLERANCE
@@ -22,6 +22,11 @@ _FIRST_SETTINGS = (
     *("method", "beta", "rho", "q", "pi", "n", "alpha", "gamma1", "gamma2", "seed"),
     *("recourse", "ties", "coupling", "sampling", "params"),
 )
+_PROVABLE: dict[Status, tuple[Proved, ...]] = {
+    "verified": ("optimal", "followers"),
+    "unverified": ("infeasible",),  # the paper method keeps its point
+    "infeasible": ("infeasible",),
+}
 
 
 def result_to_dict(result: Result) -> dict[str, Any]:
@@ -54,6 +59,10 @@ def result_to_dict(result: Result) -> dict[str, Any]:
             for state in result.constraints
         ],
         "closest": _write_point(result.closest),
+        "proved": result.proved,
+        "bound": _write(result.bound),
+        "named": {name: _write(value) for name, value in result.named.items()},
+        "sampled": int(result.sampled),
         "settings": settings_to_dict(result.settings),
     }
 
@@ -66,6 +75,9 @@ def result_from_dict(data: Any) -> Result:
     for key in ("x", "objectives"):
         record[key].expect((record[key].value is None) == (status == "infeasible"), "null exactly when infeasible")
     objectives = None if status == "infeasible" else record["objectives"].items(len(names), len(names))
+    # The first release wrote none of these three, nor the bound.
+    proved, named, sampled = record["proved"], record["named"].unless_missing({}), record["sampled"].unless_missing(0)
+    proved.expect(proved.value is None or proved.value in _PROVABLE[status], f"null, or a proof that suits {status}")
     return Result(
         status=status,
         stopped=record["stopped"].choice(get_args(Stopped)),
@@ -98,6 +110,10 @@ def result_from_dict(data: Any) -> Result:
             for item in record["constraints"].items(0, limits.MAX_CONSTRAINTS * limits.MAX_LEVELS)
         ),
         closest=record["closest"].point(),
+        proved=proved.value,
+        bound=record["bound"].number_or_none(),
+        named={name: value.number_or_nan() for name, value in named.members().items()},
+        sampled=sampled.whole(limits.MAX_SCENARIOS),
     )
 
 
@@ -184,6 +200,9 @@ class _Field:
 
     def __getitem__(self, key: str) -> _Field:
         return _Field(self.expect(isinstance(self.value, dict), "an object").get(key), f"{self.path}.{key}")
+
+    def unless_missing(self, default: Any) -> _Field:
+        return _Field(default, self.path) if self.value is None else self
 
     def members(self) -> dict[str, _Field]:
         self.expect(isinstance(self.value, dict) and all(isinstance(key, str) for key in self.value), "an object")

@@ -17,6 +17,7 @@ SAVED = (Path(__file__).parent / "fixtures" / "run-v1.json").read_text(encoding=
 def test_a_saved_run_of_version_1_always_opens_and_can_be_repeated():
     problem, result = read_run(SAVED)
     assert (problem.title, result.status, result.settings.seed) == ("Stocking up", "verified", 7)
+    assert (result.proved, result.bound, result.named, result.settings.prove) == (None, None, {}, "auto")
     # At a price of 7.5 the shop is indifferent between 2 and 4 units, and takes what suits the supplier.
     assert result.objectives[0] == pytest.approx(26)
     assert sse_core.solve(problem, result.settings).objectives == pytest.approx(result.objectives, abs=1e-3)

@@ -1,4 +1,4 @@
-"""One result of each status."""
+"""One result of each status, and of each proof."""
 
 from dataclasses import replace
 
@@ -34,3 +34,6 @@ INFEASIBLE = replace(
     constraints=(ConstraintState(0, 0, "x >= 1.25", 3, -0.25), ConstraintState(1, 1, "y >= 4", 6, -1.5)),
     closest={"x": 1.0, "y": 2.5},
 )
+OPTIMAL = replace(VERIFIED, proved="optimal", bound=3.0, named={"margin": 1.5})
+BOUNDED = replace(VERIFIED, proved="followers", bound=2.25, sampled=200)
+IMPOSSIBLE = replace(INFEASIBLE, proved="infeasible")

@@ -14,10 +14,10 @@ from sse_core.model.result import Regret
 from sse_core.model.settings import Settings
 from sse_core.report.records import result_from_dict, result_to_dict, settings_from_dict, settings_to_dict
 from sse_core.report.words import verdict
-from tests.report.examples import INFEASIBLE, UNVERIFIED, VERIFIED
+from tests.report.examples import BOUNDED, IMPOSSIBLE, INFEASIBLE, OPTIMAL, UNVERIFIED, VERIFIED
 
 
-@pytest.mark.parametrize("result", [VERIFIED, UNVERIFIED, INFEASIBLE])
+@pytest.mark.parametrize("result", [VERIFIED, UNVERIFIED, INFEASIBLE, OPTIMAL, BOUNDED, IMPOSSIBLE])
 def test_a_result_survives_json(result):
     assert result_from_dict(json.loads(json.dumps(result_to_dict(result)))) == result
 
@@ -51,6 +51,11 @@ def test_settings_keep_their_gaps():
         ({"seconds": 10**400}, "result.seconds"),
         ({"evaluations": True}, "result.evaluations"),
         ({"regrets": [{"level": 2, "gain": 0, "passed": True}]}, r"regrets\[0\].level"),
+        ({"proved": "infeasible"}, "result.proved"),
+        ({"status": "unverified", "proved": "optimal"}, "result.proved"),
+        ({"bound": "3"}, "result.bound"),
+        ({"named": {"margin": [1]}}, "result.named.margin"),
+        ({"sampled": -1}, "result.sampled"),
         ({"settings": {"beta": 1}}, "settings.method"),
         ({"settings": {"speed": 1}}, "no setting called 'speed'"),
         ({"settings": {"rho": -1}}, "rho cannot be -1"),
