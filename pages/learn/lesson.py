@@ -10,7 +10,7 @@ from itertools import product
 import numpy as np
 from numpy.typing import ArrayLike
 
-import sse_core
+from sse_core.analysis.searching import search
 from sse_core.charts.style import Figure, Trace
 from sse_core.model.control import Control
 from sse_core.model.problem import Problem
@@ -59,7 +59,7 @@ def film(still: Figure, spoilers: list[Trace], dials: Sequence[Dial], frame: Cal
 
 def optimum(problem: Problem, control: Control, settings: Settings | None = None) -> tuple[list[float], list[float]]:
     """Each level's one move, and its objective, in a problem that is known to have an answer."""
-    result = sse_core.solve(problem, settings, control)
+    result = search(problem, settings, control)
     assert result.x is not None and result.objectives is not None
     return np.ravel(list(result.x.values())).tolist(), list(result.objectives)
 

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-import sse_core
 from pages.play.position import Position
 from pages.server import jobs
 from pages.server.scheduler import Ticket
 from sse_core.analysis.game import geometry, landscape, seat
 from sse_core.analysis.game.curves import as_moves, as_row
+from sse_core.analysis.searching import search
 from sse_core.model import limits
 from sse_core.model.control import Control
 from sse_core.model.errors import LimitError
@@ -69,7 +69,7 @@ class Work:
 
     def _solve(self) -> None:
         def work(reactions: ReactionMap, control: Control) -> Iterator[Piece]:
-            result = sse_core.solve(reactions.problem, reactions.settings, control)
+            result = search(reactions.problem, reactions.settings, control)
             yield "result", result
             best = seat.best_play(reactions, result, self.position.seat)
             if best and result.x and result.stopped == "finished":

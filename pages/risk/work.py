@@ -30,7 +30,8 @@ _MOMENT = 0.35  # seconds; what is done by then is drawn without a progress bar 
 
 
 def solve(problem: Problem, settings: Resolved) -> Ticket[float | Result]:
-    """Its items are shares done, and last the result."""
+    """The search alone, as in every curve. Its items are shares done, and last the result."""
+    settings = replace(settings, prove="off")
 
     def work(control: Control) -> Iterator[float | Result]:
         for event in sse_core.stream(problem, jobs.bounded(settings), control):

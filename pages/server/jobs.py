@@ -2,7 +2,7 @@
 
     def curve(control):
         for alpha in alphas:
-            yield sse_core.solve(problem, jobs.bounded(replace(settings, alpha=alpha)), control)
+            yield search(problem, jobs.bounded(replace(settings, alpha=alpha)), control)
 
     ticket = jobs.start("curve", (problem, settings, alphas), curve)
     place = st.container()

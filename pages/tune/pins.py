@@ -23,7 +23,7 @@ Pin = tuple[Sweep, Judged]
 
 
 def open_in_explore(sweep: Sweep, run: Judged) -> None:
-    state.open_page("explore", chosen=sweep.settings(run.run))
+    state.open_page("explore", chosen=replace(sweep.settings(run.run), prove=state.settings().prove))
 
 
 def pin(sweep: Sweep, run: Judged) -> None:

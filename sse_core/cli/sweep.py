@@ -73,6 +73,8 @@ def command(
     base = flags.settings(problem)
     if not 0 < accuracy < math.inf:
         raise InputError(f"--accuracy cannot be {accuracy:g}.", "Use a number above 0, such as 0.001.")
+    if base.prove is not None and checked("prove", base.prove) != "off":
+        say("Note: a sweep measures the search alone, so --prove changes nothing.")
     varied = tuple(_read_vary(problem, base, assignment) for assignment in vary)
     sweep = Sweep(problem, varied, _read_methods(method), range(base.seed or 0, (base.seed or 0) + seeds), base)
     cores, control = None if base.threads is None else checked("threads", base.threads), Control()

@@ -94,3 +94,8 @@ def test_a_file_of_version_1_is_taken_up_whole(tmp_path):
     with open_sweep_file(path, Sweep(problem, (Varied("rho", (2, 3)),), seeds=range(1), base=Settings(n=20))) as file:
         assert sorted(file.scores) == [0, 1, 2, 3]
         assert file.scores[0].status == "verified"
+
+
+def test_the_setting_of_proofs_makes_no_other_sweep():
+    asked = replace(SWEEP, base=Settings(prove="full"))
+    assert (asked.fingerprint, asked.settings(0).prove) == (SWEEP.fingerprint, None)

@@ -27,7 +27,7 @@ def build(control: Control) -> Lesson:
     problem = gallery.entry("markets/duopoly").problem
     reactions, yours = ReactionMap(problem, _SLOPPY).under(control), player_colour(0)
     _, (truth, _) = optimum(problem, control)
-    events = (sse_core.stream(problem, settings, control) for settings in (_CAREFUL, _SLOPPY))
+    events = (sse_core.stream(problem, replace(settings, prove="off"), control) for settings in (_CAREFUL, _SLOPPY))
     runs = [[event for event in run if isinstance(event, Round)] for run in events]
     claimed = runs[1][-1].best
     real = reactions.outcomes(claimed.points)

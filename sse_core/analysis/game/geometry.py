@@ -14,12 +14,12 @@ from numpy.typing import NDArray
 
 from sse_core.analysis.game import variants
 from sse_core.analysis.game.curves import SMALLEST_JUMP, Curve, allowed, find_breaks, follow, spread
+from sse_core.analysis.searching import search
 from sse_core.model.control import Control
 from sse_core.model.events import Axis, Outcomes
 from sse_core.model.result import Result
 from sse_core.model.scenarios import Flags, Floats
 from sse_core.solvers.reactions import ReactionMap
-from sse_core.solvers.run import solve
 
 _COLUMNS, _CONTOUR_GRID, _SURFACE_GRID, _TIE_GRID = 161, 61, 33, 33
 _TIE = 1e-9  # relative, as in the solver
@@ -95,7 +95,7 @@ def plane(reactions: ReactionMap, control: Control | None = None, through: Itera
         _strips(columns, replies, across.integer, [jump.x for jump in jumps]),
         _distinct(jumps, across),
         follow(reactions, np.zeros(2), 0, _COLUMNS, through=through, replies=True),
-        solve(variants.dictated(reactions.problem), replace(reactions.settings, method="refined"), control),
+        search(variants.dictated(reactions.problem), replace(reactions.settings, method="refined"), control),
     )
 
 

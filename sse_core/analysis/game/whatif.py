@@ -10,13 +10,13 @@ from itertools import permutations
 
 from sse_core.analysis.game import variants
 from sse_core.analysis.game.nash import equilibria
+from sse_core.analysis.searching import search
 from sse_core.model.control import Control
 from sse_core.model.errors import InputError
 from sse_core.model.problem import Problem
 from sse_core.model.result import Point, Result
 from sse_core.model.settings import Resolved
 from sse_core.scenarios import draw
-from sse_core.solvers.run import solve
 from sse_core.verify.plain import PlainPoint
 
 _MOST_PERMUTED = 5  # levels
@@ -108,7 +108,7 @@ def _solved(
     blank: Arrangement, problem: Problem, variant: Problem, settings: Resolved, control: Control | None
 ) -> Arrangement:
     try:
-        result = solve(variant, replace(settings, method="refined"), control)
+        result = search(variant, replace(settings, method="refined"), control)
     except InputError as error:
         return replace(blank, remark=error.cause)
     if result.x is None:

@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-import sse_core
 from sse_core.analysis.risk.simulation import Promise, in_sample, play, promises, recourse_names, refuse_committed
 from sse_core.analysis.risk.validation import split_table
+from sse_core.analysis.searching import search
 from sse_core.model import limits
 from sse_core.model.control import Control
 from sse_core.model.expression import names_in
@@ -57,7 +57,7 @@ def repeats(
         seed = (settings.seed + repeat) % (limits.MAX_SEED + 1)
         for n in sizes:
             chosen, unseen = _samples(problem, replace(settings, n=n, seed=seed), own)
-            result = sse_core.solve(problem, chosen, control)
+            result = search(problem, chosen, control)
             if result.objectives is None:
                 yield Repeat(n)
                 continue

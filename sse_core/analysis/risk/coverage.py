@@ -6,8 +6,8 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-import sse_core
 from sse_core.analysis.risk.simulation import in_sample, play, promises
+from sse_core.analysis.searching import search
 from sse_core.model.control import Control
 from sse_core.model.problem import Problem
 from sse_core.model.result import Result
@@ -31,7 +31,7 @@ class Coverage:
 
 
 def coverage(problem: Problem, settings: Settings, unseen: Scenarios, control: Control | None = None) -> Coverage:
-    result = sse_core.solve(problem, settings, control)
+    result = search(problem, settings, control)
     decided, promised = replace(result, x=result.x or result.closest), promises(problem, result.settings)[0].constraint
     seen, tried = in_sample(problem, decided), play(problem, decided, unseen, control)
     return Coverage(result, seen.scenarios, ~seen.holds(promised), tried.reliability(promised))

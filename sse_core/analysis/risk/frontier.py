@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-import sse_core
 from sse_core.analysis.risk.simulation import in_sample
+from sse_core.analysis.searching import search
 from sse_core.model.control import Control
 from sse_core.model.problem import Problem
 from sse_core.model.references import relative_error
@@ -45,7 +45,7 @@ def frontier(problem: Problem, settings: Resolved, control: Control | None = Non
     """A coarse pass over the weights and then the rest, with γ₂ = 1 − γ₁ and always the same scenarios."""
     for gamma1 in (*WEIGHTS[::4], *WEIGHTS[2::4], *WEIGHTS[1::2]):
         weighted = replace(settings, gamma1=gamma1, gamma2=round(1 - gamma1, 15))
-        yield frontier_point(problem, sse_core.solve(problem, weighted, control))
+        yield frontier_point(problem, search(problem, weighted, control))
 
 
 def stands_still(points: list[FrontierPoint]) -> bool:

@@ -9,9 +9,9 @@ from itertools import pairwise
 
 import numpy as np
 
-import sse_core
 from sse_core.analysis.risk.simulation import play, promises
 from sse_core.analysis.risk.validation import equally_likely
+from sse_core.analysis.searching import search
 from sse_core.model.control import Control
 from sse_core.model.errors import InputError
 from sse_core.model.expression import Builtin, Expr, Number, walk
@@ -141,7 +141,7 @@ def resolution_note(plan: AlphaPlan, scenarios: Scenarios, alpha: float) -> str:
 
 
 def _point(problem: Problem, settings: Resolved, control: Control | None) -> AlphaPoint:
-    result = sse_core.solve(problem, settings, control)
+    result = search(problem, settings, control)
     constraints = [p.constraint for p in promises(problem, settings) if isinstance(p.constraint, Chance)]
     try:
         simulation = play(problem, result, fresh(problem, settings, FRESH_COUNT), control)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-import sse_core
+from sse_core.analysis.searching import search
 from sse_core.model.control import Control
 from sse_core.model.errors import InputError
 from sse_core.model.problem import Problem
@@ -66,7 +66,7 @@ def compare(problem: Problem, settings: Resolved, control: Control | None = None
         chosen = replace(settings, recourse=mode, scenarios=few or settings.scenarios)
         reading = Reading(mode, len(few) if few else count, whole=few is None)
         try:
-            result = sse_core.solve(problem, chosen, control)
+            result = search(problem, chosen, control)
         except InputError as error:
             yield replace(reading, refusal=error.cause)
             continue
@@ -87,7 +87,7 @@ def plan_for_the_mean(problem: Problem, best: Result, control: Control | None = 
         return MeanPlan(best)
     own = draw(problem, settings)
     mean = Scenarios(own.names, (own.weights @ own.values)[None], np.ones(1))
-    planned = sse_core.solve(problem, replace(settings, scenarios=mean), control)
+    planned = search(problem, replace(settings, scenarios=mean), control)
     if planned.x is None:
         return MeanPlan(best, planned)
     moves = {name: float(np.ravel(planned.x[name])[0]) for name in names}

@@ -8,7 +8,6 @@ from typing import Any, Literal
 
 import numpy as np
 
-import sse_core
 from sse_core.analysis.risk.intervals import CONFIDENCE, Interval, binomial_interval
 from sse_core.analysis.risk.simulation import (
     Promise,
@@ -21,6 +20,7 @@ from sse_core.analysis.risk.simulation import (
     refuse_committed,
     some_rows,
 )
+from sse_core.analysis.searching import search
 from sse_core.model import limits
 from sse_core.model.control import Control
 from sse_core.model.errors import InputError, LimitError
@@ -120,7 +120,7 @@ def examine(problem: Problem, result: Result, count: int, control: Control | Non
         unseen = fresh(problem, settings, count)
     else:
         rest, unseen = split_table(own, len(own) - min(count, len(own) // 3), settings.seed)
-        result = sse_core.solve(problem, replace(settings, scenarios=rest), control)
+        result = search(problem, replace(settings, scenarios=rest), control)
         if control and control.cancelled:
             raise InputError("The validation was cancelled.")
         if result.x is None:

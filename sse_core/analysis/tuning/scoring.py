@@ -51,13 +51,13 @@ def common_scenarios(problem: Problem, settings: Resolved) -> Scenarios:
 
 
 def score(problem: Problem, settings: Settings, control: Control | None = None) -> Score:
-    """Solves on one core. Settings that the solver refuses give a score that says why."""
+    """Searches on one core, with no proof. Settings that the solver refuses give a score that says why."""
     from sse_core.search.warmup import ensure_kernel
 
     ensure_kernel()
     solve, started = sse_core.solve, time.thread_time()
     try:
-        result = solve(problem, replace(settings, threads=1), control)
+        result = solve(problem, replace(settings, threads=1, prove="off"), control)
     except InputError as error:
         return Score("refused", note=_one_line(error))
     found = Score(result.status, result.stopped, evaluations=result.evaluations, seconds=time.thread_time() - started)

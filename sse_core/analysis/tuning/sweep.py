@@ -80,7 +80,8 @@ class Sweep:
             cause = f"A sweep of {len(self):,} runs is past the limit of {limits.MAX_SWEEP_RUNS:,}."
             raise LimitError(cause, "Use fewer values or seeds.")
         # What every run overrides is dropped, so that it can neither be at fault nor make this another sweep.
-        unset: dict[str, Any] = {name: None for name in ("method", "seed", "threads", *names) if PARAM not in name}
+        overridden = ("method", "seed", "threads", "prove", *names)
+        unset: dict[str, Any] = {name: None for name in overridden if PARAM not in name}
         params = {name: value for name, value in (self.base.params or {}).items() if PARAM + name not in names}
         unset |= {"gamma2": None} if "gamma1" in names else {}
         object.__setattr__(self, "base", replace(self.base, **unset, params=params or None))
@@ -117,7 +118,7 @@ class Sweep:
         return self.seeds[run // len(self.choices)]
 
     def settings(self, run: int) -> Settings:
-        """What `solve` is given for this run."""
+        """What repeats this run."""
         method, values = self.choice(run)
         chosen: dict[str, Any] = {"method": method, "seed": self.seed(run)}
         params = dict(self.base.params or {})
