@@ -72,13 +72,18 @@ def derivatives(graph: Graph, node: int, variables: Sequence[int]) -> dict[tuple
 
 def is_convex(graph: Graph, quadratic: int, variables: Sequence[int], scales: Sequence[float]) -> bool:
     """Whether a node of degree 2 or less is convex whatever the other slots hold. `scales` are its variables'."""
+    return least_curvature(graph, quadratic, variables, scales) >= -EIGENVALUE_ROUNDING
+
+
+def least_curvature(graph: Graph, quadratic: int, variables: Sequence[int], scales: Sequence[float]) -> float:
+    """Its Hessian's least eigenvalue, as a share of the largest entry; NaN if the other slots can change that."""
     hessian = np.zeros((len(variables), len(variables)))
     for (i, j), node in derivatives(graph, quadratic, variables).items():
         if j >= 0:
             hessian[i, j] = hessian[j, i] = graph.constants.get(node, math.nan) * scales[i] * scales[j]
     if not np.isfinite(hessian).all():
-        return False
-    return not hessian.any() or bool(np.linalg.eigvalsh(hessian)[0] >= -EIGENVALUE_ROUNDING * np.abs(hessian).max())
+        return math.nan
+    return float(np.linalg.eigvalsh(hessian)[0] / np.abs(hessian).max()) if hessian.any() else 0.0
 
 
 def derivative(graph: Graph, node: int, slot: int) -> int:

@@ -13,8 +13,11 @@ ANYTHING = (-math.inf, math.inf)
 
 def always_holds(graph: Graph, node: int, box: Sequence[Interval]) -> bool:
     """Whether `node` is surely defined and at most 0 wherever the slots lie within `box`."""
-    if graph.partial[node]:
-        return False
+    return not graph.partial[node] and node_ranges(graph, node, box)[node][1] <= 0
+
+
+def node_ranges(graph: Graph, node: int, box: Sequence[Interval]) -> dict[int, Interval]:
+    """The range of `node` and of all that it is made from, arguments first, over the points where each is defined."""
     ranges: dict[int, Interval] = {}
     for part in graph.ancestors([node]):
         op, args = graph.ops[part], graph.args[part]
@@ -26,7 +29,7 @@ def always_holds(graph: Graph, node: int, box: Sequence[Interval]) -> bool:
         else:
             low, high = _range(op, ranges[args[0]], ranges[args[-1]], args[0] == args[-1])
             ranges[part] = (low, high) if math.isfinite(low + high) else ANYTHING
-    return ranges[node][1] <= 0
+    return ranges
 
 
 def _range(op: str, a: Interval, b: Interval, same: bool) -> Interval:
@@ -46,6 +49,8 @@ def _range(op: str, a: Interval, b: Interval, same: bool) -> Interval:
             return min(a[0], b[0]), min(a[1], b[1])
         case "max":
             return max(a[0], b[0]), max(a[1], b[1])
+        case "sqrt" if a[1] >= 0:
+            return math.sqrt(max(a[0], 0.0)), math.sqrt(a[1])
         case "mean" | "pick":
             return a
         case "sin" | "cos" | "tanh" | "sign":

@@ -22,6 +22,8 @@ KEPT_ROWS, KEPT_BEST, KEPT_BATCHES = 1500, 500, 200  # of the samples
 LESS_VIOLATION = 0.99  # a factor that counts as a gain
 HOPELESS = 1e29  # a violation from which no search starts
 CORNERS = Allowance(20, 8, 64)
+MAGNITUDE, MOST_MAGNITUDES = 4, 24  # the factor between two boxes around the origin, and their number
+AT_A_MAGNITUDE = Allowance(200, 2, 16)
 # Starts of local searches lie this share of the box apart, in up to two variables and in more.
 APART_IN_A_PLANE, APART_IN_SPACE = 0.12, 0.25
 INFEASIBLE_START_EVERY = 4
@@ -66,7 +68,7 @@ class GlobalSearch:
         self._lower, self._widths = box.lower, box.widths
         criterion = pool.first.planned.criterion
         assert criterion is not None
-        self._scale = criterion.scale
+        self._variation = criterion.scale
         self._samples: list[Rows] = []
         self.best: Rows = np.empty((0, pool.first.width))  # one row, once anything was tried
 
@@ -74,6 +76,11 @@ class GlobalSearch:
     def affordable(self) -> float:
         """How many points the budget pays for."""
         return self._budget / (self.pool.cost + PYTHON_WORK)
+
+    @property
+    def _scale(self) -> float:
+        """What gains are measured against. In a wide box, the variation dwarfs the values that matter."""
+        return min(self._variation, tol.NUMBERS_IN_PLAY * (1 + abs(float(self.best[0, VALUE]))))
 
     def points(self, rows: Rows) -> Floats:
         return rows[..., POINT : POINT + len(self.origin)]
@@ -138,10 +145,21 @@ class GlobalSearch:
         every = 2**size <= most
         corners = [*itertools.product((0, 1), repeat=size)] if every else self._generator.integers(2, size=(most, size))
         shares = np.vstack([np.reshape(corners, (len(corners), size)), np.full(size, 0.5), np.zeros(size)])
-        moves = np.vstack([lower + widths * shares, np.clip(0, lower, lower + widths)])
+        moves = np.vstack([lower + widths * shares, np.clip(0, lower, lower + widths), *self._at_every_magnitude()])
         moves = np.where([slot in self._whole for slot in self.slots], np.round(moves), moves)
-        hints = [hint[self.slots] for hint in self.pool.accuracy.hints]
+        hints = [np.clip(hint[self.slots], lower, lower + widths) for hint in self.pool.accuracy.hints]
         return np.unique(np.vstack([moves, *hints]), axis=0) if size else moves[:1]
+
+    def _at_every_magnitude(self) -> Iterator[Floats]:
+        """Moves in ever smaller boxes around the origin, which even samples of a wide box never come near."""
+        lower, widths = self._lower[self.slots], self._widths[self.slots]
+        origin, wide = np.clip(0, lower, lower + widths), widths > tol.NUMBERS_IN_PLAY
+        reach = widths[wide].max(initial=0)
+        while reach > 1:
+            reach /= max(MAGNITUDE, widths.max() ** (1 / MOST_MAGNITUDES))
+            reaches = np.where(wide, reach, widths)
+            low, high = np.maximum(lower, origin - reaches), np.minimum(lower + widths, origin + reaches)
+            yield self._generator.uniform(low, high, (AT_A_MAGNITUDE.of(self.affordable), len(lower)))
 
     def _starts(self, count: int) -> Floats:
         """Good samples that lie apart; a share of them infeasible, since a thin feasible set holds few samples."""

@@ -3,7 +3,7 @@
 - A level whose followers ignore its move is solved as if it were the last.
 - The bottom level splits into parts that do not interact.
 - Whole numbers are enumerated outside the continuous variables; up to two of those are nested line searches, and more
-  are a descent.
+  are a descent. So are two that make a strictly convex quadratic program at the bottom.
 """
 
 from __future__ import annotations
@@ -16,9 +16,9 @@ from itertools import pairwise
 import numpy as np
 
 from sse_core.algebra.box import Box
-from sse_core.algebra.calculus import KINKS, NOT_POLYNOMIAL, degree, is_convex, operations, part_in
+from sse_core.algebra.calculus import KINKS, NOT_POLYNOMIAL, degree, is_convex, least_curvature, operations, part_in
 from sse_core.algebra.graph import Slots
-from sse_core.algebra.program import Formulation, Program
+from sse_core.algebra.program import Formulation
 from sse_core.algebra.structure import LevelProblem, Structure, implied, independent_parts, stakes
 from sse_core.model.tolerances import FEASIBILITY_TOLERANCE
 from sse_core.search import tolerances as tol
@@ -33,11 +33,6 @@ ENUMERATED_TOGETHER = 256  # so few are not split into parts, so that their ties
 # one if they and the leader, which counts for two at most, have more continuous variables than this. Found by trial.
 MOST_NESTED_VARIABLES = 5
 WAVES = {"sin", "cos", "tan", "floor", "ceil"}  # with these, a line has many more minima
-
-
-def search_box(program: Program) -> Box:
-    """Where the search looks, and so what its cells and tolerances are measured against: all that was declared."""
-    return program.declared
 
 
 @dataclass(eq=False)
@@ -166,7 +161,11 @@ class Plan:
         layers, inner = self._layers(problem, slots, constraints, below is None), list[int]()
         for index, (kind, own) in reversed(list(enumerate(layers))):
             kept = self._constraints_on(problem, constraints, frozenset(own), inner, outermost=index == 0)
-            judges = self._judges_of(problem, own if kind == DESCENT and below is None else ())
+            is_innermost = kind == DESCENT and below is None
+            if is_innermost and self._has_one_minimum(problem, own, kept):
+                judges = []
+            else:
+                judges = self._judges_of(problem, own if is_innermost else ())
             below = self._stage(kind, own, problem, kept, below, judges, has_inner=bool(inner))
             self._find_closed_forms(below)
             inner += own
@@ -193,9 +192,18 @@ class Plan:
             outer = [(COUNT, [slot]) for slot in whole]
         else:
             outer = [(LATTICE, whole)]
-        if len(free) <= (2 if is_last else self._most_middle_lines):
+        is_one_program = is_last and len(free) == 2 and self._has_one_minimum(problem, free, constraints)
+        if len(free) <= (2 if is_last else self._most_middle_lines) and not is_one_program:
             return outer + [(LINE, [slot]) for slot in free]
         return [*outer, (DESCENT, free)]
+
+    def _has_one_minimum(self, problem: LevelProblem, slots: list[int], constraints: list[int]) -> bool:
+        """Whether these slots face a strictly convex quadratic program, which is solved exactly and has no ties."""
+        graph, own = self.graph, frozenset(slots)
+        objective = part_in(graph, problem.objective, own)
+        if degree(graph, objective, own) != 2 or any(degree(graph, it, own) > 1 for it in constraints):
+            return False
+        return least_curvature(graph, objective, slots, [self.box[slot].width for slot in slots]) > tol.FIRM
 
     def _constraints_on(
         self, problem: LevelProblem, constraints: list[int], own: Slots, inner: list[int], outermost: bool

@@ -14,6 +14,7 @@ from sse_core.search.plan import ENUMERATED_AT_BOTTOM, Plan, StagePlan
 
 # All were found by trial, for accuracy on the gallery and the outside test sets at slider speed. A tuple goes by how
 # many searches are nested below the leader, since their costs multiply.
+RUNG, LEADERS_RUNG, MOST_RUNGS = 8, 1.6, 64  # the factor between two distances at which a wide range is sampled
 # Along a line:
 FEWEST_SAMPLES = (24, 24, 12, 8, 6)
 MOST_CELLS = (8, 8, 8, 3)  # times the fewest samples
@@ -90,6 +91,7 @@ class Stages:
             joint=planned.joint and self[planned.joint],
             cells=[self._cells(planned, slot) for slot in planned.slots],
             cell_width=settings.beta,
+            rungs=self._rungs(planned),
             detached=planned.detached,
             quadratic=planned.quadratic,
             curved=planned.curved,
@@ -121,6 +123,14 @@ class Stages:
         fewest = self._fewest_samples(planned)
         subdivided = cells * math.ceil(fewest / cells - ALMOST_ENOUGH)
         return min(subdivided, fewest * by_layers(MOST_CELLS, self._plan)) or cells
+
+    def _rungs(self, planned: StagePlan) -> int:
+        widest = max((self._plan.box[slot].width for slot in planned.slots), default=0)
+        if widest <= tol.NUMBERS_IN_PLAY or self._effort == ROUGH or (planned.below is None and planned.degree <= 2):
+            return 0
+        is_steered = planned.criterion is not None and planned.criterion.level == 0
+        factor = LEADERS_RUNG if is_steered and planned.kind == records.LINE else RUNG
+        return min(math.ceil(math.log(widest, factor)), MOST_RUNGS)
 
     def _fewest_samples(self, planned: StagePlan) -> int:
         fewest = by_layers(FEWEST_SAMPLES, self._plan)

@@ -19,11 +19,12 @@ from sse_core.model.scenarios import Floats
 from sse_core.model.settings import Settings, resolve
 from sse_core.scenarios import draw
 from sse_core.search import tolerances as tol
+from sse_core.search.boxes import search_box
 from sse_core.search.compiled.records import POINT, VIOLATION
 from sse_core.search.effort import Accuracy
 from sse_core.search.level_search import Rows, as_outcomes
 from sse_core.search.partition import REACTIONS_STREAM, Partition
-from sse_core.search.plan import Plan, search_box
+from sse_core.search.plan import Plan
 from sse_core.search.points import settle
 from sse_core.search.pool import SearchPool
 from sse_core.search.signal import StopSignal

@@ -8,11 +8,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from sse_core.algebra.box import Box
 from sse_core.model.events import Round
 from sse_core.model.scenarios import Floats
+from sse_core.search.boxes import WorkingBox
 from sse_core.search.effort import ROUGH, Accuracy, Allowance
 from sse_core.search.global_search import GlobalSearch
 from sse_core.search.level_search import LevelSearch, ranked
+from sse_core.search.partition import Partition, combinations
 from sse_core.search.points import Reaction
 from sse_core.solvers.sampling import SEARCH_PROGRESS, SEARCH_SHARE, SamplingSolver
 from sse_core.verify.answer import Answer, judge
@@ -21,6 +24,7 @@ from sse_core.verify.follower_check import Findings
 LEADER_WORK = 2e8  # about a fifth of a second, so that the answer comes while the hand is on the slider
 SAMPLING_SHARE = 0.3  # of a time limit
 ATTEMPTS = 4
+SCOUTING_WORK = 3 * LEADER_WORK  # at most, in a box that has turned out far too wide
 MAX_RETRY_WORK = 3e10  # after about half a minute, no further attempt is started
 
 # Found by trial.
@@ -49,36 +53,50 @@ class RefinedSolver(SamplingSolver):
         """
         accuracy, self._most_work, self.was_cut_short = self._accuracy(hints), most_work, False
         answer, earlier = judge(self.program, self._first_glance(), Findings()), None
-        for attempt in range(ATTEMPTS):
-            generator = self.partition.generator(self.partition.rounds + attempt)
-            leader = GlobalSearch(self.pool(0, accuracy), self.plan.box.lower, generator, LEADER_WORK * (1 + attempt))
+        self._working = working = WorkingBox(self.program, self.plan.box)
+        attempt = 0
+        while attempt < ATTEMPTS:
+            box, generator = working.box, self.partition.generator(self.partition.rounds + attempt)
+            leader = GlobalSearch(self.pool(0, accuracy, box), box.lower, generator, LEADER_WORK * (1 + attempt))
             with self.signal.until(SEARCH_SHARE):
                 yield from self._sample(leader) if earlier is None else self._sample_again(leader, earlier)
-                yield from self._refine(leader, attempt)
-            reaction = self.reaction(leader.pool, leader.best)
-            findings = self.check(reaction, accuracy, attempt)
+                yield from self._refine(leader, attempt, is_first=earlier is None)
+            reaction, earlier = self.reaction(leader.pool, leader.best), leader
+            if reaction and self.signal.reason == "finished" and not self.was_cut_short and working.follow(reaction):
+                if answer.status != "verified" and (reaction.feasible or answer.status == "infeasible"):
+                    answer = judge(self.program, reaction, Findings())
+                continue
+            findings = self.check(reaction, accuracy, attempt, None if box is self.plan.box else box)
             found, interrupted = judge(self.program, reaction, findings), self.signal.reason != "finished"
             if reaction and _supersedes(found, answer, interrupted):
                 answer = found
-            if found.status == "infeasible":
-                in_doubt = attempt == 0
-            else:
-                in_doubt = bool(findings.better) and (attempt == 0 or answer.status != "verified")
-            if not in_doubt or interrupted or leader.pool.work > MAX_RETRY_WORK or self._cannot_afford(leader):
+            if interrupted or leader.pool.work > MAX_RETRY_WORK:
                 break
-            accuracy, earlier = replace(accuracy.raised(self.plan), hints=(*accuracy.hints, *findings.better)), leader
+            if working.admit(findings.better):
+                accuracy = replace(accuracy, hints=(*accuracy.hints, *findings.better))
+            elif _is_in_doubt(found, answer, findings, attempt):
+                accuracy = replace(accuracy.raised(self.plan), hints=(*accuracy.hints, *findings.better))
+                attempt += 1
+            else:
+                break
+            if self._cannot_afford(leader):
+                break
         return answer
 
     def near(self, point: Floats, hints: tuple[Floats, ...], *, descend: bool) -> Reaction | None:
         """The reaction to the leader's part of `point`, or to where a descent from there ends. It is not checked."""
-        pool = self.pool(0, self._accuracy((*hints, point)))
-        generator = self.partition.generator(self.partition.rounds)
-        pool.seed(generator.random((len(point), 2)), generator)
-        with self.signal.until():
-            rows = pool.evaluate(point[None])
-            if descend and pool.first.planned.slots and not self.signal.stopped:
-                rows = np.vstack([rows, pool.run(LevelSearch.descend, [point])])
-        return self.reaction(pool, ranked(rows)[:1])
+        working = self.box_around(point)
+        while True:
+            pool = self.pool(0, self._accuracy((*hints, point)), working.box)
+            generator = self.partition.generator(self.partition.rounds)
+            pool.seed(generator.random((len(point), 2)), generator)
+            with self.signal.until():
+                rows = pool.evaluate(point[None])
+                if descend and pool.first.planned.slots and not self.signal.stopped:
+                    rows = np.vstack([rows, pool.run(LevelSearch.descend, [point])])
+            reaction = self.reaction(pool, ranked(rows)[:1])
+            if reaction is None or self.signal.stopped or working.box is self.plan.box or not working.follow(reaction):
+                return reaction
 
     def _accuracy(self, hints: tuple[Floats, ...]) -> Accuracy:
         return Accuracy(PESSIMISTIC_EFFORT if self.program.settings.ties == "pessimistic" else 1.0, hints)
@@ -131,13 +149,26 @@ class RefinedSolver(SamplingSolver):
         generator = self.partition.generator(self.partition.rounds)
         leader.pool.seed(generator.random((len(self.program.slots), 2)), generator)
         moves = earlier.points(np.vstack([earlier.best, earlier.samples()]))[:, leader.slots]
+        box = leader.pool.plan.box
+        if box is not earlier.pool.plan.box:
+            best = np.clip(moves[:1], box.lower[leader.slots], box.upper[leader.slots])
+            moves = np.vstack([best, self._moves_in(box, generator)])
         leader.sample(moves[:1])
         step = max(1, int(len(moves) / max(leader.affordable / 2, FEWEST_RETRIED)))
         rows = leader.sample(np.vstack([moves[1:RETRIED_BEST], moves[RETRIED_BEST::step]]))
         yield from self.report("refine", leader.pool, rows, leader.best, RETRYING)
 
-    def _refine(self, leader: GlobalSearch, attempt: int) -> Iterator[Round]:
-        pool, progress = leader.pool, RETRYING if attempt else self._sampled_progress()
+    def _moves_in(self, box: Box, generator: np.random.Generator) -> Floats:
+        """The systematic samples of every round, for another box."""
+        partition, moves = Partition(self.program, box), []
+        for index in range(partition.rounds):
+            offsets = partition.offsets(index, generator)
+            axes = [partition.representatives(slot, offsets) for slot in self.plan.levels[0].slots]
+            moves.append(combinations(axes, FIRST_ROUND_MOVES, generator))
+        return generator.permutation(np.vstack(moves))
+
+    def _refine(self, leader: GlobalSearch, attempt: int, is_first: bool) -> Iterator[Round]:
+        pool, progress = leader.pool, self._sampled_progress() if is_first else RETRYING
         if self.signal.stopped or self._cannot_afford(leader, REFINING_POINTS * len(leader.slots) ** 2):
             return
         pool.suggest(leader.points(leader.best[0]))
@@ -148,8 +179,15 @@ class RefinedSolver(SamplingSolver):
             self.secure(pool, leader.best)
             progress += STEP_PROGRESS * (SEARCH_PROGRESS - progress)
             yield from self.report("refine", pool, rows, leader.best, progress)
-            if self._cannot_afford(leader):
+            is_scout = pool.work > SCOUTING_WORK and self._working.would_shrink(leader.points(leader.best[0]))
+            if is_scout or self._cannot_afford(leader):
                 return
+
+
+def _is_in_doubt(found: Answer, kept: Answer, findings: Findings, attempt: int) -> bool:
+    if found.status == "infeasible":
+        return attempt == 0
+    return bool(findings.better) and (attempt == 0 or kept.status != "verified")
 
 
 def _supersedes(found: Answer, earlier: Answer, interrupted: bool) -> bool:

@@ -8,14 +8,16 @@ from typing import Literal
 
 import numpy as np
 
+from sse_core.algebra.box import Box, Range
 from sse_core.algebra.structure import Structure
 from sse_core.model.events import Outcomes, Round, Samples
 from sse_core.model.scenarios import Floats
+from sse_core.search.boxes import WorkingBox, holds, search_box
 from sse_core.search.compiled.records import POINT, VIOLATION
 from sse_core.search.effort import Accuracy
 from sse_core.search.level_search import LevelSearch, Rows, as_outcomes, ranked
 from sse_core.search.partition import Partition, combinations
-from sse_core.search.plan import Plan, search_box
+from sse_core.search.plan import Plan
 from sse_core.search.points import Reaction, settle
 from sse_core.search.pool import SearchPool
 from sse_core.search.signal import StopSignal
@@ -34,7 +36,9 @@ class SamplingSolver:
 
     def __init__(self, structure: Structure, signal: StopSignal, with_rounds: bool) -> None:
         self.program, self.signal, self._with_rounds = structure.program, signal, with_rounds
-        self.plan = Plan(structure, search_box(self.program), as_printed=self.as_printed)
+        box = self.program.declared if self.as_printed else search_box(self.program, any_moves=False)
+        self.plan = Plan(structure, box, as_printed=self.as_printed)
+        self._plans: dict[tuple[Range, ...], Plan] = {} if self.as_printed else {tuple(box): self.plan}
         self.partition = Partition(self.program, self.plan.box, as_printed=self.as_printed)
         self.axes = self.partition.axes()
         self._checked_evaluations = 0
@@ -43,9 +47,20 @@ class SamplingSolver:
         self._rounds = 0
         self._secured: Reaction | None = None
 
-    def pool(self, level: int, accuracy: Accuracy) -> SearchPool:
-        self._pools.append(SearchPool(self.plan, level, self.signal, accuracy))
+    def pool(self, level: int, accuracy: Accuracy, box: Box | None = None) -> SearchPool:
+        plan = self.plan if box is None else self._refined_plan(box)
+        self._pools.append(SearchPool(plan, level, self.signal, accuracy))
         return self._pools[-1]
+
+    def _refined_plan(self, box: Box) -> Plan:
+        if tuple(box) not in self._plans:
+            self._plans[tuple(box)] = Plan(self.plan.structure, box)
+        return self._plans[tuple(box)]
+
+    def box_around(self, point: Floats) -> WorkingBox:
+        working = WorkingBox(self.program, self.plan.box)
+        working.around(point)
+        return working
 
     @property
     def evaluations(self) -> int:
@@ -120,18 +135,28 @@ class SamplingSolver:
         if not (self.plan.recourse and self.signal.stopped):
             return reaction
         grace = StopSignal(None, GRACE_SECONDS)
-        search = LevelSearch(self.plan, 0, grace, pool.accuracy)
+        search = LevelSearch(pool.plan, 0, grace, pool.accuracy)
         search.follow(pool.first)
         with grace.until():
             reaction = settle(search, best[0])
         return self._secured if grace.stopped else reaction
 
-    def check(self, reaction: Reaction | None, accuracy: Accuracy, attempt: int = 0) -> Findings:
+    def check(
+        self, reaction: Reaction | None, accuracy: Accuracy, attempt: int = 0, box: Box | None = None
+    ) -> Findings:
+        """In a working `box`, where the tolerances suit the point, and then for better reactions outside it."""
         if reaction is None or not reaction.feasible:
             return Findings()
-        plan = Plan(self.plan.structure, self.plan.box) if self.as_printed else self.plan
+        box = box or self.box_around(reaction.point).box
+        findings = self._check_in(box, reaction, accuracy, attempt)
+        if box is self.plan.box or not findings.regrets:
+            return findings
+        wider = self._check_in(self.plan.box, reaction, accuracy, attempt)
+        return findings if wider.regrets and all(holds(box, point) for point in wider.better) else wider
+
+    def _check_in(self, box: Box, reaction: Reaction, accuracy: Accuracy, attempt: int) -> Findings:
         with self.signal.until():
-            findings = FollowerCheck(plan, self.signal, accuracy, attempt).run(reaction)
+            findings = FollowerCheck(self._refined_plan(box), self.signal, accuracy, attempt).run(reaction)
         self._checked_evaluations += findings.evaluations
         return findings
 

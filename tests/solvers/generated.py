@@ -97,3 +97,14 @@ def quadratic_chain(seed, sizes=(1, 1, 1)):
         widths = np.append(widths, [width] * len(own))
         text += f"level\nvar {', '.join(own)} in [-{width}, {width}]\nmin {objective}\n"
     return text, float(np.sum((a @ shift - b) ** 2))
+
+
+def pricing(seed, goods=3, top=1e6):
+    """A buyer with utility a log(1 + q) takes q = max(0, a / p - 1), so at cost c the best price is sqrt(a c)."""
+    rng = np.random.default_rng(seed)
+    wants, costs = rng.integers(4, 16, goods), rng.uniform(0.5, 3, goods).round(1)
+    prices, amounts = (", ".join(f"{stem}{i}" for i in range(goods)) for stem in "pq")
+    profit = " + ".join(f"(p{i} - {cost}) q{i}" for i, cost in enumerate(costs))
+    surplus = " + ".join(f"{want} log(1 + q{i}) - p{i} q{i}" for i, want in enumerate(wants))
+    text = f"level\nvar {prices} in [0, {top}]\nmax {profit}\nlevel\nvar {amounts} in [0, {top}]\nmax {surplus}\n"
+    return text, float(np.sum((np.sqrt(wants) - np.sqrt(costs)) ** 2))

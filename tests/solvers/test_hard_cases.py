@@ -12,6 +12,10 @@ def game(*levels, ties="optimistic"):
     return f"set ties = {ties}\n" + "".join("level\nvar " + level.replace(";", "\n") + "\n" for level in levels)
 
 
+def search(text, seed=0):
+    return sse_core.solve(sse_core.parse(text), sse_core.Settings(seed=seed, prove="off"))
+
+
 BITS = [f"b{i}" for i in range(1, 17)]
 CASES = {
     "a flat bottom is not a tie": (game("x in [-5, 5]; min x^2 + y", "y in [-5, 7]; min y^4"), 0),
@@ -121,7 +125,7 @@ CASES = {
 @pytest.mark.parametrize("name", CASES)
 def test_hard_case(name):
     text, value = CASES[name]
-    assert_optimum(sse_core.solve(sse_core.parse(text)), value)
+    assert_optimum(search(text), value)
 
 
 def test_a_needle_that_the_search_misses_is_found_by_the_check_and_learned():

@@ -1,7 +1,6 @@
 """A solver is whatever meets the interface, and the search looks where its box says."""
 
 import numpy as np
-import pytest
 
 import sse_core
 from sse_core.algebra.box import Box, Range
@@ -35,11 +34,10 @@ def test_another_solver_gets_its_result_from_plain_evaluation(monkeypatch):
     assert sse_core.solve(sse_core.parse(DUOPOLY.text + "\nb >= 7")).closest == {"a": 6, "b": 6}
 
 
-@pytest.mark.parametrize("method", ["refined", "paper"])
-def test_the_search_keeps_to_its_box_within_the_declared_bounds(monkeypatch, method):
-    monkeypatch.setattr(sampling, "search_box", lambda program: Box([Range(4.0, 7.0), Range(2.0, 5.0)]))
+def test_the_search_keeps_to_its_box_within_the_declared_bounds(monkeypatch):
+    monkeypatch.setattr(sampling, "search_box", lambda program, any_moves: Box([Range(4.0, 7.0), Range(2.0, 5.0)]))
     problem = sse_core.parse(DUOPOLY.text.replace("[0, 12]", "[0, 1000]"))
-    started, *rounds, finished = sse_core.stream(problem, sse_core.Settings(method=method, beta=1, pi=60))
+    started, *rounds, finished = sse_core.stream(problem, sse_core.Settings(prove="off", beta=1, pi=60))
     assert [(axis.lower, axis.upper) for axis in started.axes] == [(4, 7), (2, 5)]
     tried = np.vstack([event.outcomes.points for event in rounds])
     assert (tried.min(axis=0) >= [4, 2]).all() and (tried.max(axis=0) <= [7, 5]).all()

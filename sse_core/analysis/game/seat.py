@@ -16,8 +16,8 @@ from sse_core.model.scenarios import Floats
 from sse_core.model.settings import Resolved
 from sse_core.model.tolerances import REGRET_TOLERANCE
 from sse_core.scenarios import draw
+from sse_core.search.boxes import search_box
 from sse_core.search.partition import Partition
-from sse_core.search.plan import search_box
 from sse_core.solvers.reactions import ReactionMap
 
 Move = tuple[float, ...]  # a value for each of the seat's `own_axes`

@@ -42,9 +42,22 @@ WITHIN_REACH = 3  # a dip of the violation is followed if its slope would take i
 
 def allocate(stage: Stage, given: int) -> None:
     """`given` is the most samples that it gets from hints and from the inbox."""
-    capacity = int(stage.cells[0]) + stage.scan + given + SAMPLES_A_BASIN * stage.basins + SAMPLES_FOR_EDGES
+    capacity = (
+        int(stage.cells[0]) + stage.scan + 2 * stage.rungs + given + SAMPLES_A_BASIN * stage.basins + SAMPLES_FOR_EDGES
+    )
     stage.samples = new_samples(capacity, stage.owned_count)
     stage.samples.bracket = new_bracket()
+
+
+@compiled
+def _scan_magnitudes(w: Workspace, s: Stage, last: int) -> None:
+    """In a wide range, samples on each side of the origin at distances that shrink by one factor, down to about 1."""
+    origin = min(max(0.0, s.lower[0]), s.upper[0])
+    for rung in range(s.rungs):
+        reach = (s.upper[0] - s.lower[0]) ** ((rung + w.offsets[2 * s.slots[0]] - 1) / s.rungs)
+        for t in (origin - reach, origin + reach):
+            if s.low < t < s.high and not exhausted(w, s):
+                last = sample(w, s, t, last)
 
 
 @compiled
@@ -58,6 +71,7 @@ def _scan(w: Workspace, s: Stage) -> None:
         if s.low < t < s.high and not exhausted(w, s):
             last = sample(w, s, t, last)
     last = sample(w, s, s.high, last)
+    _scan_magnitudes(w, s, last)
     for index in range(w.hint_count):
         t = row_of(w.hints, index, w.slot_count)[slot]
         if s.low < t < s.high and not exhausted(w, s):

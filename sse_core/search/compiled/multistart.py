@@ -59,6 +59,17 @@ def scan_point(w: Workspace, s: Stage, index: int, point: Reals) -> None:
         else:
             cell = int((w.offsets[2 * slot] + index * (ratio + SHEAR * i)) % 1 * s.cells[i])
             point[i] = (cell + w.offsets[2 * slot + cell % 2]) / s.cells[i]
+    if s.rungs and index >= w.hint_count and index % 2 == 0:
+        _draw_in(s, point, (index // 2) % s.rungs)
+
+
+@compiled
+def _draw_in(s: Stage, point: Reals, rung: int) -> None:
+    """Scales the wide ranges down around the origin: to a width of 1 at the first rung."""
+    for i in range(s.size):
+        width, origin = s.upper[i] - s.lower[i], locate(s, i, 0.0)
+        if width > tol.NUMBERS_IN_PLAY:
+            point[i] = origin + (point[i] - origin) * width ** (rung / s.rungs - 1)
 
 
 @compiled

@@ -172,6 +172,7 @@ class Stage(Record):
     cells: Ints  # per variable
     cell_width: float  # β: of CELLS, and the spread of a swarm
     scan: int  # samples before any local search: the fewest for LINE, and for COUNT the most values tried
+    rungs: int  # orders of magnitude that a scan of a wide range visits as well
     basins: int  # local searches
     work_limit: int  # if set, a line search gives up when the workspace has done this much
     zooms: int  # samples on each side of a minimum, in search of a twin
