@@ -11,7 +11,7 @@ import pytest
 import sse_core
 
 ROOT = Path(__file__).parents[1]
-LIBRARY = ("model", "report", "language", "gallery", "scenarios", "algebra", "search", "verify", "solvers")
+LIBRARY = ("model", "report", "language", "gallery", "scenarios", "algebra", "exact", "search", "verify", "solvers")
 LIBRARY += ("analysis", "charts", "export", "cli")
 PAGES = ("explore", "play", "risk", "tune", "learn")
 LAYERS = [f"sse_core.{name}" for name in LIBRARY] + [f"pages.{name}" for name in ("shared", "server", *PAGES, "shell")]

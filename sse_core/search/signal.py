@@ -30,7 +30,7 @@ class StopSignal:
 
     def __init__(self, control: Control | None, time_limit: float | None = None) -> None:
         self.flag = np.zeros(1, np.int64)
-        self._control = control = control or Control()
+        self.control = control = control or Control()
         self._time_limit = time_limit
         self.restart()
         self._lock = threading.Lock()
@@ -38,7 +38,7 @@ class StopSignal:
         self.wait_address = ctypes.cast(self._wait, ctypes.c_void_p).value
 
     def restart(self) -> None:
-        self._start, self._paused_before = time.perf_counter(), self._control.paused_seconds
+        self._start, self._paused_before = time.perf_counter(), self.control.paused_seconds
         self._expired = self.ran_out = False
 
     @property
@@ -51,11 +51,11 @@ class StopSignal:
 
     @property
     def reason(self) -> Stopped:
-        return "cancelled" if self._control.cancelled else "time-limit" if self.ran_out else "finished"
+        return "cancelled" if self.control.cancelled else "time-limit" if self.ran_out else "finished"
 
     def is_past(self, share: float) -> bool:
         """Whether that share of the time limit is spent. The caller then cuts its work short."""
-        past = self._left(share) <= 0
+        past = self.left(share) <= 0
         self.ran_out |= past
         return past
 
@@ -67,19 +67,20 @@ class StopSignal:
         if self._time_limit is not None:
             watch.start()
         try:
-            with self._control.listening(self._update):
+            with self.control.listening(self._update):
                 yield
         finally:
             over.set()
             if watch.is_alive() and watch is not threading.current_thread():
                 watch.join()
 
-    def _left(self, share: float) -> float:
-        working = self.seconds - (self._control.paused_seconds - self._paused_before)
+    def left(self, share: float) -> float:
+        """Seconds, until that share of the time limit."""
+        working = self.seconds - (self.control.paused_seconds - self._paused_before)
         return math.inf if self._time_limit is None else share * self._time_limit - working
 
     def _watch(self, share: float, over: threading.Event) -> None:
-        while not over.wait(max(self._left(share), SHORTEST_WAIT)):
+        while not over.wait(max(self.left(share), SHORTEST_WAIT)):
             if self.is_past(share):
                 self._expired = True
                 self._update()
@@ -87,5 +88,5 @@ class StopSignal:
 
     def _update(self) -> None:
         with self._lock:
-            control = self._control
+            control = self.control
             self.flag[0] = STOPPED if control.cancelled or self._expired else PAUSED if control.paused else RUNNING

@@ -3,12 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Generator
+from dataclasses import dataclass
 from typing import Protocol
 
 from sse_core.algebra.structure import Structure
 from sse_core.model.events import Axis, Round
+from sse_core.model.result import Proved
 from sse_core.search.signal import StopSignal
 from sse_core.verify.answer import Answer
+
+
+@dataclass(frozen=True)
+class Standing:
+    """An answer, and what is proved of it."""
+
+    answer: Answer
+    proved: Proved | None = None
+    bound: float | None = None
 
 
 class Solver(Protocol):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterator
+from functools import partial
 
 from sse_core.algebra.program import Program
 from sse_core.algebra.structure import read_structure
@@ -16,9 +17,11 @@ from sse_core.model.settings import Resolved, Settings, resolve
 from sse_core.scenarios import draw
 from sse_core.search.signal import StopSignal
 from sse_core.search.warmup import ensure_kernel
-from sse_core.solvers.interface import Solver
+from sse_core.solvers.interface import Solver, Standing
 from sse_core.solvers.paper.solver import PaperSolver
+from sse_core.solvers.progress import Progress
 from sse_core.solvers.refined import RefinedSolver
+from sse_core.verify.plain import PlainPoint
 
 SOLVERS: dict[str, type[Solver]] = {"refined": RefinedSolver, "paper": PaperSolver}  # by the setting `method`
 
@@ -47,11 +50,24 @@ def events(
     ensure_kernel()
     signal = StopSignal(control, resolved.time_limit)
     program = Program(problem, resolved, drawn or draw(problem, resolved))
-    solver = SOLVERS[resolved.method](read_structure(program), signal, with_rounds)
+    structure = read_structure(program)
+    solver = SOLVERS[resolved.method](structure, signal, with_rounds)
     yield Started(resolved, solver.axes, len(program.scenarios))
-    answer = yield from solver.run()
+    result_of = partial(_result, program, solver, signal)
+    if resolved.prove == "off":
+        standing = Standing((yield from solver.run()))
+    else:
+        from sse_core.solvers.proof import Proof  # the solvers take a while to load
+
+        steps = Proof(structure, solver, signal).run()
+        standing = yield from Progress(program, result_of, signal, with_rounds).rounds(steps)
+    yield Finished(result_of(standing))
+
+
+def _result(program: Program, solver: Solver, signal: StopSignal, standing: Standing) -> Result:
+    problem, scenarios, answer = program.problem, program.scenarios, standing.answer
     found, closest = (None, answer.outcome) if answer.status == "infeasible" else (answer.outcome, None)
-    result = Result(
+    return Result(
         status=answer.status,
         stopped=signal.reason,
         x=found.x if found else None,
@@ -60,9 +76,12 @@ def events(
         evaluations=solver.evaluations,
         level_names=tuple(level.name for level in problem.levels),
         player_names=tuple(player.name for player in problem.players),
-        settings=resolved,
+        settings=program.settings,
         regrets=answer.regrets,
         constraints=answer.outcome.constraints if answer.outcome else (),
         closest=closest.x if closest else None,
+        proved=standing.proved,
+        bound=standing.bound,
+        named=PlainPoint(problem, program.settings, scenarios, found.x).named() if found else {},
+        sampled=len(scenarios) if scenarios.origin == "sampled" else 0,
     )
-    yield Finished(result)

@@ -10,6 +10,7 @@ import numpy as np
 
 from sse_core.algebra.graph import rank
 from sse_core.model.evaluation import Evaluator, Value
+from sse_core.model.expression import Name
 from sse_core.model.problem import Chance, Constraint, Problem
 from sse_core.model.result import ConstraintState
 from sse_core.model.scenarios import Scenarios
@@ -62,3 +63,9 @@ class PlainPoint:
     def constraints(self) -> tuple[ConstraintState, ...]:
         players = enumerate(self._problem.players)
         return tuple(self.state(index, constraint) for index, player in players for constraint in player.constraints)
+
+    def named(self) -> dict[str, float]:
+        """Each `let` that does not vary with the scenario, and is defined here."""
+        names = (Name(name) for name, _ in self._problem.lets)
+        values = {it.name: float(self.evaluate(it)) + 0.0 for it in names if not self._problem.varies(it)}
+        return {name: value for name, value in values.items() if math.isfinite(value)}

@@ -1,0 +1,51 @@
+"""What a solver is handed, and what it must offer."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Literal, Protocol
+
+from sse_core.exact.budget import Budget
+from sse_core.exact.forms import Form, Row, Values
+from sse_core.exact.model import Pair
+from sse_core.exact.operations import Definition, Interval
+
+FEASIBILITY, FINE_FEASIBILITY = 1e-7, 1e-9  # in scaled units
+MOST_POINTS = 4  # that are read from a solver
+
+
+@dataclass
+class Scaled:
+    """A model without choices or kinks, in the solver's units."""
+
+    variables: dict[int, Interval]
+    whole: set[int]
+    smooth: dict[int, Definition]  # arguments first
+    objective: Form
+    rows: list[Row]
+    pairs: list[Pair]
+    cutoff: float
+    gap: float
+    feasibility: float
+    presolve: bool = True
+
+
+@dataclass
+class Report:
+    """Filled in by the solver's thread."""
+
+    bound: float = -math.inf
+    points: list[Values] = field(default_factory=list)
+    ending: Literal["optimal", "infeasible", "stopped", "failed"] = "failed"
+
+
+class Backend(Protocol):
+    report: Report
+
+    def run(self, budget: Budget, is_wanted: Callable[[], bool]) -> None:
+        """On a thread of its own. It waits while the run is paused."""
+
+    def interrupt(self) -> None:
+        """From another thread: makes `run` look at its budget soon."""

@@ -1,0 +1,119 @@
+"""Closes the gap between the first mover's best known outcome and a bound, one relaxation after another."""
+
+from __future__ import annotations
+
+import math
+from typing import Protocol
+
+from sse_core.exact.budget import Budget, OutOfTime
+from sse_core.exact.forms import Values
+from sse_core.exact.game import Game
+from sse_core.exact.model import Goal
+from sse_core.exact.operations import NoRoute
+from sse_core.exact.relaxation import Relaxation
+from sse_core.exact.replies import GAP_SHARE, best_reply
+from sse_core.exact.routes import degree_in_continuous
+from sse_core.exact.solve import Working, solve
+
+MASTER_SHARE = 0.95  # of the budget; the rest is for the follower's reply to its best point
+SHARP, FAR_OFF = 1e-9, 1e-5  # of the numbers in a row: a miss that is rounding, and one that no polish will mend
+SMALLEST_ROW = 1e-3  # in the user's units: a row whose numbers are all 0 still has rounding
+WORTH_TAKING = 1e-3  # of the tolerance: a gain for which a vertex replaces a point that is already good enough
+
+
+class Record(Protocol):
+    """The best outcome that is known."""
+
+    value: float  # infinite while there is none
+    point: Values
+
+    @property
+    def tolerance(self) -> float: ...
+
+    def offer(self, point: Values, *, is_outcome: bool) -> Working[None]:
+        """Unless it `is_outcome` of the game as it stands, it is only a place to look."""
+
+
+class Closing:
+    def __init__(self, game: Game, record: Record, budget: Budget) -> None:
+        self._game, self._record, self._budget = game, record, budget
+        self.bound = -math.inf  # infinite if the game has no outcome
+        self.is_curved = True  # the solver's points are then only near an optimum
+
+    @property
+    def is_closed(self) -> bool:
+        return self.bound == math.inf or self._record.value - self.bound <= self._record.tolerance
+
+    def run(self) -> Working[None]:
+        try:
+            yield from self._run()
+        except (NoRoute, OutOfTime):
+            return
+
+    def _run(self) -> Working[None]:
+        columns, record, is_fine = self._game.columns, self._record, False
+        relaxation = Relaxation(self._game, self._budget)
+        model = relaxation.model
+        self.is_curved = any(map(columns.is_smooth, columns.behind(model.forms())))
+        while True:
+            goal = Goal(record.point, record.value, GAP_SHARE * record.tolerance, is_fine)
+            found = yield from solve(model, goal, self._budget.share(MASTER_SHARE))
+            if found.is_finished and found.bound == -math.inf:
+                # It has lost an outcome that we know. At the finest tolerances that is the solver's own trouble.
+                self.bound = self.bound if is_fine else -math.inf
+                return
+            self.bound = max(self.bound, found.bound)
+            yield self.bound
+            was_cut = False
+            for point in found.points:
+                least_gain = record.tolerance * (WORTH_TAKING if not self.is_curved or not self.is_closed else 1)
+                if columns.value(model.objective, point) < record.value - least_gain:
+                    was_cut |= yield from self._examine(relaxation, point)
+                if not was_cut or self.is_closed:
+                    break
+            if self.is_closed or not found.is_finished or (is_fine and not was_cut):
+                return
+            if not was_cut and record.value - self.bound > SUSPECT * record.tolerance and record.value < math.inf:
+                return
+            is_fine |= not was_cut
+
+    def _examine(self, relaxation: Relaxation, point: Values) -> Working[bool]:
+        """Offers the outcome of the point's moves, and says whether the point was cut off."""
+        game, columns, budget = self._game, self._game.columns, self._budget
+        point = columns.values([], {}) | _completed(game, point)
+        if len(game.turns) == 1:
+            yield from self._offer(point, is_reply=True)
+            return False
+        (last,) = game.after(len(game.turns) - 1, point).turns
+        found = yield from best_reply(columns, last, point, budget, is_feasible=relaxation.has_replies)
+        if not found.points:
+            yield from self._offer(point, is_reply=False)
+            return False
+        reply, (of_objective, of_rows) = found.points[0], degree_in_continuous(columns, last)
+        # A solver places a vertex exactly, and so a quadratic's minimum through its conditions, but no other minimum.
+        if relaxation.has_replies and not relaxation.regrets(point, reply):
+            is_exact = of_rows <= 1 and of_objective <= (2 if relaxation.has_conditions else 1)
+            yield from self._offer(point, is_reply=is_exact)
+            return False
+        yield from self._offer(point | reply, is_reply=max(of_objective, of_rows) <= 1)
+        return (yield from relaxation.cut_off(point, reply, budget))
+
+    def _offer(self, point: Values, *, is_reply: bool) -> Working[None]:
+        game = self._game
+        sides = [side for turn in game.turns for row in turn.limits for side in row.sides]
+        values = game.columns.values(sides, point)
+        miss = max(
+            (side.at(values) / max(game.columns.size(side, values), SMALLEST_ROW) for side in sides), default=0.0
+        )
+        is_reply &= len(game.turns) <= 2
+        if not (is_reply and miss > FAR_OFF):
+            yield from self._record.offer(point, is_outcome=is_reply and miss <= SHARP)
+
+
+SUSPECT = 1000
+
+
+def _completed(game: Game, point: Values) -> Values:
+    """A variable that the model does not use may be anywhere."""
+    unused = (variable for turn in game.turns for variable in turn.variables if variable not in point)
+    return point | {it: min(max(0.0, game.columns.ranges[it][0]), game.columns.ranges[it][1]) for it in unused}

@@ -1,0 +1,101 @@
+"""Proofs about one point: that every later turn is a best reply, and that no tie among them is worse for the leader."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+from sse_core.exact.budget import Budget, OutOfTime
+from sse_core.exact.closing import Closing
+from sse_core.exact.forms import Row, Values
+from sse_core.exact.game import Game, Turn
+from sse_core.exact.model import Goal
+from sse_core.exact.operations import NoRoute
+from sse_core.exact.relaxation import Relaxation
+from sse_core.exact.replies import GAP_SHARE, best_reply, noticeable, regret_tolerance
+from sse_core.exact.solve import Working, silently, solve
+from sse_core.model.tolerances import FEASIBILITY_TOLERANCE
+
+
+@dataclass
+class Verdict:
+    is_proved: bool = False
+    better: Values | None = None  # the point, with a reply that seems to be better
+
+
+class _Rival:
+    """The best that a middle turn has been seen to reach."""
+
+    def __init__(self, game: Game, point: Values, tolerance: float) -> None:
+        self._game, self.point, self.tolerance = game, point, tolerance
+        self.value = self._value(point)
+        self.better: Values | None = None
+
+    def offer(self, point: Values, *, is_outcome: bool) -> Working[None]:
+        yield from ()
+        if self._value(point) < self.value - self.tolerance and (is_outcome or self.better is None):
+            self.better = self.point | point
+            if is_outcome:
+                self.value, self.point = self._value(point), self.better
+
+    def _value(self, point: Values) -> float:
+        return self._game.columns.value(self._game.turns[0].objective, point)
+
+
+def check_followers(game: Game, point: Values, budget: Budget) -> Working[Verdict]:
+    """From the last turn up, each is solved globally for the moves before it."""
+    try:
+        for played in reversed(range(1, len(game.turns))):
+            turn = game.turns[played]
+            own = game.columns.part_in(
+                turn.objective, frozenset[int]().union(*(it.variables for it in game.turns[played:]))
+            )
+            verdict = yield from _check_turn(
+                game.after(played, point), point, noticeable(game.columns, own, point), budget
+            )
+            if verdict.better or not verdict.is_proved:
+                return replace(verdict, is_proved=verdict.is_proved and played == 1)
+    except (NoRoute, OutOfTime):
+        return Verdict()
+    return Verdict(is_proved=True)
+
+
+def _check_turn(rest: Game, point: Values, least_gain: float, budget: Budget) -> Working[Verdict]:
+    columns, turn = rest.columns, rest.turns[0]
+    value = columns.value(turn.objective, point)
+    if len(rest.turns) == 1:
+        found = yield from best_reply(columns, turn, point, budget, is_feasible=True)
+        bound, better = found.bound, point | found.points[0] if found.points else None
+        if better and value - columns.value(turn.objective, better) <= least_gain:
+            better = None
+    else:
+        closing = Closing(
+            rest, rival := _Rival(rest, point, min(least_gain or math.inf, regret_tolerance(value))), budget
+        )
+        yield from silently(closing.run())
+        bound, better = closing.bound, rival.better
+    return Verdict(abs(value - bound) <= regret_tolerance(value), better)
+
+
+def is_worst_tie(game: Game, point: Values, tolerance: float, budget: Budget) -> Working[bool]:
+    """Whether no reply that is as good for the follower costs the leader more, or breaks one of its constraints."""
+    if len(game.turns) != 2:
+        return len(game.turns) == 1
+    columns = game.columns
+    try:
+        leader, follower = (
+            turn.given(columns, {it: point[it] for it in game.turns[0].variables}) for turn in game.turns
+        )
+        (follower,) = game.after(1, point).turns
+        as_good = Row(follower.objective - columns.value(follower.objective, point))
+        risks = [(leader.objective - columns.value(leader.objective, point), tolerance)]
+        risks += [(side, FEASIBILITY_TOLERANCE) for row in leader.limits for side in row.sides if side.terms]
+        for risk, allowed in risks:
+            spoiler = Turn(0, frozenset(), -risk, (as_good,), ())
+            model = Relaxation(Game(columns, (spoiler, follower)), budget).model
+            goal = Goal(point, -columns.value(risk, point), GAP_SHARE * allowed)
+            if not (yield from silently(solve(model, goal, budget))).bound >= -allowed:
+                return False
+    except (NoRoute, OutOfTime):
+        return False
+    return True

@@ -1,0 +1,76 @@
+"""The few operations that the language's functions are written in: the value and the range of each."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from sse_core.algebra.graph import rank
+from sse_core.exact.forms import Form
+
+Interval = tuple[float, float]
+KINKS = ("max", "floor", "sign", "quantile")  # these become linear rows and whole numbers; the rest are smooth
+_RISING: dict[str, Callable[[float], float]] = {
+    "exp": np.exp,
+    "log": np.log,
+    "atan": np.arctan,
+    "asin": np.arcsin,
+    "floor": np.floor,
+    "sign": np.sign,
+}
+_DOMAINS = {"log": (0.0, math.inf), "asin": (-1.0, 1.0)}
+
+
+class NoRoute(Exception):
+    """The solvers cannot take this, or could not be trusted with it. It costs a proof, and nothing else."""
+
+
+class Definition(NamedTuple):
+    """`op` is mul, pow, sin, cos, or among `_RISING` or `KINKS`."""
+
+    op: str
+    args: tuple[Form, ...]
+    number: float = 0.0  # a power's exponent, or a quantile's probability
+    weights: tuple[float, ...] = ()  # of a quantile's arguments
+
+    def value(self, args: Sequence[float]) -> float:
+        """Just outside its domain, where a solver's tolerance may put a point, it is the value at the edge."""
+        match self.op:
+            case "mul":
+                return args[0] * args[1]
+            case "max":
+                return max(args)
+            case "quantile":
+                return args[int(rank(np.array(args), np.array(self.weights), self.number)[0])]
+            case "sin" | "cos":
+                return getattr(math, self.op)(args[0]) if math.isfinite(args[0]) else math.nan
+        with np.errstate(all="ignore"):
+            if self.op == "pow":
+                return float(np.power(args[0] + 0.0 if self.number.is_integer() else max(0.0, args[0]), self.number))
+            low, high = _DOMAINS.get(self.op, (-math.inf, math.inf))
+            return float(_RISING[self.op](min(max(args[0], low), high)))
+
+    def range(self, args: Sequence[Interval]) -> Interval:
+        low, high = args[0]
+        match self.op:
+            case "mul":
+                products = [a * b if a and b else 0.0 for a in args[0] for b in args[1]]
+                return min(products), max(products)
+            case "sin" | "cos":
+                return self._wave(low, high)
+            case "pow":
+                ends = [self.value([low]), self.value([high]), *([self.value([0.0])] if low < 0 < high else [])]
+                is_odd_pole = self.number < 0 and self.number % 2 == 1 and low < 0 <= high
+                return (-math.inf, math.inf) if is_odd_pole else (min(ends), max(ends))
+        return self.value([low for low, _ in args]), self.value([high for _, high in args])
+
+    def _wave(self, low: float, high: float) -> Interval:
+        if not high - low < 2 * math.pi:
+            return -1.0, 1.0
+        peak = math.pi / 2 if self.op == "sin" else 0.0
+        turns = range(math.ceil((low - peak) / math.pi), math.floor((high - peak) / math.pi) + 1)
+        values = [self.value([low]), self.value([high]), *(-1.0 if turn % 2 else 1.0 for turn in turns)]
+        return min(values), max(values)

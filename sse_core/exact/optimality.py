@@ -1,0 +1,114 @@
+"""Conditions that every best reply meets, whether or not the follower's problem is convex.
+
+With linear constraints they are Karush, Kuhn and Tucker's. With others they are Fritz John's, which need no
+constraint qualification. Whole numbers are held fixed. Complementarity is left to the solver as pairs: no big-M.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+from sse_core.exact.calculus import Gradient, NotSmooth, gradient
+from sse_core.exact.columns import Columns, Variables
+from sse_core.exact.forms import Form, Row
+from sse_core.exact.game import Turn
+from sse_core.exact.model import Pair
+
+
+@dataclass
+class Conditions:
+    rows: list[Row] = field(default_factory=list)
+    pairs: list[Pair] = field(default_factory=list)
+    # Strong duality, for a linear program: this form is 0. It needs rows that the moves above cannot change.
+    duality_gap: Form | None = None
+    implied: list[Row] = field(default_factory=list)
+
+
+def conditions(columns: Columns, part: Turn) -> Conditions | None:
+    """None where the part has no continuous variable, or its functions lack derivatives."""
+    free = frozenset(it for it in part.variables if not columns.whole[it] and len(set(columns.ranges[it])) > 1)
+    if not free or any(not edge.is_open and columns.part_in(edge.form, free).terms for edge in part.edges):
+        return None
+    try:
+        return _Lagrangian(columns, part, free).conditions()
+    except NotSmooth:
+        return None
+
+
+class _Lagrangian:
+    """A `max` that the follower wants small is one more of its variables, above each of the arguments."""
+
+    def __init__(self, columns: Columns, part: Turn, free: Variables) -> None:
+        self._columns, self._free = columns, free
+        self._objective = columns.part_in(part.objective, free)
+        self._rows = [row for row in part.rows if columns.part_in(row.form, free).terms]
+        self._heights: set[int] = set()
+        self._objective_slopes = self._gradient(Row(self._objective))
+        self._slopes = [self._gradient(row) for row in self._rows]  # the list grows meanwhile, by `_gradient`
+        for variable in sorted(free):
+            lower, upper = columns.ranges[variable]
+            self._rows += [Row(-Form.of(variable) + lower), Row(Form.of(variable) - upper)]
+            self._slopes += [{variable: Form.number(-1)}, {variable: Form.number(1)}]
+
+    def conditions(self) -> Conditions:
+        columns, found = self._columns, Conditions()
+        curved = [self._is_curved(slopes) for slopes in self._slopes]
+        weight = Form.of(columns.variable(0.0, 1.0)) if any(curved) else Form.number(1)
+        multipliers, normalised = [], [weight]
+        for row, is_curved in zip(self._rows, curved, strict=True):
+            if is_curved:
+                sides = [columns.variable(0.0, 1.0) for _ in row.sides]
+                normalised += map(Form.of, sides)
+            else:
+                sides = [columns.variable(-math.inf if row.is_equality else 0.0, math.inf)]
+            if not row.is_equality:
+                found.pairs.append(Pair(sides[0], -row.form))
+            elif is_curved:
+                found.pairs.append(Pair(sides[0], Form.of(sides[1])))
+            multipliers.append(Form(dict(zip(sides, (1.0, -1.0), strict=False))))
+        terms: dict[int, list[tuple[float, Form]]] = {}
+        for multiplier, slopes in zip([weight, *multipliers], [self._objective_slopes, *self._slopes], strict=True):
+            for variable, slope in slopes.items():
+                terms.setdefault(variable, []).append((1.0, columns.times(multiplier, slope)))
+        found.rows = [Row(Form.total(own), is_equality=True) for own in terms.values()]
+        if any(curved):
+            found.rows.append(Row(Form.total((1.0, it) for it in normalised) - 1, is_equality=True))
+        elif not self._is_curved(self._objective_slopes):
+            self._add_duality(found, multipliers)
+        return found
+
+    def _add_duality(self, found: Conditions, multipliers: list[Form]) -> None:
+        """A row is a·y + h(x), and the dual's objective is the sum of its multiplier times h."""
+        columns, own = self._columns, self._free
+        if self._heights:
+            return
+        at_zero, *rests = columns.substitute(
+            [self._objective, *(it.form for it in self._rows)], dict.fromkeys(own, 0.0)
+        )
+        primal = self._objective - at_zero
+        if not any(rest.terms for rest in rests):
+            dual = Form.total((rest.constant, multiplier) for rest, multiplier in zip(rests, multipliers, strict=True))
+            found.duality_gap = primal - dual
+        elif not any(rest.terms and row.is_equality for rest, row in zip(rests, self._rows, strict=True)):
+            # Kleinert, Labbé, Plein and Schmidt (2021): with the largest h, it is still an inequality.
+            tops = [columns.range(rest)[1] for rest in rests]
+            if all(map(math.isfinite, tops)):
+                found.implied.append(Row(primal - Form.total(zip(tops, multipliers, strict=True))))
+
+    def _is_curved(self, slopes: Gradient) -> bool:
+        return any(self._columns.part_in(slope, self._free).terms for slope in slopes.values())
+
+    def _gradient(self, row: Row) -> Gradient:
+        columns, heights = self._columns, {}
+        for column, factor in row.form.terms.items():
+            definition = columns.definitions.get(column)
+            if definition and definition.op == "max" and columns.depends(column, self._free):
+                if factor < 0 or row.is_equality:
+                    raise NotSmooth
+                heights[column] = Form.number(factor)
+                if column not in self._heights:
+                    self._heights.add(column)
+                    self._rows += [Row(arg - Form.of(column)) for arg in definition.args]
+        smooth = Form({column: factor for column, factor in row.form.terms.items() if column not in heights})
+        return gradient(columns, smooth, self._free) | heights

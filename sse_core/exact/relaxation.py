@@ -1,0 +1,110 @@
+"""A game as one model: the first mover chooses everything, but the last turn must look like a best reply.
+
+Every outcome of the game is feasible in it, so its minimum is a bound. With two turns and a convex follower, it is the
+game itself. Otherwise cuts bring it closer.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from sse_core.exact.budget import Budget
+from sse_core.exact.columns import Columns
+from sse_core.exact.cuts import Cuts
+from sse_core.exact.forms import Form, Row, Values
+from sse_core.exact.game import Game, Turn
+from sse_core.exact.model import Model
+from sse_core.exact.optimality import Conditions, conditions
+from sse_core.exact.replies import noticeable, roomy_reply
+from sse_core.exact.solve import Working
+
+SAME_RATIO = 1e-12
+ROOMY_SHARE = 0.5  # of a follower's gain, given up for a reply that stays open nearby
+
+
+@dataclass(frozen=True)
+class _Part:
+    turn: Turn
+    cuts: Cuts
+    value: Form  # its objective, or a variable that stands for that
+
+
+class Relaxation:
+    def __init__(self, game: Game, budget: Budget) -> None:
+        self._columns = columns = game.columns
+        *earlier, last = game.turns
+        self.model = Model(columns, game.turns[0].objective, [row for turn in earlier or [last] for row in turn.limits])
+        self._watched = frozenset[int]().union(*(columns.variables_of(row.form) for row in self.model.rows))
+        self._parts: list[_Part] = []
+        self.has_replies = True  # its points include a reply for the last turn
+        self.has_conditions = True  # for all the last turn's continuous variables
+        if earlier:
+            self.model.rows += [row for row in last.limits if columns.variables_of(row.form).isdisjoint(last.variables)]
+            for part in last.parts(columns):
+                budget.check()
+                self._add(part)
+
+    def regrets(self, point: Values, reply: Values) -> list[tuple[_Part, float]]:
+        """The parts of the last turn that would noticeably gain by `reply`."""
+        columns, better = self._columns, point | reply
+        gains = [(it, columns.value(it.value, point) - columns.value(it.turn.objective, better)) for it in self._parts]
+        return [(it, gain) for it, gain in gains if not gain <= noticeable(columns, it.turn.objective, better)]
+
+    def cut_off(self, point: Values, reply: Values, budget: Budget) -> Working[bool]:
+        """Whether a cut was added."""
+        count = len(self.model.choices)
+        for part, gain in self.regrets(point, reply):
+            cut = part.cuts.cut(part.value, reply, point)
+            if cut is None and math.isfinite(gain):
+                roomy = yield from roomy_reply(self._columns, part.turn, point | reply, ROOMY_SHARE * gain, budget)
+                cut = part.cuts.cut(part.value, roomy, point) if roomy else None
+            if cut:
+                self.model.choices.append(cut)
+        return len(self.model.choices) > count
+
+    def _add(self, part: Turn) -> None:
+        columns, model = self._columns, self.model
+        cuts, found, value = Cuts(columns, part), conditions(columns, part), part.objective
+        stake = columns.part_in(model.objective, part.variables)
+        is_opposed = (ratio := _ratio(stake.terms, part.objective.terms)) < 0 and len(stake.terms) == len(value.terms)
+        if is_opposed and found is None and cuts.are_unconditional and self._watched.isdisjoint(part.variables):
+            # The leader only cares how well the follower does, so the reply itself can be left out.
+            value, self.has_replies = Form.of(columns.variable(*columns.range(value))), False
+            model.objective += value * ratio - stake
+        else:
+            model.rows += part.limits
+        if found:
+            self._require(found)
+        self.has_conditions &= found is not None or all(columns.whole[it] for it in part.variables)
+        self._parts.append(_Part(part, cuts, value))
+
+    def _require(self, found: Conditions) -> None:
+        model, gap = self.model, found.duality_gap
+        model.rows += found.rows
+        model.pairs += found.pairs
+        model.implied += (row for row in found.implied if not _products(self._columns, row.form))
+        if gap is None:
+            return
+        # What the follower pays in tolls, the leader earns: the same products, which duality makes linear.
+        products = _products(self._columns, gap)
+        ratio = _ratio(model.objective.terms, products)
+        if ratio:
+            rest = {it: factor for it, factor in (model.objective - gap * ratio).terms.items() if it not in products}
+            model.objective = Form(rest, model.objective.constant - ratio * gap.constant)
+        if not ratio or KEEP:
+            model.implied.append(Row(gap, is_equality=True))
+
+
+KEEP = False
+
+
+def _products(columns: Columns, form: Form) -> Values:
+    return {column: factor for column, factor in form.terms.items() if column in columns.definitions}
+
+
+def _ratio(terms: Mapping[int, float], pattern: Mapping[int, float]) -> float:
+    """The multiple of `pattern` that is among `terms`, or 0."""
+    ratios = [terms.get(column, 0.0) / factor for column, factor in pattern.items()]
+    return ratios[0] if ratios and all(math.isclose(it, ratios[0], rel_tol=SAME_RATIO) for it in ratios) else 0.0

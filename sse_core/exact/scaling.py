@@ -1,0 +1,119 @@
+"""Units in which a solver's tolerances mean something, and the refusal of a model that has none."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from sse_core.exact.forms import Form, Values
+from sse_core.exact.matrix import Matrix
+from sse_core.exact.model import Goal, Model
+from sse_core.exact.operations import NoRoute
+from sse_core.exact.tightening import Ranges
+from sse_core.model.scenarios import Floats
+
+UNITS_IN_PLAY = 10.0  # the numbers in play come to about this many units
+FAR_FROM_ORIGIN = 100.0  # widths: a range further out is moved to 0
+OPEN_PASSES = 3  # through rows that link one unbounded column to the next
+# Of a row's largest factor. The solvers may ignore a smaller one, so it must have no more than this effect.
+SMALLEST_FACTOR, HARMLESS = 1e-7, 1e-7
+LARGEST_COST = 1e6  # of a factor in the objective
+WIDEST_CURVED = 1e7  # units, for a variable in a nonlinear term: SCIP's relaxations of wider ones cut off solutions
+
+
+class Scaling:
+    """A variable's value is `shift + unit × z`, and the solver sees z. Smooth columns are written out, not scaled.
+
+    A unit follows the column's range or, if that is wider, the value at which the column would rule all its rows.
+    """
+
+    def __init__(self, model: Model, ranges: Ranges, goal: Goal) -> None:
+        self._columns, self._ranges = columns, _ = model.columns, ranges
+        forms = [model.objective, *(row.form for row in model.rows)]
+        forms += [form for choice in model.choices for option in choice.options for form in option]
+        used = columns.behind(model.forms())
+        start = columns.values(model.forms(), goal.start)
+        lower, upper = np.array([ranges[column] for column in used], float).reshape(-1, 2).T
+        matrix = Matrix(forms, used)
+        with np.errstate(all="ignore"):
+            widths = upper - lower
+            shifts = np.where(np.minimum(np.abs(lower), np.abs(upper)) > FAR_FROM_ORIGIN * widths, lower, 0.0)
+            at_start = np.nan_to_num(
+                np.clip([start[column] for column in used], lower, upper) - shifts, posinf=0, neginf=0
+            )
+            constants = np.abs(matrix.constants + matrix.row_sums(matrix.factors * shifts[matrix.places]))
+            constants[0] = max(1.0, abs(goal.value)) if goal.value < math.inf else 0.0
+            in_play = np.maximum(np.abs(at_start), _ruling(matrix, constants, at_start))
+            is_open = ~np.isfinite(widths)
+            sizes = np.where(is_open, 0.0, np.minimum(widths, np.maximum(in_play, 1.0)))
+            constants[0] = 0.0
+            for _ in range(OPEN_PASSES if is_open.any() else 0):
+                sizes = np.where(is_open & (sizes == 0), _ruling(matrix, constants, sizes, first_row=1), sizes)
+            units = np.where(sizes > 0, np.exp2(np.round(np.log2(sizes / UNITS_IN_PLAY))), 1.0)
+        self._shifts: Values = dict(zip(used, shifts.tolist(), strict=True))
+        self._units: Values = {c: 1.0 if columns.whole[c] else u for c, u in zip(used, units.tolist(), strict=True)}
+
+    def range(self, column: int) -> tuple[float, float]:
+        """Of its z."""
+        lower, upper = self._ranges[column]
+        shift, unit = self._shifts[column], self._units[column]
+        return (lower - shift) / unit, (upper - shift) / unit
+
+    def form(self, form: Form) -> Form:
+        """In the solver's variables, of which none is fixed."""
+        terms, constant = {}, form.constant
+        for column, factor in form.terms.items():
+            lower, upper = self._ranges[column]
+            if self._columns.is_smooth(column):
+                terms[column] = factor
+            elif lower == upper:
+                constant += factor * lower
+            else:
+                terms[column] = factor * self._units[column]
+                constant += factor * self._shifts[column]
+        return Form(terms, constant)
+
+    def size(self, form: Form) -> float:
+        """What a step of one unit changes it by, at most."""
+        moving = (item for item in form.terms.items() if self._ranges[item[0]][0] < self._ranges[item[0]][1])
+        return max((abs(factor) * self._units[column] for column, factor in moving), default=0.0)
+
+    def is_sound(self, form: Form, size: float) -> bool:
+        """Whether the solver will heed every term that matters, once the form is divided by `size`."""
+        for column, factor in form.terms.items():
+            lower, upper = self._ranges[column]
+            is_small = abs(factor) * self._units[column] < SMALLEST_FACTOR * size
+            if is_small and not self._columns.is_smooth(column) and abs(factor) * (upper - lower) > HARMLESS * size:
+                return False
+        return True
+
+    def objective_unit(self, objective: Form, goal: Goal) -> float:
+        size = self.size(objective)
+        wanted = max(1.0, abs(goal.value)) / UNITS_IN_PLAY if goal.value < math.inf else size
+        return max(min(size, wanted), size / LARGEST_COST) or 1.0
+
+    def check_curved(self, form: Form) -> None:
+        for column in form.terms:
+            lower, upper = self.range(column)
+            if not self._columns.is_smooth(column) and WIDEST_CURVED < upper - lower < math.inf:
+                raise NoRoute("a nonlinear term has a variable whose bounds are too wide")
+
+    def point(self, found: Mapping[int, float]) -> Values:
+        """The variables in the model's own units. Those that the solver never saw are as near to 0 as they can be."""
+        point = {}
+        for column, unit in self._units.items():
+            if column not in self._columns.definitions:
+                lower, upper = self._ranges[column]
+                value = self._shifts[column] + unit * found[column] if column in found else 0.0
+                value = min(max(value, lower), upper)
+                point[column] = float(round(value)) if self._columns.whole[column] else value + 0.0
+        return point
+
+
+def _ruling(matrix: Matrix, constants: Floats, values: Floats, first_row: int = 0) -> Floats:
+    """For each column, the value from which its term is the largest of each of its rows."""
+    rows = np.maximum(constants, matrix.row_maxima(np.abs(matrix.factors * values[matrix.places])))
+    rows[:first_row] = 0
+    return matrix.column_maxima(rows[matrix.rows] / np.abs(matrix.factors))

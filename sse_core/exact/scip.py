@@ -1,0 +1,142 @@
+"""SCIP, for models with complementary pairs or nonlinear terms."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import pyscipopt
+from pyscipopt.scip import buildGenExprObj
+
+from sse_core.exact.backend import MOST_POINTS, Report, Scaled
+from sse_core.exact.budget import Budget
+from sse_core.exact.forms import Form
+from sse_core.exact.operations import Definition
+
+FIRST_NODES, MORE_NODES = 20, 1.25  # the bound is read after so many, and then each time that they grow so much
+_ENDINGS: dict[str, Any] = {"optimal": "optimal", "gaplimit": "optimal", "infeasible": "infeasible"}
+_PAUSES = ("totalnodelimit", "userinterrupt", "timelimit")
+_INVERSES = {"asin": (-math.pi / 2, math.pi / 2), "atan": (-math.pi / 2, math.pi / 2)}
+EXTRA: dict[str, Any] = {}
+EMPH: list[Any] = []
+
+
+class Scip:
+    def __init__(self, model: Scaled) -> None:
+        self.report, self._model = Report(), model
+        self._scip: Any = None  # only while it solves
+        self._lock = threading.Lock()
+
+    def run(self, budget: Budget, is_wanted: Callable[[], bool]) -> None:
+        scip, report = pyscipopt.Model(), self.report
+        try:
+            _configure(scip, self._model)
+            variables = _Writer(scip, self._model, budget).variables
+            nodes, status = FIRST_NODES, _PAUSES[0]
+            while status in _PAUSES and not budget.is_spent and is_wanted():
+                scip.setParam("limits/totalnodes", nodes)
+                scip.setParam("limits/time", min(scip.getSolvingTime() + max(budget.left, 0), scip.infinity()))
+                self._optimize(scip)
+                status = scip.getStatus()
+                if scip.getStage() >= pyscipopt.SCIP_STAGE.SOLVING and not scip.isInfinity(-scip.getDualbound()):
+                    report.bound = scip.getDualbound()
+                nodes = math.ceil(nodes * MORE_NODES) if status == "totalnodelimit" else nodes
+                budget.control.wait_while_paused()
+            report.ending = "stopped" if status in _PAUSES else _ENDINGS.get(status, "failed")
+            for found in scip.getSols()[:MOST_POINTS]:
+                report.points.append({column: scip.getSolVal(found, it) for column, it in variables.items()})
+        finally:
+            scip.free()
+
+    def interrupt(self) -> None:
+        with self._lock:
+            if self._scip is not None and self._scip.getStage() in _INTERRUPTIBLE:
+                self._scip.interruptSolve()
+
+    def _optimize(self, scip: Any) -> None:
+        self._scip = scip
+        try:
+            scip.optimizeNogil()
+        finally:
+            with self._lock:
+                self._scip = None
+
+
+_INTERRUPTIBLE = (pyscipopt.SCIP_STAGE.PRESOLVING, pyscipopt.SCIP_STAGE.SOLVING)
+
+
+def _configure(scip: Any, model: Scaled) -> None:
+    scip.hideOutput()
+    for it in EMPH:
+        it(scip)
+    if not model.presolve:
+        scip.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
+    scip.setParams(
+        {
+            "misc/catchctrlc": False,
+            "numerics/feastol": model.feasibility,
+            "limits/absgap": model.gap,
+            "nlp/disable": True,  # Ipopt cannot be interrupted, and the search polishes points anyway
+            "expr/pow/expandmaxexponent": 1,
+            "constraints/nonlinear/tightenlpfeastol": False,
+            **EXTRA,
+        }
+    )
+
+
+class _Writer:
+    def __init__(self, scip: Any, model: Scaled, budget: Budget) -> None:
+        self._scip = scip
+        self.variables = {
+            column: self._variable(*reach, column in model.whole) for column, reach in model.variables.items()
+        }
+        self._expressions = dict(self.variables)
+        for column, definition in model.smooth.items():
+            budget.check()
+            self._expressions[column] = self._operation(definition)
+        for row in model.rows:
+            budget.check()
+            expression = self._sum(row.form)
+            scip.addCons(expression == 0 if row.is_equality else expression <= 0)
+        for multiplier, slack in model.pairs:
+            scip.addConsSOS1([self.variables[multiplier], self._as_variable(slack, 0.0)])
+        linear = {column: factor for column, factor in model.objective.terms.items() if column not in model.smooth}
+        objective = self._sum(Form(linear, model.objective.constant))
+        if curved := {column: it for column, it in model.objective.terms.items() if column in model.smooth}:
+            height = self._variable(-math.inf, math.inf)
+            scip.addCons(self._sum(Form(curved)) - height <= 0)
+            objective += height
+        scip.setObjective(objective)
+        if model.cutoff < math.inf:
+            scip.setObjlimit(model.cutoff)
+
+    def _variable(self, lower: float, upper: float, whole: bool = False) -> Any:
+        ends = [end if math.isfinite(end) else None for end in (lower, upper)]
+        return self._scip.addVar(vtype="I" if whole else "C", lb=ends[0], ub=ends[1])
+
+    def _as_variable(self, form: Form, lower: float) -> Any:
+        if form.only_column in self.variables:
+            return self.variables[form.only_column]
+        variable = self._variable(lower, math.inf)
+        self._scip.addCons(self._sum(form) - variable == 0)
+        return variable
+
+    def _sum(self, form: Form) -> Any:
+        terms = [factor * self._expressions[column] for column, factor in form.terms.items()]
+        polynomial = pyscipopt.quicksum(it for it in terms if isinstance(it, pyscipopt.Expr)) + form.constant
+        return sum((it for it in terms if not isinstance(it, pyscipopt.Expr)), polynomial)
+
+    def _operation(self, definition: Definition) -> Any:
+        # As general expressions: PySCIPOpt would multiply polynomials out.
+        a, *others = (buildGenExprObj(self._sum(arg)) for arg in definition.args)
+        if definition.op == "mul":
+            return a * others[0]
+        if definition.op == "pow":
+            return a**definition.number
+        if definition.op in _INVERSES:
+            angle = self._variable(*_INVERSES[definition.op])
+            self._scip.addCons(pyscipopt.sin(angle) - (a if definition.op == "asin" else a * pyscipopt.cos(angle)) == 0)
+            return angle
+        return getattr(pyscipopt, definition.op)(a)

@@ -1,0 +1,146 @@
+"""The best point whose followers are proved. It is where the exact routes and the search meet."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+from sse_core.exact.budget import Budget
+from sse_core.exact.followers import Verdict, check_followers
+from sse_core.exact.forms import Values
+from sse_core.exact.game import ExtensiveForm
+from sse_core.exact.replies import noticeable
+from sse_core.exact.solve import Working
+from sse_core.model.scenarios import Floats
+from sse_core.model.tolerances import GAP_TOLERANCE
+from sse_core.search.points import Reaction, named
+from sse_core.solvers.refined import RefinedSolver
+from sse_core.verify.answer import Answer, judge
+from sse_core.verify.follower_check import Findings
+
+MOST_HINTS = 8
+POLISH_LOSS = 0.5  # of the tolerance: what a solver's point may have gained by its own tolerances
+
+
+class Incumbent:
+    """Values are the leader's, to be minimised, and come from plain evaluation."""
+
+    def __init__(self, form: ExtensiveForm, search: RefinedSolver, budget: Callable[[], Budget]) -> None:
+        self._form, self._search, self._program, self._budget = form, search, search.program, budget
+        self.answer: Answer | None = None
+        self.value, self.point = math.inf, Values()
+        self.is_new = False  # it has not had the follower check
+        self.hints: tuple[Floats, ...] = ()  # better reactions, for the search
+        self._verdicts: list[tuple[Values, Verdict]] = []
+
+    @property
+    def tolerance(self) -> float:
+        return self.tolerance_at(self.value)
+
+    @staticmethod
+    def tolerance_at(value: float) -> float:
+        return GAP_TOLERANCE * max(1.0, abs(value) if math.isfinite(value) else 0.0)
+
+    def cost(self, answer: Answer) -> float:
+        assert answer.outcome is not None
+        return self._program.problem.players[0].sign * answer.outcome.objectives[0]
+
+    def values(self, answer: Answer) -> Values:
+        assert answer.outcome is not None
+        return self._form.values(answer.outcome.x)
+
+    def is_at(self, answer: Answer) -> bool:
+        return answer.status != "infeasible" and self.answer is not None and self.values(answer) == self.point
+
+    def is_proved(self, answer: Answer) -> bool:
+        return self._verdict(answer).is_proved
+
+    def is_refuted(self, answer: Answer) -> bool:
+        """Whether a follower has a better reply than the one in it."""
+        verdict = self._verdict(answer)
+        return verdict.better is not None and not verdict.is_proved
+
+    def examine(self, answer: Answer, *, is_new: bool = False, allowance: float = 0.0) -> Working[Verdict]:
+        """Tries to prove its followers, and takes it if that succeeds and it is better."""
+        point = self.values(answer)
+        self.point = self.point or point
+        verdict = yield from check_followers(self._form.game, point, self._budget())
+        self._verdicts.append((point, verdict))
+        if verdict.better:
+            self.hints = (*self.hints, *self._as_hints(point, verdict.better))[-MOST_HINTS:]
+        elif verdict.is_proved and answer.status == "verified" and self.cost(answer) < self.value + allowance:
+            self.answer, self.value, self.point, self.is_new = answer, self.cost(answer), point, is_new
+        return verdict
+
+    def offer(self, point: Values, *, is_outcome: bool) -> Working[None]:
+        if is_outcome and (self._program.settings.ties == "optimistic" or len(self._form.game.turns) == 1):
+            answer = self._judged(self._reaction(point))
+            if answer.status == "verified" and self.cost(answer) < self.value:
+                self.answer, self.value, self.point, self.is_new = answer, self.cost(answer), self.values(answer), True
+                self._verdicts.append((self.point, Verdict(is_proved=True)))
+            if answer.status == "verified":
+                return
+        yield from self._look_near(point, -POLISH_LOSS * self.tolerance)
+
+    def polish(self) -> Working[None]:
+        """SCIP's points have about half the digits that the search's descent reaches."""
+        yield from self._look_near(self.point, POLISH_LOSS * self.tolerance)
+
+    def search_can_follow(self, answer: Answer) -> bool:
+        """Whether the search, given the hints, reacts otherwise. If not, the solver's reply lived on its tolerances."""
+        point, game = self.values(answer), self._form.game
+        reaction = self._search.near(self._form.slots(point), self.hints, descend=False)
+        if reaction is None:
+            return False
+        again = self._form.values(reaction.x)
+        changes = (
+            (it.objective, game.columns.value(it.objective, again) - game.columns.value(it.objective, point))
+            for it in game.turns[1:]
+        )
+        return not reaction.feasible or any(
+            abs(change) > noticeable(game.columns, form, point) for form, change in changes
+        )
+
+    def checked(self) -> Answer | None:
+        """After the follower check. If a stop cuts that short, the followers' proof stands in for it."""
+        if self.answer is None or not self.is_new:
+            return self.answer
+        found = self._search.examine(self._reaction(self.point), self.hints)
+        if found.status == "verified":
+            self.answer, self.is_new = found, False
+        elif found.regrets:
+            self.answer = None
+        return self.answer
+
+    def examined_again(self, answer: Answer) -> Answer:
+        """By the follower check, which now knows the better replies."""
+        found = self._search.examine(self._reaction(self.values(answer)), self.hints)
+        return found if found.regrets else answer
+
+    def _verdict(self, answer: Answer) -> Verdict:
+        point = None if answer.status == "infeasible" else self.values(answer)
+        return next((verdict for seen, verdict in reversed(self._verdicts) if seen == point), Verdict())
+
+    def _look_near(self, point: Values, allowance: float) -> Working[None]:
+        for descend in (True, False):
+            reaction = self._search.near(self._form.slots(point), self.hints, descend=descend)
+            answer = self._judged(reaction)
+            if answer.status != "verified" or self.cost(answer) >= self.value + allowance:
+                return
+            if not (yield from self.examine(answer, is_new=True, allowance=allowance)).better:
+                return
+
+    def _judged(self, reaction: Reaction | None) -> Answer:
+        return judge(self._program, reaction, Findings(passed=True))
+
+    def _reaction(self, point: Values) -> Reaction:
+        slots = self._form.slots(point)
+        return Reaction(slots, named(self._program, slots, partial(self._form.column, point)), feasible=True)
+
+    def _as_hints(self, point: Values, better: Values) -> list[Floats]:
+        """With adaptive recourse, the scenario whose reply moves most."""
+        if not self._program.adaptive:
+            return [self._form.slots(better)]
+        moved = sum(abs(self._form.column(better, it) - self._form.column(point, it)) for it in self._program.adaptive)
+        return [self._form.slots(better, int(moved.argmax()))]  # type: ignore[union-attr]
