@@ -100,10 +100,10 @@ class Criteria:
             waits=any(graph.ops[node] == "column" for node in graph.ancestors(nodes, self.program.adaptive)),
         )
         if variables:
-            self._differentiate(criterion, nodes, variables)
+            self.differentiate(criterion, nodes, variables)
         return criterion
 
-    def _differentiate(self, criterion: Criterion, nodes: list[int], variables: Sequence[int]) -> None:
+    def differentiate(self, criterion: Criterion, nodes: list[int], variables: Sequence[int]) -> None:
         graph, moving = self.graph, frozenset(variables)
         if sum(graph.uses(node, moving) ** 2 for node in graph.ancestors(nodes, moving)) > MAX_DERIVATIVE_NODES:
             return

@@ -18,6 +18,7 @@ import numpy as np
 from sse_core.algebra.box import Box
 from sse_core.algebra.calculus import KINKS, NOT_POLYNOMIAL, degree, is_convex, least_curvature, operations, part_in
 from sse_core.algebra.graph import Slots
+from sse_core.algebra.powers import sharpened
 from sse_core.algebra.program import Formulation
 from sse_core.algebra.structure import LevelProblem, Structure, implied, independent_parts, stakes
 from sse_core.model.tolerances import FEASIBILITY_TOLERANCE
@@ -57,6 +58,7 @@ class StagePlan:
     quadratic: bool = False
     curved: bool = False
     convex: bool = False
+    edged: bool = False
     rough: bool = True
     wavy: bool = False
     slack: float = 0.0
@@ -93,6 +95,7 @@ class Plan:
         self.graph, self.levels, self.criteria = program.graph, structure.moves, Criteria(program, box)
         self._stakes: dict[LevelProblem, list[Formulation]] = {}
         self._judges: dict[LevelProblem, list[Criterion]] = {}
+        self._objectives: dict[tuple[LevelProblem, Slots], int] = {}
         self._whole_levels: dict[int, StagePlan] = {}
         free = [len(self._continuous(problem.slots)) for problem in self.levels]
         self._most_middle_lines = 2 if min(free[0], 2) + sum(free[1:-1]) <= MOST_NESTED_VARIABLES else 1
@@ -159,6 +162,7 @@ class Plan:
     ) -> StagePlan:
         """Some of a level's slots as one stage inside another. Returns the outermost."""
         layers, inner = self._layers(problem, slots, constraints, below is None), list[int]()
+        is_edged = False
         for index, (kind, own) in reversed(list(enumerate(layers))):
             kept = self._constraints_on(problem, constraints, frozenset(own), inner, outermost=index == 0)
             is_innermost = kind == DESCENT and below is None
@@ -168,6 +172,8 @@ class Plan:
                 judges = self._judges_of(problem, own if is_innermost else ())
             below = self._stage(kind, own, problem, kept, below, judges, has_inner=bool(inner))
             self._find_closed_forms(below)
+            is_edged = is_edged or max(below.degrees[1:], default=0) > (1 if kind == DESCENT else 2)
+            below.edged = is_edged and bool(below.judges) and bool(self._continuous(slots))
             inner += own
         assert below is not None
         return below
@@ -178,7 +184,8 @@ class Plan:
         """The kind and the slots of each stage, outermost first."""
 
         def is_simple(slot: int) -> bool:
-            return all(degree(self.graph, node, frozenset([slot])) <= 2 for node in (problem.objective, *constraints))
+            objective = self._objective(problem, frozenset(slots) | problem.reacting)
+            return all(degree(self.graph, node, frozenset([slot])) <= 2 for node in (objective, *constraints))
 
         # Innermost goes a variable whose best value has a closed form, and of those the widest.
         order = sorted(slots, key=lambda slot: (is_simple(slot), self.box[slot].width)) if len(slots) > 1 else slots
@@ -200,7 +207,7 @@ class Plan:
     def _has_one_minimum(self, problem: LevelProblem, slots: list[int], constraints: list[int]) -> bool:
         """Whether these slots face a strictly convex quadratic program, which is solved exactly and has no ties."""
         graph, own = self.graph, frozenset(slots)
-        objective = part_in(graph, problem.objective, own)
+        objective = self._objective(problem, own)
         if degree(graph, objective, own) != 2 or any(degree(graph, it, own) > 1 for it in constraints):
             return False
         return least_curvature(graph, objective, slots, [self.box[slot].width for slot in slots]) > tol.FIRM
@@ -233,7 +240,7 @@ class Plan:
     ) -> StagePlan:
         graph, owned = self.graph, [*slots, *held, *(below.owned if below else [])]
         stage, moving = StagePlan(kind, slots, owned, below, self._depth(problem) + has_inner), frozenset(owned)
-        stage.functions = nodes = [part_in(graph, problem.objective, moving), *constraints]
+        stage.functions = nodes = [self._objective(problem, moving), *constraints]
         stage.criterion = self.criteria.criterion(
             nodes[0],
             constraints,
@@ -250,6 +257,8 @@ class Plan:
         stage.rough, stage.wavy = bool(below or used & KINKS), bool(used & WAVES)
         stage.detached = below is not None and (below.inputs | below.tie_inputs).isdisjoint(slots)
         stage.degrees = self._degrees(stage)
+        if kind == LINE and not stage.rough and stage.degrees[0] > 2:
+            self.criteria.differentiate(stage.criterion, nodes[:1], slots)  # for a minimum too flat for values to place
         stage.inputs = self._slots_of(nodes)
         at_stake = self._slots_of(node for it in self._stakes_of(problem) for node in (it.objective, *it.constraints))
         if judges and not at_stake.isdisjoint(moving):
@@ -257,6 +266,14 @@ class Plan:
         if below:
             stage.depend_as(below)
         return stage
+
+    def _objective(self, problem: LevelProblem, moving: Slots) -> int:
+        """The level above would take the flat bottom of a follower's high power for a tie, and gain by it."""
+        if (problem, moving) not in self._objectives:
+            part = part_in(self.graph, problem.objective, moving)
+            is_kept = self.as_printed or problem is self.levels[0]
+            self._objectives[problem, moving] = part if is_kept else sharpened(self.graph, part)
+        return self._objectives[problem, moving]
 
     def _degrees(self, stage: StagePlan) -> list[int]:
         """A function of a reaction is no polynomial, unless that reaction ignores the stage."""

@@ -96,6 +96,7 @@ class Stages:
             quadratic=planned.quadratic,
             curved=planned.curved,
             convex=planned.convex,
+            edged=planned.edged,
             rough=planned.rough,
             level=planned.level,
             leads=planned.leads,

@@ -21,6 +21,7 @@ FAR_FROM_ORIGIN = 100.0  # widths. A box further out has too few representable p
 # level is, the tighter.
 TIES_BY_DEPTH = (1e-12, 1e-11, 1e-10, 1e-9)
 LARGEST_RELATIVE_TIE = 1e-10  # of the value itself
+EDGE_TIES = 100.0  # tolerances for ties, between minima far apart that may each have used a constraint's tolerance
 NOISE = 0.01  # of the tolerance for ties: what rounding below can account for
 VIOLATION_TIE, RELATIVE_VIOLATION_TIE = 1e-13, 1e-10  # while a violation is minimised
 SAME_VIOLATION = 1e-9  # relative, when the levels above compare two tied points

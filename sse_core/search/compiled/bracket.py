@@ -22,7 +22,7 @@ from sse_core.search.compiled.samples import (
     tie_at,
     unit,
 )
-from sse_core.search.compiled.stretch import explore_stretch, tie_end
+from sse_core.search.compiled.stretch import explore_stretch, tie_end, ties_too_far
 
 # What a step of `close_in` comes to
 GO_ON, FOUND, MAY_BE_FLAT = range(3)
@@ -350,7 +350,7 @@ def close_in(w: Workspace, s: Stage, start: int) -> int:
             break
         _survey(w, s)
         outcome = _step(w, s)
-        if outcome == MAY_BE_FLAT:
+        if outcome == MAY_BE_FLAT or (outcome == FOUND and not samples.seeking and ties_too_far(w, s, b.best)):
             b.best, dip = explore_stretch(w, s, b.best)
             outcome = GO_ON if dip else FOUND
         if outcome == FOUND:

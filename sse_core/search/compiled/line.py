@@ -22,6 +22,7 @@ from sse_core.search.compiled.samples import (
     insert,
     neighbour,
     new_samples,
+    remember,
     resolution,
     row,
     sample,
@@ -273,7 +274,7 @@ def _search(w: Workspace, s: Stage) -> None:
         searches += 1
         level = height(samples, best)
         _mark_done(w, s, best)
-        tying = level <= lowest + tie_at(w, samples, level)
+        tying = level <= lowest + tie_at(w, samples, level) * (tol.EDGE_TIES if s.edged else 1.0)
         lowest = min(lowest, level)
         if tying:
             _offer_sample(w, s, best)
@@ -305,6 +306,8 @@ def search_line(w: Workspace, s: Stage) -> None:
     samples.judge = samples.breaking = samples.pending_count = 0
     while True:
         _search(w, s)
+        if samples.pending_count:
+            remember(s)
         while True:
             if samples.pending_count == 0:
                 return

@@ -199,6 +199,14 @@ def _judges_prefer(w: Workspace, s: Stage, otherwise: bool) -> bool:
 
 
 @compiled
+def _is_far_from_best(w: Workspace, s: Stage) -> bool:
+    for index in range(s.owned_count):
+        if abs(w.memory.registers[s.owned[index]] - s.best[index]) > tol.FLAT * w.widths[s.owned[index]]:
+            return True
+    return False
+
+
+@compiled
 def _differs_from_best(w: Workspace, s: Stage) -> bool:
     for index in range(s.owned_count):
         slot = s.owned[index]
@@ -211,6 +219,8 @@ def _differs_from_best(w: Workspace, s: Stage) -> bool:
 def offer(w: Workspace, s: Stage, violation: float, value: float) -> None:
     """Keeps the point in the slots if the stage would choose it over its best so far."""
     tolerance = tie_tolerance(w, s.criterion, value)
+    if s.edged and tolerance < abs(value - s.floor) <= tol.EDGE_TIES * tolerance and _is_far_from_best(w, s):
+        tolerance *= tol.EDGE_TIES
     wins, heard = better(violation, value, s.best_violation, s.best_value), False
     if violation == 0 and s.best_violation == 0 and abs(value - s.floor) <= tolerance:
         if exists(s.judges) and _differs_from_best(w, s):

@@ -170,12 +170,16 @@ def minimise(w: Workspace, q: Quadratic) -> float:
             break
         for i in range(n):
             gradient[i] = q.gradient[i] + dot(row_of(q.hessian, i, stride), q.z, n)
-        negligible = tol.STATIONARY + tol.GRADIENT_ROUNDING * n * math.sqrt(dot(gradient, gradient, n))
+        rounding = tol.GRADIENT_ROUNDING * n * math.sqrt(dot(gradient, gradient, n))
+        negligible = tol.STATIONARY + rounding
         for k in range(held, n):
             reduced[k - held] = dot(row_of(q.basis, k, stride), gradient, n)
         if not settled:
             firmness = _factorise(q, held)
-        if settled < NEWTON_STEPS and math.sqrt(dot(reduced, reduced, n - held)) > negligible:
+        # Where the curvature is slight but real, as near the bottom of y^4, a tiny slope still means a long way to go.
+        is_shallow = not settled and 0 < firmness < tol.FIRM
+        slope = math.sqrt(dot(reduced, reduced, n - held))
+        if settled < NEWTON_STEPS and slope > (rounding if is_shallow else negligible):
             _newton_direction(q, held, reduced, direction)
             if _advance(q, held, gradient, direction):
                 _activate(q, held)

@@ -41,7 +41,7 @@ class Criterion(Record):
     weights: Reals  # 1 / scale, so that violations can be compared
     tolerances: Reals  # of the weighted constraints
     degrees: Ints  # 1 or 2 where a constraint is such a polynomial in a one-variable stage's variable, else 0
-    slopes: Tape  # derivatives; only for a descent with nothing below it, and for its judges
+    slopes: Tape  # derivatives; only for a stage with nothing below it, and for the judges of a descent
     entries: Ints  # a row for each: function (0 is the objective), variable, second variable or -1, register
     entry_count: int
     waits: int  # it reads adaptive recourse, which must be played first
@@ -90,6 +90,8 @@ class LineSamples(Record):
     span_high: int
     pending: Reals  # a row for each flat stretch still to search: low, high, judge, breaking, the stage's floor then
     pending_count: int
+    earlier: Reals  # the rows of the pass before this one, which a judge looks at again
+    earlier_count: int
     bracket: Bracket
 
 
@@ -181,6 +183,7 @@ class Stage(Record):
     quadratic: int  # no reaction moves with it, and its functions are of degree 2 or less; a descent's constraints of 1
     curved: int  # some of the polynomials that `interval.py` reads are of degree 2
     convex: int  # one local search is enough
+    edged: int  # it has judges, and constraints whose edges are found only to their tolerance
     rough: int  # it may have kinks
     near: float  # these three are as in `search/tolerances.py`
     resolution: float

@@ -8,7 +8,7 @@ import numpy as np
 
 from sse_core.search import tolerances as tol
 from sse_core.search.compiled.native import Reals, compiled, row_of, tail
-from sse_core.search.compiled.probe import assess, probe, save, stopped, tie_tolerance
+from sse_core.search.compiled.probe import assess, copy, load, probe, save, stopped, tie_tolerance
 from sse_core.search.compiled.records import POINT, UNDEFINED, VALUE, VIOLATION, LineSamples, Stage, Workspace
 
 LEFT, RIGHT = 0, 1
@@ -34,6 +34,7 @@ def new_samples(capacity: int, owned: int) -> LineSamples:
         **{name: np.zeros(capacity, int) for name in ("walls", "done")},
         links=np.zeros((capacity, 2), int),
         rows=np.zeros((capacity, POINT + owned)),
+        earlier=np.zeros((capacity, POINT + owned)),
         pending=np.zeros((MAX_PENDING, PENDING_WIDTH)),
     )
 
@@ -105,17 +106,38 @@ def insert(samples: LineSamples, t: float, near: int) -> int:
 
 
 @compiled
+def remember(s: Stage) -> None:
+    """Keeps this pass's samples for the next. Each judge of a flat stretch would otherwise pay for them again."""
+    samples = s.samples
+    copy(samples.earlier, samples.rows, samples.count * (POINT + s.owned_count))
+    samples.earlier_count = samples.count
+
+
+@compiled
+def _recall(w: Workspace, s: Stage, t: float, stored: Reals) -> bool:
+    for index in range(s.samples.earlier_count):
+        earlier = row_of(s.samples.earlier, index, POINT + s.owned_count)
+        if earlier[POINT] == t:
+            copy(stored, earlier, POINT + s.owned_count)
+            load(w, s, tail(stored, POINT))
+            return True
+    return False
+
+
+@compiled
 def sample(w: Workspace, s: Stage, t: float, near: int) -> int:
     samples, known = s.samples, s.samples.count
     index = insert(samples, t, near)
     if index < known:
         return index
-    w.memory.registers[s.slots[0]] = t
     w.work += SAMPLE_WORK
-    violation = probe(w, s)
-    value, stored = s.value, row(s, index)
-    stored[VIOLATION], stored[VALUE] = violation, value
-    save(w, s, tail(stored, POINT))
+    stored = row(s, index)
+    if not (samples.judge and _recall(w, s, t, stored)):
+        w.memory.registers[s.slots[0]] = t
+        stored[VIOLATION] = probe(w, s)
+        stored[VALUE] = s.value
+        save(w, s, tail(stored, POINT))
+    violation, value = stored[VIOLATION], stored[VALUE]
     if samples.judge:
         if violation == 0 and value > s.floor + tie_tolerance(w, s.criterion, value):
             violation = (value - s.floor) / s.criterion.scale
