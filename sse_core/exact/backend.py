@@ -27,9 +27,13 @@ class Scaled:
     rows: list[Row]
     pairs: list[Pair]
     cutoff: float
+    enough: float  # a bound at which to stop
     gap: float
     feasibility: float
     presolve: bool = True
+    bare_nodes: float = (
+        0  # if any, SCIP only branches, with no heuristics or cutting planes, for at most so many
+    )
 
 
 @dataclass

@@ -93,11 +93,8 @@ class Relaxation:
         if ratio:
             rest = {it: factor for it, factor in (model.objective - gap * ratio).terms.items() if it not in products}
             model.objective = Form(rest, model.objective.constant - ratio * gap.constant)
-        if not ratio or KEEP:
+        else:
             model.implied.append(Row(gap, is_equality=True))
-
-
-KEEP = False
 
 
 def _products(columns: Columns, form: Form) -> Values:

@@ -49,10 +49,11 @@ def best_reply(columns: Columns, turn: Turn, point: Values, budget: Budget, *, i
         if found.is_finished and not _is_borne_out(model, found, goal, tolerance):
             finer = yield from silently(solve(model, goal._replace(is_fine=True), budget))
             found = finer if finer.is_finished and finer.points else found
-        if not found.points:
+        if not math.isfinite(found.bound) or not (found.points or is_feasible):
             return Solution()
         bound += found.bound
-        reply |= found.points[0]
+        if found.points and columns.value(model.objective, found.points[0]) < goal.value:
+            reply |= found.points[0]
     return Solution(bound, (reply,), is_finished=True)
 
 
@@ -80,8 +81,8 @@ def _is_plain(columns: Columns, form: Form, part: Turn) -> bool:
 
 def _is_borne_out(model: Model, found: Solution, goal: Goal, tolerance: float) -> bool:
     if not found.points:
-        return goal.value == math.inf
-    value = model.columns.value(model.objective, found.points[0])
+        return goal.value == math.inf or goal.value - found.bound <= tolerance
+    value = min(model.columns.value(model.objective, found.points[0]), goal.value)
     return value - found.bound <= tolerance and not tolerance < goal.value - found.bound < SUSPECT * tolerance
 
 

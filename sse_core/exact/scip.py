@@ -1,4 +1,4 @@
-"""SCIP, for models with complementary pairs or nonlinear terms."""
+"""SCIP, for models with complementary pairs, choices or nonlinear terms."""
 
 from __future__ import annotations
 
@@ -16,11 +16,15 @@ from sse_core.exact.forms import Form
 from sse_core.exact.operations import Definition
 
 FIRST_NODES, MORE_NODES = 20, 1.25  # the bound is read after so many, and then each time that they grow so much
-_ENDINGS: dict[str, Any] = {"optimal": "optimal", "gaplimit": "optimal", "infeasible": "infeasible"}
+_ENDINGS: dict[str, Any] = {
+    "optimal": "optimal",
+    "gaplimit": "optimal",
+    "duallimit": "optimal",
+    "infeasible": "infeasible",
+}
 _PAUSES = ("totalnodelimit", "userinterrupt", "timelimit")
 _INVERSES = {"asin": (-math.pi / 2, math.pi / 2), "atan": (-math.pi / 2, math.pi / 2)}
-EXTRA: dict[str, Any] = {}
-EMPH: list[Any] = []
+_INTERRUPTIBLE = (pyscipopt.SCIP_STAGE.PRESOLVING, pyscipopt.SCIP_STAGE.SOLVING)
 
 
 class Scip:
@@ -36,6 +40,8 @@ class Scip:
             variables = _Writer(scip, self._model, budget).variables
             nodes, status = FIRST_NODES, _PAUSES[0]
             while status in _PAUSES and not budget.is_spent and is_wanted():
+                if 0 < self._model.bare_nodes < nodes:
+                    break
                 scip.setParam("limits/totalnodes", nodes)
                 scip.setParam("limits/time", min(scip.getSolvingTime() + max(budget.left, 0), scip.infinity()))
                 self._optimize(scip)
@@ -64,13 +70,12 @@ class Scip:
                 self._scip = None
 
 
-_INTERRUPTIBLE = (pyscipopt.SCIP_STAGE.PRESOLVING, pyscipopt.SCIP_STAGE.SOLVING)
-
-
 def _configure(scip: Any, model: Scaled) -> None:
     scip.hideOutput()
-    for it in EMPH:
-        it(scip)
+    if model.bare_nodes:
+        scip.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
+        scip.setSeparating(pyscipopt.SCIP_PARAMSETTING.OFF)
+        scip.setPresolve(pyscipopt.SCIP_PARAMSETTING.FAST)
     if not model.presolve:
         scip.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
     scip.setParams(
@@ -81,7 +86,6 @@ def _configure(scip: Any, model: Scaled) -> None:
             "nlp/disable": True,  # Ipopt cannot be interrupted, and the search polishes points anyway
             "expr/pow/expandmaxexponent": 1,
             "constraints/nonlinear/tightenlpfeastol": False,
-            **EXTRA,
         }
     )
 
@@ -111,6 +115,7 @@ class _Writer:
         scip.setObjective(objective)
         if model.cutoff < math.inf:
             scip.setObjlimit(model.cutoff)
+            scip.setParam("limits/dual", model.enough)
 
     def _variable(self, lower: float, upper: float, whole: bool = False) -> Any:
         ends = [end if math.isfinite(end) else None for end in (lower, upper)]

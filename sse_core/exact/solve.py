@@ -29,6 +29,7 @@ WATCH_SECONDS = 0.02
 # The cutoff lies so many gaps above the known value. So the solver must find a point as good by itself, and a model
 # that has wrongly lost its solutions proves nothing.
 CUTOFF_GAPS = 100
+BARE_NODES = 30_000  # some seconds' worth; a harder model with whole numbers needs cutting planes
 SOLVER_ROUNDING = 1e-9  # in its units: a bound gives this away
 
 
@@ -56,14 +57,14 @@ def _solve(model: Model, goal: Goal, budget: Budget) -> Working[Solution]:
     cutoff = goal.value + CUTOFF_GAPS * goal.gap
     model = without_kinks(model)
     ranges = tightened(model, cutoff, budget)
-    if model.choices:
-        model = with_switches(model, ranges, Scaling(model, ranges, goal))
+    has_choices = bool(model.choices)
+    if has_choices:
+        model = with_switches(model, ranges, goal, budget)
     model = _without_settled_pairs(model, ranges)
     scaling = Scaling(model, ranges, goal)
     unit = scaling.objective_unit(model.objective, goal)
-    scaled = _scaled(model, scaling, unit, goal)
-    scaled.cutoff = cutoff / unit
-    report = yield from _watched(scaled, budget, unit)
+    scaled = _scaled(model, scaling, unit, goal, cutoff)
+    report = yield from _bare_first(scaled, has_choices, budget, unit)
     if report.ending == "infeasible" and cutoff == math.inf:
         # No point of ours can confirm this, so a second solve must, by another way.
         report = yield from _watched(replace(scaled, presolve=False), budget, unit)
@@ -87,7 +88,7 @@ def _without_settled_pairs(model: Model, ranges: Ranges) -> Model:
     return replace(model, pairs=kept)
 
 
-def _scaled(model: Model, scaling: Scaling, unit: float, goal: Goal) -> Scaled:
+def _scaled(model: Model, scaling: Scaling, unit: float, goal: Goal, cutoff: float) -> Scaled:
     def normal(form: Form, size: float = 0.0) -> Form:
         size = size or scaling.size(form) or 1.0
         if not scaling.is_sound(form, size):
@@ -118,7 +119,8 @@ def _scaled(model: Model, scaling: Scaling, unit: float, goal: Goal) -> Scaled:
         objective,
         [row for row in rows if row.form.terms or _is_broken(row)],
         pairs,
-        math.inf,
+        cutoff / unit,
+        (goal.value - goal.gap) / unit,
         goal.gap / unit,
         FINE_FEASIBILITY if goal.is_fine else FEASIBILITY,
     )
@@ -128,13 +130,27 @@ def _is_broken(row: Row) -> bool:
     return any(side.constant > FEASIBILITY_TOLERANCE for side in row.sides)
 
 
+def _bare_first(scaled: Scaled, has_choices: bool, budget: Budget, unit: float) -> Working[Report]:
+    """From a good start, bare branching settles pairs and switches several times faster than a solver's defaults."""
+    if scaled.smooth or not (scaled.pairs or (has_choices and scaled.whole)):
+        return (yield from _watched(scaled, budget, unit))
+    bare = yield from _watched(replace(scaled, bare_nodes=BARE_NODES if scaled.whole else math.inf), budget, unit)
+    if bare.ending in ("optimal", "infeasible") or budget.is_spent:
+        return bare
+    full = yield from _watched(scaled, budget, unit)
+    if full.ending != "stopped":
+        return full
+    points = sorted([*bare.points, *full.points], key=scaled.objective.at)
+    return Report(max(bare.bound, full.bound), points, "stopped") if bare.ending == "stopped" else full
+
+
 def _watched(scaled: Scaled, budget: Budget, unit: float) -> Working[Report]:
     """On a thread, so that this one can report, and answer Ctrl-C."""
     if any(not row.form.terms for row in scaled.rows):
         return Report(ending="infeasible")
     if not scaled.variables and not scaled.smooth:
         return Report(scaled.objective.constant, [{}], "optimal")
-    backend: Backend = Scip(scaled) if scaled.smooth or scaled.pairs else Highs(scaled)
+    backend: Backend = Scip(scaled) if scaled.smooth or scaled.pairs or scaled.bare_nodes else Highs(scaled)
     abandoned, done = threading.Event(), threading.Event()
 
     def run() -> None:
