@@ -31,9 +31,7 @@ class Scaled:
     gap: float
     feasibility: float
     presolve: bool = True
-    bare_nodes: float = (
-        0  # if any, SCIP only branches, with no heuristics or cutting planes, for at most so many
-    )
+    bare_nodes: float = 0  # if any, SCIP only branches, with no heuristics or cutting planes, for at most so many
 
 
 @dataclass

@@ -11,7 +11,7 @@ from sse_core.exact.game import Game
 from sse_core.exact.model import Goal
 from sse_core.exact.operations import NoRoute
 from sse_core.exact.relaxation import Relaxation
-from sse_core.exact.replies import GAP_SHARE, best_reply
+from sse_core.exact.replies import GAP_SHARE, SUSPECT, best_reply
 from sse_core.exact.routes import degree_in_continuous
 from sse_core.exact.solve import Working, solve
 
@@ -80,7 +80,7 @@ class Closing:
     def _examine(self, relaxation: Relaxation, point: Values) -> Working[bool]:
         """Offers the outcome of the point's moves, and says whether the point was cut off."""
         game, columns, budget = self._game, self._game.columns, self._budget
-        point = columns.values([], {}) | _completed(game, point)
+        point = _completed(game, point)
         if len(game.turns) == 1:
             yield from self._offer(point, is_reply=True)
             return False
@@ -108,9 +108,6 @@ class Closing:
         is_reply &= len(game.turns) <= 2
         if not (is_reply and miss > FAR_OFF):
             yield from self._record.offer(point, is_outcome=is_reply and miss <= SHARP)
-
-
-SUSPECT = 1000
 
 
 def _completed(game: Game, point: Values) -> Values:

@@ -88,8 +88,8 @@ class Columns:
             size += abs(factor) * max(abs(values[column]), inside)
         return size
 
-    def substitute(self, forms: Sequence[Form], given: Mapping[int, float]) -> list[Form]:
-        """The forms with some variables replaced by numbers."""
+    def substitute(self, forms: Sequence[Form], given: Mapping[int, Form | float]) -> list[Form]:
+        """The forms with some variables replaced."""
         changed: dict[int, Form] = {}
 
         def rewritten(form: Form) -> Form:
@@ -99,7 +99,8 @@ class Columns:
         fixed = frozenset(given)
         for column in self.behind(forms):
             if column in given:
-                changed[column] = Form.number(given[column])
+                value = given[column]
+                changed[column] = value if isinstance(value, Form) else Form.number(value)
             elif self.depends(column, fixed):
                 definition = self.definitions[column]
                 changed[column] = self.define(definition._replace(args=tuple(map(rewritten, definition.args))))

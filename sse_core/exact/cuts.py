@@ -17,7 +17,8 @@ from sse_core.exact.game import Turn
 from sse_core.exact.model import Choice
 
 HOLDS = 1e-9  # of the numbers in a row: a reply that misses by more is not open, and gives no cut
-LARGEST_DENOMINATOR, SAME_FRACTION = 10_000, 1e-14
+CLEAR_STEP = 1000  # times that tolerance: a smaller step of a grid is no step to a solver
+LARGEST_DENOMINATOR, SAME_FRACTION = 10_000, 1e-14  # for factors to lie on a grid
 
 
 class Cuts:
@@ -84,7 +85,7 @@ class Cuts:
             return 0.0
         grid = math.gcd(*(it.numerator for it in fractions)) / math.lcm(*(it.denominator for it in fractions))
         least = form.constant + grid * (math.floor((tolerance - form.constant) / grid) + 1)
-        return least if least > 1000 * tolerance else 0.0
+        return least if least > CLEAR_STEP * tolerance else 0.0
 
     def _blocking(self, row: Row) -> tuple[int | None, Form]:
         """The item and its blocker, if the row is y <= u (1 - x) or y <= u x for a binary x above."""

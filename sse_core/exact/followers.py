@@ -83,9 +83,7 @@ def is_worst_tie(game: Game, point: Values, tolerance: float, budget: Budget) ->
         return len(game.turns) == 1
     columns = game.columns
     try:
-        leader, follower = (
-            turn.given(columns, {it: point[it] for it in game.turns[0].variables}) for turn in game.turns
-        )
+        leader = game.turns[0].given(columns, {it: point[it] for it in game.turns[0].variables})
         (follower,) = game.after(1, point).turns
         as_good = Row(follower.objective - columns.value(follower.objective, point))
         risks = [(leader.objective - columns.value(leader.objective, point), tolerance)]

@@ -35,3 +35,10 @@ class Matrix:
         found = np.full(self.width, least)
         np.maximum.at(found, self.places, entries)
         return found
+
+
+def dense(forms: Sequence[Form], columns: Sequence[int]) -> tuple[Floats, Floats]:
+    """Their factors, a row for each, and their constants."""
+    matrix, factors = Matrix(forms, columns), np.zeros((len(forms), len(columns)))
+    factors[matrix.rows, matrix.places] = matrix.factors
+    return factors, matrix.constants

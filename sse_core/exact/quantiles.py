@@ -13,7 +13,7 @@ import numpy as np
 
 from sse_core.exact.budget import Budget
 from sse_core.exact.forms import Form, Row, Values
-from sse_core.exact.matrix import Matrix
+from sse_core.exact.matrix import dense
 from sse_core.exact.model import Choice, Model
 from sse_core.exact.tightening import Ranges
 from sse_core.model.scenarios import Floats
@@ -56,7 +56,7 @@ def _family(
     nothing = [math.inf] * len(forms)
     if weights.sum() <= may_fail or not np.isfinite(upper - lower).all() or len(forms) * len(used) > MOST_WORK / 100:
         return nothing
-    factors, constants = _dense([*forms, side.form], used)
+    factors, constants = dense([*forms, side.form], used)
     limit, factors, room, constants = factors[-1], factors[:-1], -constants[-1], constants[:-1]
     values = model.columns.values(map(Form.of, used), start)
     order = np.argsort(-(factors @ [values[column] for column in used] + constants), kind="stable")
@@ -83,12 +83,6 @@ def _side_row(model: Model, used: set[int]) -> Row:
     """The row that says most about these columns, such as a budget."""
     rows = (row for row in model.rows if row.form.terms.keys() <= used)
     return max(rows, key=lambda row: (len(row.form.terms), row.is_equality), default=Row(Form()))
-
-
-def _dense(forms: list[Form], used: list[int]) -> tuple[Floats, Floats]:
-    matrix, factors = Matrix(forms, used), np.zeros((len(forms), len(used)))
-    factors[matrix.rows, matrix.places] = matrix.factors
-    return factors, matrix.constants
 
 
 def _largest(gains: Floats, lower: Floats, upper: Floats, limit: Floats, room: float, is_equality: bool) -> Floats:

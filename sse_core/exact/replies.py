@@ -16,8 +16,8 @@ from sse_core.model.tolerances import REGRET_TOLERANCE
 GAP_SHARE = 0.2  # of a tolerance, for the solver: the rest is for what its own tolerances cost
 # Of the numbers in an objective: a smaller gain may come from a solver's tolerances.
 NOTICEABLE_IF_LINEAR, NOTICEABLE_IF_CURVED = 1e-8, 1e-6
-SUSPECT = 1000  # tolerances: a gain up to this is confirmed by a finer solve
-ROOM_GAP = 1e-6
+SUSPECT = 1000  # tolerances: a gap up to this may be the solver's own, and is worth a finer solve
+ROOM_GAP = 1e-6  # in the depth of a roomy reply, which is between 0 and 1
 
 
 def regret_tolerance(value: float) -> float:

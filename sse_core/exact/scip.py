@@ -10,7 +10,7 @@ from typing import Any
 import pyscipopt
 from pyscipopt.scip import buildGenExprObj
 
-from sse_core.exact.backend import MOST_POINTS, Report, Scaled
+from sse_core.exact.backend import FEASIBILITY, MOST_POINTS, Report, Scaled
 from sse_core.exact.budget import Budget
 from sse_core.exact.forms import Form
 from sse_core.exact.operations import Definition
@@ -85,7 +85,9 @@ def _configure(scip: Any, model: Scaled) -> None:
             "limits/absgap": model.gap,
             "nlp/disable": True,  # Ipopt cannot be interrupted, and the search polishes points anyway
             "expr/pow/expandmaxexponent": 1,
+            # Either would ask SoPlex for a tolerance that it lacks, and it says so on standard error.
             "constraints/nonlinear/tightenlpfeastol": False,
+            "lp/checkprimfeas": model.feasibility >= FEASIBILITY,
         }
     )
 

@@ -6,6 +6,8 @@ import math
 from collections.abc import Callable
 from functools import partial
 
+import numpy as np
+
 from sse_core.exact.budget import Budget
 from sse_core.exact.followers import Verdict, check_followers
 from sse_core.exact.forms import Values
@@ -20,6 +22,7 @@ from sse_core.verify.answer import Answer, judge
 from sse_core.verify.follower_check import Findings
 
 MOST_HINTS = 8
+AGREEMENT = 0.1  # of the tolerance: beyond it, rounding or a fault has made the written-out game another one
 POLISH_LOSS = 0.5  # of the tolerance: what a solver's point may have gained by its own tolerances
 
 
@@ -65,7 +68,9 @@ class Incumbent:
         """Tries to prove its followers, and takes it if that succeeds and it is better."""
         point = self.values(answer)
         self.point = self.point or point
-        verdict = yield from check_followers(self._form.game, point, self._budget())
+        verdict = Verdict()
+        if self._agrees(answer):
+            verdict = yield from check_followers(self._form.game, point, self._budget())
         self._verdicts.append((point, verdict))
         if verdict.better:
             self.hints = (*self.hints, *self._as_hints(point, verdict.better))[-MOST_HINTS:]
@@ -76,7 +81,7 @@ class Incumbent:
     def offer(self, point: Values, *, is_outcome: bool) -> Working[None]:
         if is_outcome and (self._program.settings.ties == "optimistic" or len(self._form.game.turns) == 1):
             answer = self._judged(self._reaction(point))
-            if answer.status == "verified" and self.cost(answer) < self.value:
+            if answer.status == "verified" and self.cost(answer) < self.value and self._agrees(answer):
                 self.answer, self.value, self.point, self.is_new = answer, self.cost(answer), self.values(answer), True
                 self._verdicts.append((self.point, Verdict(is_proved=True)))
             if answer.status == "verified":
@@ -86,6 +91,14 @@ class Incumbent:
     def polish(self) -> Working[None]:
         """SCIP's points have about half the digits that the search's descent reaches."""
         yield from self._look_near(self.point, POLISH_LOSS * self.tolerance)
+
+    def play(self, point: Values) -> Working[Values | None]:
+        """The outcome of the leader's part of `point`, which is taken if it is better and its followers are proved."""
+        reaction = self._search.near(self._form.slots(point), self.hints, descend=False)
+        answer = self._judged(reaction)
+        if reaction is None or answer.status != "verified" or self.cost(answer) >= self.value:
+            return self._form.values(reaction.x) if reaction else None
+        return (yield from self.examine(answer, is_new=True)).better or self.values(answer)
 
     def search_can_follow(self, answer: Answer) -> bool:
         """Whether the search, given the hints, reacts otherwise. If not, the solver's reply lived on its tolerances."""
@@ -118,6 +131,16 @@ class Incumbent:
         found = self._search.examine(self._reaction(self.values(answer)), self.hints)
         return found if found.regrets else answer
 
+    def _agrees(self, answer: Answer) -> bool:
+        """Whether the objectives that the solvers see are those of plain evaluation, at this point."""
+        assert answer.outcome is not None
+        game, point, players = self._form.game, self.values(answer), self._program.problem.players
+        for turn in game.turns:
+            plain = players[turn.player].sign * answer.outcome.objectives[turn.player]
+            if not abs(game.columns.value(turn.objective, point) - plain) <= AGREEMENT * self.tolerance_at(plain):
+                return False
+        return True
+
     def _verdict(self, answer: Answer) -> Verdict:
         point = None if answer.status == "infeasible" else self.values(answer)
         return next((verdict for seen, verdict in reversed(self._verdicts) if seen == point), Verdict())
@@ -142,5 +165,5 @@ class Incumbent:
         """With adaptive recourse, the scenario whose reply moves most."""
         if not self._program.adaptive:
             return [self._form.slots(better)]
-        moved = sum(abs(self._form.column(better, it) - self._form.column(point, it)) for it in self._program.adaptive)
-        return [self._form.slots(better, int(moved.argmax()))]  # type: ignore[union-attr]
+        moved = [abs(self._form.column(better, it) - self._form.column(point, it)) for it in self._program.adaptive]
+        return [self._form.slots(better, int(np.sum(moved, axis=0).argmax()))]

@@ -14,8 +14,10 @@ from sse_core.exact.closing import Closing
 from sse_core.exact.followers import is_worst_tie
 from sse_core.exact.game import ExtensiveForm, written_out_size
 from sse_core.exact.operations import NoRoute
+from sse_core.exact.pieces import has_pieces
 from sse_core.exact.routes import has_exact_route
 from sse_core.exact.solve import Working
+from sse_core.exact.walk import walk
 from sse_core.model.events import Round
 from sse_core.model.result import Proved
 from sse_core.search.signal import StopSignal
@@ -29,8 +31,10 @@ Steps = Generator[Round | Standing, None, Outcome]
 
 # Under `prove = auto`: on an exact route without a time limit, elsewhere, and for a bound that will hardly close.
 EXACT_SECONDS, OTHER_SECONDS, HOPELESS_SECONDS = 30.0, 1.0, 0.2
+WALK_SECONDS = 5.0  # at most, from piece to piece of a game with three turns or more
 FEW_VARIABLES = 6  # up to here, cuts may close the gap of a nonconvex game
 PROOF_SHARE = 0.95  # of a time limit; the follower check of a new point has the rest
+NEARLY_SPENT = 0.85  # of a time limit: a gap that is still open then was left open by the limit
 SEARCH_WORK_BEFORE_EXACT = 3e8  # about a third of a second
 MOST_FORMS = {"auto": 300_000, "full": 3_000_000}  # of the extensive form
 QUICKLY_WRITTEN = 20_000  # forms: so few are written out before the search, to learn whether it may end early
@@ -93,6 +97,8 @@ class Proof:
     def _prove(self) -> Steps[Standing]:
         best, steered = self._best, self._steered
         yield from self._settle_followers()
+        if steered and len(self._game.turns) > 2 and best.point and has_pieces(self._game):
+            yield from self._timed(walk(self._game, best.point, best, self._budget(WALK_SECONDS)))
         closing = Closing(self._game, best, self._budget(self._seconds_for_the_leader()))
         yield from self._timed(closing.run(), is_the_leaders=True)
         self._bound = closing.bound
@@ -100,7 +106,7 @@ class Proof:
             yield from self._timed(best.polish())
         self._take_over()
         if not closing.is_closed:
-            self._signal.is_past(PROOF_SHARE * CLOSING_SHARE)
+            self._signal.is_past(NEARLY_SPENT)  # so that the result says why it stopped
         if steered and steered.was_cut_short and not closing.is_closed and self._signal.reason == "finished":
             yield from self._search_again()
             yield from self._settle_followers()
@@ -191,6 +197,3 @@ class Proof:
         finally:
             working.close()
             self._spent += time.perf_counter() - control.paused_seconds - started
-
-
-CLOSING_SHARE = 0.9
