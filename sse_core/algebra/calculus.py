@@ -70,6 +70,21 @@ def derivatives(graph: Graph, node: int, variables: Sequence[int]) -> dict[tuple
     return {key: node for key, node in found.items() if node != graph.zero}
 
 
+def derivative_cost(graph: Graph, nodes: Sequence[int], slots: Slots) -> int:
+    """Roughly how many nodes their first and second derivatives take. A long sum of small terms takes few."""
+    cost, entries = 0, dict[int, int]()  # of each part's Hessian, at most
+    for part in graph.ancestors(nodes, slots):
+        op, count = graph.ops[part], graph.uses(part, slots)
+        moving = [entries[arg] for arg in graph.args[part] if arg in entries]
+        if op in ("add", "sub", "neg", "slot") or (op == "mul" and len(moving) == 1):
+            entries[part] = min(sum(moving), count**2)
+            cost += count + min(moving, default=0)
+        else:
+            entries[part] = count**2
+            cost += count**2
+    return cost
+
+
 def is_convex(graph: Graph, quadratic: int, variables: Sequence[int], scales: Sequence[float]) -> bool:
     """Whether a node of degree 2 or less is convex whatever the other slots hold. `scales` are its variables'."""
     return least_curvature(graph, quadratic, variables, scales) >= -EIGENVALUE_ROUNDING

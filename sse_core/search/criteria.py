@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from sse_core.algebra.box import Box
-from sse_core.algebra.calculus import derivatives
+from sse_core.algebra.calculus import derivative_cost, derivatives
 from sse_core.algebra.graph import Slots
 from sse_core.algebra.program import Program
 from sse_core.model.evaluation import Value
@@ -104,8 +104,8 @@ class Criteria:
         return criterion
 
     def differentiate(self, criterion: Criterion, nodes: list[int], variables: Sequence[int]) -> None:
-        graph, moving = self.graph, frozenset(variables)
-        if sum(graph.uses(node, moving) ** 2 for node in graph.ancestors(nodes, moving)) > MAX_DERIVATIVE_NODES:
+        graph = self.graph
+        if derivative_cost(graph, nodes, frozenset(variables)) > MAX_DERIVATIVE_NODES:
             return
         entries = [
             (function, i, j, slope)

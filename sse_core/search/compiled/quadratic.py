@@ -29,7 +29,7 @@ def new_quadratic(variables: int, rows: int) -> Quadratic:
     return Quadratic(
         stride=variables,
         **{name: np.zeros(variables) for name in vectors},
-        **{name: np.zeros((variables, variables)) for name in ("hessian", "basis", "triangle", "factor")},
+        **{name: np.zeros((variables, variables)) for name in ("hessian", "basis", "triangle", "turned", "factor")},
         **{name: np.zeros(rows) for name in ("limits", "multipliers", "inverse_norms")},
         rows=np.zeros((rows, variables)),
         active=np.zeros(variables, int),
@@ -48,6 +48,21 @@ def add_row(q: Quadratic, slope: Reals, count: int, last: float, limit: float) -
         row[index] = row[index] * inverse if inverse else 0.0
     q.limits[q.count], q.inverse_norms[q.count] = limit * inverse if inverse else 1.0, inverse
     q.count += 1
+
+
+@compiled
+def _turn_hessian(q: Quadratic, held: int, weight: float) -> None:
+    """Applies the reflection I - weight v vᵀ on both sides. That takes n² steps, and projecting afresh n³."""
+    free, v, image = q.size - held, tail(q.scratch, held), q.direction
+    for a in range(free):
+        image[a] = weight * dot(tail(row_of(q.turned, held + a, q.stride), held), v, free)
+    along = 0.5 * weight * dot(image, v, free)
+    for a in range(free):
+        image[a] -= along * v[a]
+    for a in range(free):
+        row = tail(row_of(q.turned, held + a, q.stride), held)
+        for b in range(free):
+            row[b] -= v[a] * image[b] + image[a] * v[b]
 
 
 @compiled
@@ -74,6 +89,8 @@ def _activate(q: Quadratic, held: int) -> None:
         along /= norm * v[held]
         for k in range(held, n):
             q.basis[k * stride + i] -= along * v[k]
+    if not q.is_linear:
+        _turn_hessian(q, held, 1 / (norm * v[held]))
 
 
 @compiled
@@ -81,6 +98,7 @@ def _rebuild(q: Quadratic, held: int) -> None:
     for k in range(q.size):
         fill(row_of(q.basis, k, q.stride), 0.0, q.size)
         q.basis[k * q.stride + k] = 1.0
+        copy(row_of(q.turned, k, q.stride), row_of(q.hessian, k, q.stride), q.size)
     for k in range(held):
         _activate(q, k)
 
@@ -91,20 +109,20 @@ def _factorise(q: Quadratic, held: int) -> float:
 
     Returns the smallest pivot, or 0 if any had to be changed.
     """
-    n, stride, free, factor = q.size, q.stride, q.size - held, q.factor
-    product, largest = q.scratch, 0.0
-    for a in range(free):
-        for i in range(n):
-            product[i] = dot(row_of(q.hessian, i, stride), row_of(q.basis, held + a, stride), n)
-        for b in range(a, free):
-            factor[b * stride + a] = dot(product, row_of(q.basis, held + b, stride), n)
+    stride, free, factor = q.stride, q.size - held, q.factor
+    scaled, largest = q.scratch, 0.0
+    for b in range(free):
+        for a in range(b + 1):
+            factor[b * stride + a] = q.turned[(held + b) * stride + held + a]
             largest = max(largest, abs(factor[b * stride + a]))
     smallest, least = math.inf, tol.LEAST_RELATIVE_PIVOT * largest + tol.LEAST_PIVOT
     for a in range(free):
-        beside = 0.0
+        beside, coupled = 0.0, 0  # a sparse Hessian leaves most of a row empty
+        for k in range(a):
+            scaled[k] = factor[a * stride + k] * factor[k * stride + k]
+            coupled = k + 1 if scaled[k] else coupled
         for b in range(a, free):
-            for k in range(a):
-                factor[b * stride + a] -= factor[b * stride + k] * factor[a * stride + k] * factor[k * stride + k]
+            factor[b * stride + a] -= dot(row_of(factor, b, stride), scaled, coupled)
             beside = max(beside, abs(factor[b * stride + a])) if b > a else 0.0
         pivot = max(abs(factor[a * stride + a]), beside * beside / (PIVOT_MARGIN * largest + least), least)
         smallest = min(smallest, pivot if pivot == factor[a * stride + a] else 0.0)
@@ -162,10 +180,13 @@ def minimise(w: Workspace, q: Quadratic) -> float:
     n, stride = q.size, q.stride
     gradient, reduced, direction = q.slope, q.reduced, q.direction
     held, settled, firmness = 0, 0, 0.0
+    q.is_linear = 1
+    for i in range(n):
+        q.is_linear &= dot(row_of(q.hessian, i, stride), row_of(q.hessian, i, stride), n) == 0
     _rebuild(q, held)
     fill(q.multipliers, 0.0, q.count)
     for iteration in range(ITERATIONS + ITERATIONS_A_VARIABLE * n + ITERATIONS_A_ROW * q.count):
-        w.work += ITERATION_WORK + n * (n * n // 2 + 2 * q.count)
+        w.work += ITERATION_WORK + n * (n * min(n // 2, 6 + n // 8) + 2 * q.count)
         if stopped(w):
             break
         for i in range(n):

@@ -113,7 +113,9 @@ class Quadratic(Record):
     active: Ints  # the constraints that hold with equality, numbered as in `_activate`
     basis: Reals  # orthonormal rows; the first few span the active constraints,
     triangle: Reals  # and these are the coefficients
-    factor: Reals  # of the Hessian along the other rows
+    turned: Reals  # the Hessian in that basis; only right along the other rows,
+    factor: Reals  # where this is its factor
+    is_linear: int  # the Hessian is 0
     slope: Reals  # of the objective at z,
     reduced: Reals  # and along those rows
     direction: Reals
