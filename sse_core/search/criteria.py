@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
@@ -18,19 +19,26 @@ from sse_core.search.compiled.interpreter import Tape
 from sse_core.search.compiled.records import Criterion
 
 SURVEYED_POINTS = 33  # enough for a median that is right to its order of magnitude
+CLOSER_LOOKS = 0.5, 0.2, 0.05  # shares of the box, around the origin, for a function that is level at all those
 MAX_DERIVATIVE_NODES = 30_000  # building more would take longer than the differences that they spare
 
 
 class _Survey:
     """Functions at a few fixed points of a box."""
 
-    def __init__(self, program: Program, lower: Floats, width: Floats) -> None:
+    def __init__(self, program: Program, lower: Floats, width: Floats, looks: Sequence[float] = CLOSER_LOOKS) -> None:
         generator, scenarios = np.random.default_rng(0), program.scenarios
         decisions = lower + width * generator.random((SURVEYED_POINTS, len(lower)))
         self.graph = program.graph
         self._points = np.hstack(
             [decisions, scenarios.values[generator.integers(len(scenarios), size=SURVEYED_POINTS)]]
         )
+        self._closer = None
+        if looks:
+            origin = np.clip(0.0, lower, lower + width)
+            self._closer = cache(
+                lambda: _Survey(program, origin + looks[0] * (lower - origin), looks[0] * width, looks[1:])
+            )
         self._surveyed: dict[int, Value] = {}
         self._scales: dict[int, tuple[float, float]] = {}
 
@@ -43,7 +51,10 @@ class _Survey:
             deviations = np.sort(np.abs(np.append(values, middle) - middle))
             candidates = (float(deviations[len(deviations) // 2]), float(deviations[-1]))
             least = tol.NO_VARIATION * abs(middle) + tol.SMALLEST_SCALE
-            self._scales[node] = next((c for c in candidates if c > least), abs(middle) or 1.0), abs(middle)
+            spread = next((it for it in candidates if it > least), 0.0)
+            if not spread and self._closer and self.graph.slots_of(node):
+                spread = self._closer().scale(node)[0]
+            self._scales[node] = spread or abs(middle) or 1.0, abs(middle)
         return self._scales[node]
 
 

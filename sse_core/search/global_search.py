@@ -15,6 +15,7 @@ from sse_core.search.compiled.records import POINT, VALUE, VIOLATION
 from sse_core.search.effort import Allowance
 from sse_core.search.level_search import LevelSearch, Rows, ranked
 from sse_core.search.pool import SearchPool
+from sse_core.search.whole_numbers import WholeNumberSearch
 
 # All were found by trial, for accuracy on the gallery and the outside test sets at slider speed.
 PYTHON_WORK = 2000  # that a point costs outside the kernel
@@ -45,15 +46,6 @@ FEWEST_GENERATIONS, MOST_GENERATIONS, GENERATIONS_A_VARIABLE = 30, 100, 60
 LEAST_PATIENCE, MOST_PATIENCE, PATIENCE_A_VARIABLE = 6, 15, 10  # generations without a first gain,
 PATIENCE_SHARE, PATIENCE_AFTER_A_GAIN = 4, 30  # which may take one part in so many of the budget
 KEPT_OF_A_GENERATION = 16  # with many variables, whole generations would fill the memory
-# Whole numbers:
-ENUMERATION_WORK = 3e9  # exactness is worth more than the usual budget,
-INEXACT_SHARE = 4  # but only one part in so many of this, if continuous variables make it inexact anyway
-MAX_ENUMERATED = 300_000  # points
-BATCH_WORK, BATCH_POINTS, SMALLEST_BATCH = 2e8, 4000, 8  # between two reports
-COMPLETION_POINTS = 60  # times the square of the continuous variables: to find their best for one choice
-COMPLETION_CELLS, COMPLETION_BASINS = 16, 3
-CLIMB_STEPS, FEWEST_CLIMBS, MOST_CLIMBS, LONGEST_CLIMB = 10, 3, 20, 60  # the first is a usual climb's length
-MAX_PAIRS = 400  # of integer variables moved together in one step
 
 
 class GlobalSearch:
@@ -199,7 +191,8 @@ class GlobalSearch:
                     PLANE_POINTS,
                 )
             before = self.best
-            yield self._evolve()
+            if self._movable() == free:
+                yield self._evolve()
             if self._gained(before):
                 yield from self._sweep_axes()
             if len(free) > 2 and self.affordable > NESTING_POINTS and pool.first.planned.below:
@@ -214,6 +207,11 @@ class GlobalSearch:
         across = [free[index] for index in np.unique(jumps)[:MOST_RIDGES]]
         yield self.pool.run(lambda search, slot: search.ridge(point, slot), across, RIDGE_POINTS)
 
+    def _movable(self) -> list[int]:
+        """The continuous variables in no equality. A step of any other, alone or at random, leaves the feasible set."""
+        held = self.pool.plan.in_equalities(self.pool.level) if self.best[0, VIOLATION] == 0 else ()
+        return [slot for slot in self._free if slot not in held]
+
     def _best_start(self) -> list[Floats]:
         return [self.points(self.best[0])]
 
@@ -227,7 +225,7 @@ class GlobalSearch:
             def along(search: LevelSearch, slot: int, known: Rows = before) -> Rows:
                 return search.line(self.points(known[0]), slot, cells, basins, known)
 
-            rows = self.pool.run(along, self._free, AXIS_POINTS_A_CELL * cells)
+            rows = self.pool.run(along, self._movable(), AXIS_POINTS_A_CELL * cells)
             yield rows
             if not self._gained(before):
                 return
@@ -267,63 +265,14 @@ class GlobalSearch:
         return np.vstack(pieces)
 
     def _search_whole_numbers(self) -> Iterator[Rows]:
-        ranges = [int(self._widths[slot]) + 1 for slot in self._whole]
-        each = COMPLETION_POINTS * len(self._free) ** 2 or 1
-        points, work = math.prod(ranges) * each, ENUMERATION_WORK / (INEXACT_SHARE if self._free else 1)
-        if points <= MAX_ENUMERATED and points * self.pool.cost <= work:
-            yield from self._enumerate(ranges, each)
+        search = WholeNumberSearch(self.pool, self._whole, self._generator)
+        if search.can_enumerate:
+            yield from search.enumerate(self.points(self.best[0]))
             return
-        climbs = Allowance(CLIMB_STEPS * each * len(ranges) ** 2, FEWEST_CLIMBS, MOST_CLIMBS)
-        for start in self._starts(climbs.of(self.affordable)):
-            yield from self._climb(start)
-
-    def _enumerate(self, ranges: list[int], points_each: int) -> Iterator[Rows]:
-        whole, count = self._whole, math.prod(ranges)
-        batch = int(min(BATCH_WORK / (self.pool.cost * points_each + 1), BATCH_POINTS / points_each))
-        batch = max(SMALLEST_BATCH, batch)
-        for start in range(0, count, batch):
-            points = np.tile(self.points(self.best[0]), (min(batch, count - start), 1))
-            digits = np.unravel_index(np.arange(start, start + len(points)), ranges)
-            points[:, whole] = self._lower[whole] + np.column_stack(digits)
-            yield self._complete(points)
-
-    def _climb(self, start: Floats) -> Iterator[Rows]:
-        """Moves to the best neighbour for as long as that gains."""
-        current = self._complete(start[None])
-        for _ in range(LONGEST_CLIMB):
-            yield current
-            before = ranked(current)[0]
-            current = self.pool.evaluate(self._neighbours(self.points(before)))
-            if self._free:
-                nearest = self.points(ranked(current)[: 2 + len(self._whole)])
-                current = np.vstack([current, self._complete(nearest)])
-            to_beat = before[VIOLATION], before[VALUE] - tol.WORTHWHILE * self._scale
-            if not len(current) or tuple(ranked(current)[0, :POINT]) >= to_beat:
-                return
-
-    def _complete(self, points: Floats) -> Rows:
-        """The best continuous variables for each choice of whole numbers."""
-        if len(self._free) == 1:
-            return self.pool.run(
-                lambda search, point: search.line(point, self._free[0], COMPLETION_CELLS, COMPLETION_BASINS),
-                list(points),
-            )
-        if not self._free:
-            return self.pool.evaluate(points)
-        elsewhere = points.copy()
-        shares = self._generator.random((len(points), len(self._free)))
-        elsewhere[:, self._free] = self._lower[self._free] + self._widths[self._free] * shares
-        return self.pool.run(LevelSearch.descend, [*points, *elsewhere])
-
-    def _neighbours(self, point: Floats) -> Floats:
-        """Steps of 1, 2, 4, ... along each integer axis, and unit steps along two at once."""
-        axes = np.eye(len(point))
-        moves = [axes[s] * 2**power for s in self._whole for power in range(int(self._widths[s]).bit_length())]
-        pairs = self._generator.permutation([*itertools.combinations(self._whole, 2)])[:MAX_PAIRS]
-        moves += [axes[a] + sign * axes[b] for a, b in pairs for sign in (1, -1)]
-        points = point + np.vstack([moves, np.negative(moves)])
-        shifted = points[:, self._whole] - self._lower[self._whole]
-        return points[((shifted >= 0) & (shifted <= self._widths[self._whole])).all(axis=1)]
+        starts = self._starts(search.climbs(self.affordable))
+        for start in itertools.chain(search.rounded_descents(starts), starts):
+            yield from search.climb(start, tol.WORTHWHILE * self._scale)
+        yield from search.look_around(self.points(self.best[0]), tol.WORTHWHILE * self._scale, self.affordable)
 
     def _round_off(self) -> Rows:
         """Prefers 0.5 to 0.49999999996 where it is no worse."""

@@ -29,6 +29,7 @@ MOST_ROOMY_LINES, SMALL_INBOX = 10, 100
 NESTED_BASINS = 2  # of each line search in a plane or along a ridge
 RIDGE_CELLS, RIDGE_REACH = 4, 0.3  # across a ridge, the reach being a share of the range
 FEWEST_HUNTS = 2
+WORTH_FRACTIONS = 4  # the range of a whole number from which rounding a descent's end tells more than a guess
 
 
 def ranked(rows: Rows) -> Rows:
@@ -49,6 +50,9 @@ class LevelSearch:
     def __init__(self, plan: Plan, level: int, signal: StopSignal, accuracy: Accuracy) -> None:
         self.plan, self.level, self.planned = plan, level, plan.whole_level(level)
         program, assembler = plan.program, plan.criteria.assembler
+        widths = (plan.box[slot].width for slot in plan.levels[level].slots if program.slots[slot].integer)
+        self.takes_fractions = max(widths, default=0) >= WORTH_FRACTIONS
+        self._fractional = plan.whole_level(level, fractions=self.takes_fractions)  # its tapes need registers too
         self._entry, self._count = ensure_kernel(), len(program.slots)
         self.stages = Stages(plan, accuracy.effort, len(accuracy.hints) + 1)
         self.width = log_width(self._count, len(program.players))
@@ -114,6 +118,10 @@ class LevelSearch:
     def descend(self, point: Floats) -> Rows:
         return self._search(records.DESCEND, self._whole, point)
 
+    def descend_with_fractions(self, point: Floats) -> Rows:
+        """As if the level's whole numbers were continuous, so the rows are no moves of it."""
+        return self._search(records.DESCEND, self._steered(self._fractional), point)
+
     def line(self, point: Floats, slot: int, cells: int, basins: int, known: Rows | None = None) -> Rows:
         """A global search along one axis through `point`, starting from any `known` rows on that line."""
         stage = self._line((slot,), None, cells, basins)
@@ -133,7 +141,7 @@ class LevelSearch:
         inner = self._line((slot,), None, RIDGE_CELLS, NESTED_BASINS, (point[slot], RIDGE_REACH))
         others = [other for other in self.planned.slots if other != slot]
         stage = self._steered(replace(self.planned, slots=others, owned=self._owned(others)))
-        stage.below, stage.logged, inner.logged = inner, 1, 0
+        stage.below, stage.nudges, stage.logged, inner.logged = inner, 0, 1, 0
         try:
             return self._search(records.DESCEND, stage, point)
         finally:

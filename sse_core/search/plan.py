@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
@@ -50,6 +50,7 @@ class StagePlan:
     judges: list[Criterion] = field(default_factory=list)
     parts: list[StagePlan] = field(default_factory=list)
     joint: StagePlan | None = None
+    relaxed: StagePlan | None = None
     inputs: Slots = frozenset()  # the slots that its answer depends on,
     tie_inputs: Slots = frozenset()  # and those that it depends on in a tie
     functions: list[int] = field(default_factory=list)  # the nodes of its objective and its constraints,
@@ -79,6 +80,14 @@ class StagePlan:
             return inside
         return inside + (2 if self.kind in (DESCENT, LATTICE) else 1)
 
+    @property
+    def can_follow(self) -> bool:
+        """Whether a nudge spares it work: it is at the bottom, and has a descent that takes more than one step."""
+        if self.kind == SPLIT:
+            return any(part.can_follow for part in self.parts)
+        is_exact = self.criterion is not None and self.criterion.slopes is not None
+        return self.kind == DESCENT and is_exact and not (self.quadratic and self.convex)
+
     def depend_as(self, other: StagePlan) -> None:
         self.inputs, self.tie_inputs = self.inputs | other.inputs, self.tie_inputs | other.tie_inputs
 
@@ -96,7 +105,7 @@ class Plan:
         self._stakes: dict[LevelProblem, list[Formulation]] = {}
         self._judges: dict[LevelProblem, list[Criterion]] = {}
         self._objectives: dict[tuple[LevelProblem, Slots], int] = {}
-        self._whole_levels: dict[int, StagePlan] = {}
+        self._whole_levels: dict[tuple[int, bool], StagePlan] = {}
         free = [len(self._continuous(problem.slots)) for problem in self.levels]
         self._most_middle_lines = 2 if min(free[0], 2) + sum(free[1:-1]) <= MOST_NESTED_VARIABLES else 1
         self.recourse_heads = self._lay_out(structure.recourse, None)
@@ -107,16 +116,28 @@ class Plan:
             criterion.tolerances = FEASIBILITY_TOLERANCE * criterion.weights
         self.layers = self.heads[1].layers if self.heads[1] else 0  # below the leader
 
-    def whole_level(self, level: int) -> StagePlan:
-        """A level as one stage, for a search that is steered from outside. Its `slots` are those that can slide."""
-        if level not in self._whole_levels:
+    def whole_level(self, level: int, *, fractions: bool = False) -> StagePlan:
+        """A level as one stage, for a search that is steered from outside. Its `slots` are those that can slide: with
+        `fractions`, whole numbers too.
+        """
+        if (level, fractions) not in self._whole_levels:
             problem = self.levels[level]
-            free = [slot for slot in self._continuous(problem.slots) if self.box[slot].width]
+            free = [
+                it for it in (problem.slots if fractions else self._continuous(problem.slots)) if self.box[it].width
+            ]
             held = [slot for slot in problem.slots if slot not in free]
             stage = self._stage(DESCENT, free, problem, problem.constraints, self.heads[level + 1], held=held)
             stage.detached = False
-            self._whole_levels[level] = stage
-        return self._whole_levels[level]
+            self._whole_levels[level, fractions] = stage
+        return self._whole_levels[level, fractions]
+
+    def in_equalities(self, level: int) -> Slots:
+        """The slots of a level's linear equalities that no reaction can help to meet."""
+        graph, problem = self.graph, self.levels[level]
+        own, constraints = frozenset(problem.slots), set(problem.constraints)
+        equalities = [it for it in constraints if graph.ops[it] == "neg" and graph.args[it][0] in constraints]
+        linear = [it for it in equalities if degree(graph, it, own) == 1 and not graph.uses(it, problem.reacting)]
+        return self._slots_of(linear)
 
     def _lay_out(self, problems: Sequence[LevelProblem], below: StagePlan | None) -> list[StagePlan | None]:
         """The first stage from each of these levels down, and last `below` itself."""
@@ -126,9 +147,8 @@ class Plan:
                 judges = self._judges_of(problem)
                 below = self._stage(CELLS, problem.slots, problem, problem.constraints, below, judges)
             elif problem.slots:
-                below = (
-                    self._nest(problem, problem.slots, problem.constraints, below) if below else self._split(problem)
-                )
+                choice = problem, problem.slots, problem.constraints
+                below = self._nest(*choice, below) if below else self._split(*choice)
                 below.level, below.leads = problem.level, True
             heads.append(below)
         return heads[::-1]
@@ -139,19 +159,20 @@ class Plan:
         stage.inputs, stage.tie_inputs = game.inputs & decisions, game.tie_inputs & decisions
         return stage
 
-    def _split(self, problem: LevelProblem) -> StagePlan:
-        """The bottom level, in as many parts as can be solved apart."""
-        graph, whole, free = self.graph, self._whole(problem.slots), self._continuous(problem.slots)
-        groups = independent_parts(graph, problem, whole if self._combinations(whole) <= ENUMERATED_TOGETHER else ())
+    def _split(self, problem: LevelProblem, slots: list[int], constraints: list[int]) -> StagePlan:
+        """Slots of the bottom level, in as many parts as can be solved apart."""
+        graph, whole, free = self.graph, self._whole(slots), self._continuous(slots)
+        together = whole if self._combinations(whole) <= ENUMERATED_TOGETHER else ()
+        groups = independent_parts(graph, replace(problem, slots=slots, constraints=constraints), together)
         if len(groups) == 1:
-            return self._nest(problem, problem.slots, problem.constraints, None)
+            return self._nest(problem, slots, constraints, None)
         parts = [
-            self._nest(problem, sorted(group), [node for node in problem.constraints if graph.uses(node, group)], None)
+            self._nest(problem, sorted(group), [node for node in constraints if graph.uses(node, group)], None)
             for group in groups
         ]
-        split = StagePlan(SPLIT, [], problem.slots, parts=parts, slack=max(part.slack for part in parts))
+        split = StagePlan(SPLIT, [], slots, parts=parts, slack=max(part.slack for part in parts))
         if len(free) > 1 and any(part.judges for part in parts):
-            split.joint = self._stage(DESCENT, free, problem, problem.constraints, None, self._judges_of(problem, free))
+            split.joint = self._stage(DESCENT, free, problem, constraints, None, self._judges_of(problem, free))
             self._find_closed_forms(split.joint)
         for part in parts:
             split.depend_as(part)
@@ -172,11 +193,22 @@ class Plan:
                 judges = self._judges_of(problem, own if is_innermost else ())
             below = self._stage(kind, own, problem, kept, below, judges, has_inner=bool(inner))
             self._find_closed_forms(below)
+            if is_innermost and not below.convex:
+                below.relaxed = self._relaxed(problem, own, kept)
             is_edged = is_edged or max(below.degrees[1:], default=0) > (1 if kind == DESCENT else 2)
             below.edged = is_edged and bool(below.judges) and bool(self._continuous(slots))
             inner += own
         assert below is not None
         return below
+
+    def _relaxed(self, problem: LevelProblem, slots: list[int], constraints: list[int]) -> StagePlan | None:
+        """The same choice under its convex constraints alone; None if those are all."""
+        graph, widths = self.graph, [self.box[slot].width for slot in slots]
+        degrees = {it: degree(graph, it, frozenset(slots)) for it in constraints}
+        convex = [
+            it for it in constraints if degrees[it] < 2 or (degrees[it] == 2 and is_convex(graph, it, slots, widths))
+        ]
+        return self._split(problem, slots, convex) if len(convex) < len(constraints) else None
 
     def _layers(
         self, problem: LevelProblem, slots: list[int], constraints: list[int], is_last: bool

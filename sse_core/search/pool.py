@@ -43,8 +43,8 @@ class SearchPool:
 
     @property
     def cost(self) -> float:
-        """The work of one point so far, on average."""
-        return self.work / max(self._points, 1)
+        """The work of one point so far, on average. Nudges are not among the points."""
+        return (self.work - sum(search.workspace.nudge_work for search in self._searches)) / max(self._points, 1)
 
     def seed(self, offsets: Floats, generator: np.random.Generator) -> Seeding:
         return self.reseed((offsets, int(generator.integers(2**62))))

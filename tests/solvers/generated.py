@@ -108,3 +108,38 @@ def pricing(seed, goods=3, top=1e6):
     surplus = " + ".join(f"{want} log(1 + q{i}) - p{i} q{i}" for i, want in enumerate(wants))
     text = f"level\nvar {prices} in [0, {top}]\nmax {profit}\nlevel\nvar {amounts} in [0, {top}]\nmax {surplus}\n"
     return text, float(np.sum((np.sqrt(wants) - np.sqrt(costs)) ** 2))
+
+
+def whole_production(seed, goods=3, top=300):
+    """Whole amounts within two capacities, and shortfalls bought in each of three scenarios: one integer programme."""
+    rng = np.random.default_rng(seed)
+    costs, prices = rng.integers(2, 9, goods), rng.integers(12, 40, goods)
+    uses, demands = rng.integers(1, 6, (2, goods)), rng.integers(top // 4, top, (goods, 3))
+    limits = uses @ demands.mean(axis=1) * 0.7 // 1
+    made, bought = [f"x{i}" for i in range(goods)], [f"y{i}" for i in range(goods)]
+    text = "".join(f"random d{i} ~ samples({', '.join(map(str, row))})\n" for i, row in enumerate(demands))
+    text += f"level\nvar {', '.join(made)} in [0, {top}] integer\nrecourse {', '.join(bought)} in [0, {top}]\n"
+    text += f"min {linear(costs, made)} + E[{linear(prices, bought)}]\n"
+    text += "".join(f"{linear(row, made)} <= {limit}\n" for row, limit in zip(uses, limits, strict=True))
+    text += "".join(f"x{i} + y{i} >= d{i}\n" for i in range(goods))
+    rows = np.block([[uses, np.zeros((2, 3 * goods))], [-np.repeat(np.eye(goods), 3, axis=0), -np.eye(3 * goods)]])
+    best = linprog(
+        np.append(costs, np.repeat(prices, 3) / 3),
+        rows,
+        np.append(limits, -demands),
+        bounds=(0, top),
+        integrality=[1] * goods + [0] * 3 * goods,
+        options={"mip_rel_gap": 0},
+    )
+    return text, best.fun
+
+
+def robust_portfolio(assets):
+    """Stein and Still's: the follower picks the worst returns in an ellipsoid, which equal shares hold at 1.15."""
+    steps = np.arange(1, assets + 1)
+    means, variances = 1.15 + 0.05 * steps / assets, (0.05 / 3 / assets) ** 2 * 2 * assets * (assets + 1) * steps
+    shares, returns = [f"x{i}" for i in steps], [f"y{i}" for i in steps]
+    gain = " + ".join(f"{x} {y}" for x, y in zip(shares, returns, strict=True))
+    spread = " + ".join(f"({y} - {m})^2 / {v}" for y, m, v in zip(returns, means, variances, strict=True))
+    text = f"level\nvar {', '.join(shares)} in [0, 1]\nvar t in [0, 3]\nmax t\nt <= {gain}\n{' + '.join(shares)} = 1\n"
+    return text + f"level\nvar {', '.join(returns)} in [0, 2]\nmin {gain}\n{spread} <= 1.5^2\n", 1.15

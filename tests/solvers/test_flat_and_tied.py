@@ -36,7 +36,7 @@ def test_flat_minima_in_several_variables(followers):
     assert_optimum(search(game(LEADER, *followers), 1), -164)
 
 
-@pytest.mark.parametrize(("gates", "demand", "top"), [(3, 10, 100), (4, 64, 50)])
+@pytest.mark.parametrize(("gates", "demand", "top"), [(3, 10, 100), (4, 64, 50), (5, 64, 50)])
 def test_gates_that_are_indifferent_once_the_traffic_has_stopped(gates, demand, top):
     tolls = [f"t{gate}" for gate in range(gates)]
     text = game(*(f"{toll} in [0, {top}]; max {toll} traffic" for toll in tolls))

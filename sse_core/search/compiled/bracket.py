@@ -299,15 +299,17 @@ def _step_inside(w: Workspace, s: Stage) -> int:
     middle = _curvature(samples, left, b.best, right)
     on_left = _curvature(samples, b.far[LEFT], left, b.best)
     on_right = _curvature(samples, b.best, right, b.far[RIGHT])
+    # Asked first, since a side that runs out onto a plateau would pass for a kink.
+    is_parabola = 0 < middle < math.inf and _lie_on_one_parabola(s, middle, on_left, on_right)
     if _has_stalled(b):
         guess = t + (2 * longer - 1) * GOLDEN_SHORT * b.gap[longer]
-    elif min(on_left, on_right) < KINK_BEND * middle or not middle > 0:
+    elif not is_parabola and (min(on_left, on_right) < KINK_BEND * middle or not middle > 0):
         # The side that bends least lies on one smooth piece with the best sample.
         guess = _kink(samples, LEFT if abs(on_right) < abs(on_left) else RIGHT)
     else:
         guess = _vertex(samples, left, b.best, right)
         guess = min(max(guess, t - VERTEX_REACH * b.gap[LEFT]), t + VERTEX_REACH * b.gap[RIGHT])
-        if _lie_on_one_parabola(s, middle, on_left, on_right):
+        if is_parabola:
             return _move_to_vertex(w, s, guess, middle)
         if _is_ready_for_newton(s, guess):
             return _move_by_newton(w, s)

@@ -40,6 +40,7 @@ STEPS, STEPS_A_VARIABLE = 60, 20
 FINE_STEPS_IF_EXACT = 40  # that expect less than the noise. With differences there is one.
 FIRST_RESTORATION, LATER_RESTORATION = 40, 8  # rounds, at the start and after a step
 SPACING_SHARE = 0.05  # of the violation, so that differences stay on its side of the edge
+FAST_RESTORATION = 0.3  # of the violation: while a round leaves less, secants will do for dear differences
 CUTS_A_VARIABLE, SPARE_CUTS = 2, 6
 
 OF_OBJECTIVE, HEIGHT, ORIGIN = range(3)  # the columns of a cut; its slope follows its origin
@@ -50,7 +51,8 @@ def new_descent(size: int, constraints: int) -> Descent:
     functions, cuts = constraints + 2, CUTS_A_VARIABLE * size + SPARE_CUTS
     return Descent(
         **{name: np.zeros(size) for name in ("point", "trial", "nearby", "previous", "steps", "bends")},
-        **{name: np.zeros(functions) for name in ("values", "trial_values", "multipliers")},
+        **{name: np.zeros(size) for name in ("gradient", "anchor")},
+        **{name: np.zeros(functions) for name in ("values", "trial_values", "multipliers", "anchor_multipliers")},
         **{name: np.zeros((functions, size)) for name in ("jacobian", "trial_jacobian")},
         hessian=np.zeros((size, size)),
         nearby_values=np.zeros((nearby_rows(size), functions)),
@@ -108,14 +110,28 @@ def _step_to(s: Stage, target: Reals, point: Reals) -> None:
 
 
 @compiled
+def _follow_secant(s: Stage) -> None:
+    """Broyden's update of the trial's Jacobian, for the model's step from the trial to the point nearby."""
+    d, n, step = s.descent, s.size, s.descent.quadratic.z
+    for function in range(d.functions):
+        slope = row_of(d.trial_jacobian, function, n)
+        misfit = (d.nearby_values[function] - d.trial_values[function] - dot(slope, step, n)) / dot(step, step, n)
+        for i in range(n):
+            slope[i] += misfit * step[i]
+
+
+@compiled
 def _restore(w: Workspace, s: Stage, violation: float, rounds: int) -> float:
     """Moves the trial point to the nearest feasible one, or failing that to the least violation. Returns that."""
     d, q, n = s.descent, s.descent.quadratic, s.size
     radius, moved = 1.0, True
+    by_secant = d.dear and not d.kinked and d.trial_values[d.functions - 1] == 0
+    if by_secant:
+        copy(d.trial_jacobian, d.jacobian, d.functions * n)
     for _ in range(rounds):
         if violation == 0 or violation >= UNDEFINED or stopped(w):
             break
-        if moved:
+        if moved and not by_secant:
             if is_exact(s):
                 exact_slopes(w, s, d.trial, d.trial_values, d.trial_jacobian, False)
             else:
@@ -144,6 +160,9 @@ def _restore(w: Workspace, s: Stage, violation: float, rounds: int) -> float:
         _step_to(s, d.nearby, d.trial)
         found = evaluate(w, s, d.nearby, d.nearby_values)
         length, moved = distance(d.nearby, d.trial, n), found < violation - ACCEPTED * expected
+        by_secant = by_secant and found < FAST_RESTORATION * violation and d.nearby_values[d.functions - 1] == 0
+        if by_secant:
+            _follow_secant(s)
         if moved:
             crawling = 0 < violation - found < tol.CRAWLING * violation
             violation, radius = found, max(radius, RESTORING_GROWTH * length)
@@ -205,13 +224,18 @@ def _keep_useful_cuts(s: Stage, known: int) -> None:
 
 
 @compiled
-def descend(w: Workspace, s: Stage) -> float:
-    """From the descent's point to a local minimum. Returns how firmly that is held, or -1 if it is infeasible."""
+def descend(w: Workspace, s: Stage, from_anchor: bool) -> float:
+    """From the descent's point, or its anchor, to a local minimum. Returns how firmly that is held, or -1 if it is
+    infeasible.
+    """
     d, n, exact = s.descent, s.size, is_exact(s)
     d.functions = s.criterion.count + 2 + (d.judge.count if d.obeying else 0)
-    d.cut_count = d.kinked = 0
+    d.cut_count = d.kinked = d.dear = 0
     fill(d.multipliers, 0.0, d.functions)
     fill(d.hessian, 0.0, n * n)
+    if from_anchor:  # without the multipliers, the first step would not know that a constraint curves
+        copy(d.point, d.anchor, n)
+        copy(d.multipliers, d.anchor_multipliers, d.functions)
     d.multipliers[0] = 1.0
     copy(d.trial, d.point, n)
     copy(d.previous, d.point, n)

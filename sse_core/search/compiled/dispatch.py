@@ -28,13 +28,13 @@ def allocate(stage: Stage) -> None:
 def _solve_parts(w: Workspace, s: Stage) -> None:
     """The parts are independent for their own level, but not for the judges, who hear them in turn."""
     violation, tied, flat, part = 0.0, 0, 0, s.parts
-    w.judging = 0
+    judging, was_flat, w.judging = w.judging, w.flat, 0
     while exists(part):
         w.tied = w.flat = 0
         violation += solve(w, part)
         part.contested, tied, flat, part = w.tied, tied + w.tied, flat + w.flat, part.sibling
-    w.judging = 1
-    for _ in range(0 if violation > 0 else min(tied, HEARINGS)):
+    w.judging = judging
+    for _ in range(0 if violation > 0 else judging * min(tied, HEARINGS)):
         changed, part = False, s.parts
         save(w, s, s.best)
         while exists(part):
@@ -45,7 +45,7 @@ def _solve_parts(w: Workspace, s: Stage) -> None:
             changed = changed or s.best[index] != w.memory.registers[s.owned[index]]
         if not changed:
             break
-    if flat > 1 and violation == 0 and exists(s.joint):
+    if flat > 1 and violation == 0 and judging and exists(s.joint):
         joint = s.joint
         joint.random = w.seed
         run(w.memory, joint.prelude)
@@ -53,7 +53,7 @@ def _solve_parts(w: Workspace, s: Stage) -> None:
         if try_point(w, joint) == 0:
             settle_flat(w, joint)
             load(w, joint, joint.best)
-    w.tied = min(tied, 1)
+    w.tied, w.flat = min(tied, 1), min(flat + was_flat, 1)
     save(w, s, s.best)
     s.best_violation = min(violation, UNDEFINED)
 
@@ -78,7 +78,7 @@ def _play_scenarios(w: Workspace, s: Stage) -> None:
 @compiled
 def _remembers(w: Workspace, s: Stage) -> bool:
     """Whether nothing that the stage's last answer depended on has moved since."""
-    if s.epoch != w.epoch or (s.tied and s.remembered_judging != w.judging):
+    if s.epoch != w.epoch or (s.tied and s.remembered_judging != w.judging) or s.was_nudged > w.nudging:
         return False
     for index in range(s.tie_key_count if s.tied else s.key_count):
         if s.key_values[index] != w.memory.registers[s.keys[index]]:
@@ -126,7 +126,7 @@ def _solve(w: Workspace, s: Stage) -> float:
             w.epoch += 1
         s.tied, w.tied = w.tied, tied_before
         if s.remembers:
-            s.epoch, s.remembered_judging = w.epoch, w.judging
+            s.epoch, s.remembered_judging, s.was_nudged = w.epoch, w.judging, w.nudging
             for index in range(s.tie_key_count):
                 s.key_values[index] = w.memory.registers[s.keys[index]]
     w.tied |= s.tied
@@ -154,7 +154,7 @@ def _obey(w: Workspace, s: Stage, command: int) -> float:
         s.random = w.seed
         for i in range(s.size):
             s.descent.point[i] = locate(s, i, registers[s.slots[i]])
-        descend_and_offer(w, s)
+        descend_and_offer(w, s, False)
     load(w, s, s.best)
     return s.best_violation
 

@@ -15,6 +15,7 @@ from sse_core.search.compiled.probe import (
     distance,
     fill,
     probe,
+    solve,
     stopped,
     ties_with_floor,
     try_point,
@@ -93,11 +94,14 @@ def _best_as_point(s: Stage) -> None:
 
 
 @compiled
-def descend_and_offer(w: Workspace, s: Stage) -> bool:
+def descend_and_offer(w: Workspace, s: Stage, from_anchor: bool) -> bool:
     """Returns whether it ended on a minimum that ties with the best, and may not be an isolated one."""
-    firmness = descend(w, s)
-    place(w, s, s.descent.point)
-    return try_point(w, s) == 0 and firmness < tol.FIRM and ties_with_floor(w, s)
+    d, firmness = s.descent, descend(w, s, from_anchor)
+    place(w, s, d.point)
+    is_best = try_point(w, s) == 0 and ties_with_floor(w, s)
+    if is_best and not w.nudging:
+        copy(d.anchor_multipliers, d.multipliers, d.functions)
+    return is_best and firmness < tol.FIRM
 
 
 @compiled
@@ -117,12 +121,12 @@ def _pull(w: Workspace, s: Stage) -> None:
     d.obeying = 1 - w.pessimistic
     for pull in (strong, weak, 0.0):
         d.pull = -pull if w.pessimistic else pull
-        if descend(w, s) < 0:
+        if descend(w, s, False) < 0:
             d.obeying = 0  # the judge's constraints cannot be met from here
     place(w, s, d.point)
     d.obeying = 0
     if try_point(w, s) > 0 or not ties_with_floor(w, s):
-        descend_and_offer(w, s)
+        descend_and_offer(w, s, False)
 
 
 @compiled
@@ -169,7 +173,7 @@ def _look_along_axes(w: Workspace, s: Stage) -> bool:
             if abs(d.point[i] - held) > ELSEWHERE:
                 place(w, s, d.point)
                 if probe(w, s) == 0 and ties_with_floor(w, s):
-                    flat = descend_and_offer(w, s) or flat
+                    flat = descend_and_offer(w, s, False) or flat
     return flat
 
 
@@ -220,7 +224,7 @@ def _multistart(w: Workspace, s: Stage) -> bool:
         if start >= 0 and not stopped(w):
             _start_from(s, start, count)
             earlier = s.best_value
-            flat = descend_and_offer(w, s) or flat
+            flat = descend_and_offer(w, s, False) or flat
             agreed = _count_agreement(s, agreed, earlier, search == 0)
     if s.best_violation == 0 and (agreed <= 0 or is_exact(s)):  # where it is exact, a look costs little
         flat = _look_along_axes(w, s) or flat
@@ -228,15 +232,49 @@ def _multistart(w: Workspace, s: Stage) -> bool:
 
 
 @compiled
-def search_from_many_starts(w: Workspace, s: Stage) -> None:
-    s.descent.pull = s.descent.obeying = 0
+def _relaxation_holds(w: Workspace, s: Stage) -> bool:
+    """Whether the best point without the constraints that are not convex meets them. It is left as the next start:
+    a descent cannot cross what they rule out, and the best of the pieces that they leave is usually beside it.
+    """
+    tied, flat = w.tied, w.flat
+    solve(w, s.relaxed)
+    if try_point(w, s) == 0:
+        fill(s.descent.anchor_multipliers, 0.0, s.criterion.count + 2)
+        return True
+    w.tied, w.flat = tied, flat
+    for i in range(s.size):
+        s.descent.point[i] = locate(s, i, w.memory.registers[s.slots[i]])
+    return False
+
+
+@compiled
+def _search_afresh(w: Workspace, s: Stage) -> bool:
+    """Returns whether the best minimum may be flat."""
     flat = False
     if s.convex:
         fill(s.descent.point, 0.5, s.size)
-        flat = descend_and_offer(w, s)
+    elif exists(s.relaxed) and _relaxation_holds(w, s):
+        return False
+    if s.convex or exists(s.relaxed):
+        flat = descend_and_offer(w, s, False)
     if not s.convex or s.best_violation >= UNDEFINED:
         flat = _multistart(w, s) or flat
+    return flat
+
+
+@compiled
+def search_from_many_starts(w: Workspace, s: Stage) -> None:
+    d, flat = s.descent, False
+    d.pull = d.obeying = 0
+    if d.anchor_epoch == w.epoch and is_exact(s) and (w.nudging or s.convex) and not s.quadratic * s.convex:
+        flat = descend_and_offer(w, s, True)
+    if s.best_violation > 0:
+        flat = _search_afresh(w, s)
     if flat and exists(s.judges):
         w.tied = w.flat = 1
         if w.judging:
             settle_flat(w, s)
+    if not w.nudging:
+        _best_as_point(s)
+        copy(d.anchor, d.point, s.size)
+        d.anchor_epoch = w.epoch if s.best_violation == 0 else 0

@@ -142,7 +142,7 @@ def probe(w: Workspace, s: Stage) -> float:
     s.hidden = solve(w, s.below) if exists(s.below) else 0.0
     violation = min(s.hidden + assess(w, s.criterion), UNDEFINED)
     s.value = w.memory.registers[s.criterion.objective]
-    if s.logged:
+    if s.logged and not w.nudging:
         _log(w, violation, s.value)
     return violation
 

@@ -2,7 +2,8 @@
 
 A *slot* is the register of one variable. A *stage* is one search over some of a level's slots; at each point that it
 *probes*, the stages below react. A point has a *violation*, 0 if it is feasible, and a *value* to minimise. A stage's
-*judges* are the levels above it, who choose among its tied points. Flags are 0 or 1.
+*judges* are the levels above it, who choose among its tied points. A *nudge* is a probe that only serves a difference:
+a descent at the bottom then follows its last answer, and does not look for other basins. Flags are 0 or 1.
 """
 
 from __future__ import annotations
@@ -146,6 +147,11 @@ class Descent(Record):
     cut_multipliers: Reals  # in the latest model
     cut_count: int
     cut_capacity: int
+    dear: int  # mixed differences would cost too much, so secants stand in for them
+    gradient: Reals  # then, of the Lagrangian at the previous point under the present multipliers
+    anchor: Reals  # the stage's latest answer that was no nudge,
+    anchor_multipliers: Reals  # with these,
+    anchor_epoch: int  # and the workspace's epoch then; 0 if it was infeasible
     kinked: int  # a stencil has met a kink, so slopes are taken beside the point
     judge: Criterion
     pull: float  # the weight of the judge's function in the objective
@@ -172,6 +178,7 @@ class Stage(Record):
     parts: Stage  # SPLIT: independent groups of variables, linked by `sibling`
     sibling: Stage
     joint: Stage  # SPLIT: their continuous variables together, for ties that span several
+    relaxed: Stage  # DESCENT: the same choice without the constraints that are not convex
 
     cells: Ints  # per variable
     cell_width: float  # β: of CELLS, and the spread of a swarm
@@ -187,6 +194,7 @@ class Stage(Record):
     convex: int  # one local search is enough
     edged: int  # it has judges, and constraints whose edges are found only to their tolerance
     rough: int  # it may have kinks
+    nudges: int  # its differences are nudges
     near: float  # these three are as in `search/tolerances.py`
     resolution: float
     stencil: float
@@ -221,6 +229,7 @@ class Stage(Record):
     remembers: int  # it may give that search's answer again
     epoch: int  # the workspace's at that search,
     remembered_judging: int  # as is this
+    was_nudged: int  # and this
 
     readings: Reals  # LINE and COUNT: see `interval.py`
     samples: LineSamples  # LINE
@@ -251,6 +260,8 @@ class Workspace(Record):
     marginal: int  # a bit for each level at which a point has only just passed as feasible
     tie_factor: float
     judging: int  # ties go to the judges; not while the parts of a SPLIT are first solved alone
+    nudging: int  # the present probe is a nudge
+    nudge_work: int  # the part of `work` that went into a logged stage's nudges, which are not logged
     tied: int  # a tie was met since this was cleared
     flat: int  # and it was along a stretch
     worst: float  # the largest weighted constraint of the latest assessment

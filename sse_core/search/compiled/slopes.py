@@ -7,7 +7,7 @@ import math
 from sse_core.search import tolerances as tol
 from sse_core.search.compiled.interpreter import run
 from sse_core.search.compiled.native import Reals, compiled, exists, row_of
-from sse_core.search.compiled.probe import assess, copy, fill, probe, stopped, uniform
+from sse_core.search.compiled.probe import assess, copy, dot, fill, probe, stopped, uniform
 from sse_core.search.compiled.records import UNDEFINED, Criterion, Stage, Workspace
 
 ENTRY_WIDTH = 4  # of `Criterion.entries`
@@ -18,6 +18,9 @@ STENCIL_SHARE = 0.2  # of a line search's stencil, since these differences are o
 SUSPICIOUS_BEND = 0.1  # a larger second derivative may be a kink,
 BETWEEN, BEND_MISFIT = 0.4, 0.05  # and is one if, at that share of the step, it mispredicts by this share
 MIXED_LIMIT = 10  # times the sharpest bend plus as much: a larger mixed derivative comes from a kink or a jump
+# Mixed differences give way to secants in more variables than this, if they would also take more work than this.
+MOST_MIXED_VARIABLES, MOST_MIXED_WORK = 12, 3e7
+SECANT_ANGLE = 1e-3  # the cosine below which a symmetric rank-one update is unstable, and is skipped
 JITTER_SHARE = 0.01  # of the reach, and the differences' spacing of the jitter
 JITTER_ATTEMPTS, BLIND_ATTEMPTS = 5, 2  # the later ones lean the way that the descent came,
 LEANING_NOISE = 0.1  # with this much of the jitter left random
@@ -79,6 +82,18 @@ def evaluate(w: Workspace, s: Stage, point: Reals, values: Reals) -> float:
 
 
 @compiled
+def _nudge(w: Workspace, s: Stage, point: Reals, values: Reals) -> float:
+    """`evaluate`, for a difference."""
+    if not s.nudges:
+        return evaluate(w, s, point, values)
+    w.nudging, before = 1, w.work
+    violation = evaluate(w, s, point, values)
+    w.nudging = 0
+    w.nudge_work += s.logged * (w.work - before)
+    return violation
+
+
+@compiled
 def _add_entries(w: Workspace, s: Stage, criterion: Criterion, own: bool, jacobian: Reals, curvature: bool) -> float:
     """Returns NaN if a derivative is undefined."""
     d, n, check = s.descent, s.size, 0.0
@@ -112,10 +127,10 @@ def one_sided(w: Workspace, s: Stage, point: Reals, values: Reals, jacobian: Rea
         start = point[i]
         step = spacing if start + spacing <= 1 else -spacing
         point[i] = start + step
-        undefined = evaluate(w, s, point, moved) >= UNDEFINED
+        undefined = _nudge(w, s, point, moved) >= UNDEFINED
         if (undefined or (moved[last] > 0) != (values[last] > 0)) and 0 <= start - step <= 1:
             step, point[i] = -step, start - step
-            evaluate(w, s, point, moved)
+            _nudge(w, s, point, moved)
         point[i] = start
         for function in range(d.functions):
             slope = (moved[function] - values[function]) / step
@@ -145,21 +160,46 @@ def _lagrangian(s: Stage, values: Reals) -> float:
 
 
 @compiled
+def _lagrangian_slope(s: Stage, i: int) -> float:
+    total = 0.0
+    for function in range(s.descent.functions - 1):
+        total += s.descent.multipliers[function] * s.descent.jacobian[function * s.size + i]
+    return total
+
+
+@compiled
+def _bend_by_secant(s: Stage) -> None:
+    """The measured diagonal, and a symmetric rank-one update for the latest move (Nocedal and Wright, 6.24)."""
+    d, n = s.descent, s.size
+    move, misfit = d.nearby, d.gradient
+    for i in range(n):
+        d.hessian[i * n + i], move[i] = d.bends[i], d.point[i] - d.previous[i]
+    for i in range(n):
+        misfit[i] = _lagrangian_slope(s, i) - d.gradient[i] - dot(row_of(d.hessian, i, n), move, n)
+    along = dot(misfit, move, n)
+    if along * along > SECANT_ANGLE**2 * dot(misfit, misfit, n) * dot(move, move, n):
+        for i in range(n):
+            for j in range(n):
+                d.hessian[i * n + j] += misfit[i] * misfit[j] / along
+
+
+@compiled
 def stencil(w: Workspace, s: Stage) -> bool:
     """Gradients and the Hessian at the descent's point. False, with the Hessian untouched, if a kink is too near."""
     d, n, count = s.descent, s.size, s.descent.functions
     nearby, second, steps = d.nearby, row_of(d.nearby_values, n, count), d.steps
     spacing, centre = STENCIL_SHARE * s.stencil, _lagrangian(s, d.values)
-    diagonal, sharpest = d.bends, 0
+    diagonal, sharpest, work = d.bends, 0, w.work
     copy(nearby, d.point, n)
     for i in range(n):
+        d.gradient[i] = _lagrangian_slope(s, i)
         first = row_of(d.nearby_values, i, count)
         a = spacing if d.point[i] + 2 * spacing <= 1 else -spacing
         b = -a if 0 <= d.point[i] - a <= 1 else 2 * a
         nearby[i] = d.point[i] + a
-        undefined = evaluate(w, s, nearby, first) >= UNDEFINED
+        undefined = _nudge(w, s, nearby, first) >= UNDEFINED
         nearby[i] = d.point[i] + b
-        if evaluate(w, s, nearby, second) >= UNDEFINED or undefined or first[count - 1] + second[count - 1] > 0:
+        if _nudge(w, s, nearby, second) >= UNDEFINED or undefined or first[count - 1] + second[count - 1] > 0:
             return False
         nearby[i], steps[i], diagonal[i] = d.point[i], a, 0.0
         for function in range(count):
@@ -171,20 +211,26 @@ def stencil(w: Workspace, s: Stage) -> bool:
         # Curvature predicts a point in between; a kink does not.
         step, slope = BETWEEN * steps[sharpest], 0.0
         nearby[sharpest] += step
-        evaluate(w, s, nearby, second)
+        _nudge(w, s, nearby, second)
         nearby[sharpest] = d.point[sharpest]
         for function in range(count):
             slope += d.multipliers[function] * d.jacobian[function * n + sharpest]
         bend = 0.5 * diagonal[sharpest] * step * step
         if not abs(_lagrangian(s, second) - centre - slope * step - bend) < BEND_MISFIT * abs(bend):
             return False
+    if not d.dear and n > MOST_MIXED_VARIABLES and (w.work - work) * (n - 1) / 4 > MOST_MIXED_WORK:
+        d.dear = 1
+        copy(d.previous, d.point, n)  # the slopes there may not be known
+    if d.dear:
+        _bend_by_secant(s)
+        return True
     for i in range(n):
         d.hessian[i * n + i] = diagonal[i]
         for j in range(i):
             if stopped(w):
                 return False
             nearby[i], nearby[j] = d.point[i] + steps[i], d.point[j] + steps[j]
-            evaluate(w, s, nearby, second)
+            _nudge(w, s, nearby, second)
             nearby[i], nearby[j] = d.point[i], d.point[j]
             apart = _lagrangian(s, row_of(d.nearby_values, i, count)) + _lagrangian(
                 s, row_of(d.nearby_values, j, count)
