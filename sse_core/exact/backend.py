@@ -13,6 +13,7 @@ from sse_core.exact.model import Pair
 from sse_core.exact.operations import Definition, Interval
 
 FEASIBILITY, FINE_FEASIBILITY = 1e-7, 1e-9  # in scaled units
+ROUNDING = 1e-9  # in scaled units: a bound gives this away
 MOST_POINTS = 4  # that are read from a solver
 
 
@@ -26,12 +27,16 @@ class Scaled:
     objective: Form
     rows: list[Row]
     pairs: list[Pair]
+    unit: float  # of the objective
     cutoff: float
     enough: float  # a bound at which to stop
     gap: float
     feasibility: float
     presolve: bool = True
-    bare_nodes: float = 0  # if any, SCIP only branches, with no heuristics or cutting planes, for at most so many
+    is_combinatorial: bool = False  # linear, but for its pairs and the switches that stand for choices
+
+    def in_own_units(self, bound: float) -> float:
+        return (bound - ROUNDING) * self.unit if bound < self.cutoff else -math.inf
 
 
 @dataclass

@@ -2,14 +2,25 @@
 
 from __future__ import annotations
 
+import math
 import time
+from collections.abc import Generator
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
+from sse_core.exact.operations import NoRoute
 from sse_core.model.control import Control
+
+Outcome = TypeVar("Outcome")
+Working = Generator[float, None, Outcome]  # yields a bound so far, or -inf, every few hundredths of a second
 
 
 class OutOfTime(Exception):
     """The budget is spent, or the run was cancelled."""
+
+
+# These cost a proof, and never the answer. The last two come from numbers near the ends of the floats.
+NO_PROOF = (NoRoute, OutOfTime, MemoryError, ArithmeticError, ValueError)
 
 
 @dataclass(frozen=True)
@@ -38,3 +49,15 @@ class Budget:
         self.control.wait_while_paused()
         if self.is_spent:
             raise OutOfTime
+
+
+def silently(working: Working[Outcome]) -> Working[Outcome]:
+    """For a follower's problem, whose bounds are not the leader's."""
+    try:
+        while True:
+            next(working)
+            yield -math.inf
+    except StopIteration as stop:
+        return stop.value
+    finally:
+        working.close()

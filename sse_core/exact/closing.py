@@ -5,15 +5,14 @@ from __future__ import annotations
 import math
 from typing import Protocol
 
-from sse_core.exact.budget import Budget, OutOfTime
+from sse_core.exact.budget import NO_PROOF, Budget, Working
 from sse_core.exact.forms import Values
 from sse_core.exact.game import Game
 from sse_core.exact.model import Goal
-from sse_core.exact.operations import NoRoute
 from sse_core.exact.relaxation import Relaxation
 from sse_core.exact.replies import GAP_SHARE, SUSPECT, best_reply
 from sse_core.exact.routes import degree_in_continuous
-from sse_core.exact.solve import Working, solve
+from sse_core.exact.solve import solve
 
 MASTER_SHARE = 0.95  # of the budget; the rest is for the follower's reply to its best point
 SHARP, FAR_OFF = 1e-9, 1e-5  # of the numbers in a row: a miss that is rounding, and one that no polish will mend
@@ -47,7 +46,7 @@ class Closing:
     def run(self) -> Working[None]:
         try:
             yield from self._run()
-        except (NoRoute, OutOfTime):
+        except NO_PROOF:
             return
 
     def _run(self) -> Working[None]:

@@ -5,15 +5,14 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 
-from sse_core.exact.budget import Budget, OutOfTime
+from sse_core.exact.budget import NO_PROOF, Budget, Working, silently
 from sse_core.exact.closing import Closing
 from sse_core.exact.forms import Row, Values
 from sse_core.exact.game import Game, Turn
 from sse_core.exact.model import Goal
-from sse_core.exact.operations import NoRoute
 from sse_core.exact.relaxation import Relaxation
 from sse_core.exact.replies import GAP_SHARE, best_reply, noticeable, regret_tolerance
-from sse_core.exact.solve import Working, silently, solve
+from sse_core.exact.solve import solve
 from sse_core.model.tolerances import FEASIBILITY_TOLERANCE
 
 
@@ -55,7 +54,7 @@ def check_followers(game: Game, point: Values, budget: Budget) -> Working[Verdic
             )
             if verdict.better or not verdict.is_proved:
                 return replace(verdict, is_proved=verdict.is_proved and played == 1)
-    except (NoRoute, OutOfTime):
+    except NO_PROOF:
         return Verdict()
     return Verdict(is_proved=True)
 
@@ -94,6 +93,6 @@ def is_worst_tie(game: Game, point: Values, tolerance: float, budget: Budget) ->
             goal = Goal(point, -columns.value(risk, point), GAP_SHARE * allowed)
             if not (yield from silently(solve(model, goal, budget))).bound >= -allowed:
                 return False
-    except (NoRoute, OutOfTime):
+    except NO_PROOF:
         return False
     return True

@@ -21,6 +21,7 @@ _RISING: dict[str, Callable[[float], float]] = {
     "floor": np.floor,
     "sign": np.sign,
 }
+BESIDE_A_STEP = 1e-12
 _DOMAINS = {"log": (0.0, math.inf), "asin": (-1.0, 1.0)}
 
 
@@ -61,6 +62,13 @@ class Definition(NamedTuple):
                 return min(products), max(products)
             case "sin" | "cos":
                 return self._wave(low, high)
+            case "floor" | "sign":
+                # The end of a range may be a step that rounding has moved, as in exp(3 log 4).
+                low, high = (
+                    end if end == np.round(end) else end + sign * BESIDE_A_STEP * max(1.0, abs(end))
+                    for end, sign in ((low, -1), (high, 1))
+                )
+                return self.value([low]), self.value([high])
             case "pow":
                 ends = [self.value([low]), self.value([high]), *([self.value([0.0])] if low < 0 < high else [])]
                 is_odd_pole = self.number < 0 and self.number % 2 == 1 and low < 0 <= high

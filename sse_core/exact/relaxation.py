@@ -10,7 +10,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from sse_core.exact.budget import Budget
+from sse_core.exact.budget import Budget, Working
 from sse_core.exact.columns import Columns
 from sse_core.exact.cuts import Cuts
 from sse_core.exact.forms import Form, Row, Values
@@ -18,7 +18,6 @@ from sse_core.exact.game import Game, Turn
 from sse_core.exact.model import Model
 from sse_core.exact.optimality import Conditions, conditions
 from sse_core.exact.replies import noticeable, roomy_reply
-from sse_core.exact.solve import Working
 
 SAME_RATIO = 1e-12
 ROOMY_SHARE = 0.5  # of a follower's gain, given up for a reply that stays open nearby

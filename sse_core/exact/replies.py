@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 
-from sse_core.exact.budget import Budget
+from sse_core.exact.budget import Budget, Working, silently
 from sse_core.exact.columns import Columns
 from sse_core.exact.forms import Form, Row, Values
 from sse_core.exact.game import Turn
 from sse_core.exact.model import Goal, Model, Solution
-from sse_core.exact.solve import Working, silently, solve
+from sse_core.exact.solve import solve
 from sse_core.model.tolerances import REGRET_TOLERANCE
 
 GAP_SHARE = 0.2  # of a tolerance, for the solver: the rest is for what its own tolerances cost

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from sse_core.exact.calculus import degree
 from sse_core.exact.forms import Form, Values
 from sse_core.exact.matrix import Matrix
 from sse_core.exact.model import Goal, Model
@@ -15,10 +16,12 @@ from sse_core.exact.tightening import Ranges
 from sse_core.model.scenarios import Floats
 
 UNITS_IN_PLAY = 10.0  # the numbers in play come to about this many units
+STEEP = 4  # beyond this degree, to one unit: the power of ten units would dwarf everything else
 FAR_FROM_ORIGIN = 100.0  # widths: a range further out is moved to 0
 OPEN_PASSES = 3  # through rows that link one unbounded column to the next
 # Of a row's largest factor. The solvers may ignore a smaller one, so it must have no more than this effect.
 SMALLEST_FACTOR, HARMLESS = 1e-7, 1e-7
+SMALLEST_INSIDE = 1e-8  # factor, inside a nonlinear term
 LARGEST_COST = 1e6  # of a factor in the objective
 WIDEST_CURVED = 1e7  # units, for a variable in a nonlinear term: SCIP's relaxations of wider ones cut off solutions
 
@@ -51,7 +54,8 @@ class Scaling:
             constants[0] = 0.0
             for _ in range(OPEN_PASSES if is_open.any() else 0):
                 sizes = np.where(is_open & (sizes == 0), _ruling(matrix, constants, sizes, first_row=1), sizes)
-            units = np.where(sizes > 0, np.exp2(np.round(np.log2(sizes / UNITS_IN_PLAY))), 1.0)
+            is_steep = any(STEEP < degree(columns, Form.of(it)) < math.inf for it in used if columns.is_smooth(it))
+            units = np.where(sizes > 0, np.exp2(np.round(np.log2(sizes / (1.0 if is_steep else UNITS_IN_PLAY)))), 1.0)
         self._shifts: Values = dict(zip(used, shifts.tolist(), strict=True))
         self._units: Values = {c: 1.0 if columns.whole[c] else u for c, u in zip(used, units.tolist(), strict=True)}
 
@@ -84,8 +88,8 @@ class Scaling:
         """Whether the solver will heed every term that matters, once the form is divided by `size`."""
         for column, factor in form.terms.items():
             lower, upper = self._ranges[column]
-            is_small = abs(factor) * self._units[column] < SMALLEST_FACTOR * size
-            if is_small and not self._columns.is_smooth(column) and abs(factor) * (upper - lower) > HARMLESS * size:
+            is_small = abs(factor) * self._coefficient(column) < SMALLEST_FACTOR * size
+            if is_small and abs(factor) * (upper - lower) > HARMLESS * size:
                 return False
         return True
 
@@ -94,11 +98,25 @@ class Scaling:
         wanted = max(1.0, abs(goal.value)) / UNITS_IN_PLAY if goal.value < math.inf else size
         return max(min(size, wanted), size / LARGEST_COST) or 1.0
 
-    def check_curved(self, form: Form) -> None:
-        for column in form.terms:
+    def check_argument(self, form: Form) -> None:
+        """Of a smooth operation, which SCIP sees undivided."""
+        for column, factor in form.terms.items():
             lower, upper = self.range(column)
             if not self._columns.is_smooth(column) and WIDEST_CURVED < upper - lower < math.inf:
                 raise NoRoute("a nonlinear term has a variable whose bounds are too wide")
+            if lower < upper and abs(factor) * self._coefficient(column) < SMALLEST_INSIDE:
+                raise NoRoute("a nonlinear term has a factor that the solver would take for 0")
+
+    def _coefficient(self, column: int) -> float:
+        """That the solver finds before the column, once it has moved the factors out of products and powers."""
+        if not self._columns.is_smooth(column):
+            return self._units[column]
+        definition = self._columns.definitions[column]
+        if definition.op not in ("mul", "pow"):
+            return 1.0
+        lone = (term for arg in definition.args if arg.only_column is not None for term in arg.terms.items())
+        inner = (abs(factor) * self._coefficient(it) for it, factor in lone if not self._shifts[it])
+        return math.prod(inner) ** (definition.number or 1)
 
     def point(self, found: Mapping[int, float]) -> Values:
         """The variables in the model's own units. Those that the solver never saw are as near to 0 as they can be."""

@@ -28,20 +28,19 @@ _INTERRUPTIBLE = (pyscipopt.SCIP_STAGE.PRESOLVING, pyscipopt.SCIP_STAGE.SOLVING)
 
 
 class Scip:
-    def __init__(self, model: Scaled) -> None:
-        self.report, self._model = Report(), model
+    def __init__(self, model: Scaled, bare_nodes: float | None = None) -> None:
+        """With `bare_nodes` it only branches, without heuristics or cutting planes, and stops after so many."""
+        self.report, self._model, self._bare_nodes = Report(), model, bare_nodes
         self._scip: Any = None  # only while it solves
         self._lock = threading.Lock()
 
     def run(self, budget: Budget, is_wanted: Callable[[], bool]) -> None:
         scip, report = pyscipopt.Model(), self.report
         try:
-            _configure(scip, self._model)
+            _configure(scip, self._model, is_bare=self._bare_nodes is not None)
             variables = _Writer(scip, self._model, budget).variables
             nodes, status = FIRST_NODES, _PAUSES[0]
-            while status in _PAUSES and not budget.is_spent and is_wanted():
-                if 0 < self._model.bare_nodes < nodes:
-                    break
+            while status in _PAUSES and not budget.is_spent and is_wanted() and nodes <= (self._bare_nodes or math.inf):
                 scip.setParam("limits/totalnodes", nodes)
                 scip.setParam("limits/time", min(scip.getSolvingTime() + max(budget.left, 0), scip.infinity()))
                 self._optimize(scip)
@@ -70,20 +69,28 @@ class Scip:
                 self._scip = None
 
 
-def _configure(scip: Any, model: Scaled) -> None:
+def _configure(scip: Any, model: Scaled, *, is_bare: bool) -> None:
     scip.hideOutput()
-    if model.bare_nodes:
+    if is_bare:
         scip.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
         scip.setSeparating(pyscipopt.SCIP_PARAMSETTING.OFF)
         scip.setPresolve(pyscipopt.SCIP_PARAMSETTING.FAST)
     if not model.presolve:
         scip.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
+    is_quadratic = all(
+        (it.op == "mul" or it.number == 2) and all(model.smooth.keys().isdisjoint(arg.terms) for arg in it.args)
+        for it in model.smooth.values()
+    )
     scip.setParams(
         {
             "misc/catchctrlc": False,
             "numerics/feastol": model.feasibility,
             "limits/absgap": model.gap,
             "nlp/disable": True,  # Ipopt cannot be interrupted, and the search polishes points anyway
+            # Beyond quadratics, these have fixed a variable at a pole, and cut off the optimum of a polynomial.
+            "misc/allowstrongdualreds": is_quadratic,
+            "misc/allowweakdualreds": is_quadratic,
+            "constraints/nonlinear/checkvarlocks": "d",  # in (x y)^2 - x y it wrongly sends y to a bound
             "expr/pow/expandmaxexponent": 1,
             # Either would ask SoPlex for a tolerance that it lacks, and it says so on standard error.
             "constraints/nonlinear/tightenlpfeastol": False,

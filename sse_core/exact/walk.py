@@ -11,14 +11,13 @@ from collections import deque
 from dataclasses import dataclass, field
 from typing import Protocol
 
-from sse_core.exact.budget import Budget, OutOfTime
+from sse_core.exact.budget import NO_PROOF, Budget, Working, silently
 from sse_core.exact.forms import Form, Values
 from sse_core.exact.game import Game
 from sse_core.exact.model import Choice, Goal, Model
-from sse_core.exact.operations import NoRoute
 from sse_core.exact.pieces import Piece, pieces_at
 from sse_core.exact.replies import GAP_SHARE
-from sse_core.exact.solve import Working, silently, solve
+from sse_core.exact.solve import solve
 
 MOST_STEPS = 60
 ON_THE_WAY = (1.0, 0.5, 0.1, 0.01)  # from a piece's start to its best move: where to look for rivals
@@ -49,7 +48,7 @@ class _Place:
 def walk(game: Game, start: Values, player: Player, budget: Budget) -> Working[None]:
     try:
         yield from _Walk(game, player, budget).run(start)
-    except (NoRoute, OutOfTime):
+    except NO_PROOF:
         return
 
 

@@ -8,12 +8,11 @@ from functools import partial
 
 import numpy as np
 
-from sse_core.exact.budget import Budget
+from sse_core.exact.budget import Budget, Working
 from sse_core.exact.followers import Verdict, check_followers
 from sse_core.exact.forms import Values
 from sse_core.exact.game import ExtensiveForm
 from sse_core.exact.replies import noticeable
-from sse_core.exact.solve import Working
 from sse_core.model.scenarios import Floats
 from sse_core.model.tolerances import GAP_TOLERANCE
 from sse_core.search.points import Reaction, named

@@ -9,14 +9,12 @@ from dataclasses import replace
 from typing import TypeVar
 
 from sse_core.algebra.structure import Structure
-from sse_core.exact.budget import Budget, OutOfTime
+from sse_core.exact.budget import NO_PROOF, Budget, Working
 from sse_core.exact.closing import Closing
 from sse_core.exact.followers import is_worst_tie
 from sse_core.exact.game import ExtensiveForm, written_out_size
-from sse_core.exact.operations import NoRoute
 from sse_core.exact.pieces import has_pieces
 from sse_core.exact.routes import has_exact_route
-from sse_core.exact.solve import Working
 from sse_core.exact.walk import walk
 from sse_core.model.events import Round
 from sse_core.model.result import Proved
@@ -79,7 +77,7 @@ class Proof:
         try:
             self._form = ExtensiveForm(self._structure, budget)
             self._is_exact = len(self._form.game.turns) <= 3 and has_exact_route(self._form.game)
-        except (NoRoute, OutOfTime):
+        except NO_PROOF:
             self._form = None
 
     def _will_be_settled(self) -> bool:

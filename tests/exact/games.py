@@ -94,7 +94,8 @@ def mixed_follower(seed, top=3):
             return None
         return _least(_linear_minimum(leader, [*rows, follower], [*limits, best + 1e-10], box) for box in boxes)
 
-    return text, _least(map(outcome, itertools.product(range(top + 1), repeat=2)))
+    best = _least(map(outcome, itertools.product(range(top + 1), repeat=2)))
+    return text, best and round(best, 8)  # without what the room for ties gave
 
 
 def tolls(seed, roads=3, trips=3):

@@ -1,0 +1,60 @@
+"""Chooses the solver for a scaled model, and watches it work on a thread of its own."""
+
+from __future__ import annotations
+
+import math
+import threading
+import time
+from contextlib import suppress
+
+from sse_core.exact.backend import Backend, Report, Scaled
+from sse_core.exact.budget import Budget, Working
+from sse_core.exact.highs import Highs
+from sse_core.exact.scip import Scip
+
+WATCH_SECONDS = 0.02
+PATIENCE = 0.3  # seconds after a stop. A solver deep in one linear program is then left to end by itself.
+BARE_NODES = 30_000  # some seconds' worth; a harder model with whole numbers needs cutting planes
+
+
+def dispatch(scaled: Scaled, budget: Budget) -> Working[Report]:
+    if any(not row.form.terms for row in scaled.rows):
+        return Report(ending="infeasible")
+    if not scaled.variables and not scaled.smooth:
+        return Report(scaled.objective.constant, [{}], "optimal")
+    bare = Report()
+    if scaled.is_combinatorial and scaled.presolve:
+        # From a good start, bare branching settles these several times faster than either solver's defaults.
+        bare = yield from _watched(Scip(scaled, BARE_NODES if scaled.whole else math.inf), scaled, budget)
+        if bare.ending in ("optimal", "infeasible") or budget.is_spent:
+            return bare
+    full = yield from _watched(Scip(scaled) if scaled.smooth or scaled.pairs else Highs(scaled), scaled, budget)
+    if full.ending != "stopped" or bare.ending != "stopped":
+        return full
+    return Report(max(bare.bound, full.bound), sorted(bare.points + full.points, key=scaled.objective.at), "stopped")
+
+
+def _watched(backend: Backend, scaled: Scaled, budget: Budget) -> Working[Report]:
+    """This thread stays free to report, and to answer Ctrl-C."""
+    abandoned, done = threading.Event(), threading.Event()
+
+    def run() -> None:
+        # PySCIPOpt raises a bare Exception for whatever goes wrong inside SCIP. The report then says "failed".
+        with suppress(Exception):
+            backend.run(budget, lambda: not abandoned.is_set())
+        done.set()
+
+    threading.Thread(target=run, name="proof").start()
+    try:
+        while not done.wait(WATCH_SECONDS) and not budget.is_spent:
+            if budget.control.paused:
+                backend.interrupt()
+                budget.control.wait_while_paused()
+            yield scaled.in_own_units(backend.report.bound)
+    finally:
+        abandoned.set()
+        until = time.perf_counter() + PATIENCE
+        while not done.is_set() and time.perf_counter() < until:
+            backend.interrupt()
+            done.wait(WATCH_SECONDS)
+    return backend.report if done.is_set() else Report(backend.report.bound, [], "stopped")

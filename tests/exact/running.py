@@ -1,0 +1,28 @@
+import sse_core
+from sse_core.algebra.program import Program
+from sse_core.algebra.structure import read_structure
+from sse_core.exact.budget import Budget
+from sse_core.exact.game import ExtensiveForm
+from sse_core.model.settings import resolve
+from sse_core.scenarios import draw
+
+
+def budget(seconds=60):
+    return Budget.of(sse_core.Control(), seconds)
+
+
+def program_of(problem):
+    settings = resolve(problem, None)
+    return Program(problem, settings, draw(problem, settings))
+
+
+def written_out(program):
+    return ExtensiveForm(read_structure(program), budget())
+
+
+def finished(working):
+    try:
+        while True:
+            next(working)
+    except StopIteration as stop:
+        return stop.value
