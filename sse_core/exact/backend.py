@@ -14,6 +14,7 @@ from sse_core.exact.operations import Definition, Interval
 
 FEASIBILITY, FINE_FEASIBILITY = 1e-7, 1e-9  # in scaled units
 ROUNDING = 1e-9  # in scaled units: a bound gives this away
+HUGE = 1e12  # in scaled units: a bound beyond it may be where the solver's numbers end
 MOST_POINTS = 4  # that are read from a solver
 
 
@@ -36,7 +37,7 @@ class Scaled:
     is_combinatorial: bool = False  # linear, but for its pairs and the switches that stand for choices
 
     def in_own_units(self, bound: float) -> float:
-        return (bound - ROUNDING) * self.unit if bound < self.cutoff else -math.inf
+        return (bound - ROUNDING) * self.unit if -HUGE < bound < self.cutoff else -math.inf
 
 
 @dataclass

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Generator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TypeVar
 
 from sse_core.exact.operations import NoRoute
@@ -40,9 +40,9 @@ class Budget:
     def is_spent(self) -> bool:
         return self.control.cancelled or self.left <= 0
 
-    def share(self, share: float) -> Budget:
-        """Of what is left."""
-        return replace(self, deadline=Budget.of(self.control, share * self.left).deadline)
+    def share(self, share: float, most: float = math.inf) -> Budget:
+        """Of what is left, and at most so many seconds."""
+        return Budget.of(self.control, min(share * self.left, most))
 
     def check(self) -> None:
         """For loops in Python, which wait here during a pause."""

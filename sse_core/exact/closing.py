@@ -72,7 +72,7 @@ class Closing:
                     break
             if self.is_closed or not found.is_finished or (is_fine and not was_cut):
                 return
-            if not was_cut and record.value - self.bound > SUSPECT * record.tolerance and record.value < math.inf:
+            if not was_cut and record.value - self.bound > SUSPECT * record.tolerance:
                 return
             is_fine |= not was_cut
 

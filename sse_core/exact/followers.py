@@ -20,6 +20,7 @@ from sse_core.model.tolerances import FEASIBILITY_TOLERANCE
 class Verdict:
     is_proved: bool = False
     better: Values | None = None  # the point, with a reply that seems to be better
+    is_refuted: bool = False  # that reply is surely better, by more than the tolerance
 
 
 class _Rival:
@@ -64,16 +65,15 @@ def _check_turn(rest: Game, point: Values, least_gain: float, budget: Budget) ->
     value = columns.value(turn.objective, point)
     if len(rest.turns) == 1:
         found = yield from best_reply(columns, turn, point, budget, is_feasible=True)
-        bound, better = found.bound, point | found.points[0] if found.points else None
-        if better and value - columns.value(turn.objective, better) <= least_gain:
-            better = None
+        bound, reply = found.bound, point | found.points[0] if found.points else point
+        reached = columns.value(turn.objective, reply)
+        better = reply if value - reached > least_gain else None
     else:
-        closing = Closing(
-            rest, rival := _Rival(rest, point, min(least_gain or math.inf, regret_tolerance(value))), budget
-        )
+        rival = _Rival(rest, point, min(least_gain or math.inf, regret_tolerance(value)))
+        closing = Closing(rest, rival, budget)
         yield from silently(closing.run())
-        bound, better = closing.bound, rival.better
-    return Verdict(abs(value - bound) <= regret_tolerance(value), better)
+        bound, reached, better = closing.bound, rival.value, rival.better
+    return Verdict(abs(value - bound) <= regret_tolerance(value), better, value - reached > regret_tolerance(value))
 
 
 def is_worst_tie(game: Game, point: Values, tolerance: float, budget: Budget) -> Working[bool]:

@@ -21,7 +21,7 @@ FAR_FROM_ORIGIN = 100.0  # widths: a range further out is moved to 0
 OPEN_PASSES = 3  # through rows that link one unbounded column to the next
 # Of a row's largest factor. The solvers may ignore a smaller one, so it must have no more than this effect.
 SMALLEST_FACTOR, HARMLESS = 1e-7, 1e-7
-SMALLEST_INSIDE = 1e-8  # factor, inside a nonlinear term
+SMALLEST_CURVED = 1e-8  # factor, before or inside a nonlinear term: SCIP drops those below 1e-9
 LARGEST_COST = 1e6  # of a factor in the objective
 WIDEST_CURVED = 1e7  # units, for a variable in a nonlinear term: SCIP's relaxations of wider ones cut off solutions
 
@@ -88,7 +88,8 @@ class Scaling:
         """Whether the solver will heed every term that matters, once the form is divided by `size`."""
         for column, factor in form.terms.items():
             lower, upper = self._ranges[column]
-            is_small = abs(factor) * self._coefficient(column) < SMALLEST_FACTOR * size
+            smallest = SMALLEST_CURVED if self._columns.is_smooth(column) else SMALLEST_FACTOR
+            is_small = abs(factor) * self._coefficient(column) < smallest * size
             if is_small and abs(factor) * (upper - lower) > HARMLESS * size:
                 return False
         return True
@@ -104,7 +105,7 @@ class Scaling:
             lower, upper = self.range(column)
             if not self._columns.is_smooth(column) and WIDEST_CURVED < upper - lower < math.inf:
                 raise NoRoute("a nonlinear term has a variable whose bounds are too wide")
-            if lower < upper and abs(factor) * self._coefficient(column) < SMALLEST_INSIDE:
+            if lower < upper and abs(factor) * self._coefficient(column) < SMALLEST_CURVED:
                 raise NoRoute("a nonlinear term has a factor that the solver would take for 0")
 
     def _coefficient(self, column: int) -> float:

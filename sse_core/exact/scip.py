@@ -84,7 +84,7 @@ def _configure(scip: Any, model: Scaled, *, is_bare: bool) -> None:
     scip.setParams(
         {
             "misc/catchctrlc": False,
-            "numerics/feastol": model.feasibility,
+            "numerics/feastol": FEASIBILITY,
             "limits/absgap": model.gap,
             "nlp/disable": True,  # Ipopt cannot be interrupted, and the search polishes points anyway
             # Beyond quadratics, these have fixed a variable at a pole, and cut off the optimum of a polynomial.
@@ -92,16 +92,15 @@ def _configure(scip: Any, model: Scaled, *, is_bare: bool) -> None:
             "misc/allowweakdualreds": is_quadratic,
             "constraints/nonlinear/checkvarlocks": "d",  # in (x y)^2 - x y it wrongly sends y to a bound
             "expr/pow/expandmaxexponent": 1,
-            # Either would ask SoPlex for a tolerance that it lacks, and it says so on standard error.
             "constraints/nonlinear/tightenlpfeastol": False,
-            "lp/checkprimfeas": model.feasibility >= FEASIBILITY,
         }
     )
 
 
 class _Writer:
     def __init__(self, scip: Any, model: Scaled, budget: Budget) -> None:
-        self._scip = scip
+        # A tighter tolerance would make SoPlex complain on standard error, so the rows grow instead.
+        self._scip, magnified = scip, FEASIBILITY / model.feasibility
         self.variables = {
             column: self._variable(*reach, column in model.whole) for column, reach in model.variables.items()
         }
@@ -111,7 +110,7 @@ class _Writer:
             self._expressions[column] = self._operation(definition)
         for row in model.rows:
             budget.check()
-            expression = self._sum(row.form)
+            expression = self._sum(row.form * magnified)
             scip.addCons(expression == 0 if row.is_equality else expression <= 0)
         for multiplier, slack in model.pairs:
             scip.addConsSOS1([self.variables[multiplier], self._as_variable(slack, 0.0)])
@@ -119,8 +118,8 @@ class _Writer:
         objective = self._sum(Form(linear, model.objective.constant))
         if curved := {column: it for column, it in model.objective.terms.items() if column in model.smooth}:
             height = self._variable(-math.inf, math.inf)
-            scip.addCons(self._sum(Form(curved)) - height <= 0)
-            objective += height
+            scip.addCons(self._sum(Form(curved) * magnified) - height <= 0)
+            objective += height / magnified
         scip.setObjective(objective)
         if model.cutoff < math.inf:
             scip.setObjlimit(model.cutoff)

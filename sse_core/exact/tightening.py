@@ -54,7 +54,7 @@ def tightened(model: Model, cutoff: float, budget: Budget) -> Ranges:
         width, written = (np.nan_to_num(it, posinf=0) for it in (upper - lower, declared[:, 1] - declared[:, 0]))
         size = np.nan_to_num(np.minimum(np.abs(lower), np.abs(upper)), posinf=0)
         room = ROOM * width + ROOM_OF_SIZE * np.maximum(size, np.minimum(written, 1.0))
-        room[whole | (lower == upper)] = 0
+        room[whole | (lower == upper) | np.array([columns.is_smooth(it) for it in used], bool)] = 0
         lower, upper = lower - room, upper + room
     ends = zip(np.fmax(lower, declared[:, 0]).tolist(), np.fmin(upper, declared[:, 1]).tolist(), strict=True)
     return dict(zip(used, ends, strict=True))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -57,11 +58,6 @@ class Incumbent:
 
     def is_proved(self, answer: Answer) -> bool:
         return self._verdict(answer).is_proved
-
-    def is_refuted(self, answer: Answer) -> bool:
-        """Whether a follower has a better reply than the one in it."""
-        verdict = self._verdict(answer)
-        return verdict.better is not None and not verdict.is_proved
 
     def examine(self, answer: Answer, *, is_new: bool = False, allowance: float = 0.0) -> Working[Verdict]:
         """Tries to prove its followers, and takes it if that succeeds and it is better."""
@@ -126,9 +122,14 @@ class Incumbent:
         return self.answer
 
     def examined_again(self, answer: Answer) -> Answer:
-        """By the follower check, which now knows the better replies."""
+        """By the follower check, if a solver suggested a better reply. Only a sure one counts without that check."""
+        verdict = self._verdict(answer)
+        if verdict.is_proved or not verdict.better or answer.status != "verified":
+            return answer
         found = self._search.examine(self._reaction(self.values(answer)), self.hints)
-        return found if found.regrets else answer
+        if found.regrets:
+            return found
+        return replace(answer, status="unverified", regrets=()) if verdict.is_refuted else answer
 
     def _agrees(self, answer: Answer) -> bool:
         """Whether the objectives that the solvers see are those of plain evaluation, at this point."""

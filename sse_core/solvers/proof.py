@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import time
 from collections.abc import Generator
@@ -32,6 +33,7 @@ EXACT_SECONDS, OTHER_SECONDS, HOPELESS_SECONDS = 30.0, 1.0, 0.2
 WALK_SECONDS = 5.0  # at most, from piece to piece of a game with three turns or more
 FEW_VARIABLES = 6  # up to here, cuts may close the gap of a nonconvex game
 PROOF_SHARE = 0.95  # of a time limit; the follower check of a new point has the rest
+PATIENCE_SHARE, MOST_PATIENCE = 0.4, 12.0  # of the budget, and in seconds, before the search goes on
 NEARLY_SPENT = 0.85  # of a time limit: a gap that is still open then was left open by the limit
 SEARCH_WORK_BEFORE_EXACT = 3e8  # about a third of a second
 MOST_FORMS = {"auto": 300_000, "full": 3_000_000}  # of the extensive form
@@ -97,19 +99,32 @@ class Proof:
         yield from self._settle_followers()
         if steered and len(self._game.turns) > 2 and best.point and has_pieces(self._game):
             yield from self._timed(walk(self._game, best.point, best, self._budget(WALK_SECONDS)))
-        closing = Closing(self._game, best, self._budget(self._seconds_for_the_leader()))
-        yield from self._timed(closing.run(), is_the_leaders=True)
-        self._bound = closing.bound
+        closing = yield from self._close_the_gap()
         if steered and best.is_new and closing.is_curved:
             yield from self._timed(best.polish())
         self._take_over()
         if not closing.is_closed:
             self._signal.is_past(NEARLY_SPENT)  # so that the result says why it stopped
-        if steered and steered.was_cut_short and not closing.is_closed and self._signal.reason == "finished":
+            yield from self._finish_the_search()
+        return (yield from self._conclusion())
+
+    def _close_the_gap(self) -> Steps[Closing]:
+        """If that takes long, a search that ended early for its sake is finished meanwhile."""
+        budget = self._budget(self._seconds_for_the_leader())
+        closing, patience = Closing(self._game, self._best, budget), budget.share(PATIENCE_SHARE, MOST_PATIENCE)
+        with contextlib.closing(self._timed(closing.run(), is_the_leaders=True)) as steps:
+            for step in steps:
+                yield step
+                if patience.is_spent and not closing.is_closed:
+                    yield from self._finish_the_search()
+        self._bound = closing.bound
+        return closing
+
+    def _finish_the_search(self) -> Steps[None]:
+        if self._steered and self._steered.was_cut_short and self._signal.reason == "finished":
             yield from self._search_again()
             yield from self._settle_followers()
             self._take_over()
-        return (yield from self._conclusion())
 
     def _seconds_for_the_leader(self) -> float:
         turns = self._game.turns
@@ -137,31 +152,26 @@ class Proof:
 
     def _take_over(self) -> None:
         """The incumbent replaces the search's answer, once it has passed the follower check too."""
-        best = self._best
-        if not self._steered:
-            return
-        if best.answer and not best.is_at(self._answer) and not self._is_ahead_of_the_incumbent():
-            self._answer = best.checked() or self._answer
-        if best.is_refuted(self._answer):
-            self._answer = best.examined_again(self._answer)
-
-    def _is_ahead_of_the_incumbent(self) -> bool:
-        """The search's answer stays if it is better, and only its followers' proof is missing."""
         best, answer = self._best, self._answer
-        return (
-            answer.status == "verified"
-            and not best.is_refuted(answer)
-            and best.cost(answer) < best.value - best.tolerance
-        )
+        if not self._steered or best.is_at(answer):
+            return
+        if best.answer is None or self._is_ahead(answer):
+            self._answer = answer = best.examined_again(answer)
+        if best.answer and not self._is_ahead(answer):
+            self._answer = best.checked() or best.examined_again(answer)
+
+    def _is_ahead(self, answer: Answer) -> bool:
+        """Of the incumbent: it then stays, though its followers are not proved."""
+        return answer.status == "verified" and self._best.cost(answer) < self._best.value - self._best.tolerance
 
     def _conclusion(self) -> Steps[Standing]:
         best, answer, bound = self._best, self._answer, self._bound
-        is_sound = answer.status == "verified" and not best.is_refuted(answer)
+        is_sound = answer.status == "verified"
         value = best.cost(answer) if is_sound else math.inf
         if min(best.value, value if self._steered else math.inf) < bound - best.tolerance:
             bound = -math.inf  # a point of ours beats it
         if bound == math.inf:
-            if is_sound:
+            if is_sound:  # the paper's point, which nothing replaces
                 return Standing(answer)
             return Standing(replace(answer, status="infeasible", regrets=()) if self._steered else answer, "infeasible")
         proved: Proved | None = None
