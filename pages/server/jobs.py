@@ -33,7 +33,7 @@ import numpy as np
 import streamlit as st
 
 from pages.server import startup
-from pages.server.scheduler import Scheduler, Ticket, Work
+from pages.server.scheduler import Scheduler, SpareAfter, Ticket, Work
 from pages.shared import text
 from sse_core.model import limits
 from sse_core.model.cores import usable_cores
@@ -64,8 +64,13 @@ def _desk() -> _Desk:
     return _Desk()
 
 
-def start(name: str, inputs: object, work: Work[Item], *, wait: float = 0.0) -> Ticket[Item]:
-    """`wait` gives a new job that many seconds to finish, which spares a quick one the polling."""
+def start(
+    name: str, inputs: object, work: Work[Item], *, wait: float = 0.0, spare_after: SpareAfter[Item] | None = None
+) -> Ticket[Item]:
+    """`wait` gives a new job that many seconds to finish, which spares a quick one the polling.
+
+    From the first item for which `spare_after` is true, the job runs only on cores that no other work wants.
+    """
     desk, key = _desk(), (name, _hashable(inputs))
     with desk.lock:
         before = desk.tickets.get(name)
@@ -73,7 +78,7 @@ def start(name: str, inputs: object, work: Work[Item], *, wait: float = 0.0) -> 
             return before
         if before:
             before.cancel()
-        ticket = desk.tickets[name] = SCHEDULER.submit(id(desk), key, work)
+        ticket = desk.tickets[name] = SCHEDULER.submit(id(desk), key, work, spare_after)
     ticket.wait(wait)
     return ticket
 
@@ -128,6 +133,8 @@ def notice(ticket: Ticket[Any]) -> None:
 
 
 def waiting_message(ticket: Ticket[Any]) -> str:
+    if ticket.spare:
+        return "The server is busy, so this waits for a free core." if not ticket.done and SCHEDULER.full else ""
     if ticket.done or not SCHEDULER.crowded:
         return ""
     return f"The server is busy: {SCHEDULER.load} computations are taking turns, so yours has to wait at times."

@@ -2,6 +2,7 @@
 
 Only `slots` jobs run at once, and the others are paused. After every time slice the turn passes on: to jobs that have
 run little or waited long before the rest, and among those to the owner who was served longest ago.
+A job may declare the rest of its work spare, as a proof is: it then runs only in slots that no other job wants.
 """
 
 from __future__ import annotations
@@ -21,12 +22,14 @@ from sse_core.model.errors import InputError, LimitError
 
 Item = TypeVar("Item")
 Work = Callable[[Control], Iterable[Item]]
+SpareAfter = Callable[[Item], bool]  # whether all that follows this item is spare work
 
 
 class _Job:
-    def __init__(self, key: Hashable, work: Work[Any], now: float) -> None:
+    def __init__(self, key: Hashable, work: Work[Any], spare_after: SpareAfter[Any] | None, now: float) -> None:
         self.key = key
         self.work: Work[Any] | None = work  # None once its thread has it
+        self.spare_after, self.spare = spare_after, False
         self.control = Control()
         self.items: list[Any] = []
         self.error: InputError | None = None
@@ -72,6 +75,11 @@ class Ticket(Generic[Item]):
         """Other jobs have the cores at this moment."""
         return not self.done and not self._job.running
 
+    @property
+    def spare(self) -> bool:
+        """What is left of it gives way to all other work."""
+        return self._job.spare
+
     def wait(self, seconds: float) -> bool:
         """Waits until it is done, but no longer than this, and says whether it is."""
         return self.cancelled or self._job.ended.wait(seconds)
@@ -91,7 +99,7 @@ class Scheduler:
         patience_seconds: float = 3.0,
         cache_bytes: int = 100_000_000,
         job_bytes: int = 200_000_000,
-        most_started: int = 64,  # a paused job holds a thread and its memory
+        most_started: int = 64,  # a paused job holds a thread and its memory. As many spare ones come on top.
     ) -> None:
         self._slots, self._most_started = slots, most_started
         self._slice, self._short, self._patience = slice_seconds, short_seconds, patience_seconds
@@ -107,21 +115,28 @@ class Scheduler:
 
     @property
     def load(self) -> int:
-        """Jobs that are running or waiting."""
-        return len(self._live)
+        """Jobs that are running or waiting, other than spare ones."""
+        return sum(not job.spare for job in list(self._live.values()))
 
     @property
     def crowded(self) -> bool:
         return self.load > self._slots
 
-    def submit(self, owner: Hashable, key: Hashable, work: Work[Item]) -> Ticket[Item]:
+    @property
+    def full(self) -> bool:
+        """No slot is left for spare work."""
+        return self.load >= self._slots
+
+    def submit(
+        self, owner: Hashable, key: Hashable, work: Work[Item], spare_after: SpareAfter[Item] | None = None
+    ) -> Ticket[Item]:
         """Starts `work`, unless a job with an equal key is under way or remembered."""
         with self._lock:
             if key in self._cache:
                 self._cache.move_to_end(key)
                 return Ticket(self, self._cache[key], owner)
             if key not in self._live:
-                self._live[key] = _Job(key, work, time.monotonic())
+                self._live[key] = _Job(key, work, spare_after, time.monotonic())
             ticket: Ticket[Item] = Ticket(self, self._live[key], owner)
             self._live[key].tickets.append(ticket)
             self._share(preempt=False)
@@ -161,13 +176,13 @@ class Scheduler:
         self._accounted = now
         self._turns = {ticket.owner: self._turns.get(ticket.owner, 0) for job in jobs for ticket in job.tickets}
 
-        def rank(job: _Job) -> tuple[bool, int, float]:
+        def rank(job: _Job) -> tuple[bool, bool, int, float]:
             urgent = job.used < self._short or now - job.served > self._patience
-            return not urgent, min(self._turns[ticket.owner] for ticket in job.tickets), job.served
+            return job.spare, not urgent, min(self._turns[ticket.owner] for ticket in job.tickets), job.served
 
-        chosen = [] if preempt else [job for job in jobs if job.running]
+        chosen = [] if preempt else [job for job in jobs if job.running and not job.spare]
         while len(chosen) < self._slots:
-            room = sum(job.work is None or job in chosen for job in jobs) < self._most_started
+            room = sum(job.work is None or job in chosen for job in jobs if not job.spare) < self._most_started
             ready = [job for job in jobs if job not in chosen and (room or job.work is None)]
             if not ready:
                 break
@@ -191,15 +206,18 @@ class Scheduler:
             threading.Thread(target=self._run, args=(job, work), name="sse-job", daemon=True).start()
 
     def _run(self, job: _Job, work: Work[Any]) -> None:
+        counted: set[int] = set()  # items may share their parts, as the rounds of a proof share its point
         try:
             for item in work(job.control):
                 if job.control.cancelled:
                     break
-                job.size += size_of(item)
+                job.size += size_of(item, counted)
                 if job.size > self._job_bytes:
                     cause = f"This run's record is past the limit of {self._job_bytes / 1e6:g} MB."
                     raise LimitError(cause, "Use wider cells or fewer rounds, or run it from the command line.")
                 job.items.append(item)
+                if not job.spare and job.spare_after and job.spare_after(item):
+                    self._make_spare(job)
                 job.control.wait_while_paused()
         except InputError as error:
             job.error = error.with_traceback(None)
@@ -210,6 +228,15 @@ class Scheduler:
             job.error = InputError(cause, "Try other settings. The server's log has the details.")
         finally:
             self._end(job)
+
+    def _make_spare(self, job: _Job) -> None:
+        with self._lock:
+            job.spare = True
+            spare = [each for each in self._live.values() if each.spare]
+            for oldest in spare[: -self._most_started]:
+                for ticket in list(oldest.tickets):
+                    ticket.cancel()
+            self._share(preempt=False)
 
     def _end(self, job: _Job) -> None:
         with self._lock:
@@ -226,9 +253,9 @@ class Scheduler:
             self._share(preempt=False)
 
 
-def size_of(value: object) -> int:
-    """Roughly the bytes that a value keeps alive."""
-    total, pending, seen = 0, [value], set()
+def size_of(value: object, counted: set[int] | None = None) -> int:
+    """Roughly the bytes that a value keeps alive, less the objects whose ids are in `counted`, which it adds to."""
+    total, pending, seen = 0, [value], set() if counted is None else counted
     while pending:
         item = pending.pop()
         if id(item) in seen:

@@ -155,6 +155,46 @@ def test_jobs_past_the_bound_on_threads_wait_unstarted(make):
     until(lambda: tickets[2].items)
 
 
+def spare(scheduler, key):
+    ticket = scheduler.submit(key, key, Endless(), spare_after=lambda item: True)
+    until(lambda: ticket.spare)
+    return ticket
+
+
+def test_spare_work_gives_way_at_once_and_however_long_it_has_waited(make):
+    scheduler = make(slice_seconds=600, patience_seconds=0)
+    proof = spare(scheduler, "proof")
+    assert (scheduler.load, scheduler.full) == (0, False)
+    search = scheduler.submit("bob", "search", Endless())
+    assert (search.waiting, proof._job.control.paused, scheduler.crowded, scheduler.full) == (False, True, False, True)
+    assert turns(scheduler, [proof, search], 5) == [0, 5]
+    search.cancel()
+    assert not proof.waiting
+
+
+def test_a_job_that_turns_spare_hands_its_slot_on(make):
+    scheduler, answered = make(slice_seconds=600), threading.Event()
+    first = scheduler.submit("ann", "a", Endless(), spare_after=lambda item: answered.is_set())
+    second = scheduler.submit("bob", "b", Endless())
+    assert second.waiting
+    answered.set()
+    until(lambda: second.items)
+    assert first.waiting
+
+
+def test_spare_work_keeps_no_job_from_starting_and_the_oldest_is_dropped(make):
+    scheduler = make(most_started=2)
+    proofs = [spare(scheduler, key) for key in "abc"]
+    until(lambda: proofs[0].cancelled)
+    assert proofs[0].items and not proofs[1].done
+    assert finished(scheduler, "search", lambda control: [1]).items == [1]
+
+
+def test_what_items_share_is_counted_once(make):
+    point = np.zeros(50_000)
+    assert finished(make(job_bytes=1_000_000), "a", lambda control: ([point] for _ in range(100))).error is None
+
+
 def test_size_counts_arrays_inside_objects_once():
     array = np.zeros(100_000)
     error = InputError("")
