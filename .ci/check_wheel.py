@@ -58,7 +58,8 @@ def check_commands(sse, options):
     (options["cwd"] / "mine.mlp").write_text(text, encoding="utf-8")
     result = json.loads(output("solve", "mine.mlp", "--json"))
     assert result["status"] == "verified" and abs(result["objectives"][0] - 12.5) < 1e-4, result
-    assert "Verified" in output("solve", "paper/example1")
+    assert result["proved"] == "optimal", result
+    assert "Best found" in output("solve", "paper/example1", "--prove=off")
 
 
 def check_app(sse, options):

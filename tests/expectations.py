@@ -1,5 +1,5 @@
 from sse_core.model.references import relative_error
-from sse_core.report.words import verdict
+from sse_core.report.verdict import verdict
 
 
 def assert_optimum(result, value, tolerance=1e-5, factor=1):

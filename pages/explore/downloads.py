@@ -26,7 +26,7 @@ def button(typed: str, settings: Resolved | None, current: Callable[[], Run]) ->
     if not popover.open:
         return
     run = current()
-    problem, result = run.problem, run.result
+    problem, answer = run.problem, run.answer
     stem = re.sub(r"[^a-z0-9]+", "-", problem.title.lower())[:40].strip("-") or "problem"
 
     def offer(label: str, ending: str, build: Callable[[], str] | None) -> None:
@@ -35,15 +35,29 @@ def button(typed: str, settings: Resolved | None, current: Callable[[], Run]) ->
             label, build or "", stem + ending, mime, on_click="ignore", type="tertiary", disabled=build is None
         )
 
+    def latest() -> Run:
+        """The proof may have gone on since this menu was drawn."""
+        now = current()
+        return now if now.answer or not answer else run
+
+    def saved_run() -> str:
+        result = latest().answer
+        assert result
+        return write_run(problem, result)
+
     with popover, st.container(gap=None, width=330):
-        offer("**Handout** · one HTML file that works offline", ".html", (lambda: handout(run)) if result else None)
+        offer(
+            "**Handout** · one HTML file that works offline", ".html", (lambda: handout(latest())) if answer else None
+        )
         offer("**Problem** · its text", ".mlp", lambda: typed)
-        offer("**Run** · JSON that Open reads again", ".json", (lambda: write_run(problem, result)) if result else None)
+        offer("**Run** · JSON that Open reads again", ".json", saved_run if answer else None)
         for name, table in (("Samples", samples_csv), ("Histories", histories_csv)):
-            build = (lambda table=table: _EXCEL_MARK + table(run)) if run.rounds else None
+            build = (lambda table=table: _EXCEL_MARK + table(latest())) if run.rounds else None
             offer(f"**{name}** · CSV", f"-{name.lower()}.csv", build)
         offer("**LaTeX** · the typeset problem", ".tex", lambda: f"\\[\n{problem_latex(problem)}\n\\]\n")
         snippet = (lambda: python_snippet(problem, settings)) if settings else None
         offer("**Python** · a script that repeats this run", ".py", snippet)
-        if not result:
-            st.caption("The handout and the run need a finished run.")
+        if not answer:
+            st.caption("The handout and the run need the search's answer.")
+        elif not run.result:
+            st.caption("The proof has not ended. A file holds what is known when you download it.")

@@ -1,4 +1,4 @@
-"""Explore's answer panel: the result, or how far the run is and how long it will take."""
+"""Explore's answer panel: the answer and how its proof stands, or how far the search is and how long it will take."""
 
 from __future__ import annotations
 
@@ -16,9 +16,11 @@ from sse_core.export.answer import answer_html, progress_html
 from sse_core.language.slips import wide_bound_notes
 from sse_core.model import limits
 from sse_core.model.events import Round
+from sse_core.model.problem import Problem
 from sse_core.model.references import relative_error
 from sse_core.model.result import Result
 from sse_core.model.settings import Resolved
+from sse_core.report.verdict import headline
 from sse_core.report.words import format_number
 
 _LONG_SECONDS = 2.0
@@ -28,14 +30,17 @@ def show(run: Run, settings: Resolved, ticket: Ticket[playback.Step]) -> None:
     saved = _saved_result(run, settings)
     if ticket.error:
         text.show_error(ticket.error)
-    elif run.result:
-        st.html(answer_html(run.problem, run.result, _result_before(run)))
-        if saved:
+        return
+    if answer := run.answer:
+        pending = "" if run.result else "Proof stopped" if ticket.cancelled else "Proving…"
+        st.html(answer_html(run.problem, answer, _answer_before(run.problem, answer), pending))
+        if saved and run.result:
             st.caption(_against_saved(run.result, saved))
-        editor.show_notes(wide_bound_notes(run.problem, run.result))
+        elif not run.result and (message := jobs.waiting_message(ticket)):
+            st.caption(message)
+        editor.show_notes(wide_bound_notes(run.problem, answer))
     elif ticket.cancelled:
         st.html(progress_html(run, "Stopped", "This is the best point so far. It has not been checked."))
-        st.button("Solve again", icon=":material/replay:", on_click=_again)
     else:
         outlook = estimate(run.rounds[-1]) if run.rounds else ""
         if run.started and not run.rounds:
@@ -46,6 +51,11 @@ def show(run: Run, settings: Resolved, ticket: Ticket[playback.Step]) -> None:
             st.caption(f"This is the saved answer; the run is being repeated. {sentence}")
         else:
             st.html(progress_html(run, "Solving", sentence or "The best point so far appears here."))
+    if run.result:
+        return
+    if ticket.cancelled:
+        st.button("Solve again", icon=":material/replay:", on_click=_again)
+    else:
         st.button("Stop", icon=":material/stop_circle:", type="tertiary", key="sse_stop", on_click=ticket.cancel)
 
 
@@ -86,19 +96,25 @@ def _again() -> None:
     st.rerun()
 
 
-def _result_before(run: Run) -> Result | None:
-    """The last other result that this tab showed for the same problem."""
-    problem, latest, before = st.session_state.get("sse_results", (None, None, None))
-    if latest is not run.result:
-        before = latest if problem == run.problem else None
-        st.session_state.sse_results = run.problem, run.result, before
+def _answer_before(problem: Problem, answer: Result) -> Result | None:
+    """The last answer that this tab showed for the same problem with other settings."""
+    shown, latest, before = st.session_state.get("sse_results", (None, None, None))
+    if shown != problem:
+        before = None
+    elif _as_asked(latest.settings) != _as_asked(answer.settings):
+        before = latest
+    st.session_state.sse_results = problem, answer, before
     return before
+
+
+def _as_asked(settings: Resolved) -> Resolved:
+    return replace(settings, time_limit=None, threads=None)
 
 
 def _saved_result(run: Run, settings: Resolved) -> Result | None:
     """The result in the file that the user opened, as long as the problem and settings are still the file's."""
     problem, result = editor.draft().saved or (None, None)
-    if result and problem == run.problem and replace(result.settings, time_limit=None, threads=None) == settings:
+    if result and problem == run.problem and _as_asked(result.settings) == settings:
         return result
     return None
 
@@ -108,4 +124,4 @@ def _against_saved(result: Result, saved: Result) -> str:
     if result.status == saved.status and all(relative_error(new, old) <= 1e-6 for new, old in pairs):
         return "Solved again, this is the answer in the saved run."
     values = f", with objectives {', '.join(map(format_number, saved.objectives))}" if saved.objectives else ""
-    return f"**The saved run had another answer:** {saved.status}{values}."
+    return f"**The saved run had another answer:** {headline(saved).lower()}{values}."

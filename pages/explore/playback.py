@@ -7,7 +7,7 @@ import time
 import uuid
 import zlib
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import streamlit as st
 
@@ -25,6 +25,7 @@ from sse_core.model.settings import Resolved
 JOB = "run"
 _MOMENT_SECONDS = 0.2
 _BUSY_MOMENT_SECONDS = 0.8  # a run that misses it costs a poll and a second rerun, just when time is short
+_PROOF_MOMENT_SECONDS = 0.05  # too short to be felt, and enough for many a textbook proof
 _VIEW_DEFAULTS = {"speed": "normal", "log": "", "axes": ""}
 _SCRIPT = """
 export default ({ parentElement, data, setTriggerValue }) => {
@@ -41,29 +42,36 @@ _component = st.components.v2.component(
 
 class Step(NamedTuple):
     event: Event
-    drawn: str  # the playback's JSON for it, written once however many users watch
+    drawn: str  # the playback's JSON for it or "", written once however many users watch
     when: float  # by time.monotonic
 
 
 def solve(problem: Problem, settings: Resolved) -> Ticket[Step]:
     def work(control: Control) -> Iterator[Step]:
         for event in sse_core.stream(problem, jobs.bounded(settings), control):
-            data = None
+            data: dict[str, Any] | None
             if isinstance(event, Started):
-                started = event
-                data = {**record.header(problem, started), "id": uuid.uuid4().hex}
-            elif isinstance(event, Round):
-                data = record.frame(event, started)
-            yield Step(event, json.dumps(data, separators=(",", ":")), time.monotonic())
+                recorder = record.Recorder(event)
+                data = {**record.header(problem, event), "id": uuid.uuid4().hex}
+            else:
+                data = recorder.frame(event)
+            yield Step(event, json.dumps(data, separators=(",", ":")) if data else "", time.monotonic())
 
     st.session_state.sse_sent = 0  # a whole rerun may be mounting the playback anew
-    return jobs.start(JOB, (problem, settings), work)
+    return jobs.start(JOB, (problem, settings), work, spare_after=_is_of_the_proof)
+
+
+def _is_of_the_proof(step: Step) -> bool:
+    return isinstance(step.event, Round) and step.event.standing is not None
 
 
 def give_a_moment(ticket: Ticket[Step]) -> None:
     """Lets the rerun that started a run draw its first rounds, or all of a quick one, rather than the next poll."""
     deadline = time.monotonic() + (_BUSY_MOMENT_SECONDS if jobs.SCHEDULER.crowded else _MOMENT_SECONDS)
     while not ticket.wait(0.02) and (left := deadline - time.monotonic()) > 0:
+        if ticket.spare:
+            ticket.wait(min(left, _PROOF_MOMENT_SECONDS))
+            return
         latest = next((step.event for step in ticket.items[-1:]), None)
         if isinstance(latest, Round) and latest.seconds * (1 - latest.progress) > 3 * left * latest.progress:
             return  # it will not end in time
@@ -71,7 +79,7 @@ def give_a_moment(ticket: Ticket[Step]) -> None:
 
 def show(problem: Problem, steps: list[Step], done: bool) -> None:
     """Sends only the rounds that the browser does not have yet."""
-    frames = [step.drawn for step in steps if isinstance(step.event, Round)]
+    frames = [step.drawn for step in steps[1:] if step.drawn]
     start = min(st.session_state.sse_sent, len(frames))
     st.session_state.sse_sent = len(frames)
     about = json.dumps({"problem": zlib.crc32(problem.text.encode()), "start": start, "done": done})

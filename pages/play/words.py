@@ -102,7 +102,7 @@ def _against_best(position: Position, turns: Turns, pieces: Pieces) -> str:
     told = f"The best reply gets {number(value, turns.scale)}"
     if position.revealed:
         where = moves(best.x, position.problem.players[position.seat].variables)
-        told = f"The best is <b>{number(value, turns.scale)}</b>, at {where}"
+        told = f"The best found is <b>{number(value, turns.scale)}</b>, at {where}"
     if math.isnan(turns.value):
         return f"{told}. {caveat}"
     gap = regret(position.problem, position.seat, turns.value, value, turns.scale)

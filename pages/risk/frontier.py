@@ -19,7 +19,7 @@ from sse_core.charts.risk.promise import outcome_figure
 from sse_core.model.problem import Problem
 from sse_core.model.result import Result
 from sse_core.model.settings import Resolved
-from sse_core.report.words import verdict
+from sse_core.report.verdict import explanation, headline
 
 JOB = "risk-frontier"
 JOBS = (JOB, work.SOLVE, work.EXAM)
@@ -53,7 +53,7 @@ def show(problem: Problem, settings: Resolved) -> None:
         if result is None:
             work.solving(solving)
         elif result.x is None:
-            widgets.sentence(verdict(result), "Infeasible", "broken")
+            widgets.sentence(explanation(result), headline(result), "broken")
         else:
             _distributions(problem, result, found if isinstance(found, OutOfSample) else None)
 

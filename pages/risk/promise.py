@@ -24,7 +24,8 @@ from sse_core.model.problem import Problem
 from sse_core.model.result import Result
 from sse_core.model.scenarios import Scenarios
 from sse_core.model.settings import Resolved
-from sse_core.report.words import format_number, verdict
+from sse_core.report.verdict import explanation, headline
+from sse_core.report.words import format_number
 from sse_core.scenarios import draw
 
 JOBS = (work.SOLVE, work.EXAM)
@@ -60,7 +61,7 @@ def show(problem: Problem, settings: Resolved) -> None:
         return
     own = draw(problem, settings)
     if result.x is None:
-        widgets.sentence(verdict(result), "Infeasible", "broken")
+        widgets.sentence(explanation(result), headline(result), "broken")
         hint = " **Price of reliability** shows for which α there is one." * bool(chances(problem))
         st.caption(f"There is no decision to try.{hint}")
         _resample_button(settings, own)

@@ -61,8 +61,8 @@ KNOBS = {
     "seed": Knob("Seed", "Fixes the samples and the scenarios: the same seed always gives the same run."),
     "prove": Knob(
         "Proof",
-        "After the search, a solver tries to prove the answer, or to bound how far off it may be. Auto: up to 30 s "
-        "where the problem's structure has an exact route, and about a second elsewhere. Full: until the time limit.",
+        "After the search, a solver tries to prove the answer, or to bound how far off it may be. Full goes on until "
+        "it is done or time is up. Auto does so where the problem's structure suits it, and elsewhere for a second.",
     ),
     "ties": Knob("Ties", "Among equally good reactions, a follower takes the best or the worst for the level above."),
     "coupling": Knob("Constraints bind", "Own: only the level that they are written in. Common: every level."),

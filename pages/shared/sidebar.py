@@ -35,7 +35,7 @@ CONTROLS = {
     "params": "The problem's params",
     **{name: knob.label for name, knob in KNOBS.items()},
 }
-_SLIDERS = ("method", "beta", "rho", "q", "pi", "n", "alpha", "gamma1", "seed", "prove")
+_SLIDERS = ("method", "prove", "beta", "rho", "q", "pi", "n", "alpha", "gamma1", "seed")
 _RULES = ("ties", "coupling", "recourse", "sampling")
 _OWN = ""  # the picker's value for a problem that is not in the gallery
 _as_written = lru_cache(maxsize=32)(resolve)

@@ -1,4 +1,4 @@
-"""A run's events as the JSON data that the playback in `web/` draws: one header, and a frame for each round."""
+"""A run's events as the JSON data that the playback in `web/` draws: a header, and then frames."""
 
 from __future__ import annotations
 
@@ -38,6 +38,36 @@ class Run:
             tuple(event for event in seen if isinstance(event, Round)),
             next((event.result for event in seen if isinstance(event, Finished)), None),
         )
+
+    @property
+    def answer(self) -> Result | None:
+        """The result or else the proof's latest, which stays while the proof hands work back to the search."""
+        return self.result or next((round_.standing for round_ in reversed(self.rounds) if round_.standing), None)
+
+
+class Recorder:
+    """Turns one run's events into frames: one for each round of the search, then one for each change in the proof.
+
+    The proof's frames hold only the bound, and the best point where it has changed. Rounds in which the proof hands
+    work back to the search are left out, since their best starts afresh.
+    """
+
+    def __init__(self, started: Started) -> None:
+        self._started = started
+        self._step: dict[str, Any] = {}  # the proof's latest, in full
+
+    def frame(self, event: Round | Finished) -> dict[str, Any] | None:
+        """None if the event adds nothing to the picture."""
+        if isinstance(event, Finished):
+            return self._changed(event.result.bound, self._step["best"]) if self._step else None
+        if event.standing:
+            return self._changed(event.bound, _first(event.best))
+        return None if self._step else frame(event, self._started)
+
+    def _changed(self, bound: float | None, best: Any) -> dict[str, Any] | None:
+        before, self._step = self._step, {"bound": None if bound is None else values(bound), "best": best}
+        news = {key: value for key, value in self._step.items() if key not in before or value != before[key]}
+        return {"phase": "proof", **news} if news else None
 
 
 def header(problem: Problem, started: Started) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from sse_core.analysis.paper.reproduction import Comparison, Job
 from sse_core.analysis.paper.tables import run_name
-from sse_core.charts.style import GOOD, INK, Figure, axis, faded, figure
+from sse_core.charts.style import INK, NOTABLE, Figure, axis, faded, figure
 from sse_core.report.words import format_number
 
 _OURS = "#b8791a"  # the paper method's colour in the figures of a sweep
@@ -19,7 +19,7 @@ def gaps(comparisons: Sequence[Comparison], height: int = 300) -> Figure:
     traces: dict[str, dict[str, Any]] = {
         "our five runs": {"marker": {"color": faded(_OURS, 0.45), "size": 7}},
         "our best": {"marker": {"color": _OURS, "size": 11}},
-        "our best on fresh scenarios": {"marker": {"color": GOOD, "size": 10, "symbol": "square-open"}},
+        "our best on fresh scenarios": {"marker": {"color": NOTABLE, "size": 10, "symbol": "square-open"}},
         "printed": {"marker": {"color": INK, "size": 13, "symbol": "diamond-open"}},
     }
     for name, trace in traces.items():

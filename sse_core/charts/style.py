@@ -29,7 +29,7 @@ PLAYER_COLOURS = (
 INK = "#1f2430"  # the colour of text
 PAPER = "#fffffe"  # the colour of the page
 MUTED = "#868c99"  # reference lines, earlier runs, infeasible regions
-GOOD = "#1f9254"
+NOTABLE = "#2f86d8"  # not green, which is kept for a proved optimum
 BAD = "#dc4444"
 
 

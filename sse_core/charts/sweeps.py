@@ -11,7 +11,7 @@ from sse_core.analysis.tuning.ranking import EXACT, Standing, resolution
 from sse_core.analysis.tuning.summary import Group, Judged, Summary
 from sse_core.analysis.tuning.sweep import Choice, Sweep, Varied
 from sse_core.charts.labels import LabelRoom, Spot
-from sse_core.charts.style import BAD, GOOD, INK, MUTED, Figure, Trace, axis, escape, faded, figure, player_colour
+from sse_core.charts.style import BAD, INK, MUTED, NOTABLE, Figure, Trace, axis, escape, faded, figure, player_colour
 from sse_core.report.words import format_number
 
 # Apart from the colours of the first levels. Shape and dash tell the methods apart as well.
@@ -71,8 +71,8 @@ def frontier(summary: Summary, standings: Sequence[Standing], cost: str, height:
     traces.append(
         rings
         | {"name": "efficient", "mode": "lines+markers" if one_problem else "markers", "hoverinfo": "skip"}
-        | {"marker": {"symbol": "circle-open", "size": 20, "color": GOOD, "line": {"width": 2.5}}}
-        | {"line": {"color": faded(GOOD, 0.6), "shape": "vh", "width": 1.5}, "showlegend": True, "legendrank": 3}
+        | {"marker": {"symbol": "circle-open", "size": 20, "color": NOTABLE, "line": {"width": 2.5}}}
+        | {"line": {"color": faded(NOTABLE, 0.6), "shape": "vh", "width": 1.5}, "showlegend": True, "legendrank": 3}
     )
     for method in sweep.methods:
         own = [it for it in drawn if it.group.choice.method == method]
@@ -224,7 +224,7 @@ def _labels(
     for standing in standings:
         text = sweep.label(standing.group.choice).partition(", ")[2]
         if len(labels) < _MOST_LABELS and (place := room.take(_logs(places[standing.group.choice]), len(text))):
-            font = {"size": 12, "color": GOOD if standing.efficient else INK}
+            font = {"size": 12, "color": NOTABLE if standing.efficient else INK}
             text = f"<b>{escape(text)}</b>" if standing.efficient else escape(text)
             labels.append({**place, "text": text, "showarrow": False, "font": font})
     return labels

@@ -13,9 +13,10 @@ from sse_core.cli.terminal import inert
 from sse_core.model.problem import Problem
 from sse_core.model.references import known_applies, relative_error
 from sse_core.model.result import ConstraintState, Result
-from sse_core.report.words import format_number, format_value, verdict
+from sse_core.report.verdict import explanation, grade, headline
+from sse_core.report.words import format_number, format_point, format_value
 
-_COLOURS = {"verified": "green", "unverified": "yellow", "infeasible": "red"}
+_COLOURS = {"optimal": "green", "checked": "default", "doubtful": "yellow", "not-found": "yellow", "impossible": "red"}
 
 
 def plain_console() -> Console:
@@ -37,9 +38,12 @@ def print_answer(problem: Problem, result: Result) -> None:
         blocks.append(Text(inert(problem.title), style="bold"))
     if result.x is not None:
         blocks.append(_levels(problem, result))
+    if result.named:
+        blocks.append(Text(inert(f"Here {format_point(result.named)}.")))
     if result.constraints:
         blocks.append(table(("Level", "Constraint", "Slack", "State"), [_row(result, it) for it in result.constraints]))
-    blocks.append(Text(inert(verdict(result)), style=_COLOURS[result.status]))
+    label = f"{headline(result)}.", f"bold {_COLOURS[grade(result)]}"
+    blocks.append(Text.assemble(label, " ", inert(explanation(result))))
     console = plain_console()
     for block in blocks:
         console.print(block)

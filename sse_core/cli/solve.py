@@ -12,7 +12,8 @@ import typer
 
 from sse_core.cli import inputs
 from sse_core.cli.kernel import load_kernel
-from sse_core.cli.terminal import ExitStatus, interruptible, progress_bar, say
+from sse_core.cli.terminal import ExitStatus, interruptible, say
+from sse_core.cli.watching import watching
 from sse_core.model.control import Control
 from sse_core.model.events import Finished, Round, Started
 from sse_core.model.problem import Problem
@@ -20,7 +21,6 @@ from sse_core.model.result import Result
 from sse_core.model.scenarios import Scenarios
 from sse_core.model.settings import Resolved, resolve
 from sse_core.report.records import result_to_dict
-from sse_core.report.words import format_number
 from sse_core.scenarios import draw
 
 
@@ -37,7 +37,7 @@ def command(
         str | None, typer.Option("--report", metavar="FILE.html", help="Also write a handout that works offline.")
     ] = None,
 ) -> None:
-    """Solve a problem and check the answer.
+    """Solve a problem, check the answer, and try to prove it.
 
     Options left out come from the problem's set lines, or else the defaults. Ctrl-C reports the best point so far.
     Exit status: 0 with a point, 1 infeasible, 2 bad input.
@@ -62,8 +62,8 @@ def command(
 
     control = Control()
     rounds: list[Started | Round] | None = None if report is None else []
-    with progress_bar("Solving", shown=not as_json) as advance:
-        result = interruptible(lambda: _run(problem, settings, scenarios, control, advance, rounds), control)
+    with watching(shown=not as_json) as show:
+        result = interruptible(lambda: _run(problem, settings, scenarios, control, show, rounds), control)
     result = replace(result, seconds=reading_seconds + result.seconds)
     if report is not None and rounds is not None:
         handout.write(report, problem, [*rounds, Finished(result)])
@@ -86,7 +86,7 @@ def _run(
     settings: Resolved,
     scenarios: Scenarios,
     control: Control,
-    advance: Callable[[float, str], None],
+    show: Callable[[Round], None],
     kept: list[Started | Round] | None,
 ) -> Result:
     from sse_core.solvers import run
@@ -95,8 +95,7 @@ def _run(
         if kept is not None and not isinstance(event, Finished):
             kept.append(event)
         if isinstance(event, Round):
-            best = f"best {format_number(event.best.objectives[0, 0])}" if len(event.best) else "no feasible point yet"
-            advance(event.progress, f"round {event.number}, {best}")
+            show(event)
         elif isinstance(event, Finished):
             return event.result
     raise RuntimeError("the run ended without a result")

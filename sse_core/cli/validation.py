@@ -20,7 +20,7 @@ from sse_core.report.words import format_point
 def attempt(problem: Problem, result: Result, count: int) -> Validation | str:
     """Or else the reason why there is none, which must not cost the user the result."""
     if result.stopped == "cancelled":
-        return "The search was cancelled."
+        return "The run was cancelled."
     control = Control()
     try:
         return interruptible(lambda: validate(problem, result, count, control), control)

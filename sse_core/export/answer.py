@@ -12,9 +12,11 @@ from sse_core.model.references import references, relative_error
 from sse_core.model.result import ConstraintState, Point, Result
 from sse_core.model.settings import bounds
 from sse_core.model.tolerances import FEASIBILITY_TOLERANCE
-from sse_core.report.words import format_number, format_value, verdict
+from sse_core.report.verdict import explanation, grade, headline
+from sse_core.report.words import format_number, format_point, format_value
 
-_AGREEMENT = 1e-3  # the relative error within which an answer counts as the known one
+_SAME, _NEAR = 1e-5, 1e-3  # relative errors: of a value that counts as another, and of one that is close to it
+_LISTED_NAMES = 8
 _HEADINGS = {
     "Level": "",
     "Move": "",
@@ -25,9 +27,11 @@ _HEADINGS = {
 }
 
 
-def answer_html(problem: Problem, result: Result, before: Result | None = None) -> str:
-    """`before` is an earlier run of the same problem; objectives that differ from it say what they were."""
-    sentence = verdict(result).removeprefix("Verified: ").removeprefix("Unverified. ")
+def answer_html(problem: Problem, result: Result, before: Result | None = None, pending: str = "") -> str:
+    """`before` is an earlier run of the same problem; objectives that differ from it say what they were.
+
+    `pending` is a second label, for an answer whose proof has not ended.
+    """
     point, rows = result.x or result.closest, []
     regrets = {regret.player: format_number(regret.gain, 2) for regret in result.regrets}
     for player in range(len(problem.players) if point else 0):
@@ -46,8 +50,14 @@ def answer_html(problem: Problem, result: Result, before: Result | None = None) 
         rows.append(cells)
     columns = ("Missed",) if result.objectives is None else ("Objective", "Binding", "Regret")
     cost = f"{result.evaluations:,} evaluations in {format_number(result.seconds, 2)} s."
-    body = _table(problem, columns, rows) + f'<p class="sse-aside">{cost} {_against_known(problem, result)}</p>'
-    return _card(result.status, result.status.capitalize(), sentence[:1].upper() + sentence[1:], body)
+    body = _table(problem, columns, rows)
+    if result.named:
+        body += f'<p class="sse-named">Here {escape(format_point(result.named, _LISTED_NAMES))}.</p>'
+    body += f'<p class="sse-aside">{cost} {_against_known(problem, result)}</p>'
+    labels = f'<span class="sse-status" data-grade="{grade(result)}">{headline(result)}</span>'
+    if pending:
+        labels += f' <span class="sse-pending">{escape(pending)}</span>'
+    return _card(result.status, labels, explanation(result), body)
 
 
 def progress_html(run: Run, label: str, sentence: str) -> str:
@@ -59,13 +69,13 @@ def progress_html(run: Run, label: str, sentence: str) -> str:
             moves = [f"{a.title} = {format_number(x)}" for a, x in pairs if a.player == player]
             rows[player] = [_listed(moves), _objective(run.problem, player, float(best.objectives[0, player]))]
     cost = f'<p class="sse-aside">{run.rounds[-1].evaluations if run.rounds else 0:,} evaluations so far.</p>'
-    return _card("open", label, sentence, _table(run.problem, ("Objective",), rows) + cost)
+    body = _table(run.problem, ("Objective",), rows) + cost
+    return _card("open", f'<span class="sse-status">{label}</span>', sentence, body)
 
 
-def _card(status: str, label: str, sentence: str, body: str) -> str:
+def _card(status: str, labels: str, sentence: str, body: str) -> str:
     return (
-        f'<div class="sse-answer" data-status="{status}">'
-        f'<p role="status"><span class="sse-status">{label}</span> {escape(sentence)}</p>{body}</div>'
+        f'<div class="sse-answer" data-status="{status}"><p role="status">{labels} {escape(sentence)}</p>{body}</div>'
     )
 
 
@@ -110,11 +120,11 @@ def _missed(state: ConstraintState) -> str:
 
 def _listed(texts: Iterable[str]) -> str:
     items = [escape(text.replace("<=", "≤").replace(">=", "≥")) for text in texts]
-    return "<span>" + ",</span> <span>".join(items) + "</span>" if items else "–"
+    return '<div class="sse-list"><span>' + ",</span> <span>".join(items) + "</span></div>" if items else "–"
 
 
 def _differ(value: float, other: float) -> bool:
-    return relative_error(value, other) > 1e-5
+    return relative_error(value, other) > _SAME
 
 
 def _against_known(problem: Problem, result: Result) -> str:
@@ -125,7 +135,9 @@ def _against_known(problem: Problem, result: Result) -> str:
         return ""
     if result.objectives is None:
         return f"But the problem has a known optimum, {format_number(value)}."
-    if relative_error(result.objectives[0], value) <= _AGREEMENT:
+    if not _differ(result.objectives[0], value):
         return f"Matches the leader's known optimum, {format_number(value)}."
     gap = format_number(abs(result.objectives[0] - value), 3)
+    if relative_error(result.objectives[0], value) <= _NEAR:
+        return f"Within {gap} of the leader's known optimum, {format_number(value)}."
     return f"<b>Differs by {gap} from the leader's known optimum, {format_number(value)}.</b>"

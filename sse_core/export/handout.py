@@ -13,6 +13,7 @@ from sse_core.charts.record import Run
 from sse_core.charts.scripts import charts_script, plotly_script, run_style
 from sse_core.charts.style import player_colour
 from sse_core.export.answer import answer_html
+from sse_core.model.events import Finished, Round
 from sse_core.model.problem import Problem
 from sse_core.model.settings import SETTINGS, Resolved
 from sse_core.scenarios import draw
@@ -27,11 +28,12 @@ _ALWAYS_STATED, _STATED_IF_RANDOM = ("beta", "rho", "q", "pi", "seed"), ("alpha"
 
 
 def handout(run: Run) -> str:
-    """`run` must be finished: `handout(Run.of(problem, sse_core.stream(problem)))`."""
-    problem, started, result = run.problem, run.started, run.result
+    """`run` must have an answer: `handout(Run.of(problem, sse_core.stream(problem)))`."""
+    problem, started, result = run.problem, run.started, run.answer
     if started is None or result is None:
-        raise ValueError("A handout needs a run with all its events.")
-    frames = [record.frame(round_, started) for round_ in run.rounds]
+        raise ValueError("A handout needs a run with an answer.")
+    events: list[Round | Finished] = [*run.rounds, Finished(result)]
+    frames = list(filter(None, map(record.Recorder(started).frame, events)))
     data = {"problem": 0, "header": {**record.header(problem, started), "id": "run"}, "frames": frames}
     return Template(_PAGE.read_text(encoding="utf-8")).substitute(
         title=escape(problem.title or "A multilevel problem"),

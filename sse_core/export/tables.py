@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 
 from sse_core.charts.record import Run
-from sse_core.model.events import Outcomes
+from sse_core.model.events import Outcomes, Round
 
 Row = Sequence[object]
 
@@ -31,16 +31,19 @@ def samples_csv(run: Run) -> str:
 
 
 def histories_csv(run: Run) -> str:
-    """A row for each round, with its best outcome and the best so far."""
+    """A row for each round, with its best outcome, the best so far and the bound."""
     columns = [*_objectives(run), *_axis_names(run)]
     header = ["round", "phase", "evaluations", "seconds"]
-    header += [f"{kind} {column}" for kind in ("round", "best") for column in columns]
+    header += [*(f"{kind} {column}" for kind in ("round", "best") for column in columns), "bound"]
 
     def cells(best: Outcomes) -> Row:
         return [*best.objectives[0].tolist(), *best.points[0].tolist()] if len(best) else [None] * len(columns)
 
-    rows = ([r.number, r.phase, r.evaluations, r.seconds, *cells(r.round_best), *cells(r.best)] for r in run.rounds)
-    return to_csv(header, rows)
+    def row(r: Round) -> Row:
+        phase = "proof" if r.standing else r.phase
+        return [r.number, phase, r.evaluations, r.seconds, *cells(r.round_best), *cells(r.best), r.bound]
+
+    return to_csv(header, map(row, run.rounds))
 
 
 def _sample_rows(run: Run) -> Iterator[Row]:
@@ -52,6 +55,8 @@ def _sample_rows(run: Run) -> Iterator[Row]:
         return moves + [None] * len(players)
 
     for round_ in run.rounds:
+        if round_.standing:
+            continue  # the proof samples nothing
         when, moves = (round_.number, round_.phase), round_.outcomes
         for point, values, ok in zip(moves.points.tolist(), moves.objectives.tolist(), moves.feasible, strict=True):
             yield [*when, "move", 1, players[0].name, None, int(ok), *point, *values]

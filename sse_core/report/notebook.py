@@ -8,10 +8,20 @@ from html import escape
 from sse_core.model.problem import Problem
 from sse_core.model.result import Result
 from sse_core.model.shown import as_html, as_line
-from sse_core.report.words import format_number, format_point, verdict
+from sse_core.report.verdict import explanation, grade, headline
+from sse_core.report.words import format_number, format_point
 
 _LINE = 160
 _LEFT = 'style="text-align:left"'
+_BADGE = "color:#fff;border-radius:1em;padding:0.1em 0.6em;white-space:nowrap"
+# As in charts/web/run.css, which a notebook does not load.
+_COLOURS = {
+    "optimal": "#187a45",
+    "checked": "#2563b0",
+    "doubtful": "#9a5b00",
+    "not-found": "#9a5b00",
+    "impossible": "#c23434",
+}
 
 
 @as_line.register
@@ -28,6 +38,8 @@ def _result_line(result: Result) -> str:
             f"F{player} = {format_number(value)}" for player, value in enumerate(result.objectives, 1)
         )
         parts += [_short(format_point(result.x), _LINE), objectives]
+        if result.bound is not None and result.proved != "optimal":
+            parts.append(f"bound {format_number(result.bound)}")
     return f"<Result {'; '.join(parts)}>"
 
 
@@ -39,7 +51,8 @@ def _problem_html(problem: Problem) -> str:
 
 @as_html.register
 def _result_html(result: Result) -> str:
-    parts = [f"<p>{escape(verdict(result))}</p>"]
+    badge = f'<b style="background:{_COLOURS[grade(result)]};{_BADGE}">{headline(result)}</b>'
+    parts = [f"<p>{badge} {escape(explanation(result))}</p>"]
     if result.x is not None and result.objectives is not None:
         regrets = {regret.player: format_number(regret.gain, 2) for regret in result.regrets}
         rows = (
@@ -47,12 +60,16 @@ def _result_html(result: Result) -> str:
             for player, (name, value) in enumerate(zip(result.player_names, result.objectives, strict=True))
         )
         parts += [f"<p><b>{escape(format_point(result.x))}</b></p>", _table(("Level", "Objective", "Regret"), rows)]
+    if result.named:
+        parts.append(f"<p>Here {escape(format_point(result.named))}.</p>")
     parts.append(f"<p><small>{result.evaluations:,} evaluations in {format_number(result.seconds, 2)} s</small></p>")
     return _box("".join(parts))
 
 
 def _status(result: Result) -> str:
-    return result.status if result.stopped == "finished" else f"{result.status} ({result.stopped})"
+    remarks: list[str] = [result.status] if grade(result) in ("checked", "doubtful") else []
+    remarks += [result.stopped] if result.stopped != "finished" else []
+    return headline(result) + (f" ({', '.join(remarks)})" if remarks else "")
 
 
 def _size(problem: Problem) -> str:

@@ -2,7 +2,7 @@
 
     def test_something(page):
         page.goto("play?problem=paper/example2&v=1")    # relative to the app; "" is Explore
-        expect(page.get_by_text("Verified")).to_be_visible()
+        expect(page.get_by_text("Optimal, proved")).to_be_visible()
 
 A test fails if its page shows a Streamlit exception, throws an error or asks another host for anything. The server runs
 under a path prefix, so that every test also shows that it works there; start no address with "/". `new_page(**options)`

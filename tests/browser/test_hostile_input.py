@@ -72,7 +72,7 @@ def test_markup_stays_text_on_every_page_and_in_every_download(page, settled, tm
         expect(page).to_have_title(f"{name} · SSE")
 
     visit(page, "", speed="instant")
-    expect(page.locator(".sse-status")).to_have_text("Verified")
+    expect(page.locator(".sse-status")).to_have_text("Optimal, proved")
     shows(LEADER, FOLLOWER)
     page.get_by_role("button", name="Download", exact=True).click()
     assert {f"'{LEADER}", f"'{FOLLOWER}"} <= set(assert_no_formula(download(page, "Samples ·")))
@@ -129,4 +129,4 @@ def test_the_app_names_the_limit_and_goes_on(page):
         expect(box).to_have_value(text)
     box.fill(one)
     expect(error).to_have_count(0)
-    expect(page.locator(".sse-status")).to_have_text("Verified")
+    expect(page.locator(".sse-status")).to_have_text("Optimal, proved")

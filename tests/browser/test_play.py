@@ -58,7 +58,7 @@ def test_a_new_user_plays_the_leader_and_sends_the_link(page, new_page):
     page.keyboard.press("Enter")
     says(page, "You get 12.")
     page.get_by_text("Reveal").click()
-    says(page, "The best is 12.5, at q1 = 5: you are off by 0.5.")
+    says(page, "The best found is 12.5, at q1 = 5: you are off by 0.5.")
 
     other = new_page()
     expect(page).to_have_url(re.compile("reveal=1"))
@@ -112,7 +112,7 @@ def test_one_level_with_markup_and_a_mangled_link_on_a_phone(new_page):
     problem = parse(f"level {name}\nvar x in [0, 4]\nvar k in [0, 3] integer\nmin (x - k)^2 - k")
     mangled = {"seat": "7", "moves": "nan_1~oops~1~9e9_1.4", "along": "none", "reveal": "1"}
     page.goto(f"play?{urlencode(write_query(Setup(problem, page=mangled)))}")
-    says(page, "You get 8. The best is −3, at x = 3, k = 3: you are off by 11.")
+    says(page, "You get 8. The best found is −3, at x = 3, k = 3: you are off by 11.")
     expect(page.locator(".sse-turn")).to_contain_text(name)
     page.get_by_role("slider", name="k").press("End")
     expect(plot(page, "chart_0").locator(".xtitle")).to_have_text("k")

@@ -51,7 +51,7 @@ def test_the_two_minute_tour(page, settled):
     page.get_by_role("tab", name="The promise").press("ArrowRight")
     expect(page.get_by_text("any α above 0.96 means every scenario")).to_be_visible()
     expect(page.get_by_text("No feasible point was found for α from 0.96 to 1")).to_be_visible()
-    expect(plot(page, "risk_price").get_by_text("Infeasible")).to_be_visible()
+    expect(plot(page, "risk_price").get_by_text("No feasible point found")).to_be_visible()
     expect(page.get_by_role("tab", name="Price of reliability")).to_be_focused()
     settled(page)
     plot(page, "risk_price").locator(".nsewdrag").first.click(force=True)

@@ -25,7 +25,7 @@ ADDRESS = "?" + urlencode(write_query(Setup(parse(TEXT), Settings(rho=5), page={
 
 
 def answer_of(page):
-    expect(page.locator(".sse-status")).to_have_text("Verified")
+    expect(page.locator(".sse-status")).to_have_text("Optimal, proved")
     return page.locator(".sse-answer tbody b").all_inner_texts()
 
 

@@ -1,12 +1,14 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 
 from sse_core.charts import record
 from sse_core.language import parse
-from sse_core.model.events import Axis, Outcomes, Round, Samples, Started
+from sse_core.model.events import Axis, Finished, Outcomes, Round, Samples, Started
 from sse_core.model.labels import Label
 from sse_core.model.settings import Settings, resolve
+from tests.report.examples import VERIFIED
 
 PROBLEM = parse("param c = 1 in [0, 2]\nknown F1 = 0\npublished F1 = 0.1\nlevel <b>A\nvar x in [0, 1]\nmin c x")
 
@@ -46,3 +48,26 @@ def test_reference_lines_are_for_the_problem_as_written():
     assert (player["known"], player["published"], player["label"]) == (0, 0.1, "&lt;b&gt;A")
     player = record.header(PROBLEM, started(params={"c": 2}))["players"][0]
     assert (player["known"], player["published"]) == (None, None)
+
+
+def test_the_proofs_frames_hold_only_what_has_changed():
+    search, better = (round_of([move], np.zeros((0, 0, 1))) for move in (0.5, 0.25))
+    proof = replace(search, standing=VERIFIED)
+    bounded = replace(proof, bound=-9.0)
+    events = [search, proof, bounded, bounded, better, replace(better, bound=-9.0, standing=VERIFIED)]
+    first, *rest = map(record.Recorder(started()).frame, [*events, Finished(replace(VERIFIED, bound=0.5))])
+    assert first["phase"] == "sample"
+    assert rest == [
+        {"phase": "proof", "bound": None, "best": {"x": [0.5], "F": [1.0]}},
+        {"phase": "proof", "bound": -9.0},
+        None,
+        None,
+        {"phase": "proof", "best": {"x": [0.25], "F": [0.5]}},
+        {"phase": "proof", "bound": 0.5},
+    ]
+
+
+def test_the_answer_stays_while_the_search_goes_on_within_the_proof():
+    search = round_of([0.5], np.zeros((0, 0, 1)))
+    assert record.Run.of(PROBLEM, [started(), search]).answer is None
+    assert record.Run.of(PROBLEM, [started(), search, replace(search, standing=VERIFIED), search]).answer is VERIFIED

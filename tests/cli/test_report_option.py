@@ -16,8 +16,10 @@ def test_the_handout_has_the_answer_and_every_round(sse, tmp_path):
     run = sse("solve", "problem.txt", "--json", "--method", "paper", "--rho", 6, "--report", "out.html")
     page = (tmp_path / "out.html").read_text(encoding="utf-8")
     frames = json.loads(re.search('id="run">(.*?)</script>', page)[1])["frames"]
-    assert (run.status, len(frames)) == (0, 6)
-    assert frames[-1]["best"]["F"] == pytest.approx(json.loads(run.out)["objectives"])
+    searched, result = [frame for frame in frames if frame["phase"] != "proof"], json.loads(run.out)
+    assert (run.status, len(searched)) == (0, 6)
+    assert searched[-1]["best"]["F"] == pytest.approx(result["objectives"])
+    assert frames[-1]["bound"] == pytest.approx(result["bound"]) == pytest.approx(7, abs=1e-4)
     assert "<h1>A &amp; B</h1>" in page
 
 

@@ -5,10 +5,12 @@ import shlex
 import signal
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import pytest
 
+from sse_core.cli import watching
 from sse_core.model.events import Round
 from sse_core.report.records import result_from_dict
 from sse_core.search import warmup
@@ -24,6 +26,8 @@ def test_json_is_all_that_standard_output_holds(sse):
     assert (run.status, data["status"], data["stopped"]) == (0, "verified", "finished")
     assert data["x"] == pytest.approx({"q1": 7, "q2": 1.5}, abs=1e-2)
     assert data["objectives"] == pytest.approx([24.5, 2.25], abs=1e-2)
+    assert (data["proved"], data["sampled"]) == ("optimal", 0)
+    assert (data["bound"], data["named"]["price"]) == pytest.approx((24.5, 5.5), abs=1e-2)
     assert data["seconds"] > 0 and data["evaluations"] > 0
     assert result_from_dict(data).settings.params == {"a": 14, "c1": 2, "c2": 4}
 
@@ -42,13 +46,24 @@ def test_infeasible_exits_with_1_and_names_the_miss(sse):
     run = sse("solve", "textbook/out_of_reach", "--json")
     data = json.loads(run.out)
     assert (run.status, data["status"], data["x"], data["objectives"]) == (1, "infeasible", None, None)
-    assert "of Ministry misses by 1." in sse("solve", "textbook/out_of_reach").out
+    assert re.search("Infeasible, proved.*of Ministry misses by 1.", sse("solve", "textbook/out_of_reach").out)
+    run = sse("solve", "textbook/out_of_reach", "--prove", "off")
+    assert run.status == 1 and "No feasible point found. One may still exist." in run.out
+
+
+def test_the_terminal_is_green_only_for_a_proved_optimum(sse, monkeypatch):
+    monkeypatch.setenv("TTY_COMPATIBLE", "1")
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.delenv("NO_COLOR", raising=False)
+    assert "32mOptimal, proved." in sse("solve", DUOPOLY).out
+    out = sse("solve", DUOPOLY, "--prove", "off").out
+    assert "Best found." in out and "32m" not in out
 
 
 def test_the_table_compares_with_the_known_answer_only_where_it_applies(sse):
     out = sse("solve", DUOPOLY).out
     assert re.search(r"Leader +q1 = [\d.]+ +max 12\.5\b", out)
-    assert "Verified" in out and "Known optimum 12.5" in out
+    assert "Optimal, proved." in out and "price = 4.5" in out and "Known optimum 12.5" in out
     assert "Known" not in sse("solve", DUOPOLY, "--param", "a=14").out
 
 
@@ -119,6 +134,30 @@ def test_ctrl_c_reports_the_best_so_far(sse, monkeypatch):
     assert (run.status, data["stopped"], set(data["x"])) == (0, "cancelled", {"q1", "q2"})
 
 
+@pytest.mark.skipif(os.name == "nt", reason="sends itself a POSIX signal")
+def test_a_long_proof_shows_the_searchs_answer_and_ctrl_c_keeps_it(sse, monkeypatch):
+    def stuck_in_the_proof(problem, settings, control, drawn):
+        for event in events(problem, settings, control, drawn=drawn):
+            yield event
+            if isinstance(event, Round) and event.standing and not control.cancelled:
+                control.pause()
+                has_paused.set()
+                control.wait_while_paused()
+
+    def interrupt_once_told(message):
+        told.append(message)
+        has_paused.wait()
+        os.kill(os.getpid(), signal.SIGINT)
+
+    told, has_paused = [], threading.Event()
+    monkeypatch.setattr("sse_core.solvers.run.events", stuck_in_the_proof)
+    monkeypatch.setattr(watching, "_LONG_PROOF_SECONDS", 0)
+    monkeypatch.setattr(watching, "say", interrupt_once_told)
+    run = sse("solve", DUOPOLY)
+    assert len(told) == 1 and told[0].startswith("Best found so far (verified): F1 = 12.5 at q1 = 5")
+    assert run.status == 0 and "max 12.5" in run.out and re.search("Best found.*The run was cancelled", run.out)
+
+
 def test_solving_imports_no_heavy_library(tmp_path):
     script = (
         "import atexit, sys; from sse_core.cli import main;"
@@ -126,7 +165,7 @@ def test_solving_imports_no_heavy_library(tmp_path):
         "main(['solve', 'uncertainty/reserve_power'])"
     )
     run = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True, timeout=600)
-    assert (run.returncode, "Verified" in run.stdout, "numpy" in run.stderr.split()) == (0, True, True)
+    assert (run.returncode, "Optimal, proved" in run.stdout, "numpy" in run.stderr.split()) == (0, True, True)
     assert not {"streamlit", "pandas", "plotly", "scipy.stats"} & set(run.stderr.split())
 
 

@@ -47,7 +47,7 @@ def test_text_is_never_a_formula_and_numbers_stay_numbers(text):
 def test_the_samples_table_has_every_point(run):
     table = rows(samples_csv(run))
     of_kind = {kind: [row for row in table if row["kind"] == kind] for kind in ("move", "sample", "particle")}
-    moves = np.vstack([round_.outcomes.points for round_ in run.rounds])
+    moves = np.vstack([round_.outcomes.points for round_ in run.rounds if not round_.standing])
     assert [[float(row["x"]), float(row["y"])] for row in of_kind["move"]] == moves.tolist()
     followers = np.vstack([round_.samples[1].points for round_ in run.rounds])
     assert [[float(row["y"])] for row in of_kind["sample"] if row["level"] == "2"] == followers.tolist()
@@ -59,6 +59,7 @@ def test_the_histories_end_at_the_answer(run):
     table = rows(histories_csv(run))
     assert [int(row["round"]) for row in table] == [round_.number for round_ in run.rounds]
     assert (float(table[-1]["best F1"]), float(table[-1]["best x"])) == pytest.approx((1, 2), abs=1e-3)
+    assert (table[0]["bound"], table[-1]["phase"], float(table[-1]["bound"])) == ("", "proof", pytest.approx(1))
 
 
 @pytest.mark.parametrize("scenarios", [None, Scenarios(("w",), np.array([[-3.0], [0.5]]), np.array([0.25, 0.75]))])
@@ -70,6 +71,22 @@ def test_the_snippet_repeats_the_run(scenarios, tmp_path):
     ran = runpy.run_path(str(script))
     assert ran["problem"].text == TEXT
     assert (ran["result"].x, ran["result"].evaluations) == (result.x, result.evaluations)
+
+
+def test_a_handout_made_during_the_proof_claims_only_what_stands(run):
+    first = next(index for index, round_ in enumerate(run.rounds) if round_.standing)
+    early = handout(replace(run, rounds=run.rounds[: first + 1], result=None))
+    assert '"checked">Best found<' in early and "Optimal, proved" not in early
+    assert '"optimal">Optimal, proved<' in handout(run) and "for these 100 drawn scenarios" in handout(run)
+
+
+@pytest.mark.parametrize(("value", "words"), [(-9.00001, "Matches"), (-8.995, "Within 0.005"), (-8, "Differs by 1")])
+def test_only_the_known_optimum_is_said_to_match_it(run, value, words):
+    assert words in answer_html(PROBLEM, replace(run.result, objectives=(value, 0.0)))
+
+
+def test_names_from_a_saved_run_stay_text(run):
+    assert "Here &lt;img&gt; = 2." in answer_html(PROBLEM, replace(run.result, named={"<img>": 2.0}))
 
 
 def test_the_handout_keeps_text_as_text(run):
@@ -96,7 +113,7 @@ def test_the_answer_compares_with_a_known_value_only_for_the_problem_as_written(
 
 def test_the_answer_lists_the_constraints_and_bounds_that_bind():
     problem = sse_core.parse("level\nvar x, y in [0, 4]\nmax 2 x + y\nx + y <= 5\ny <= 3")
-    assert "<td><span>x + y ≤ 5,</span> <span>x ≤ 4</span></td>" in answer_html(problem, sse_core.solve(problem))
+    assert 'list"><span>x + y ≤ 5,</span> <span>x ≤ 4</span></div>' in answer_html(problem, sse_core.solve(problem))
 
 
 def test_an_infeasible_answer_names_the_constraint_and_the_miss():

@@ -13,7 +13,7 @@ from sse_core.model.errors import InputError
 from sse_core.model.result import Regret
 from sse_core.model.settings import Settings
 from sse_core.report.records import result_from_dict, result_to_dict, settings_from_dict, settings_to_dict
-from sse_core.report.words import verdict
+from sse_core.report.verdict import verdict
 from tests.report.examples import BOUNDED, IMPOSSIBLE, INFEASIBLE, OPTIMAL, UNVERIFIED, VERIFIED
 
 
@@ -92,4 +92,4 @@ def test_any_damage_gives_a_usable_result_or_our_error(path, value):
         result = result_from_dict(data)
     except InputError:
         return
-    assert verdict(result).startswith("Unverified")
+    assert verdict(result).startswith("Best found")

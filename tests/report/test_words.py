@@ -1,27 +1,8 @@
 import math
-from dataclasses import replace
 
 import pytest
 
-from sse_core.model.result import ConstraintState
-from sse_core.report.words import format_number, verdict
-from tests.report.examples import INFEASIBLE, UNVERIFIED, VERIFIED
-
-
-@pytest.mark.parametrize(
-    ("result", "words"),
-    [
-        (VERIFIED, "does not prove that the leader's move is the best"),
-        (UNVERIFIED, "Shop would deviate to y = [3, 2] and gain 0.75"),
-        (replace(UNVERIFIED, regrets=()), "check of the followers' reactions did not finish"),
-        (INFEASIBLE, "(x = 1, y = 2.5), the constraint y >= 4 of Shop misses by 1.5."),
-        (replace(INFEASIBLE, constraints=(ConstraintState(0, 0, "log(x) <= 1", 3, None),)), "of Maker is undefined"),
-        (replace(VERIFIED, stopped="time-limit"), "time limit ended the search early; this is the best point so far"),
-        (replace(INFEASIBLE, stopped="cancelled"), "cancelled, so a feasible point may yet exist"),
-    ],
-)
-def test_verdict(result, words):
-    assert words in verdict(result)
+from sse_core.report.words import format_number, format_point
 
 
 @pytest.mark.parametrize(
@@ -39,3 +20,9 @@ def test_verdict(result, words):
 )
 def test_format_number(value, text):
     assert format_number(value) == text
+
+
+def test_a_long_point_can_be_cut_short():
+    point = {"a": 1.0, "b": [2.0, 3.0], "c": 4.0}
+    assert format_point(point, 2) == "a = 1, b = [2, 3] and 1 more"
+    assert format_point(point, 3) == format_point(point) == "a = 1, b = [2, 3], c = 4"

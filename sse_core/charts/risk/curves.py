@@ -70,7 +70,7 @@ def _alpha_frame(plan: AlphaPlan, points: list[AlphaPoint], alpha: float | None)
             "fillcolor": faded(MUTED, 0.25),
             "line": {"width": 1, "color": faded(MUTED, 0.25)},
             "layer": "below",
-            "label": {"text": "Infeasible", "textangle": -90},
+            "label": {"text": "No feasible point found", "textangle": -90},
         }
         for start, end in infeasible_ranges(plan, points)
     ]

@@ -1,5 +1,6 @@
-// The three figures of a run, as they stood after one round. Each has a row for every player, leader first.
-// `scene` is { header, frames, at, previous, choice, logError, revision }; record.py writes the header and the frames.
+// The figures of a run, as they stood after one round; histories.js has the third. Each has a row for every player.
+// `scene` is { header, frames, proof, at, atProof, best, previous, choice, logError, revision }. record.py writes the
+// header, the search's frames and the proof's steps. At the proof, `at` is the search's last frame.
 
 const EARLIER_POINTS = 1200; // drawn in one panel; more would slow the playback
 const SYMBOLS = ["dot", "diamond", "square", "triangle"];
@@ -17,14 +18,15 @@ function spread(points, most = EARLIER_POINTS) {
   return points.filter((_, index) => (index * 0.6180339887) % 1 < most / points.length);
 }
 
+// A value that never really changes is drawn flat, not with its rounding noise magnified.
+const isFlat = (low, high) => high - low < Math.max(1e-4 * Math.abs(low), 1e-4 * Math.abs(high), 1e-9);
+
 function extent(numbers) {
   const finite = numbers.filter(Number.isFinite);
   if (!finite.length) return [0, 1];
   const low = finite.reduce((a, b) => Math.min(a, b));
   const high = finite.reduce((a, b) => Math.max(a, b));
-  // A value that never really changes is drawn flat, not with its rounding noise magnified.
-  const size = Math.max(Math.abs(low), Math.abs(high));
-  const margin = high - low < Math.max(1e-4 * size, 1e-9) ? 0.02 * Math.max(size, 0.5) : 0;
+  const margin = isFlat(low, high) ? 0.02 * Math.max(Math.abs(low), Math.abs(high), 0.5) : 0;
   // Round ends stay the same from one run to the next, which spares redrawing the axes.
   const step = 10 ** Math.floor(Math.log10((high - low + 2 * margin) / 3));
   return [Math.floor((low - margin) / step + 1e-6) * step, Math.ceil((high + margin) / step - 1e-6) * step];
@@ -103,7 +105,7 @@ const STAR = dots(COLOURS.INK, 15, 1, "star");
 const SILENT = { titles: null };
 
 function samplesFigure(scene) {
-  const { header, frames, at } = scene;
+  const { header, frames, at, best } = scene;
   const rows = new Rows(scene, "samples", false);
   const now = frames[at];
   header.players.forEach(({ colour }, player) => {
@@ -142,7 +144,7 @@ function samplesFigure(scene) {
     add("sample", representatives([now], 1), dots(colour, size));
     add("infeasible", representatives([now], 0), dots(colour, size - 1, 1, "ring"));
     add("particle", landed([now]), dots(COLOURS.INK, 6, 1, "cross"));
-    add("best", now.best ? [[now.best.x[shown[0]], up ? now.best.x[shown[1]] : now.number]] : [], STAR);
+    add("best", best ? [[best.x[shown[0]], up ? best.x[shown[1]] : now.number]] : [], STAR);
   });
   return rows.figure();
 }
@@ -160,7 +162,7 @@ function reactionsFigure(scene) {
     );
   const refused = spread(moves(frames.slice(0, at + 1), 0), 150);
   const [earlier, now] = [spread(moves(frames.slice(0, at))), moves([frames[at]])];
-  const best = frames[at].best ? [frames[at].best] : [];
+  const best = scene.best ? [scene.best] : [];
   // With more moves than one, or other axes, the previous run's points would not make a line.
   const comparable = previous?.header.axes.length === header.axes.length && axesOf(header, 0).length === 1;
   const before = comparable ? spread(moves(previous.frames), 200).sort((a, b) => a.x[0] - b.x[0]) : [];
@@ -175,7 +177,7 @@ function reactionsFigure(scene) {
   };
   header.players.forEach(({ colour, sense }, player) => {
     if (player === 0) {
-      const range = extent([...moves(frames), ...before].map((move) => move.F[0]));
+      const range = extent([...moves(frames), ...before, finalBest(scene)].map((move) => move?.F[0]));
       // Infeasible moves have no objective to speak of, so they lie along the bad edge.
       const bad = sense === "min" ? 1 : 0;
       if (frames.some((frame) => frame.moves.feasible.includes(0))) range[bad] += (range[bad] - range[1 - bad]) / 8;
@@ -194,33 +196,6 @@ function reactionsFigure(scene) {
     const inVain = shown.flatMap((axis) => refused.filter((move) => move.answered).map(({ x }) => [x[across], x[axis]]));
     add("infeasible for the leader", inVain, dots(colour, 5, 0.45, "ring"));
     shown.forEach((axis, index) => series(add, colour, (move) => move.x[axis], SYMBOLS[index], names[index]));
-  });
-  return rows.figure();
-}
-
-function historiesFigure(scene) {
-  const { header, frames, at, previous, logError } = scene;
-  const rows = new Rows(scene, `histories ${logError}`, true);
-  const x = { title: "round", range: [0, Math.max(lastRound(scene), previous ? lastRound(previous) : 0)] };
-  header.players.forEach(({ colour, known, published }, player) => {
-    const target = known ?? frames.at(-1).best?.F[player] ?? null;
-    const error = (value) => Math.max(Math.abs(value - target) / Math.max(1, Math.abs(target)), 1e-12);
-    const shown = (value) => (value == null || (logError && target === null) ? null : logError ? error(value) : value);
-    const course = (some, kind) => some.map((frame) => [frame.number, shown(frame[kind]?.F[player])]);
-    const before = course(previous?.frames ?? [], "best");
-    const all = [...course(frames, "roundBest"), ...course(frames, "best"), ...before].map((point) => point[1]);
-    const y = logError
-      ? { title: "error", range: decades([...all, 1]), options: { type: "log" } }
-      : { title: `F${player + 1}`, range: extent([...all, known, published]), options: { type: "linear" } };
-    const add = rows.panel(player, x, y, logError ? `against ${known === null ? "this run's last" : "the known"} value` : "");
-    const flat = (value) => (value === null ? [] : x.range.map((end) => [end, value]));
-    add("published", flat(shown(published)), line(COLOURS.MUTED, 1.5, 1, { dash: "2 3" }));
-    add("known", flat(logError ? null : known), line(COLOURS.INK, 1, 1, { dash: "7 5" }));
-    add("previous run", before, line(COLOURS.MUTED, 2, 0.55, { steps: true }));
-    const sofar = frames.slice(0, at + 1);
-    add("best of the round", spread(course(sofar, "roundBest")), dots(colour, 4, 0.55));
-    add("best so far", course(sofar, "best"), line(colour, 2.5, 1, { steps: true }));
-    add("now", course([frames[at]], "best"), dots(colour, 8));
   });
   return rows.figure();
 }

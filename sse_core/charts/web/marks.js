@@ -2,7 +2,7 @@
 // too long for playback; one SVG path for each kind of mark takes about a millisecond.
 //
 // A mark is { name, panel, x, y, colour, opacity } with either { symbol, size } or { width, dash, steps } for a line.
-// `titles` names the axes for the tooltip; a mark without them has none.
+// `titles` names the axes for the tooltip; a mark without them has none, and an axis without one is left out.
 
 const STAR_POINTS = Array.from({ length: 10 }, (_, corner) => {
   const [radius, angle] = [corner % 2 ? 0.45 : 1.1, (corner * Math.PI) / 5];
@@ -13,6 +13,7 @@ const POLYGONS = {
   diamond: [[0, -1.3], [1.3, 0], [0, 1.3], [-1.3, 0]],
   square: [[-0.9, -0.9], [0.9, -0.9], [0.9, 0.9], [-0.9, 0.9]],
   triangle: [[0, -1.2], [1.1, 0.8], [-1.1, 0.8]],
+  down: [[0, 1.2], [1.1, -0.8], [-1.1, -0.8]],
 };
 const HOVER_PIXELS = 12;
 
@@ -112,7 +113,7 @@ function explain(element, event) {
   const { tooltip } = element;
   tooltip.hidden = !nearest.mark;
   if (!nearest.mark) return;
-  const readings = nearest.mark.titles.map((title, axis) => `${title} = ${+nearest.values[axis].toPrecision(6)}`);
+  const readings = nearest.mark.titles.flatMap((title, axis) => (title ? `${title} = ${+nearest.values[axis].toPrecision(6)}` : []));
   tooltip.textContent = [nearest.mark.name, ...readings].join("\n");
   tooltip.style.left = `${across > width / 2 ? across - tooltip.offsetWidth - 12 : across + 12}px`;
   tooltip.style.top = `${down + 12}px`;

@@ -1,7 +1,9 @@
 // Plays a run's rounds in the browser, so that playback costs the server nothing and works in a handout too.
+// However many steps the proof has, it is one position, after the search's last round.
 
 const PLAY_SECONDS = 5; // a whole run at normal speed
 const SPEEDS = { slow: 0.25, normal: 1, fast: 3, instant: Infinity };
+const PHASES = { sample: "sampling", refine: "closing in", proof: "proof" };
 const ICONS = {
   play: "M8 5v14l11-7z",
   pause: "M6 5h4v14H6zm8 0h4v14h-4z",
@@ -42,9 +44,15 @@ const MARKUP = `
     <p>Each level's value at the leader's best so far.</p>
     <div data-part="histories" role="figure" aria-label="Objective histories"></div>
     <p class="sse-key">● round's best &ensp;<span data-part="known">╌ known &ensp;</span><span
-      data-part="published">┈ published &ensp;</span><span data-part="previous"><i>━</i> previous run</span></p>
+      data-part="published">┈ published &ensp;</span><span data-part="bound"></span><span data-part="previous"><i>━</i> previous run</span></p>
   </section>
 </div>`;
+
+// Stands in for the rounds of a search that had no time for any.
+function blankFrame({ players }) {
+  const samples = players.map(() => ({ x: [], feasible: [], swarm: [] }));
+  return { number: 0, phase: "sample", moves: { x: [], F: [], feasible: [], answered: [] }, samples, roundBest: null, best: null };
+}
 
 class Playback {
   // `view` is { speed, log, axes } as text, the way `onView` reports it and a link keeps it.
@@ -74,6 +82,10 @@ class Playback {
     return Math.floor(this.position);
   }
 
+  get end() {
+    return this.run.frames.length - (this.run.proof.length ? 0 : 1);
+  }
+
   // Takes a run's frames from number `start` on. Returns false if some before them never arrived.
   feed({ problem, header, start, frames, done }) {
     const id = header?.id ?? null;
@@ -85,15 +97,23 @@ class Playback {
         this.element.classList.toggle("sse-empty", done || !this.run);
         return true;
       }
-      this.begin({ id, problem, header, frames: [] });
+      this.begin({ id, problem, header, frames: [], proof: [], received: 0 });
     }
-    if (start > this.run.frames.length) return false;
+    if (start > this.run.received) return false;
     this.element.classList.remove("sse-stale", "sse-empty");
-    this.run.frames.push(...frames.slice(this.run.frames.length - start));
+    frames.slice(this.run.received - start).forEach((frame) => this.take(frame));
     this.run.done = done;
-    if (!this.autoplay || (this.playing && this.parts.speed.value === "instant")) this.position = this.run.frames.length - 1;
+    if (!this.autoplay || (this.playing && this.parts.speed.value === "instant")) this.position = this.end;
     this.show();
     return true;
+  }
+
+  take(frame) {
+    const { header, frames, proof } = this.run;
+    this.run.received += 1;
+    if (frame.phase !== "proof") return frames.push(frame);
+    if (!frames.length) frames.push(blankFrame(header));
+    proof.push({ ...proof.at(-1), ...frame }); // it holds only what has changed
   }
 
   begin(run) {
@@ -143,14 +163,14 @@ class Playback {
 
   toggle() {
     if (this.playing) return this.seek(this.at);
-    if (this.run?.done && this.at === this.run.frames.length - 1) this.position = 0;
+    if (this.run?.done && this.at === this.end) this.position = 0;
     this.play();
   }
 
   seek(position) {
     if (!this.run) return;
     this.playing = false;
-    this.position = Math.min(Math.max(position, 0), this.run.frames.length - 1);
+    this.position = Math.min(Math.max(position, 0), this.end);
     this.show();
   }
 
@@ -166,8 +186,8 @@ class Playback {
       const rate = (SPEEDS[this.parts.speed.value] * Math.max(frames.length, done ? 0 : header.rho)) / PLAY_SECONDS;
       const advance = rate === Infinity ? rate : (rate * Math.min(now - (before ?? now), 500)) / 1000;
       before = now;
-      this.position = Math.min(this.position + advance, frames.length - 1);
-      this.playing = !(done && this.at === frames.length - 1);
+      this.position = Math.min(this.position + advance, this.end);
+      this.playing = !(done && this.at === this.end);
       this.show();
       // A slow computer skips rounds, and keeps half of its time for the user.
       this.timer = setTimeout(tick, Math.max(30, performance.now() - now));
@@ -179,30 +199,35 @@ class Playback {
   show() {
     this.showTransport();
     if (!this.run) return;
-    const { id, problem, header, frames } = this.run;
+    const { id, problem, header, frames, proof, received } = this.run;
     const logError = this.parts.log.checked;
     const revision = `${problem}|${JSON.stringify(this.choice)}`;
-    const state = [id, this.at, frames.length, logError, revision].join();
+    const state = [id, this.at, received, logError, revision].join();
     if (state === this.shown) return;
     this.shown = state;
-    const scene = { header, frames, at: this.at, previous: this.previous, choice: this.choice, logError, revision };
+    const [at, atProof] = [Math.min(this.at, frames.length - 1), this.at === frames.length];
+    const best = atProof ? finalBest(this.run) : frames[at].best;
+    const scene = { header, frames, proof, at, atProof, best, previous: this.previous, choice: this.choice, logError, revision };
     for (const [name, figure] of Object.entries(CHARTS)) drawMarked(this.parts[name], figure(scene));
     this.parts.thinned.hidden = !frames.some((frame) => frame.thinned && frame.phase === "sample");
+    const bound = finalBound(this.run);
+    const isOff = this.parts.histories.marks.some((mark) => mark.name === "bound off the chart");
+    this.parts.bound.textContent = bound === null ? "" : `◆\u00a0bound\u00a0${+bound.toPrecision(6)}${isOff ? ", off the chart" : ""} \u2002`;
     this.parts.previous.hidden = !this.previous;
     for (const kind of ["known", "published"]) this.parts[kind].hidden = header.players.every((player) => player[kind] === null);
-    Object.assign(this.element.dataset, { run: id, round: this.at + 1, rounds: frames.length });
+    Object.assign(this.element.dataset, { run: id, round: this.at + 1, rounds: this.end + 1 });
   }
 
   showTransport() {
     const { play, scrubber, position } = this.parts;
     const action = this.playing ? "Pause" : "Play";
     if (play.title !== action) Object.assign(play, { title: action, ariaLabel: action, innerHTML: icon(action.toLowerCase()) });
-    const frame = this.run?.frames[this.at];
-    if (!frame) return;
+    if (!this.run?.frames.length) return;
     const { frames, done } = this.run;
-    Object.assign(scrubber, { max: frames.length, value: this.at + 1 });
-    const phase = frame.phase === "sample" ? "sampling" : "closing in";
-    position.textContent = `Round ${frame.number} of ${frames.at(-1).number}${done ? "" : "+"} · ${phase}`;
+    const round = (at) => frames[at] ?? { number: frames.at(-1).number + 1, phase: "proof" };
+    const { number, phase } = round(this.at);
+    Object.assign(scrubber, { max: this.end + 1, value: this.at + 1 });
+    position.textContent = `Round ${number} of ${round(this.end).number}${done ? "" : "+"} · ${PHASES[phase]}`;
     scrubber.ariaValueText = position.textContent;
   }
 }

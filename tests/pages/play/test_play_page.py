@@ -76,13 +76,13 @@ def test_each_kind_of_gallery_problem_can_be_played(key):
             "level\nvar x in [0, 1e-6]\nmax 1e-6 x y\nlevel\nvar y in [0, 1e9]\nmax y",
             {},
             {"view": "geometry"},
-            "You get 0.0003. The best is 0.001, at x = 1e−6: you are off by 0.0007.",
+            "You get 0.0003. The best found is 0.001, at x = 1e−6: you are off by 0.0007.",
         ),
         (
             "level\nvar x in [0, 1]\nmax 1e-9 x",
             {},
             {"reveal": "1"},
-            "You get 3e−10. The best is 1e−9, at x = 1: you are off by 7e−10.",
+            "You get 3e−10. The best found is 1e−9, at x = 1: you are off by 7e−10.",
         ),
     ],
 )

@@ -57,7 +57,7 @@ def assert_agreement(monkeypatch):
     monkeypatch.setattr(readable, "swarm", swarm_with_the_kernels_numbers)
 
     def compare(problem, **chosen):
-        settings = Settings(method="paper", **chosen)
+        settings = Settings(method="paper", prove="off", **chosen)
         fast = [event.best.points for event in sse_core.stream(problem, settings) if isinstance(event, Round)]
         plain = list(readable.algorithm1(problem, settings, RoundNumbers(settings.seed)))
         assert plain[-1] is not None

@@ -8,13 +8,13 @@ import pytest
 import sse_core
 from sse_core import Settings, gallery
 from sse_core.model.errors import LimitError
-from sse_core.report.words import verdict
+from sse_core.report.verdict import verdict
 
 
 @cache
 def run(number, **settings):
     started, *rounds, finished = sse_core.stream(
-        gallery.entry(f"paper/example{number}").problem, Settings(method="paper", **settings)
+        gallery.entry(f"paper/example{number}").problem, Settings(method="paper", prove="off", **settings)
     )
     return started, rounds, finished.result
 
@@ -49,7 +49,7 @@ def test_without_a_swarm_every_move_is_one_of_the_representatives_shown():
 
 def test_the_swarm_starts_from_the_best_representative_and_never_loses_it():
     text = "level\nvar x in [0, 1]\nmin x\nlevel\nvar y in [0, 8]\nmin sin(5 y + x) + y / 9"
-    _, *rounds, _ = sse_core.stream(sse_core.parse(text), Settings(method="paper", beta=1, q=3, pi=4))
+    _, *rounds, _ = sse_core.stream(sse_core.parse(text), Settings(method="paper", prove="off", beta=1, q=3, pi=4))
     gains = []
     for event in rounds:
         x, y = event.round_best.points[0]
@@ -65,7 +65,9 @@ def test_the_swarm_starts_from_the_best_representative_and_never_loses_it():
 
 def test_whole_numbers_are_rounded_and_duplicates_dropped():
     text = "level\nvar x in [0, 3] integer\nmin x\nlevel\nvar y in [0, 2] integer\nmax y"
-    _, first, *_, last = sse_core.stream(sse_core.parse(text), Settings(method="paper", beta=0.1, pi=0, rho=1))
+    _, first, *_, last = sse_core.stream(
+        sse_core.parse(text), Settings(method="paper", prove="off", beta=0.1, pi=0, rho=1)
+    )
     assert [list(samples.points[:, 0]) for samples in first.samples] == [[0, 1, 2, 3], [0, 1, 2]]
     assert first.evaluations == 4 * 3
     assert last.result.x == {"x": 0, "y": 2}
