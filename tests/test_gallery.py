@@ -21,7 +21,8 @@ PUBLISHED_KEYS = {
     "policy": ["emissions_tax", "principal_agent", "stacked_taxes", "toll_setting"],
     "security": ["fortification", "interdiction", "patrol"],
     "textbook": [
-        *("cautious_leader", "inducible_region", "jumping_follower", "out_of_reach", "tied_follower", "whole_numbers")
+        *("cautious_leader", "inducible_region", "jumping_follower", "out_of_reach", "tied_follower", "whole_numbers"),
+        "hidden_spring",
     ],
     "uncertainty": [
         "capacity_game",

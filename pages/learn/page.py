@@ -5,7 +5,7 @@ from pathlib import Path
 import streamlit as st
 
 from pages.learn import shelf, stage
-from pages.learn.lessons import chance, inducible, moving_first, sampling, third_level, ties
+from pages.learn.lessons import chance, good_or_best, inducible, moving_first, sampling, third_level, ties
 from pages.server import jobs
 from pages.shared import state, text
 
@@ -16,6 +16,7 @@ LESSONS = {
     "ties": ("Ties", ties.build),
     "third": ("A third level", third_level.build),
     "sampling": ("Searching by sampling", sampling.build),
+    "best": ("Good, or best?", good_or_best.build),
     "chance": ("Chance constraints", chance.build),
 }
 TABS = {name: f"{number} · {title}" for number, (name, (title, _)) in enumerate(LESSONS.items(), 1)}
@@ -24,6 +25,21 @@ TABS["gallery"] = "Gallery"
 
 def turn_to(name: str) -> None:
     state.remember("lesson", None if name == "first" else name, lasting=True)
+
+
+def go_on_to(name: str) -> None:
+    """With new tabs: a browser that lags may still report the old tab, which would turn the page back."""
+    st.session_state.learn_onward_count = st.session_state.get("learn_onward_count", 0) + 1
+    turn_to(name)
+
+
+def tabs_key() -> str:
+    return f"learn_tab_{st.session_state.get('learn_onward_count', 0)}"
+
+
+def pick_tab(key: str) -> None:
+    if key == tabs_key():  # Streamlit still calls back for tabs that are gone
+        turn_to(st.session_state[key])
 
 
 def teach(name: str) -> None:
@@ -47,19 +63,20 @@ def teach(name: str) -> None:
             stage.symbols(lesson)
         with st.container(horizontal=True, gap="xsmall", key="learn_onward"):
             label = f"Next: {LESSONS[following][0]}" if following in LESSONS else "Next: Gallery"
-            st.button(label, type="primary", key="learn_next", on_click=turn_to, args=(following,))
+            st.button(label, type="primary", key="learn_next", on_click=go_on_to, args=(following,))
             stage.onward(lesson)
 
 
 text.style(Path(__file__).with_name("learn.css"))
-st.session_state.learn_tab = tab = state.recall("lesson") if state.recall("lesson") in TABS else "first"
+st.session_state[tabs_key()] = tab = state.recall("lesson") if state.recall("lesson") in TABS else "first"
 st.segmented_control(
     "Lesson",
     TABS,
     format_func=TABS.__getitem__,
     required=True,
-    key="learn_tab",
-    on_change=lambda: turn_to(st.session_state.learn_tab),
+    key=tabs_key(),
+    on_change=pick_tab,
+    args=(tabs_key(),),
     label_visibility="collapsed",
     width="stretch",
 )

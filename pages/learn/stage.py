@@ -36,7 +36,7 @@ def words(name: str, lesson: Lesson) -> None:
         if guess is not None:
             right = lesson.options[lesson.answer]
             verdict = (
-                ":green[**Right.**]" if guess == lesson.answer else f"**Not quite: {right[0].lower()}{right[1:]}.**"
+                ":primary[**Right.**]" if guess == lesson.answer else f"**Not quite: {right[0].lower()}{right[1:]}.**"
             )
             st.markdown(f"{verdict} {lesson.explanation}")
 

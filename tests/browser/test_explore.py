@@ -1,9 +1,12 @@
 import re
+from urllib.parse import urlencode
 
 import pytest
 from playwright.sync_api import expect
 
-from sse_core import gallery
+from sse_core import gallery, parse
+from sse_core.export.link import Setup, write_query
+from sse_core.export.saved import read_run
 
 INSTANT = "page.speed=instant&v=1"
 PLOTS = ".sse-playback .js-plotly-plot"
@@ -18,6 +21,15 @@ ENDLESS = "\n".join(
     f"min {' + '.join(f'sin(a{i} b{(i + 1) % 6} + {shift} c{(i + 2) % 6} {name}{(i + 3) % 6})' for i in range(6))}"
     for shift, name in enumerate("abc", 1)
 )
+# Thirty variables in tangled waves: the search is quick, and no bound will close in a minute.
+HARD_TO_PROVE = (
+    f"set prove = full, rho = 2\nlevel\nvar {', '.join(f'x{i}' for i in range(30))} in [-9, 9]\n"
+    f"min {' + '.join(f'sin(x{i} x{(i + 1) % 30}) x{(i + 7) % 30}' for i in range(30))} + x0 x1 x2"
+)
+FEED_FAR_BOUNDS = """({ playback }) => {
+  const frames = Array.from({ length: 300 }, (_, step) => ({ phase: "proof", bound: 1e6 - step }));
+  playback.feed({ ...playback.run, start: playback.run.received, frames });
+}"""
 
 
 def trace(page, chart, name, level=0):
@@ -54,7 +66,7 @@ def test_the_first_screen_shows_the_problem_the_answer_and_charts_that_play(page
     playback = page.locator(".sse-playback")
     expect(page.locator(PLOTS)).to_have_count(3)
     page.wait_for_function("pictures.size >= 4")
-    expect(page.locator(".sse-status")).to_have_text("Verified")
+    expect(page.locator(".sse-status")).to_have_text("Optimal, proved")
     assert objective(page) == pytest.approx(-0.5, abs=1e-3)
     for part in (page.locator(".katex-display").last, page.locator(".sse-answer"), *page.locator(PLOTS).all()):
         expect(part).to_be_in_viewport(ratio=0.9)
@@ -121,6 +133,53 @@ def test_a_long_run_can_be_stopped_and_its_axes_chosen(page):
     expect(page.locator(".sse-status")).to_have_text("Stopped")
     expect(page.get_by_role("figure", name="Partition samples").locator(".y2title")).to_have_text("b4")
     expect(page).to_have_url(re.compile(r"page\.axes=0\.1_6\.10_12\.13"))
+
+
+def test_the_proof_overtakes_the_search_and_its_bound_closes_on_the_best(page):
+    page.goto(f"?problem=textbook/hidden_spring&prove=off&{INSTANT}")
+    played_out(page)
+    expect(page.locator(".sse-status")).to_have_text("Best found")
+    assert (objective(page), trace(page, "Objective histories", "bound")["y"]) == (40, [])
+
+    next_run(page, lambda: page.get_by_role("radio", name="Auto").click())
+    expect(page.locator(".sse-status")).to_have_text("Optimal, proved")
+    expect(page.locator(".sse-position")).to_contain_text("proof")
+    expect(page).to_have_url(re.compile("prove=auto"))
+    best = trace(page, "Objective histories", "best in the proof")["y"]
+    bound = trace(page, "Objective histories", "bound")["y"]
+    assert [best[0], best[-1], bound[-1]] == pytest.approx([40, 59.2585, 59.2585], abs=1e-3)
+    assert trace(page, "Partition samples", "best")["x"] == pytest.approx([7.13], abs=1e-3)
+    assert trace(page, "Partition samples", "sample")["x"] and trace(page, "Reactions", "earlier move")["x"]
+
+    # However long a proof is, it is one position; and a far bound leaves the axis alone.
+    playback, plot = page.locator(".sse-playback"), page.get_by_role("figure", name="Objective histories")
+    before = playback.get_attribute("data-rounds"), plot.evaluate("plot => plot.data[0].y")
+    playback.evaluate(FEED_FAR_BOUNDS)
+    assert (playback.get_attribute("data-rounds"), plot.evaluate("plot => plot.data[0].y")) == before
+    expect(playback).to_contain_text("off the chart")
+
+
+def test_the_answer_and_its_downloads_do_not_wait_for_a_long_proof(page):
+    page.goto("?" + urlencode(write_query(Setup(parse(HARD_TO_PROVE), page={"speed": "instant"}))))
+    expect(page.locator(".sse-pending")).to_have_text("Proving…")
+    expect(page.locator(".sse-status")).to_have_text("Best found")
+    page.get_by_role("button", name="Download", exact=True).click()
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Run ·").click()
+    _, saved = read_run(download.value.path().read_bytes())
+    assert (saved.status, saved.proved) == ("verified", None)
+    page.keyboard.press("Escape")
+    page.locator(".st-key-sse_stop button").click()
+    expect(page.locator(".sse-pending")).to_have_text("Proof stopped")
+    expect(page.locator(".sse-status")).to_have_text("Best found")
+
+
+def test_a_large_answer_leaves_room_for_the_charts(page):
+    names = [f"x{i}" for i in range(60)]
+    text = f"level\nvar {', '.join(names)} in [0.125, 1]\nmin {' + '.join(names)}"
+    page.goto("?" + urlencode(write_query(Setup(parse(text), page={"speed": "instant"}))))
+    expect(page.locator(".sse-answer")).to_contain_text("x59 ≥ 0.125")
+    expect(page.get_by_role("figure", name="Objective histories")).to_be_in_viewport(ratio=0.5)
 
 
 def test_a_phone_in_the_dark_gets_one_column_in_its_theme(new_page):

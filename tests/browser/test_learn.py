@@ -3,7 +3,14 @@ import re
 from playwright.sync_api import expect
 
 PLOT = ".sse-film .js-plotly-plot"
-TITLES = ["The inducible region", "Ties", "A third level", "Searching by sampling", "Chance constraints"]
+TITLES = [
+    "The inducible region",
+    "Ties",
+    "A third level",
+    "Searching by sampling",
+    "Good, or best?",
+    "Chance constraints",
+]
 
 
 def option(page, name=None):

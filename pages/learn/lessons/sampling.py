@@ -70,8 +70,8 @@ duopoly of the first lesson, whose true best is {said(truth)}.""",
 blundered most in the leader's favour. It reports {said(claimed.objectives[0, 0])} for a move that really earns
 {said(real.objectives[0, 0])}. More rounds can only make that worse.
 
-So **lower levels must be solved more tightly than upper ones**. The app solves each follower again before it calls an
-answer *verified*.""",
+So **lower levels must be solved more tightly than upper ones**. The app solves each follower again, and says so if one
+would rather do something else.""",
         dials=dials,
         film=film(panels(still, axes, HEIGHT), [], dials, frame),
         caption="Each round tries one move in every cell. A dot above the true curve is a profit that does not exist.",

@@ -6,8 +6,8 @@ import re
 
 import pytest
 
-from pages.learn.lessons import chance, inducible, moving_first, sampling, third_level, ties
-from sse_core import solve
+from pages.learn.lessons import chance, good_or_best, inducible, moving_first, sampling, third_level, ties
+from sse_core import Settings, gallery, react, solve
 from sse_core.model.control import Control
 
 
@@ -68,6 +68,30 @@ def test_a_sloppy_follower_fools_the_leader():
     assert tried == 48 and seen > 14 and worth == pytest.approx(move * (10 - move) / 2, abs=0.03)
     assert numbers(readout("12", "carefully"))[2:] == pytest.approx([12.5, 12.5], abs=0.1)
     assert solve(lesson.problem, lesson.settings).status == "unverified"
+
+
+def test_sampling_misses_the_spring_and_the_proof_finds_it():
+    lesson, explanation, readout = built(good_or_best)
+    assert lesson.options[lesson.answer] == "Still 40"
+    assert numbers(lesson.story) == [59.26, 1, 20, 40]
+    searched, proved = readout("20", "only searches"), readout("20", "then proves")
+    assert searched.startswith("Best found") and numbers(searched)[0] == pytest.approx(40, abs=0.2)
+    assert proved.startswith("Optimal, proved") and numbers(proved) == [59.26, 59.26]
+
+    # The sites that beat the town fill a disc, whose edge is about 1 m from the spring.
+    inside, outside = (react(lesson.problem, {"x": 7.13 + km, "y": 2.87}).objectives[0] for km in (0.001, 0.00105))
+    assert inside > 40 > outside
+    assert numbers(explanation) == [pytest.approx(100 / (math.pi * 0.00102**2), rel=0.05)]
+    assert solve(lesson.problem, lesson.settings).proved == "optimal"  # where the lesson's link leads
+    assert solve(lesson.problem, Settings(prove="off", params={"width": 1})).objectives[0] > 59
+
+
+@pytest.mark.parametrize("seed", range(1, 5))
+def test_neither_the_miss_nor_the_find_is_luck(seed):
+    problem = gallery.entry("textbook/hidden_spring").problem
+    searched, proved = (solve(problem, Settings(seed=seed, prove=prove)) for prove in ("off", "auto"))
+    assert (searched.status, searched.objectives[0]) == ("verified", pytest.approx(40))
+    assert (proved.proved, proved.objectives[0]) == ("optimal", pytest.approx(59.2585, abs=1e-4))
 
 
 def test_chance_constraints():
