@@ -10,7 +10,7 @@ from sse_core.exact.forms import Values
 from sse_core.exact.game import Game
 from sse_core.exact.model import Goal
 from sse_core.exact.relaxation import Relaxation
-from sse_core.exact.replies import GAP_SHARE, SUSPECT, best_reply
+from sse_core.exact.replies import GAP_SHARE, SUSPECT, best_reply, regret_tolerance
 from sse_core.exact.routes import degree_in_continuous
 from sse_core.exact.solve import solve
 
@@ -89,13 +89,13 @@ class Closing:
             yield from self._offer(point, is_reply=False)
             return False
         reply, (of_objective, of_rows) = found.points[0], degree_in_continuous(columns, last)
+        is_content = relaxation.has_replies and not relaxation.regrets(point, reply)
+        outcome = point if is_content else point | reply
         # A solver places a vertex exactly, and so a quadratic's minimum through its conditions, but no other minimum.
-        if relaxation.has_replies and not relaxation.regrets(point, reply):
-            is_exact = of_rows <= 1 and of_objective <= (2 if relaxation.has_conditions else 1)
-            yield from self._offer(point, is_reply=is_exact)
-            return False
-        yield from self._offer(point | reply, is_reply=max(of_objective, of_rows) <= 1)
-        return (yield from relaxation.cut_off(point, reply, budget))
+        is_exact = of_rows <= 1 and of_objective <= (2 if is_content and relaxation.has_conditions else 1)
+        value = columns.value(last.objective, outcome)
+        yield from self._offer(outcome, is_reply=is_exact and abs(value - found.bound) <= regret_tolerance(value))
+        return not is_content and (yield from relaxation.cut_off(point, reply, budget))
 
     def _offer(self, point: Values, *, is_reply: bool) -> Working[None]:
         game = self._game

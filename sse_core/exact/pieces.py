@@ -35,7 +35,8 @@ def has_pieces(game: Game) -> bool:
     columns = game.columns
     used = columns.behind(form for turn in game.turns for form in turn.forms)
     return (
-        sum(len(turn.variables) for turn in game.turns) <= MOST_VARIABLES
+        len(game.turns) > 1
+        and sum(len(turn.variables) for turn in game.turns) <= MOST_VARIABLES
         and all(columns.is_smooth(column) for column in used if column in columns.definitions)
         and all(degree(columns, turn.objective) <= 2 for turn in game.turns)
         and all(degree(columns, row.form) <= 1 for turn in game.turns[1:] for row in turn.limits)

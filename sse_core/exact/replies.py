@@ -31,9 +31,8 @@ def noticeable(columns: Columns, objective: Form, point: Mapping[int, float]) ->
         lower, upper = columns.ranges[column]
         size += abs(factor) * max(abs(values[column]), min(upper - lower, 1.0))
     is_curved = any(columns.is_smooth(column) for column in values)
-    return min(
-        size * (NOTICEABLE_IF_CURVED if is_curved else NOTICEABLE_IF_LINEAR), regret_tolerance(objective.at(values))
-    )
+    least = size * (NOTICEABLE_IF_CURVED if is_curved else NOTICEABLE_IF_LINEAR)
+    return min(least, regret_tolerance(objective.at(values)))
 
 
 def best_reply(columns: Columns, turn: Turn, point: Values, budget: Budget, *, is_feasible: bool) -> Working[Solution]:

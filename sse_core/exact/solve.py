@@ -44,10 +44,10 @@ def _solve(model: Model, goal: Goal, budget: Budget) -> Working[Solution]:
     scaled = _scaled(model, scaling, goal, cutoff)
     scaled.is_combinatorial = not scaled.smooth and bool(scaled.pairs or (has_choices and scaled.whole))
     report = yield from dispatch(scaled, budget)
-    if report.ending == "infeasible" and cutoff == math.inf and not poles:
-        # No point of ours can confirm this, so a second solve must, by another way.
+    if report.ending == "infeasible":
+        # No point of ours can confirm this, and one may contradict it: presolving loses a set that is a single point.
         report = yield from dispatch(replace(scaled, presolve=False), budget)
-        if report.ending == "infeasible":
+        if report.ending == "infeasible" and cutoff == math.inf and not poles:
             return Solution(math.inf, is_finished=True)
     if report.ending in ("failed", "infeasible") or report.bound >= scaled.cutoff:
         return Solution(is_finished=report.ending != "failed")

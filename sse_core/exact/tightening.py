@@ -17,7 +17,8 @@ Ranges = dict[int, Interval]
 MOST_PASSES, WORTH_A_PASS = 16, 0.7  # another follows while some range shrinks to this share
 ROUNDING = 1e-12  # of the numbers in a row, which a bound gives away
 WHOLE_ROOM = 1e-6
-# An implied bound is moved out by this share of the range and of its own size, so that a row binds and never the bound.
+# An implied bound is moved out by these shares of the range, and of its own size or the least that tells in a row.
+# So a row binds and never the bound, and no unit is so small that rounding looks large.
 ROOM, ROOM_OF_SIZE = 0.01, 1e-3
 
 
@@ -53,7 +54,10 @@ def tightened(model: Model, cutoff: float, budget: Budget) -> Ranges:
                 break
         width, written = (np.nan_to_num(it, posinf=0) for it in (upper - lower, declared[:, 1] - declared[:, 0]))
         size = np.nan_to_num(np.minimum(np.abs(lower), np.abs(upper)), posinf=0)
-        room = ROOM * width + ROOM_OF_SIZE * np.maximum(size, np.minimum(written, 1.0))
+        terms = np.abs(matrix.factors * size[matrix.places])
+        in_rows = np.maximum(np.abs(matrix.constants), matrix.row_maxima(terms))[matrix.rows]
+        telling = np.nan_to_num(1 / matrix.column_maxima(np.abs(matrix.factors) / in_rows), posinf=0)
+        room = ROOM * width + ROOM_OF_SIZE * np.maximum(size, np.minimum(written, np.maximum(telling, 1.0)))
         room[whole | (lower == upper) | np.array([columns.is_smooth(it) for it in used], bool)] = 0
         lower, upper = lower - room, upper + room
     ends = zip(np.fmax(lower, declared[:, 0]).tolist(), np.fmin(upper, declared[:, 1]).tolist(), strict=True)

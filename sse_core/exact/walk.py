@@ -1,4 +1,4 @@
-"""Improves a game of three turns or more by solving the leader's problem on one piece of the replies after another.
+"""Improves an outcome by solving the leader's problem on one piece of the replies after another.
 
 The best move often lies along a jump, where the second mover is indifferent between two pieces. A search only creeps
 along that ridge. Here the rival piece becomes a constraint.

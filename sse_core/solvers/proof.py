@@ -30,7 +30,7 @@ Steps = Generator[Round | Standing, None, Outcome]
 
 # Under `prove = auto`: on an exact route without a time limit, elsewhere, and for a bound that will hardly close.
 EXACT_SECONDS, OTHER_SECONDS, HOPELESS_SECONDS = 30.0, 1.0, 0.2
-WALK_SECONDS = 5.0  # at most, from piece to piece of a game with three turns or more
+WALK_SECONDS = 5.0  # at most, from one piece of the replies to the next
 FEW_VARIABLES = 6  # up to here, cuts may close the gap of a nonconvex game
 PROOF_SHARE = 0.95  # of a time limit; the follower check of a new point has the rest
 PATIENCE_SHARE, MOST_PATIENCE = 0.4, 12.0  # of the budget, and in seconds, before the search goes on
@@ -97,8 +97,8 @@ class Proof:
     def _prove(self) -> Steps[Standing]:
         best, steered = self._best, self._steered
         yield from self._settle_followers()
-        if steered and len(self._game.turns) > 2 and best.point and has_pieces(self._game):
-            yield from self._timed(walk(self._game, best.point, best, self._budget(WALK_SECONDS)))
+        if len(self._game.turns) > 2:
+            yield from self._walk()
         closing = yield from self._close_the_gap()
         if steered and best.is_new and closing.is_curved:
             yield from self._timed(best.polish())
@@ -122,9 +122,14 @@ class Proof:
 
     def _finish_the_search(self) -> Steps[None]:
         if self._steered and self._steered.was_cut_short and self._signal.reason == "finished":
+            yield from self._walk()
             yield from self._search_again()
             yield from self._settle_followers()
             self._take_over()
+
+    def _walk(self) -> Steps[None]:
+        if self._steered and self._best.point and has_pieces(self._game):
+            yield from self._timed(walk(self._game, self._best.point, self._best, self._budget(WALK_SECONDS)))
 
     def _seconds_for_the_leader(self) -> float:
         turns = self._game.turns
