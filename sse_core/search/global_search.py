@@ -13,7 +13,7 @@ from sse_core.search import tolerances as tol
 from sse_core.search.cma_es import CmaEs
 from sse_core.search.compiled.records import POINT, VALUE, VIOLATION
 from sse_core.search.effort import Allowance
-from sse_core.search.level_search import LevelSearch, Rows, ranked
+from sse_core.search.level_search import LevelSearch, Rows, best_of, ranked
 from sse_core.search.pool import SearchPool
 from sse_core.search.whole_numbers import WholeNumberSearch
 
@@ -82,7 +82,7 @@ class GlobalSearch:
         return self.keep(self.pool.evaluate(self.place(moves)))
 
     def place(self, moves: Floats) -> Floats:
-        points = np.tile(self.origin, (len(moves), 1))
+        points = self.origin[None].repeat(len(moves), axis=0)
         points[:, self.slots] = moves
         return points
 
@@ -121,7 +121,7 @@ class GlobalSearch:
 
     def _note(self, rows: Rows) -> Rows:
         if len(rows):
-            self.best = ranked(np.vstack([self.best, rows]))[:1]
+            self.best = best_of(np.concatenate([self.best, best_of(rows)]))
         return rows
 
     def _gained(self, before: Rows) -> bool:

@@ -12,6 +12,7 @@ from sse_core.model.events import Outcomes
 from sse_core.model.scenarios import Floats
 from sse_core.search import tolerances as tol
 from sse_core.search.compiled import records
+from sse_core.search.compiled.native import Ints
 from sse_core.search.compiled.probe import log_width
 from sse_core.search.compiled.records import POINT, VALUE, VIOLATION, Stage, Workspace
 from sse_core.search.compiled.swarm import record_trail
@@ -35,6 +36,11 @@ WORTH_FRACTIONS = 4  # the range of a whole number from which rounding a descent
 def ranked(rows: Rows) -> Rows:
     """Best first: by violation, then by value."""
     return rows[np.lexsort((rows[:, VALUE], rows[:, VIOLATION]))]
+
+
+def best_of(rows: Rows) -> Rows:
+    """`ranked(rows)[:1]`."""
+    return rows[np.lexsort((rows[:, VALUE], rows[:, VIOLATION]))[:1]]
 
 
 def as_outcomes(plan: Plan, rows: Rows) -> Outcomes:
@@ -104,14 +110,17 @@ class LevelSearch:
         """Makes every level below try its part of `point` too."""
         self.workspace.hints[-1], self.workspace.hint_count = point, len(self.workspace.hints)
 
-    def evaluate(self, points: Floats) -> Rows:
-        """A row for each point, until the run is stopped."""
+    def evaluate(self, points: Floats, seedings: tuple[Floats, Ints] | None = None) -> Rows:
+        """A row for each point, until the run is stopped. `seedings` gives each its offsets and its seed."""
+        self.workspace.reseeds = seedings is not None
         inbox = np.empty((len(points), self.width))
         inbox[:, POINT : POINT + self._count] = points
         pieces = []
         for start in range(0, max(len(points), 1), LOG_ROWS):
             self.workspace.inbox = inbox[start : start + LOG_ROWS]
             self.workspace.inbox_count = len(self.workspace.inbox)
+            if seedings is not None:
+                self.workspace.inbox_offsets, self.workspace.inbox_seeds = (it[start:] for it in seedings)
             pieces.append(self.command(records.EVALUATE, self._whole))
         return pieces[0] if len(pieces) == 1 else np.vstack(pieces)
 

@@ -32,12 +32,14 @@ class Partition:
         self.widths = [
             settings.beta if as_printed else axis.width / cells for axis, cells in zip(box, self.cells, strict=True)
         ]
-        self._leader = np.array([slot.level == 0 for slot in self.slots])
+        leader = np.array([slot.level == 0 for slot in self.slots])
         # Γ, counted from 0. The paper has one for all axes, which puts a leader's samples on diagonals.
         generator = np.random.default_rng([self._seed, STRIPS_STREAM])
-        self._strips = np.array(
-            [generator.permutation(self.rounds) for _ in range(1 if as_printed else self._leader.sum())]
-        )
+        strips = [generator.permutation(self.rounds) for _ in range(1 if as_printed else leader.sum())]
+        odd = np.reshape(strips, (len(strips), self.rounds)).T
+        self._strips = np.zeros((self.rounds, len(leader), 2))
+        self._strips[:, leader] = np.stack([odd, self.rounds - 1 - odd], axis=-1)
+        self._strip_counts = np.where(leader, self.rounds, 1.0)[:, None]
 
     def axes(self) -> tuple[Axis, ...]:
         return tuple(
@@ -60,10 +62,7 @@ class Partition:
     def offsets(self, index: int, generator: np.random.Generator) -> Floats:
         """Per slot, where round `index` samples the odd and the even cells, as shares of a cell."""
         offsets = generator.random((len(self.slots), 2))
-        strips = self._strips[:, index]
-        offsets[self._leader] += np.column_stack([strips, self.rounds - 1 - strips])
-        offsets[self._leader] /= self.rounds
-        return offsets
+        return (offsets + self._strips[index]) / self._strip_counts
 
     def representatives(self, slot: int, offsets: Floats) -> Floats:
         """One in each cell of an axis."""

@@ -25,6 +25,10 @@ PIECES_A_THREAD = 4  # so that one that draws dear points does not keep the othe
 POINTS_A_SEARCH = 50  # a guess, where the caller has none
 
 
+def new_seeding(offsets: Floats, generator: np.random.Generator) -> Seeding:
+    return offsets, int(generator.integers(2**62))
+
+
 class SearchPool:
     def __init__(self, plan: Plan, level: int, signal: StopSignal, accuracy: Accuracy) -> None:
         self.plan, self.level, self.signal, self.accuracy = plan, level, signal, accuracy
@@ -44,10 +48,10 @@ class SearchPool:
     @property
     def cost(self) -> float:
         """The work of one point so far, on average. Nudges are not among the points."""
-        return (self.work - sum(search.workspace.nudge_work for search in self._searches)) / max(self._points, 1)
+        return sum(it.workspace.work - it.workspace.nudge_work for it in self._searches) / max(self._points, 1)
 
     def seed(self, offsets: Floats, generator: np.random.Generator) -> Seeding:
-        return self.reseed((offsets, int(generator.integers(2**62))))
+        return self.reseed(new_seeding(offsets, generator))
 
     def reseed(self, seeding: Seeding) -> Seeding:
         for search in self._searches:
@@ -64,9 +68,7 @@ class SearchPool:
             search.workspace.strictness[self.level] *= factor
 
     def evaluate(self, points: Floats) -> Rows:
-        if self._threads == 1 or len(points) < 2 or self.cost * len(points) < WORTH_A_THREAD:
-            return self.run(LevelSearch.evaluate, [points], len(points))
-        pieces = np.array_split(points, min(len(points), PIECES_A_THREAD * self._threads))
+        pieces = [points[at] for at in self._pieces(len(points))]
         return self.run(LevelSearch.evaluate, pieces, len(points) / len(pieces))
 
     def run(
@@ -82,19 +84,23 @@ class SearchPool:
         self._points += len(rows)
         return rows, trail
 
-    def evaluate_rounds(self, rounds: Sequence[tuple[Seeding, Floats]]) -> list[Rows]:
-        """Several rounds at once, each under its own seeding. The pool must be seeded again afterwards."""
+    def evaluate_rounds(self, seedings: Sequence[Seeding], counts: Sequence[int], points: Floats) -> Rows:
+        """So many of the points under each seeding. The pool must be seeded again afterwards."""
+        offsets, seeds = (np.repeat(column, counts, axis=0) for column in zip(*seedings, strict=True))
+        pieces = self._pieces(len(points))
+        results = self._each(
+            lambda search, at: search.evaluate(points[at], (offsets[at], seeds[at])), pieces, len(points) / len(pieces)
+        )
+        return np.concatenate(results)
 
-        def work(search: LevelSearch, task: tuple[Seeding, Floats]) -> Rows:
-            search.seed(*task[0])
-            return search.evaluate(task[1][None])
-
-        results = iter(self._each(work, [(seeding, point) for seeding, points in rounds for point in points], 1))
-        return [np.vstack([next(results) for _ in points]) for _, points in rounds]
+    def _pieces(self, points: int) -> list[slice]:
+        is_shared = self._threads > 1 and self.cost * points >= WORTH_A_THREAD
+        count = max(1, min(points, PIECES_A_THREAD * self._threads)) if is_shared else 1
+        return [slice(points * piece // count, points * (piece + 1) // count) for piece in range(count)]
 
     def _each(self, work: Callable[[LevelSearch, Task], Rows], tasks: Sequence[Task], points_each: float) -> list[Rows]:
-        threads = min(self._threads, len(tasks)) if self.cost * points_each * len(tasks) >= WORTH_A_THREAD else 1
-        if threads <= 1:
+        threads = min(self._threads, len(tasks))
+        if threads <= 1 or self.cost * points_each * len(tasks) < WORTH_A_THREAD:
             results = [work(self.first, task) for task in tasks]
         else:
             idle = self._idle_searches(threads)

@@ -13,10 +13,11 @@ from sse_core.model.events import Round
 from sse_core.model.scenarios import Floats
 from sse_core.search.boxes import WorkingBox
 from sse_core.search.effort import ROUGH, Accuracy, Allowance
-from sse_core.search.global_search import GlobalSearch
-from sse_core.search.level_search import LevelSearch, ranked
+from sse_core.search.global_search import PYTHON_WORK, GlobalSearch
+from sse_core.search.level_search import LevelSearch, best_of
 from sse_core.search.partition import Partition, combinations
 from sse_core.search.points import Reaction
+from sse_core.search.pool import new_seeding
 from sse_core.solvers.sampling import SEARCH_PROGRESS, SEARCH_SHARE, SamplingSolver
 from sse_core.verify.answer import Answer, judge
 from sse_core.verify.follower_check import Findings
@@ -34,6 +35,9 @@ FIRST_ROUND_MOVES, ROUND_MOVES = 8, Allowance(60, 4, 64)  # at most, where the l
 # A round of a few dear moves cannot keep several threads busy, so some are sampled together; but not if they are so
 # dear that the picture would stall.
 FEW_MOVES, DEAR_MOVE, VERY_DEAR_MOVE, ROUNDS_TOGETHER = 8, 5e5, 2e7, 5
+# Cheap rounds are sampled together too, since a call from Python costs more than one of them: up to this much work, and
+# so many times the rounds that the cost is known from.
+BATCH_WORK, BATCH_GROWTH = 2e6, 8
 REFINING_POINTS = 60  # times the square of the leader's variables: about the least that refining takes
 RETRIED_BEST, FEWEST_RETRIED = 8, 60  # of an earlier attempt's samples
 # The progress bar: after sampling one variable or several, in a later attempt, and a step's share of what is left.
@@ -94,7 +98,7 @@ class RefinedSolver(SamplingSolver):
                 rows = pool.evaluate(point[None])
                 if descend and pool.first.planned.slots and not self.signal.stopped:
                     rows = np.vstack([rows, pool.run(LevelSearch.descend, [point])])
-            reaction = self.reaction(pool, ranked(rows)[:1])
+            reaction = self.reaction(pool, best_of(rows))
             if reaction is None or self.signal.stopped or working.box is self.plan.box or not working.follow(reaction):
                 return reaction
 
@@ -123,23 +127,28 @@ class RefinedSolver(SamplingSolver):
         pool, rounds, done = leader.pool, self.partition.rounds, 0
         most, together = FIRST_ROUND_MOVES, 1
         while done < rounds:
-            batch = []
+            seedings, moves = [], []
             for index in range(done, min(done + together, rounds)):
                 generator = self.partition.generator(index)
                 offsets = self.partition.offsets(index, generator)
-                seeding = pool.seed(offsets, generator)
-                batch.append((seeding, leader.place(self.leader_moves(offsets, most, generator))))
-            results = pool.evaluate_rounds(batch) if together > 1 else [pool.evaluate(batch[0][1])]
-            for (seeding, _), rows in zip(batch, results, strict=True):
-                done += 1
-                pool.reseed(seeding)
-                leader.keep(rows)
-                yield from self.report("sample", pool, rows, leader.best, self._sampled_progress() * done / rounds)
+                seedings.append(new_seeding(offsets, generator))
+                moves.append(self.leader_moves(offsets, most, generator))
+            best, counts = leader.best, [len(it) for it in moves]
+            rows = leader.keep(pool.evaluate_rounds(seedings, counts, leader.place(np.concatenate(moves))))
+            for index, shown in enumerate(np.split(rows, np.cumsum(counts[:-1])) if self._with_rounds else ()):
+                pool.reseed(seedings[index])
+                best, progress = best_of(np.concatenate([best, shown])), (done + index + 1) / rounds
+                yield from self.report("sample", pool, shown, best, self._sampled_progress() * progress)
+            done += len(seedings)
+            pool.reseed(seedings[-1])
             self.secure(pool, leader.best)
             if self.signal.stopped or self.signal.is_past(SAMPLING_SHARE) or self._cannot_afford(leader):
                 return
             most = ROUND_MOVES.of(leader.affordable)
-            together = ROUNDS_TOGETHER if len(batch[0][1]) < FEW_MOVES and DEAR_MOVE < pool.cost < VERY_DEAR_MOVE else 1
+            if counts[0] < FEW_MOVES and DEAR_MOVE < pool.cost < VERY_DEAR_MOVE:
+                together = ROUNDS_TOGETHER
+            else:
+                together = min(max(1, int(BATCH_WORK / (counts[-1] * (pool.cost + PYTHON_WORK)))), BATCH_GROWTH * done)
 
     def _sampled_progress(self) -> float:
         return LINE_SAMPLED if len(self.plan.levels[0].slots) < 2 else SPACE_SAMPLED

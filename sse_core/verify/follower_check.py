@@ -126,7 +126,8 @@ class FollowerCheck:
         if self._signal.stopped:
             return 0.0, {}
         if plan.heads[level + 1] is None:
-            for start in (reaction.point, rivals.points(rivals.best[0])):
+            best = rivals.points(rivals.best[0])
+            for start in (reaction.point, best)[: 1 + self._moved(reaction.point, best).any()]:
                 rivals.sample(_scipy_minimum(pool.first, start)[None, rivals.slots])
         for _ in rivals.refine():
             pass

@@ -141,6 +141,9 @@ def _obey(w: Workspace, s: Stage, command: int) -> float:
         for index in range(w.inbox_count):
             if not stopped(w):
                 w.epoch += 1
+                if w.reseeds:
+                    w.seed = w.inbox_seeds[index]
+                    copy(w.offsets, row_of(w.inbox_offsets, index, 2 * w.slot_count), 2 * w.slot_count)
                 copy(registers, tail(row_of(w.inbox, index, w.log_width), POINT), w.slot_count)
                 run(w.memory, s.prelude)
                 probe(w, s)

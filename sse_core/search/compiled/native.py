@@ -8,6 +8,8 @@ a bare pointer. Only the build of `checked.py` checks an index.
 from __future__ import annotations
 
 import copy
+import ctypes
+from array import array
 from collections.abc import Callable
 from typing import Any, ClassVar, TypeVar, cast
 
@@ -82,32 +84,39 @@ class Record:
         _LAYOUTS[cls.__name__] = cls.layout
 
     def __init__(self, **values: Any) -> None:
-        words = np.zeros(self._size, np.int64)
-        vars(self).update(_words=words, _reals=words.view(np.float64), address=words.ctypes.data)
+        # A small solve builds some sixty records, and NumPy's own indexing would take a tenth of its time.
+        words = array("q", bytes(8 * self._size))
+        vars(self).update(_words=words, _reals=memoryview(words).cast("B").cast("d"), address=words.buffer_info()[0])
+        store = self.__setattr__
         for name, value in values.items():
-            setattr(self, name, value)
+            store(name, value)
 
     def __setattr__(self, name: str, value: Any) -> None:
         index, kind = self.layout[name]
+        fields = self.__dict__
         if kind == "int":
-            self._words[index] = value
+            fields["_words"][index] = int(value)
         elif kind == "float":
-            self._reals[index] = value
+            fields["_reals"][index] = value
+        elif kind in _ARRAYS:
+            value = fields[name] = np.ascontiguousarray(value, _ARRAYS[kind])  # which keeps it alive
+            fields["_words"][index] = _address(value)
+            if CHECKS_INDICES:
+                fields["_words"][index + 1] = value.size
         else:
-            if kind in _ARRAYS:
-                value = np.ascontiguousarray(value, _ARRAYS[kind])
-                self._words[index] = value.__array_interface__["data"][0]
-                if CHECKS_INDICES:
-                    self._words[index + 1] = value.size
-            else:
-                self._words[index] = 0 if value is None else value.address
-            vars(self)[name] = value  # keeps it alive
+            fields[name], fields["_words"][index] = value, 0 if value is None else value.address
 
     def __getattr__(self, name: str) -> Any:
         if name not in self.layout:
             raise AttributeError(name)
         index, kind = self.layout[name]
-        return int(self._words[index]) if kind == "int" else float(self._reals[index]) if kind == "float" else None
+        return self._words[index] if kind == "int" else self._reals[index] if kind == "float" else None
+
+
+def _address(values: NDArray[Any]) -> int:
+    if values.size and values.flags.writeable:  # the quicker way needs both
+        return ctypes.addressof(ctypes.c_char.from_buffer(values))
+    return int(values.ctypes.data)
 
 
 class RecordPointer(types.Type):
@@ -187,8 +196,8 @@ def row_of(_: Any, pointer: Any, index: Any, width: Any) -> Any:
     """`array.reshape(-1, width)[index]`. Where indices are checked, it cannot reach into the next row."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        array, start = args[0], builder.mul(args[1], args[2])
-        return checked.part(context, builder, array, start, args[2]) if CHECKS_INDICES else builder.gep(array, [start])
+        whole, start = args[0], builder.mul(args[1], args[2])
+        return checked.part(context, builder, whole, start, args[2]) if CHECKS_INDICES else builder.gep(whole, [start])
 
     return pointer(pointer, types.int64, types.int64), build
 

@@ -278,6 +278,9 @@ class Workspace(Record):
     players: Criterion  # as written, for the log
     inbox: Reals  # rows like the log's: points to evaluate, or samples for a line search to start from
     inbox_count: int
+    reseeds: int  # each point to evaluate has its own
+    inbox_offsets: Reals  # offsets
+    inbox_seeds: Ints  # and seed
     log: Reals  # a row for each probe: violation, value, the slots, then each player's objective and violation
     log_width: int
     log_count: int
