@@ -20,6 +20,7 @@ from sse_core.search.compiled.records import Criterion
 
 SURVEYED_POINTS = 33  # enough for a median that is right to its order of magnitude
 CLOSER_LOOKS = 0.5, 0.2, 0.05  # shares of the box, around the origin, for a function that is level at all those
+MOST_EVENED = 10  # times its own tolerance; a constraint that hardly varies would otherwise loosen all the others
 MAX_DERIVATIVE_NODES = 30_000  # building more would take longer than the differences that they spare
 
 
@@ -93,6 +94,13 @@ class Criteria:
         tie = tol.TIES_BY_DEPTH[min(depth, len(tol.TIES_BY_DEPTH) - 1)] * self._coarseness
         scales = [self.scale(node) for node in constraints]
         shares = [tol.REACTION_FEASIBILITY if graph.uses(it, reacting) else tol.OWN_FEASIBILITY for it in constraints]
+        allowed = [
+            share * self._coarseness * (1 + size / varies) for share, (varies, size) in zip(shares, scales, strict=True)
+        ]
+        if variables:
+            # A descent spreads a violation that it cannot remove evenly over the constraints that meet there. With
+            # unequal tolerances, some moves of the level above would then have a reaction and others none.
+            allowed = [min(max(allowed), MOST_EVENED * it) for it in allowed]
         criterion = Criterion(
             tape=assembler.tape(graph.ancestors(nodes, moving)),
             objective=assembler.register(objective),
@@ -104,8 +112,7 @@ class Criteria:
             constraints=[assembler.register(node) for node in constraints],
             weights=[1 / varies for varies, _ in scales],
             tolerances=[
-                min(share * self._coarseness * (varies + size), tol.LARGEST_TOLERANCE) / varies
-                for share, (varies, size) in zip(shares, scales, strict=True)
+                min(it, tol.LARGEST_TOLERANCE / varies) for it, (varies, _) in zip(allowed, scales, strict=True)
             ],
             degrees=[0] * len(constraints),
             waits=any(graph.ops[node] == "column" for node in graph.ancestors(nodes, self.program.adaptive)),

@@ -35,7 +35,8 @@ AXIS_POINTS, FEWEST_AXIS_CELLS, MOST_AXIS_CELLS = 30, 8, 60  # a cell for so man
 FINE_AXIS, COARSE_AXIS_BASINS, FINE_AXIS_BASINS = 20, 2, 5  # from so many cells, the larger number of basins
 AXIS_POINTS_A_CELL = 3
 FEWEST_SWEEPS, MOST_EXTRA_SWEEPS = 2, 8  # over all axes; one extra for each variable
-NESTING_POINTS = 1500  # must be affordable before one search is nested in another, in a plane or along a ridge
+NESTING_POINTS = 1500  # must be affordable before one search is nested in another, in a plane;
+JUMP_POINTS = 100  # fewer along a ridge, since a best point beside a jump is seldom the best along it
 PLANE_CELLS, PLANE_BUDGETS, PLANE_POINTS = Allowance(600, 8, 24), 2, 1000
 PLANE_CLOSE_UP = 0.03  # the reach of the second search of a plane
 MOST_RIDGES, RIDGE_POINTS = 2, 3000
@@ -183,7 +184,8 @@ class GlobalSearch:
             yield pool.run(lambda search, start: search.line(start, free[0], cells, basins, known), self._best_start())
         elif free:
             yield from self._sweep_axes()
-            if len(free) == 2 and self.affordable > NESTING_POINTS:
+            is_a_plane = len(free) == 2 and self.affordable > NESTING_POINTS
+            if is_a_plane:
                 cells, work = PLANE_CELLS.of(self.affordable), PLANE_BUDGETS * self._budget
                 yield pool.run(
                     lambda search, task: search.plane(self._best_start()[0], task[0], task[1], cells, work),
@@ -195,7 +197,7 @@ class GlobalSearch:
                 yield self._evolve()
             if self._gained(before):
                 yield from self._sweep_axes()
-            if len(free) > 2 and self.affordable > NESTING_POINTS and pool.first.planned.below:
+            if not is_a_plane and self.affordable > JUMP_POINTS and pool.first.planned.below:
                 yield from self._follow_jump()
 
     def _follow_jump(self) -> Iterator[Rows]:
@@ -204,7 +206,7 @@ class GlobalSearch:
         beside = self.pool.evaluate(np.clip([*point + steps, *point - steps], self._lower, self._lower + self._widths))
         moved = np.abs(self.points(beside) - point) / np.where(self._widths, self._widths, 1)
         jumps = np.flatnonzero(moved.max(axis=1, initial=0) > tol.JUMP) % len(free)
-        across = [free[index] for index in np.unique(jumps)[:MOST_RIDGES]]
+        across = [free[index] for index in np.unique(jumps)[: MOST_RIDGES if self.affordable > NESTING_POINTS else 1]]
         yield self.pool.run(lambda search, slot: search.ridge(point, slot), across, RIDGE_POINTS)
 
     def _movable(self) -> list[int]:

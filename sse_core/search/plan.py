@@ -195,6 +195,9 @@ class Plan:
             self._find_closed_forms(below)
             if is_innermost and not below.convex:
                 below.relaxed = self._relaxed(problem, own, kept)
+            if is_edged:
+                assert below.criterion is not None
+                below.criterion.tie *= tol.TIES_AROUND_EDGES
             is_edged = is_edged or max(below.degrees[1:], default=0) > (1 if kind == DESCENT else 2)
             below.edged = is_edged and bool(below.judges) and bool(self._continuous(slots))
             inner += own

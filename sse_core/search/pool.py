@@ -63,9 +63,9 @@ class SearchPool:
             search.suggest(point)
 
     def loosen(self, factor: float) -> None:
-        """Multiplies the feasibility tolerances of the pool's own level."""
+        """Multiplies the feasibility tolerances of the pool's own level and of those below."""
         for search in self._searches:
-            search.workspace.strictness[self.level] *= factor
+            search.workspace.strictness[self.level : -1] *= factor
 
     def evaluate(self, points: Floats) -> Rows:
         pieces = [points[at] for at in self._pieces(len(points))]

@@ -22,6 +22,7 @@ FAR_FROM_ORIGIN = 100.0  # widths. A box further out has too few representable p
 TIES_BY_DEPTH = (1e-12, 1e-11, 1e-10, 1e-9)
 LARGEST_RELATIVE_TIE = 1e-10  # of the value itself
 EDGE_TIES = 100.0  # tolerances for ties, between minima far apart that may each have used a constraint's tolerance
+TIES_AROUND_EDGES = 10.0  # times as loose, for a stage whose inner one places such an edge anew at every point
 NOISE = 0.01  # of the tolerance for ties: what rounding below can account for
 VIOLATION_TIE, RELATIVE_VIOLATION_TIE = 1e-13, 1e-10  # while a violation is minimised
 SAME_VIOLATION = 1e-9  # relative, when the levels above compare two tied points

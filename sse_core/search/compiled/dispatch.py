@@ -110,26 +110,54 @@ def _search(w: Workspace, s: Stage) -> None:
 
 
 @compiled
+def _grazed_levels(w: Workspace, s: Stage) -> int:
+    """After a search: its own level if any point only just passed, and those below at which the best one did."""
+    own = w.marginal & (s.leads << s.level)
+    if w.grazed and exists(s.below) and exists(s.criterion):
+        w.grazed = 0
+        load(w, s, s.best)
+        solve(w, s.below)
+    return own | w.grazed
+
+
+@compiled
+def _scale_strictness(w: Workspace, levels: int, factor: float) -> None:
+    level = 0
+    while levels >> level:
+        w.strictness[level] *= factor if levels >> level & 1 else 1.0
+        level += 1
+    w.roomy ^= levels
+    w.epoch += 1
+
+
+@compiled
+def _search_with_room(w: Workspace, s: Stage, levels: int) -> None:
+    """At the very edge of a tolerance, rounding decides which moves are feasible, and the level above would learn to
+    pick its follower's reaction that way. A little more room makes all of them feasible.
+    """
+    _scale_strictness(w, levels, tol.MARGINAL_ROOM)
+    _search(w, s)
+    _scale_strictness(w, levels, 1 / tol.MARGINAL_ROOM)
+
+
+@compiled
 def _solve(w: Workspace, s: Stage) -> float:
     if not (s.remembers and _remembers(w, s)):
         tied_before, w.tied = w.tied, 0
-        bit = s.leads << s.level
-        w.marginal &= ~bit
+        grazed_before, w.grazed = w.grazed, 0
+        w.marginal &= ~(s.leads << s.level)
         _search(w, s)
-        if w.marginal & bit and s.best_violation == 0:
-            # At the very edge of the tolerance, rounding decides which moves are feasible, and the level above would
-            # learn to pick its follower's reaction that way. A little more room makes all of them feasible.
-            w.strictness[s.level] *= tol.MARGINAL_ROOM
-            w.epoch += 1
-            _search(w, s)
-            w.strictness[s.level] /= tol.MARGINAL_ROOM
-            w.epoch += 1
+        s.grazed = _grazed_levels(w, s) if s.best_violation == 0 else 0
+        if s.leads and s.grazed & ~w.roomy:
+            _search_with_room(w, s, s.grazed & ~w.roomy)
+        w.grazed = grazed_before
         s.tied, w.tied = w.tied, tied_before
         if s.remembers:
             s.epoch, s.remembered_judging, s.was_nudged = w.epoch, w.judging, w.nudging
             for index in range(s.tie_key_count):
                 s.key_values[index] = w.memory.registers[s.keys[index]]
     w.tied |= s.tied
+    w.grazed |= s.grazed
     load(w, s, s.best)
     return min(s.best_violation, UNDEFINED)
 

@@ -219,6 +219,7 @@ class Stage(Record):
     judged: int  # the first of them is filled in
     saved: Reals  # the owned slots, while the judges look at the best point
     tied: int  # its latest search met a tie, here or below
+    grazed: int  # a bit for each level, from its own down, at which its latest answer may rest on rounding
     contested: int  # a part of a SPLIT that the judges must hear
     random: int  # the state of its generator
 
@@ -258,6 +259,8 @@ class Workspace(Record):
     pessimistic: int
     strictness: Reals  # per `Criterion.level`, a factor on its feasibility tolerances
     marginal: int  # a bit for each level at which a point has only just passed as feasible
+    grazed: int  # likewise, for the stages solved since this was cleared: see `Stage.grazed`
+    roomy: int  # and for the levels whose tolerances are raised on that account
     tie_factor: float
     judging: int  # ties go to the judges; not while the parts of a SPLIT are first solved alone
     nudging: int  # the present probe is a nudge
