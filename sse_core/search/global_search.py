@@ -118,7 +118,11 @@ class GlobalSearch:
         elif len(self._free) > 1:
             yield from self._descend_from_samples()
         yield from self._close_in()
-        yield self._round_off()
+        if self.pool.level == 0 or self._has_left_origin():  # else the check has no move to show
+            yield self._round_off()
+
+    def _has_left_origin(self) -> bool:
+        return bool((self.points(self.best[0]) != self.origin)[self.slots].any())
 
     def _note(self, rows: Rows) -> Rows:
         if len(rows):
@@ -141,7 +145,7 @@ class GlobalSearch:
         moves = np.vstack([lower + widths * shares, np.clip(0, lower, lower + widths), *self._at_every_magnitude()])
         moves = np.where([slot in self._whole for slot in self.slots], np.round(moves), moves)
         hints = [np.clip(hint[self.slots], lower, lower + widths) for hint in self.pool.accuracy.hints]
-        return np.unique(np.vstack([moves, *hints]), axis=0) if size else moves[:1]
+        return np.array(sorted({*map(tuple, np.vstack([moves, *hints]).tolist())}))
 
     def _at_every_magnitude(self) -> Iterator[Floats]:
         """Moves in ever smaller boxes around the origin, which even samples of a wide box never come near."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from ctypes import c_void_p, cast
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -92,7 +93,8 @@ class LevelSearch:
             log_capacity=LOG_ROWS,
         )
         self.registers = self.workspace.memory.registers
-        self._whole = self._steered(self.planned)
+        self._probed = self.stages.for_probes(self.planned)
+        self._probed.logged = 1
         self._lines: dict[tuple[int, ...], Stage] = {}
 
     def seed(self, offsets: Floats, seed: int) -> None:
@@ -120,12 +122,12 @@ class LevelSearch:
             self.workspace.inbox = inbox[start : start + LOG_ROWS]
             self.workspace.inbox_count = len(self.workspace.inbox)
             if seedings is not None:
-                self.workspace.inbox_offsets, self.workspace.inbox_seeds = (it[start:] for it in seedings)
-            pieces.append(self.command(records.EVALUATE, self._whole))
+                self.workspace.inbox_offsets, self.workspace.inbox_seeds = seedings[0][start:], seedings[1][start:]
+            pieces.append(self.command(records.EVALUATE, self._probed))
         return pieces[0] if len(pieces) == 1 else np.vstack(pieces)
 
     def descend(self, point: Floats) -> Rows:
-        return self._search(records.DESCEND, self._whole, point)
+        return self._search(records.DESCEND, self._descent, point)
 
     def descend_with_fractions(self, point: Floats) -> Rows:
         """As if the level's whole numbers were continuous, so the rows are no moves of it."""
@@ -176,6 +178,10 @@ class LevelSearch:
         if len(rows) == LOG_ROWS:  # the log may have missed the best point, which the search left in the slots
             rows = np.vstack([rows, self.evaluate(self.registers[None, : self._count])])
         return rows
+
+    @cached_property
+    def _descent(self) -> Stage:
+        return self._steered(self.planned)
 
     def _steered(self, planned: StagePlan, inbox: int = 0) -> Stage:
         stage = self.stages.build(planned, inbox)

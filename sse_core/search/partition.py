@@ -64,10 +64,29 @@ class Partition:
         offsets = generator.random((len(self.slots), 2))
         return (offsets + self._strips[index]) / self._strip_counts
 
+    def every_offsets(self, generator: np.random.Generator) -> Floats:
+        """The `offsets` of all the rounds, from one generator."""
+        return (generator.random(self._strips.shape) + self._strips) / self._strip_counts
+
+    def moves(self, slots: list[int], offsets: Floats, most: int, generator: np.random.Generator) -> list[Floats]:
+        """For each of several rounds' offsets, the `combinations` of these slots' representatives."""
+        axes = [self._in_cells(slot, offsets) for slot in slots]
+        return [
+            combinations(
+                [self._as_moves(slot, axis[at]) for slot, axis in zip(slots, axes, strict=True)], most, generator
+            )
+            for at in range(len(offsets))
+        ]
+
     def representatives(self, slot: int, offsets: Floats) -> Floats:
         """One in each cell of an axis."""
+        return self._as_moves(slot, self._in_cells(slot, offsets))
+
+    def _in_cells(self, slot: int, offsets: Floats) -> Floats:
         (lower, upper), index = self.box[slot], np.arange(self.cells[slot])
-        values = np.minimum(lower + (index + offsets[slot][index % 2]) * self.widths[slot], upper)
+        return np.minimum(lower + (index + offsets[..., slot, index % 2]) * self.widths[slot], upper)
+
+    def _as_moves(self, slot: int, values: Floats) -> Floats:
         return np.unique(np.floor(values + 0.5)) if self.slots[slot].integer else values
 
 

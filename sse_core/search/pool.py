@@ -11,22 +11,19 @@ import numpy as np
 
 from sse_core.model.cores import usable_cores
 from sse_core.model.scenarios import Floats
+from sse_core.search.compiled.native import Ints
 from sse_core.search.effort import Accuracy
 from sse_core.search.level_search import LevelSearch, Rows
 from sse_core.search.plan import Plan
 from sse_core.search.signal import StopSignal
 
 Task = TypeVar("Task")
-Seeding = tuple[Floats, int]  # the offsets of the representatives, and a seed for the other random choices
+SEEDS = 2**62  # how many there are: the kernel adds to one, within 64 bits
 # Found by trial.
 WORTH_A_THREAD = 2e6  # work, roughly nanoseconds
 MOST_THREADS = 8  # unless more are asked for
 PIECES_A_THREAD = 4  # so that one that draws dear points does not keep the others waiting
 POINTS_A_SEARCH = 50  # a guess, where the caller has none
-
-
-def new_seeding(offsets: Floats, generator: np.random.Generator) -> Seeding:
-    return offsets, int(generator.integers(2**62))
 
 
 class SearchPool:
@@ -50,13 +47,13 @@ class SearchPool:
         """The work of one point so far, on average. Nudges are not among the points."""
         return sum(it.workspace.work - it.workspace.nudge_work for it in self._searches) / max(self._points, 1)
 
-    def seed(self, offsets: Floats, generator: np.random.Generator) -> Seeding:
-        return self.reseed(new_seeding(offsets, generator))
+    def seed(self, offsets: Floats, generator: np.random.Generator) -> None:
+        self.reseed(offsets, int(generator.integers(SEEDS)))
 
-    def reseed(self, seeding: Seeding) -> Seeding:
+    def reseed(self, offsets: Floats, seed: int) -> None:
+        """Sets the offsets of the representatives, and a seed for the other random choices."""
         for search in self._searches:
-            search.seed(*seeding)
-        return seeding
+            search.seed(offsets, seed)
 
     def suggest(self, point: Floats) -> None:
         for search in self._searches:
@@ -84,9 +81,8 @@ class SearchPool:
         self._points += len(rows)
         return rows, trail
 
-    def evaluate_rounds(self, seedings: Sequence[Seeding], counts: Sequence[int], points: Floats) -> Rows:
-        """So many of the points under each seeding. The pool must be seeded again afterwards."""
-        offsets, seeds = (np.repeat(column, counts, axis=0) for column in zip(*seedings, strict=True))
+    def evaluate_seeded(self, points: Floats, offsets: Floats, seeds: Ints) -> Rows:
+        """Each point under its own offsets and seed. The pool must be seeded again afterwards."""
         pieces = self._pieces(len(points))
         results = self._each(
             lambda search, at: search.evaluate(points[at], (offsets[at], seeds[at])), pieces, len(points) / len(pieces)

@@ -44,6 +44,10 @@ class Stages:
             self._built[planned] = self.build(planned)
         return self._built[planned]
 
+    def for_probes(self, planned: StagePlan) -> Stage:
+        """A new record that can only evaluate points, and is the quicker to make for it."""
+        return self._record(planned)
+
     def build(self, planned: StagePlan, inbox: int = 0) -> Stage:
         """A new record for `planned`. A line search has room for that many samples from the `inbox`."""
         stage = self._record(planned)

@@ -15,9 +15,9 @@ from sse_core.search.boxes import WorkingBox
 from sse_core.search.effort import ROUGH, Accuracy, Allowance
 from sse_core.search.global_search import PYTHON_WORK, GlobalSearch
 from sse_core.search.level_search import LevelSearch, best_of
-from sse_core.search.partition import Partition, combinations
+from sse_core.search.partition import Partition
 from sse_core.search.points import Reaction
-from sse_core.search.pool import new_seeding
+from sse_core.search.pool import SEEDS
 from sse_core.solvers.sampling import SEARCH_PROGRESS, SEARCH_SHARE, SamplingSolver
 from sse_core.verify.answer import Answer, judge
 from sse_core.verify.follower_check import Findings
@@ -125,22 +125,22 @@ class RefinedSolver(SamplingSolver):
 
     def _sample(self, leader: GlobalSearch) -> Iterator[Round]:
         pool, rounds, done = leader.pool, self.partition.rounds, 0
-        most, together = FIRST_ROUND_MOVES, 1
+        most, together, generator = FIRST_ROUND_MOVES, 1, self.partition.generator(0)
+        every_offsets, every_seed = self.partition.every_offsets(generator), generator.integers(SEEDS, size=rounds)
         while done < rounds:
-            seedings, moves = [], []
-            for index in range(done, min(done + together, rounds)):
-                generator = self.partition.generator(index)
-                offsets = self.partition.offsets(index, generator)
-                seedings.append(new_seeding(offsets, generator))
-                moves.append(self.leader_moves(offsets, most, generator))
+            offsets, seeds = every_offsets[done : done + together], every_seed[done : done + together]
+            moves = self.partition.moves(self.plan.levels[0].slots, offsets, most, generator)
             best, counts = leader.best, [len(it) for it in moves]
-            rows = leader.keep(pool.evaluate_rounds(seedings, counts, leader.place(np.concatenate(moves))))
+            seedings = offsets.repeat(counts, axis=0), seeds.repeat(counts)
+            rows = leader.keep(pool.evaluate_seeded(leader.place(np.concatenate(moves)), *seedings))
             for index, shown in enumerate(np.split(rows, np.cumsum(counts[:-1])) if self._with_rounds else ()):
-                pool.reseed(seedings[index])
+                pool.reseed(offsets[index], seeds[index])
                 best, progress = best_of(np.concatenate([best, shown])), (done + index + 1) / rounds
                 yield from self.report("sample", pool, shown, best, self._sampled_progress() * progress)
-            done += len(seedings)
-            pool.reseed(seedings[-1])
+                if self.signal.stopped:
+                    break
+            done += len(seeds)
+            pool.reseed(offsets[-1], seeds[-1])
             self.secure(pool, leader.best)
             if self.signal.stopped or self.signal.is_past(SAMPLING_SHARE) or self._cannot_afford(leader):
                 return
@@ -169,11 +169,10 @@ class RefinedSolver(SamplingSolver):
 
     def _moves_in(self, box: Box, generator: np.random.Generator) -> Floats:
         """The systematic samples of every round, for another box."""
-        partition, moves = Partition(self.program, box), []
-        for index in range(partition.rounds):
-            offsets = partition.offsets(index, generator)
-            axes = [partition.representatives(slot, offsets) for slot in self.plan.levels[0].slots]
-            moves.append(combinations(axes, FIRST_ROUND_MOVES, generator))
+        partition = Partition(self.program, box)
+        moves = partition.moves(
+            self.plan.levels[0].slots, partition.every_offsets(generator), FIRST_ROUND_MOVES, generator
+        )
         return generator.permutation(np.vstack(moves))
 
     def _refine(self, leader: GlobalSearch, attempt: int, is_first: bool) -> Iterator[Round]:

@@ -115,7 +115,7 @@ class Record:
 
 def _address(values: NDArray[Any]) -> int:
     if values.size and values.flags.writeable:  # the quicker way needs both
-        return ctypes.addressof(ctypes.c_char.from_buffer(values))
+        return ctypes.addressof(ctypes.c_char.from_buffer(values))  # type: ignore[arg-type]
     return int(values.ctypes.data)
 
 
