@@ -130,15 +130,19 @@ class RefinedSolver(SamplingSolver):
         while done < rounds:
             offsets, seeds = every_offsets[done : done + together], every_seed[done : done + together]
             moves = self.partition.moves(self.plan.levels[0].slots, offsets, most, generator)
-            best, counts = leader.best, [len(it) for it in moves]
+            counts = [len(it) for it in moves]
             seedings = offsets.repeat(counts, axis=0), seeds.repeat(counts)
-            rows = leader.keep(pool.evaluate_seeded(leader.place(np.concatenate(moves)), *seedings))
-            for index, shown in enumerate(np.split(rows, np.cumsum(counts[:-1])) if self._with_rounds else ()):
+            rows = pool.evaluate_seeded(leader.place(np.concatenate(moves)), *seedings)
+            best, end, was_stopped = leader.best, 0, self.signal.stopped
+            for index, count in enumerate(counts if self._with_rounds else ()):
                 pool.reseed(offsets[index], seeds[index])
+                shown, end = rows[end : end + count], end + count
                 best, progress = best_of(np.concatenate([best, shown])), (done + index + 1) / rounds
                 yield from self.report("sample", pool, shown, best, self._sampled_progress() * progress)
-                if self.signal.stopped:
+                if self.signal.stopped and not was_stopped:  # the answer is then the best that the caller has seen
+                    rows = rows[:end]
                     break
+            leader.keep(rows)
             done += len(seeds)
             pool.reseed(offsets[-1], seeds[-1])
             self.secure(pool, leader.best)

@@ -51,7 +51,7 @@ def new_descent(size: int, constraints: int) -> Descent:
     functions, cuts = constraints + 2, CUTS_A_VARIABLE * size + SPARE_CUTS
     return Descent(
         **{name: np.zeros(size) for name in ("point", "trial", "nearby", "previous", "steps", "bends")},
-        **{name: np.zeros(size) for name in ("gradient", "anchor")},
+        **{name: np.zeros(size) for name in ("gradient", "free", "anchor")},
         **{name: np.zeros(functions) for name in ("values", "trial_values", "multipliers", "anchor_multipliers")},
         **{name: np.zeros((functions, size)) for name in ("jacobian", "trial_jacobian")},
         hessian=np.zeros((size, size)),

@@ -14,6 +14,7 @@ from sse_core.search.compiled.probe import (
     copy,
     distance,
     fill,
+    offer,
     probe,
     solve,
     stopped,
@@ -30,6 +31,7 @@ ELSEWHERE = 0.01  # likewise, for a point along an axis through the best one
 CORNER_EVERY = 4  # points of a scan
 AGREEING_SHARE = 3  # once one search in so many has met at one smooth minimum, and none elsewhere, the rest would too
 FEW_BASINS = 3  # with fewer, a convex stage's judge pulls from the best point only
+NEARER, NEARNESSES = 0.6, 10  # the factor between two distances from a relaxed answer, and their number
 DISAGREED = -1
 # 1 + LOG_2 / (n + ROOT_SHIFT) is near the root of x^(n+1) = x + 1, the golden ratio of n dimensions, whose powers
 # spread points evenly. SHEAR keeps the axes apart where those powers are all close to 1.
@@ -62,6 +64,10 @@ def scan_point(w: Workspace, s: Stage, index: int, point: Reals) -> None:
             point[i] = (cell + w.offsets[2 * slot + cell % 2]) / s.cells[i]
     if s.rungs and index >= w.hint_count and index % 2 == 0:
         _draw_in(s, point, (index // 2) % s.rungs)
+    if exists(s.relaxed) and index >= w.hint_count and index % 2 == 0:
+        # The best of the pieces that the constraints leave is usually beside the answer that they rule out.
+        for i in range(s.size):
+            point[i] += (s.descent.free[i] - point[i]) * (1 - NEARER ** (1 + (index // 2) % NEARNESSES))
 
 
 @compiled
@@ -183,8 +189,12 @@ def _scan(w: Workspace, s: Stage, count: int) -> None:
         row = scanned(s, index)
         scan_point(w, s, index, tail(row, POINT))
         place(w, s, tail(row, POINT))
-        row[VIOLATION] = math.inf if stopped(w) else try_point(w, s)
+        row[VIOLATION] = math.inf if stopped(w) else probe(w, s)
         row[VALUE] = s.value
+        # A smooth minimum lies where a descent ends, or at a corner. Any other point could only pass for a tie.
+        is_corner = index >= w.hint_count and index % CORNER_EVERY == CORNER_EVERY - 1
+        if (s.rough or is_corner or row[VIOLATION] > 0) and not stopped(w):
+            offer(w, s, row[VIOLATION], row[VALUE])
 
 
 @compiled
@@ -233,9 +243,7 @@ def _multistart(w: Workspace, s: Stage) -> bool:
 
 @compiled
 def _relaxation_holds(w: Workspace, s: Stage) -> bool:
-    """Whether the best point without the constraints that are not convex meets them. It is left as the next start:
-    a descent cannot cross what they rule out, and the best of the pieces that they leave is usually beside it.
-    """
+    """Whether the best point without the constraints that are not convex meets them. If not, it is the next start."""
     tied, flat = w.tied, w.flat
     solve(w, s.relaxed)
     if try_point(w, s) == 0:
@@ -243,7 +251,7 @@ def _relaxation_holds(w: Workspace, s: Stage) -> bool:
         return True
     w.tied, w.flat = tied, flat
     for i in range(s.size):
-        s.descent.point[i] = locate(s, i, w.memory.registers[s.slots[i]])
+        s.descent.point[i] = s.descent.free[i] = locate(s, i, w.memory.registers[s.slots[i]])
     return False
 
 

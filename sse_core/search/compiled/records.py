@@ -149,6 +149,7 @@ class Descent(Record):
     cut_capacity: int
     dear: int  # mixed differences would cost too much, so secants stand in for them
     gradient: Reals  # then, of the Lagrangian at the previous point under the present multipliers
+    free: Reals  # the relaxed stage's answer
     anchor: Reals  # the stage's latest answer that was no nudge,
     anchor_multipliers: Reals  # with these,
     anchor_epoch: int  # and the workspace's epoch then; 0 if it was infeasible
