@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
-import sse_core
 from pages.server import jobs
 from pages.server.scheduler import Ticket
 from pages.shared import state
@@ -20,7 +19,8 @@ from sse_core.charts import record
 from sse_core.model.control import Control
 from sse_core.model.events import Event, Round, Started
 from sse_core.model.problem import Problem
-from sse_core.model.settings import Resolved
+from sse_core.model.settings import Resolved, resolve
+from sse_core.solvers.run import events
 
 JOB = "run"
 _MOMENT_SECONDS = 0.2
@@ -48,7 +48,7 @@ class Step(NamedTuple):
 
 def solve(problem: Problem, settings: Resolved) -> Ticket[Step]:
     def work(control: Control) -> Iterator[Step]:
-        for event in sse_core.stream(problem, jobs.bounded(settings), control):
+        for event in events(problem, resolve(problem, jobs.bounded(settings)), control):
             data: dict[str, Any] | None
             if isinstance(event, Started):
                 recorder = record.Recorder(event)

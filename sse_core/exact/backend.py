@@ -34,7 +34,7 @@ class Scaled:
     gap: float
     feasibility: float
     presolve: bool = True
-    is_combinatorial: bool = False  # linear, but for its pairs and the switches that stand for choices
+    is_combinatorial: bool = False  # linear, but for its pairs and the binaries of its choices and products
 
     def in_own_units(self, bound: float) -> float:
         return (bound - ROUNDING) * self.unit if -HUGE < bound < self.cutoff else -math.inf

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 from typing import Protocol
 
 from sse_core.exact.budget import NO_PROOF, Budget, Working
@@ -56,7 +57,7 @@ class Closing:
         self.is_curved = any(map(columns.is_smooth, columns.behind(model.forms())))
         while True:
             goal = Goal(record.point, record.value, GAP_SHARE * record.tolerance, is_fine)
-            found = yield from solve(model, goal, self._budget.share(MASTER_SHARE))
+            found = yield from solve(model, goal, self._budget.share(MASTER_SHARE), partial(self._look_at, relaxation))
             if found.is_finished and found.bound == -math.inf:
                 # It has lost an outcome that we know. At the finest tolerances that is the solver's own trouble.
                 self.bound = self.bound if is_fine else -math.inf
@@ -75,6 +76,10 @@ class Closing:
             if not was_cut and record.value - self.bound > SUSPECT * record.tolerance:
                 return
             is_fine |= not was_cut
+
+    def _look_at(self, relaxation: Relaxation, point: Values) -> Working[None]:
+        if self._game.columns.value(relaxation.model.objective, point) < self._record.value - self._record.tolerance:
+            yield from self._examine(relaxation, point)
 
     def _examine(self, relaxation: Relaxation, point: Values) -> Working[bool]:
         """Offers the outcome of the point's moves, and says whether the point was cut off."""

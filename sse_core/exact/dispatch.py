@@ -5,19 +5,24 @@ from __future__ import annotations
 import math
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 
 from sse_core.exact.backend import Backend, Report, Scaled
 from sse_core.exact.budget import Budget, Working
+from sse_core.exact.forms import Values
 from sse_core.exact.highs import Highs
 from sse_core.exact.scip import Scip
 
-WATCH_SECONDS = 0.02
+Meanwhile = Callable[[Values], Working[object]]
+
+WATCH_SECONDS, LOOK_SECONDS = 0.02, 1.0  # between two looks at the bound, and at the best point
 PATIENCE = 0.3  # seconds after a stop. A solver deep in one linear program is then left to end by itself.
 BARE_NODES = 30_000  # some seconds' worth; a harder model with whole numbers needs cutting planes
 
 
-def dispatch(scaled: Scaled, budget: Budget) -> Working[Report]:
+def dispatch(scaled: Scaled, budget: Budget, meanwhile: Meanwhile | None = None) -> Working[Report]:
+    """In a long solve, `meanwhile` is given the best point from time to time."""
     if any(not row.form.terms for row in scaled.rows):
         return Report(ending="infeasible")
     if not scaled.variables and not scaled.smooth:
@@ -25,16 +30,17 @@ def dispatch(scaled: Scaled, budget: Budget) -> Working[Report]:
     bare = Report()
     if scaled.is_combinatorial and scaled.presolve:
         # From a good start, bare branching settles these several times faster than either solver's defaults.
-        bare = yield from _watched(Scip(scaled, BARE_NODES if scaled.whole else math.inf), scaled, budget)
+        bare = yield from _watched(Scip(scaled, BARE_NODES if scaled.whole else math.inf), scaled, budget, meanwhile)
         if bare.ending in ("optimal", "infeasible") or budget.is_spent:
             return bare
-    full = yield from _watched(Scip(scaled) if scaled.smooth or scaled.pairs else Highs(scaled), scaled, budget)
+    backend = Scip(scaled) if scaled.smooth or scaled.pairs else Highs(scaled)
+    full = yield from _watched(backend, scaled, budget, meanwhile)
     if full.ending != "stopped" or bare.ending != "stopped":
         return full
     return Report(max(bare.bound, full.bound), sorted(bare.points + full.points, key=scaled.objective.at), "stopped")
 
 
-def _watched(backend: Backend, scaled: Scaled, budget: Budget) -> Working[Report]:
+def _watched(backend: Backend, scaled: Scaled, budget: Budget, meanwhile: Meanwhile | None) -> Working[Report]:
     """This thread stays free to report, and to answer Ctrl-C."""
     abandoned, done = threading.Event(), threading.Event()
 
@@ -45,11 +51,15 @@ def _watched(backend: Backend, scaled: Scaled, budget: Budget) -> Working[Report
         done.set()
 
     threading.Thread(target=run, name="proof").start()
+    seen, quiet = backend.report.points, budget.share(1, LOOK_SECONDS)
     try:
         while not done.wait(WATCH_SECONDS) and not budget.is_spent:
             if budget.control.paused:
                 backend.interrupt()
                 budget.control.wait_while_paused()
+            if meanwhile and quiet.is_spent and backend.report.points not in (seen, []):
+                seen, quiet = backend.report.points, budget.share(1, LOOK_SECONDS)
+                yield from meanwhile(seen[0])
             yield scaled.in_own_units(backend.report.bound)
     finally:
         abandoned.set()

@@ -12,7 +12,7 @@ from pyscipopt.scip import buildGenExprObj
 
 from sse_core.exact.backend import FEASIBILITY, MOST_POINTS, Report, Scaled
 from sse_core.exact.budget import Budget
-from sse_core.exact.forms import Form
+from sse_core.exact.forms import Form, Values
 from sse_core.exact.operations import Definition
 
 FIRST_NODES, MORE_NODES = 20, 1.25  # the bound is read after so many, and then each time that they grow so much
@@ -39,7 +39,7 @@ class Scip:
         try:
             _configure(scip, self._model, is_bare=self._bare_nodes is not None)
             variables = _Writer(scip, self._model, budget).variables
-            nodes, status = FIRST_NODES, _PAUSES[0]
+            nodes, status, improvements = FIRST_NODES, _PAUSES[0], 0
             while status in _PAUSES and not budget.is_spent and is_wanted() and nodes <= (self._bare_nodes or math.inf):
                 scip.setParam("limits/totalnodes", nodes)
                 scip.setParam("limits/time", min(scip.getSolvingTime() + max(budget.left, 0), scip.infinity()))
@@ -47,11 +47,12 @@ class Scip:
                 status = scip.getStatus()
                 if scip.getStage() >= pyscipopt.SCIP_STAGE.SOLVING and not scip.isInfinity(-scip.getDualbound()):
                     report.bound = scip.getDualbound()
+                if status in _PAUSES and scip.getNBestSolsFound() > improvements:
+                    improvements, report.points = scip.getNBestSolsFound(), _points(scip, variables, 1)
                 nodes = math.ceil(nodes * MORE_NODES) if status == "totalnodelimit" else nodes
                 budget.control.wait_while_paused()
             report.ending = "stopped" if status in _PAUSES else _ENDINGS.get(status, "failed")
-            for found in scip.getSols()[:MOST_POINTS]:
-                report.points.append({column: scip.getSolVal(found, it) for column, it in variables.items()})
+            report.points = _points(scip, variables, MOST_POINTS)
         finally:
             scip.free()
 
@@ -67,6 +68,10 @@ class Scip:
         finally:
             with self._lock:
                 self._scip = None
+
+
+def _points(scip: Any, variables: dict[int, Any], most: int) -> list[Values]:
+    return [{column: scip.getSolVal(found, it) for column, it in variables.items()} for found in scip.getSols()[:most]]
 
 
 def _configure(scip: Any, model: Scaled, *, is_bare: bool) -> None:

@@ -7,8 +7,9 @@ from dataclasses import replace
 
 from sse_core.exact.backend import FEASIBILITY, FINE_FEASIBILITY, Scaled
 from sse_core.exact.budget import NO_PROOF, Budget, Working
-from sse_core.exact.dispatch import dispatch
+from sse_core.exact.dispatch import Meanwhile, dispatch
 from sse_core.exact.forms import Form, Row
+from sse_core.exact.gates import without_gates
 from sse_core.exact.kinks import without_kinks
 from sse_core.exact.model import Goal, Model, Pair, Solution
 from sse_core.exact.operations import NoRoute
@@ -23,27 +24,28 @@ from sse_core.model.tolerances import FEASIBILITY_TOLERANCE
 CUTOFF_GAPS = 100
 
 
-def solve(model: Model, goal: Goal, budget: Budget) -> Working[Solution]:
+def solve(model: Model, goal: Goal, budget: Budget, meanwhile: Meanwhile | None = None) -> Working[Solution]:
     """A solver that fails gives no bound."""
     try:
-        return (yield from _solve(model, goal, budget))
+        return (yield from _solve(model, goal, budget, meanwhile))
     except NO_PROOF:
         return Solution()
 
 
-def _solve(model: Model, goal: Goal, budget: Budget) -> Working[Solution]:
+def _solve(model: Model, goal: Goal, budget: Budget, meanwhile: Meanwhile | None) -> Working[Solution]:
     cutoff = goal.value + CUTOFF_GAPS * goal.gap
     model = without_kinks(model)
     ranges = tightened(model, cutoff, budget)
-    has_choices = bool(model.choices)
-    if has_choices:
+    linear = without_gates(model, ranges)
+    model, has_choices = linear or model, bool(linear or model.choices)
+    if model.choices:
         model = with_switches(model, ranges, goal, budget)
     model = _without_settled_pairs(model, ranges)
     poles = poles_of(model, ranges)
     scaling = Scaling(model, ranges, goal)
     scaled = _scaled(model, scaling, goal, cutoff)
     scaled.is_combinatorial = not scaled.smooth and bool(scaled.pairs or (has_choices and scaled.whole))
-    report = yield from dispatch(scaled, budget)
+    report = yield from dispatch(scaled, budget, (lambda found: meanwhile(scaling.point(found))) if meanwhile else None)
     if report.ending == "infeasible":
         # No point of ours can confirm this, and one may contradict it: presolving loses a set that is a single point.
         report = yield from dispatch(replace(scaled, presolve=False), budget)

@@ -71,7 +71,7 @@ class Started:
 class Round:
     """One of the ρ sampling rounds or, after them, a step of the refined method's closing in, or of the proof.
 
-    A step of the proof has the phase "refine". It samples nothing: its only outcome is the best point, if there is one.
+    A step of the proof has the phase "refine". Its only outcome is the best point, and its samples are the last ones.
     """
 
     number: int  # from 1

@@ -24,6 +24,7 @@ class Progress:
     ) -> None:
         self._program, self._result_of, self._signal = program, result_of, signal
         self._number, self._progress = 0, 0.0
+        self._samples = tuple(map(self._no_samples, range(len(program.players))))  # the search's latest
         self._shown: Standing | None = None
         self._shown_at = -math.inf if with_rounds else math.inf
 
@@ -32,10 +33,11 @@ class Progress:
             while True:
                 step = next(steps)
                 if isinstance(step, Round):
+                    self._samples = step.samples
                     yield self._next(replace(step, bound=self._shown.bound if self._shown else None))
-                elif self._signal.seconds - self._shown_at >= (
-                    LONGEST_PAUSE if step == self._shown else SHORTEST_PAUSE
-                ):
+                    continue
+                pause = LONGEST_PAUSE if step == self._shown else SHORTEST_PAUSE
+                if self._signal.seconds - self._shown_at >= pause:
                     yield from self._of_the_proof(step)
         except StopIteration as stop:
             last: Standing = stop.value
@@ -51,37 +53,22 @@ class Progress:
 
     def _of_the_proof(self, standing: Standing) -> Generator[Round]:
         self._shown, self._shown_at = standing, self._signal.seconds
-        result, slots = self._result_of(standing), self._program.slots
-        point = self._outcome(standing)
+        result, point = self._result_of(standing), self._outcome(standing)
         best = point if point.feasible.all() else Outcomes(*(it[:0] for it in vars(point).values()))
-        samples = []
-        for player in range(len(self._program.players)):
-            own = [index for index, slot in enumerate(slots) if slot.player == player and not slot.adaptive]
-            samples.append(Samples(np.empty((0, len(own))), np.empty(0, bool), np.empty((0, 0, len(own)))))
-        yield self._next(
-            Round(
-                0,
-                "refine",
-                point,
-                tuple(samples),
-                best,
-                best,
-                result.evaluations,
-                result.seconds,
-                SEARCH_PROGRESS,
-                standing.bound,
-                result,
-            )
-        )
+        figures = result.evaluations, result.seconds, SEARCH_PROGRESS, standing.bound, result
+        yield self._next(Round(0, "refine", point, self._samples, best, best, *figures))
+
+    def _no_samples(self, player: int) -> Samples:
+        width = sum(slot.player == player and not slot.adaptive for slot in self._program.slots)
+        return Samples(np.empty((0, width)), np.empty(0, bool), np.empty((0, 0, width)))
 
     def _outcome(self, standing: Standing) -> Outcomes:
         """One row, as every round has at least; NaN if no point is known."""
         program, outcome = self._program, standing.answer.outcome
         point, players = np.full(len(program.slots), math.nan), range(len(program.players))
         if outcome is None:
-            return Outcomes(
-                point[None], np.full((1, len(players)), math.nan), np.zeros(1, bool), np.zeros((1, len(players)), bool)
-            )
+            nobody = np.zeros((1, len(players)), bool)
+            return Outcomes(point[None], np.full(nobody.shape, math.nan), np.zeros(1, bool), nobody)
         for index, slot in enumerate(program.slots):
             value = np.atleast_1d(outcome.x[slot.label.variable])
             point[index] = value @ program.scenarios.weights if slot.adaptive else value[slot.label.scenario or 0]

@@ -9,7 +9,7 @@ from functools import partial
 from sse_core.algebra.program import Program
 from sse_core.algebra.structure import read_structure
 from sse_core.model.control import Control
-from sse_core.model.events import Event, Finished, Started
+from sse_core.model.events import Event, Finished, Round, Started
 from sse_core.model.problem import Problem
 from sse_core.model.result import Result
 from sse_core.model.scenarios import Scenarios
@@ -28,7 +28,11 @@ SOLVERS: dict[str, type[Solver]] = {"refined": RefinedSolver, "paper": PaperSolv
 
 def stream(problem: Problem, settings: Settings | None = None, control: Control | None = None) -> Iterator[Event]:
     """Yields `Started`, then a `Round` at a time, then `Finished`, which holds the result."""
-    yield from events(problem, resolve(problem, settings), control)
+    resolved = resolve(problem, settings)
+    for event in events(problem, resolved, control):
+        # Programs count on the paper method's ρ rounds, so its proof shows in the result alone.
+        if not (resolved.method == "paper" and isinstance(event, Round) and event.standing):
+            yield event
 
 
 def solve(problem: Problem, settings: Settings | None = None, control: Control | None = None) -> Result:

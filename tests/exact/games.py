@@ -116,6 +116,24 @@ def tolls(seed, roads=3, trips=3):
     return text, -float(((every * is_chosen).max(axis=2) @ loads).max())
 
 
+def security(seed, targets=4):
+    """For each target, a linear program finds the best cover under which the attacker prefers it."""
+    rng, covers, attacks = np.random.default_rng(seed), _names("c", targets), _names("a", targets)
+    losses, savings, gains, risks = rng.integers(1, 20, (4, targets))
+    caught = [f"{cover} {attack}" for cover, attack in zip(covers, attacks, strict=True)]
+    text = f"level\nvar {', '.join(covers)} in [0, 1]\nmin {linear(losses, attacks)} + {linear(-savings, caught)}\n"
+    text += f"{' + '.join(covers)} <= 1.5\nlevel\nvar {', '.join(attacks)} binary\n"
+    text += f"max {linear(gains, attacks)} + {linear(-risks, caught)}\n{' + '.join(attacks)} = 1\n"
+
+    def loss(target):
+        only = np.eye(targets)[target]
+        rows, limits = [*(risks * only - np.diag(risks)), np.ones(targets)], [*(gains[target] - gains), 1.5]
+        saved = _linear_minimum(-savings * only, rows, limits, (0, 1))
+        return None if saved is None else losses[target] + saved
+
+    return text, _least(map(loss, range(targets)))
+
+
 def _line_minimum(function, low, high, cells=2000):
     """Of a piecewise smooth function that takes arrays: a grid, and Brent's method in its best cells."""
     grid = np.linspace(low, high, cells + 1)

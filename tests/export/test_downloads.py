@@ -47,11 +47,12 @@ def test_text_is_never_a_formula_and_numbers_stay_numbers(text):
 def test_the_samples_table_has_every_point(run):
     table = rows(samples_csv(run))
     of_kind = {kind: [row for row in table if row["kind"] == kind] for kind in ("move", "sample", "particle")}
-    moves = np.vstack([round_.outcomes.points for round_ in run.rounds if not round_.standing])
+    searched = [round_ for round_ in run.rounds if not round_.standing]
+    moves = np.vstack([round_.outcomes.points for round_ in searched])
     assert [[float(row["x"]), float(row["y"])] for row in of_kind["move"]] == moves.tolist()
-    followers = np.vstack([round_.samples[1].points for round_ in run.rounds])
+    followers = np.vstack([round_.samples[1].points for round_ in searched])
     assert [[float(row["y"])] for row in of_kind["sample"] if row["level"] == "2"] == followers.tolist()
-    assert len(of_kind["particle"]) == sum(samples.particles.size for r in run.rounds for samples in r.samples) > 0
+    assert len(of_kind["particle"]) == sum(samples.particles.size for r in searched for samples in r.samples) > 0
     assert {row["level name"] for row in table} == {"'=1+1", "<i>Follower</i>"}
 
 

@@ -49,6 +49,25 @@ def test_the_papers_point_stays_and_gains_a_bound():
     assert proved.proved != "optimal" and proved.bound == pytest.approx(18, abs=1e-4)
 
 
+def test_a_stream_keeps_the_shape_that_it_had_before_proofs():
+    _, *rounds, last = sse_core.stream(DUOPOLY, Settings(method="paper", rho=3))
+    assert [event.phase for event in rounds] == ["sample"] * 3 and last.result.bound == pytest.approx(18, abs=1e-4)
+    _, *rounds, _ = sse_core.stream(DUOPOLY)
+    assert rounds[-1].standing and {event.phase for event in rounds} == {"sample", "refine"}
+    assert all(len(event.outcomes) and all(len(it.points) for it in event.samples) for event in rounds)
+
+
+def test_a_long_solve_shows_its_better_points_on_the_way():
+    control, values = Control(), []
+    for event in sse_core.stream(market_split(), Settings(prove="full", rho=1, time_limit=120), control):
+        if isinstance(event, Round) and event.standing and not control.cancelled:
+            values.append(event.standing.objectives[0])
+            if values[-1] < values[0]:
+                control.cancel()
+    assert (event.result.stopped, event.result.status) == ("cancelled", "verified")
+    assert event.result.objectives[0] < values[0]
+
+
 def test_a_narrow_optimum_of_the_leader_is_taken_over():
     result = sse_core.solve(sse_core.parse(f"level\nvar y in [0, 10]\nmin (y - 2)^2 - {WELL}"))
     assert (result.proved, result.x["y"]) == ("optimal", pytest.approx(6.648, abs=1e-5))
