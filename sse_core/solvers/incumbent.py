@@ -59,6 +59,9 @@ class Incumbent:
     def is_proved(self, answer: Answer) -> bool:
         return self._verdict(answer).is_proved
 
+    def is_refuted(self, answer: Answer) -> bool:
+        return self._verdict(answer).is_refuted
+
     def examine(self, answer: Answer, *, is_new: bool = False, allowance: float = 0.0) -> Working[Verdict]:
         """Tries to prove its followers, and takes it if that succeeds and it is better."""
         point = self.values(answer)

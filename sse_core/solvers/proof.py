@@ -7,10 +7,9 @@ import math
 import time
 from collections.abc import Generator
 from dataclasses import replace
-from typing import TypeVar
 
 from sse_core.algebra.structure import Structure
-from sse_core.exact.budget import NO_PROOF, Budget, Working
+from sse_core.exact.budget import NO_PROOF, Budget, Outcome, Working
 from sse_core.exact.closing import Closing
 from sse_core.exact.followers import is_worst_tie
 from sse_core.exact.game import ExtensiveForm, written_out_size
@@ -25,7 +24,6 @@ from sse_core.solvers.interface import Solver, Standing
 from sse_core.solvers.refined import RefinedSolver
 from sse_core.verify.answer import Answer
 
-Outcome = TypeVar("Outcome")
 Steps = Generator[Round | Standing, None, Outcome]
 
 # Under `prove = auto`: on an exact route without a time limit, elsewhere, and for a bound that will hardly close.
@@ -165,6 +163,11 @@ class Proof:
         if best.answer and not self._is_ahead(answer):
             self._answer = best.checked() or best.examined_again(answer)
 
+    def _answer_so_far(self) -> Answer:
+        best, answer = self._best, self._answer
+        stays = not self._steered or (self._is_ahead(answer) and not best.is_refuted(answer))
+        return answer if stays or best.answer is None else best.answer
+
     def _is_ahead(self, answer: Answer) -> bool:
         """Of the incumbent: it then stays, though its followers are not proved."""
         return answer.status == "verified" and self._best.cost(answer) < self._best.value - self._best.tolerance
@@ -204,7 +207,7 @@ class Proof:
                 bound = next(working)
                 if is_the_leaders and bound <= best.value + best.tolerance:
                     self._bound = max(self._bound, bound)
-                yield self._standing(best.answer if self._steered and best.answer else self._answer, self._bound)
+                yield self._standing(self._answer_so_far(), self._bound)
         except StopIteration as stop:
             return stop.value
         finally:

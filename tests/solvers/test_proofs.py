@@ -80,7 +80,9 @@ def test_a_narrow_optimum_of_the_follower_goes_back_into_the_search():
 
 
 def test_a_loose_relaxation_of_a_deep_game_does_not_unseat_the_answer():
-    assert_optimum(sse_core.solve(FIVE_FIRMS), 16)
+    *events, last = sse_core.stream(FIVE_FIRMS)
+    assert_optimum(last.result, 16)
+    assert {round(it.standing.objectives[0], 3) for it in events if isinstance(it, Round) and it.standing} == {16}
 
 
 @pytest.mark.parametrize(("least", "proved"), [(7, "infeasible"), (6, "optimal")])
