@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cache
 
 import numpy as np
@@ -85,9 +85,11 @@ class Criteria:
         reacting: Slots,
         moving: Slots | None = None,
         variables: Sequence[int] = (),
+        frozen: Collection[int] = (),
     ) -> Criterion:
         """`reacting` are the slots chosen by lower levels. With `moving`, the rest is left to a prelude.
-        With `variables`, it has derivatives in them, unless those would be very large.
+        With `variables`, it has derivatives in them, unless those would be very large. It leaves `frozen` nodes as
+        another tape calculated them.
         """
         graph, assembler, nodes = self.graph, self.assembler, [objective, *constraints]
         spread = self.scale(objective)[0]
@@ -102,7 +104,7 @@ class Criteria:
             # unequal tolerances, some moves of the level above would then have a reaction and others none.
             allowed = [min(max(allowed), MOST_EVENED * it) for it in allowed]
         criterion = Criterion(
-            tape=assembler.tape(graph.ancestors(nodes, moving)),
+            tape=assembler.tape(node for node in graph.ancestors(nodes, moving) if node not in frozen),
             objective=assembler.register(objective),
             scale=spread,
             tie=min(tie * spread, tol.LARGEST_TOLERANCE * min(1, self._local_scale(objective)[0])),

@@ -33,7 +33,8 @@ ENUMERATED_TOGETHER = 256  # so few are not split into parts, so that their ties
 # Nested line searches are the surer way through two variables, but a descent is much the cheaper. So middle levels get
 # one if they and the leader, which counts for two at most, have more continuous variables than this. Found by trial.
 MOST_NESTED_VARIABLES = 5
-WAVES = {"sin", "cos", "tan", "floor", "ceil"}  # with these, a line has many more minima
+ROUNDINGS = {"floor", "ceil"}
+WAVES = {"sin", "cos", "tan", *ROUNDINGS}  # with these, a line has many more minima
 
 
 @dataclass(eq=False)
@@ -51,6 +52,7 @@ class StagePlan:
     parts: list[StagePlan] = field(default_factory=list)
     joint: StagePlan | None = None
     relaxed: StagePlan | None = None
+    piece: StagePlan | None = None
     inputs: Slots = frozenset()  # the slots that its answer depends on,
     tie_inputs: Slots = frozenset()  # and those that it depends on in a tie
     functions: list[int] = field(default_factory=list)  # the nodes of its objective and its constraints,
@@ -195,6 +197,7 @@ class Plan:
             self._find_closed_forms(below)
             if is_innermost and not below.convex:
                 below.relaxed = self._relaxed(problem, own, kept)
+                below.piece = self._piece(problem, below)
             if is_edged:
                 assert below.criterion is not None
                 below.criterion.tie *= tol.TIES_AROUND_EDGES
@@ -212,6 +215,22 @@ class Plan:
             it for it in constraints if degrees[it] < 2 or (degrees[it] == 2 and is_convex(graph, it, slots, widths))
         ]
         return self._split(problem, slots, convex) if len(convex) < len(constraints) else None
+
+    def _piece(self, problem: LevelProblem, stage: StagePlan) -> StagePlan | None:
+        """The same choice while every floor and ceil in its constraints keeps its value; None if they have none."""
+        graph, own, (objective, *constraints) = self.graph, frozenset(stage.slots), stage.functions
+        steps = [it for it in graph.ancestors(constraints, own) if graph.ops[it] in ROUNDINGS and not graph.varies[it]]
+        if not steps or operations(graph, [objective], own) & ROUNDINGS:
+            return None
+        for step in steps:
+            lost = graph.apply("sub", graph.args[step][0], step)
+            lost = lost if graph.ops[step] == "floor" else graph.apply("neg", lost)  # from 0 up to 1
+            constraints.append(graph.apply("sub", graph.constant(tol.INSIDE_A_STEP), lost))
+            constraints.append(graph.apply("sub", lost, graph.constant(1 - tol.INSIDE_A_STEP)))
+        piece = self._stage(DESCENT, stage.slots, problem, constraints, None, stage.judges, frozen=steps)
+        used = operations(graph, stage.functions, own) - ROUNDINGS
+        piece.rough, piece.wavy = bool(used & KINKS), bool(used & WAVES)
+        return piece
 
     def _layers(
         self, problem: LevelProblem, slots: list[int], constraints: list[int], is_last: bool
@@ -272,6 +291,7 @@ class Plan:
         *,
         has_inner: bool = False,
         held: Sequence[int] = (),
+        frozen: Sequence[int] = (),
     ) -> StagePlan:
         graph, owned = self.graph, [*slots, *held, *(below.owned if below else [])]
         stage, moving = StagePlan(kind, slots, owned, below, self._depth(problem) + has_inner), frozenset(owned)
@@ -284,6 +304,7 @@ class Plan:
             reacting=problem.reacting,
             moving=moving,
             variables=slots if kind == DESCENT and below is None else (),
+            frozen=frozen,
         )
         stage.criterion.counted = problem.level == len(self.levels) - 1
         stage.prelude = self.criteria.prelude(nodes, moving)

@@ -29,6 +29,7 @@ ZOOMING_LAYERS_AT_BOTTOM, ZOOMING_LAYERS_ABOVE = 3, 1  # the most at which the u
 # In several variables:
 SCANNED_A_VARIABLE, MOST_SCANNED_VARIABLES, EXTRA_SCANNED = (12, 12, 12, 5), 12, 2
 STARTS, STARTS_A_VARIABLE, MOST_STARTING_VARIABLES = (6, 6, 6, 3), (1, 1, 1, 0), 6
+STARTS_IN_PIECES = 1 / 3  # as many: a descent never leaves its piece, and the scan has ranked those
 ROUGH_WHOLE_NUMBERS = 3
 
 
@@ -94,6 +95,7 @@ class Stages:
             below=planned.below and self[planned.below],
             joint=planned.joint and self[planned.joint],
             relaxed=planned.relaxed and self[planned.relaxed],
+            piece=planned.piece and self[planned.piece],
             cells=[self._cells(planned, slot) for slot in planned.slots],
             cell_width=settings.beta,
             rungs=self._rungs(planned),
@@ -161,4 +163,5 @@ class Stages:
         scanned = min(size, MOST_SCANNED_VARIABLES) * by_layers(SCANNED_A_VARIABLE, plan)
         stage.scan = math.ceil(scanned * (WAVY_SAMPLES if planned.wavy else 1) * self._effort) + EXTRA_SCANNED
         starts = by_layers(STARTS, plan) + min(size, MOST_STARTING_VARIABLES) * by_layers(STARTS_A_VARIABLE, plan)
-        stage.basins = math.ceil(starts * self._effort)
+        share = STARTS_IN_PIECES if planned.piece and not planned.piece.wavy else 1
+        stage.basins = math.ceil(starts * share * self._effort)

@@ -41,6 +41,7 @@ REACTION_FEASIBILITY = 1e-9  # of a constraint on variables that a search below 
 LARGEST_TOLERANCE = 1e-7  # in the user's units, however wide the box: a tenth of what `verified` promises
 MARGINAL = 0.95  # of a tolerance: beyond it, rounding decides whether a point passes,
 MARGINAL_ROOM = 4.0  # and its level is solved again with this much more
+INSIDE_A_STEP = 1e-9  # of the argument of a floor or ceil: far more than a constraint's tolerance can give back
 WHOLE_NUMBER, WHOLE_NUMBER_AT_MOST = 1e-9, 1e-3  # how far outside an interval one may lie. The second is absolute.
 ON_THE_BOX = 1e-9  # how far outside its bounds a given move may lie
 CELL_ROUNDING = 1e-9  # of a pair of cells: so that a β which divides the range adds no pair

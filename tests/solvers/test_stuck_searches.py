@@ -15,6 +15,15 @@ def test_a_follower_reaches_the_best_of_its_shells(seed):
     assert_optimum(search(game("x in [-5, 2]; min x^2 - u^2 - v^2 - (w - x)^2", follower), seed), 0, 1e-6)
 
 
+@pytest.mark.parametrize("rule", ["{0} >= floor({0} + 0.5)", "{0} >= ceil({0} - 0.5)"])
+@pytest.mark.parametrize(("wish", "size"), [(0.55, 0.5), (0.95, 1)])
+def test_a_follower_slides_along_a_step_to_the_nearest_point_of_a_shell(rule, wish, size):
+    """Squared lengths between 0.5 and 1 are ruled out, so it keeps the direction (1, 2, 2) / 3 of its wish."""
+    follower = "u, v, w in [-3, 4]; min (u - x)^2 + (v - 2 x)^2 + (w - 2 x)^2; " + rule.format("u^2 + v^2 + w^2")
+    leader = f"x in [{wish**0.5 / 3}, {wish**0.5 / 3 + 0.001}]; min x + u"
+    assert_optimum(search(game(leader, follower)), (wish**0.5 + size**0.5) / 3, 1e-6)
+
+
 def test_a_follower_whose_free_minimum_is_ruled_out_stops_at_the_nearest_edge():
     follower = "u, v, w in [-3, 3]; min (u - x)^2 + v^2 + w^2; u^2 + v^2 + w^2 >= 1"
     assert_optimum(search(game("x in [0.1, 2]; min (x - 0.5)^2 + u", follower)), 1, 1e-6)

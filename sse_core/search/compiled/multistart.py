@@ -100,9 +100,24 @@ def _best_as_point(s: Stage) -> None:
 
 
 @compiled
+def _descend(w: Workspace, s: Stage, from_anchor: bool) -> float:
+    """In the stage's piece, if it has one. A step shows in no slope, so a descent would only creep up to it."""
+    if not exists(s.piece):
+        return descend(w, s, from_anchor)
+    d, inner = s.descent, s.piece.descent
+    inner.judge, inner.pull, inner.aim, inner.obeying = d.judge, d.pull, d.aim, d.obeying
+    copy(inner.point, d.anchor if from_anchor else d.point, s.size)
+    place(w, s, inner.point)
+    probe(w, s)  # which chooses the piece
+    firmness = descend(w, s.piece, False)
+    copy(d.point, inner.point, s.size)
+    return firmness
+
+
+@compiled
 def descend_and_offer(w: Workspace, s: Stage, from_anchor: bool) -> bool:
     """Returns whether it ended on a minimum that ties with the best, and may not be an isolated one."""
-    d, firmness = s.descent, descend(w, s, from_anchor)
+    d, firmness = s.descent, _descend(w, s, from_anchor)
     place(w, s, d.point)
     is_best = try_point(w, s) == 0 and ties_with_floor(w, s)
     if is_best and not w.nudging:
@@ -127,7 +142,7 @@ def _pull(w: Workspace, s: Stage) -> None:
     d.obeying = 1 - w.pessimistic
     for pull in (strong, weak, 0.0):
         d.pull = -pull if w.pessimistic else pull
-        if descend(w, s, False) < 0:
+        if _descend(w, s, False) < 0:
             d.obeying = 0  # the judge's constraints cannot be met from here
     place(w, s, d.point)
     d.obeying = 0

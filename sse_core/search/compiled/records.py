@@ -180,6 +180,7 @@ class Stage(Record):
     sibling: Stage
     joint: Stage  # SPLIT: their continuous variables together, for ties that span several
     relaxed: Stage  # DESCENT: the same choice without the constraints that are not convex
+    piece: Stage  # DESCENT: the same choice between two steps of each floor and ceil, which its tape leaves as they are
 
     cells: Ints  # per variable
     cell_width: float  # β: of CELLS, and the spread of a swarm

@@ -17,12 +17,16 @@ LATTICE = game(
     "x in [0, 5] integer; min (x - 2)^2 + a - b",
     "a, b, c, d in [0, 60] integer; min (a - 7 x)^2 + (b - a + c)^2 + |c - d - 3| + d; a + b <= 50",
 )
+SHELLS = game(
+    "x in [0.6, 1]; min x + u",
+    "u, v, w in [-3, 4]; min u^2 + v^2 + 2 (w - x)^2; u^2 + v^2 + w^2 >= floor(u^2 + v^2 + w^2 + 0.5)",
+)
 
 
 def answers(seed=0):
     rng = np.random.default_rng(seed)
     texts = [entry.text for entry in gallery.entries() if entry.key not in SLOW]
-    texts += [*(text for text, _ in CASES.values()), LATTICE]
+    texts += [*(text for text, _ in CASES.values()), LATTICE, SHELLS]
     texts += [
         integer_game(seed, (1, 2, 2))[0],
         linear_bilevel(seed, (3, 3), 5, 1)[0],
