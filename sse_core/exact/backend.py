@@ -13,7 +13,6 @@ from sse_core.exact.model import Pair
 from sse_core.exact.operations import Definition, Interval
 
 FEASIBILITY, FINE_FEASIBILITY = 1e-7, 1e-9  # in scaled units
-ROUNDING = 1e-9  # in scaled units: a bound gives this away
 HUGE = 1e12  # in scaled units: a bound beyond it may be where the solver's numbers end
 MOST_POINTS = 4  # that are read from a solver
 
@@ -33,11 +32,12 @@ class Scaled:
     enough: float  # a bound at which to stop
     gap: float
     feasibility: float
+    rounding: float = 0.0  # that a bound gives away
     presolve: bool = True
     is_combinatorial: bool = False  # linear, but for its pairs and the binaries of its choices and products
 
     def in_own_units(self, bound: float) -> float:
-        return (bound - ROUNDING) * self.unit if -HUGE < bound < self.cutoff else -math.inf
+        return (bound - self.rounding) * self.unit if -HUGE < bound < self.cutoff else -math.inf
 
 
 @dataclass

@@ -43,10 +43,10 @@ def without_kinks(model: Model) -> Model:
     for choice in model.choices:
         require(choice)
     for column in reversed(columns.behind(model.forms())):
-        definition = columns.definitions.get(column)
-        for down in (True, False):
-            if definition is None or (column, down) not in pressed:
-                continue
+        if (definition := columns.definitions.get(column)) is None:
+            continue
+        # Read first: the rows that define a column press on it too.
+        for down in [it for it in (True, False) if (column, it) in pressed]:
             if definition.op in KINKS:
                 require((_at_least if down else _at_most)(Form.of(column), definition))
             else:

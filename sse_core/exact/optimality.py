@@ -41,15 +41,19 @@ class _Lagrangian:
 
     def __init__(self, columns: Columns, part: Turn, free: Variables) -> None:
         self._columns, self._free = columns, free
-        self._objective = columns.part_in(part.objective, free)
-        self._rows = [row for row in part.rows if columns.part_in(row.form, free).terms]
-        self._heights: set[int] = set()
-        self._objective_slopes = self._gradient(Row(self._objective))
-        self._slopes = [self._gradient(row) for row in self._rows]  # the list grows meanwhile, by `_gradient`
+        self._heights: dict[int, int] = {}  # by the column of a `max`
+        self._rows: list[Row] = []
+        self._objective = self._lifted(Row(columns.part_in(part.objective, free))).form
+        for row in part.rows:
+            if columns.part_in(row.form, free).terms:
+                self._rows.append(self._lifted(row))
+        self._free = free.union(self._heights.values())
+        self._lifted_rows = [row for row in self._rows if not row.form.terms.keys().isdisjoint(self._heights.values())]
         for variable in sorted(free):
             lower, upper = columns.ranges[variable]
             self._rows += [Row(-Form.of(variable) + lower), Row(Form.of(variable) - upper)]
-            self._slopes += [{variable: Form.number(-1)}, {variable: Form.number(1)}]
+        self._objective_slopes = gradient(columns, self._objective, self._free)
+        self._slopes = [gradient(columns, row.form, self._free) for row in self._rows]
 
     def conditions(self) -> Conditions:
         columns, found = self._columns, Conditions()
@@ -71,7 +75,7 @@ class _Lagrangian:
         for multiplier, slopes in zip([weight, *multipliers], [self._objective_slopes, *self._slopes], strict=True):
             for variable, slope in slopes.items():
                 terms.setdefault(variable, []).append((1.0, columns.times(multiplier, slope)))
-        found.rows = [Row(Form.total(own), is_equality=True) for own in terms.values()]
+        found.rows = [*self._lifted_rows, *(Row(Form.total(own), is_equality=True) for own in terms.values())]
         if any(curved):
             found.rows.append(Row(Form.total((1.0, it) for it in normalised) - 1, is_equality=True))
         elif not self._is_curved(self._objective_slopes):
@@ -81,11 +85,8 @@ class _Lagrangian:
     def _add_duality(self, found: Conditions, multipliers: list[Form]) -> None:
         """A row is a·y + h(x), and the dual's objective is the sum of its multiplier times h."""
         columns, own = self._columns, self._free
-        if self._heights:
-            return
-        at_zero, *rests = columns.substitute(
-            [self._objective, *(it.form for it in self._rows)], dict.fromkeys(own, 0.0)
-        )
+        forms = [self._objective, *(row.form for row in self._rows)]
+        at_zero, *rests = columns.substitute(forms, dict.fromkeys(own, 0.0))
         primal = self._objective - at_zero
         if not any(rest.terms for rest in rests):
             dual = Form.total((rest.constant, multiplier) for rest, multiplier in zip(rests, multipliers, strict=True))
@@ -99,16 +100,16 @@ class _Lagrangian:
     def _is_curved(self, slopes: Gradient) -> bool:
         return any(self._columns.part_in(slope, self._free).terms for slope in slopes.values())
 
-    def _gradient(self, row: Row) -> Gradient:
-        columns, heights = self._columns, {}
+    def _lifted(self, row: Row) -> Row:
+        """With a height in place of each `max`."""
+        columns, terms = self._columns, {}
         for column, factor in row.form.terms.items():
             definition = columns.definitions.get(column)
             if definition and definition.op == "max" and columns.depends(column, self._free):
                 if factor < 0 or row.is_equality:
                     raise NotSmooth
-                heights[column] = Form.number(factor)
                 if column not in self._heights:
-                    self._heights.add(column)
-                    self._rows += [Row(arg - Form.of(column)) for arg in definition.args]
-        smooth = Form({column: factor for column, factor in row.form.terms.items() if column not in heights})
-        return gradient(columns, smooth, self._free) | heights
+                    self._heights[column] = height = columns.variable(*columns.ranges[column])
+                    self._rows += [self._lifted(Row(arg - Form.of(height))) for arg in definition.args]
+            terms[self._heights.get(column, column)] = factor
+        return row._replace(form=Form(terms, row.form.constant))

@@ -84,15 +84,20 @@ class Scaling:
         moving = (item for item in form.terms.items() if self._ranges[item[0]][0] < self._ranges[item[0]][1])
         return max((abs(factor) * self._units[column] for column, factor in moving), default=0.0)
 
-    def is_sound(self, form: Form, size: float) -> bool:
-        """Whether the solver will heed every term that matters, once the form is divided by `size`."""
+    def heeded(self, form: Form, size: float) -> Form:
+        """A form that is never larger, without the terms that matter but are too small for the solver beside `size`."""
+        terms, constant = {}, form.constant
         for column, factor in form.terms.items():
-            lower, upper = self._ranges[column]
-            smallest = SMALLEST_CURVED if self._columns.is_smooth(column) else SMALLEST_FACTOR
+            (lower, upper), smallest = self._ranges[column], SMALLEST_FACTOR
+            if self._columns.is_smooth(column):
+                definition, smallest = self._columns.definitions[column], SMALLEST_CURVED
+                lower, upper = definition.range([self._columns.range(arg, self._ranges) for arg in definition.args])
             is_small = abs(factor) * self._coefficient(column) < smallest * size
             if is_small and abs(factor) * (upper - lower) > HARMLESS * size:
-                return False
-        return True
+                constant += factor * (lower if factor > 0 else upper)
+            else:
+                terms[column] = factor
+        return Form(terms, constant)
 
     def objective_unit(self, objective: Form, goal: Goal) -> float:
         size = self.size(objective)

@@ -22,6 +22,7 @@ from sse_core.model.tolerances import FEASIBILITY_TOLERANCE
 # The cutoff lies so many gaps above the known value. So the solver must find a point as good by itself, and a model
 # that has wrongly lost its solutions proves nothing.
 CUTOFF_GAPS = 100
+ROUNDING, ROUNDING_OF_COSTS = 1e-9, 1e-11  # in scaled units, and of the objective's largest factor
 
 
 def solve(model: Model, goal: Goal, budget: Budget, meanwhile: Meanwhile | None = None) -> Working[Solution]:
@@ -74,13 +75,20 @@ def _without_settled_pairs(model: Model, ranges: Ranges) -> Model:
 def _scaled(model: Model, scaling: Scaling, goal: Goal, cutoff: float) -> Scaled:
     def normal(form: Form, size: float = 0.0) -> Form:
         size = size or scaling.size(form) or 1.0
-        if not scaling.is_sound(form, size):
+        heeded = scaling.heeded(form, size)
+        if not math.isfinite(heeded.constant):
             raise NoRoute("its numbers differ too much in size")
-        return scaling.form(form) * (1 / size)
+        return scaling.form(heeded) * (1 / size)
 
+    def is_heeded(form: Form) -> bool:
+        return len(scaling.heeded(form, scaling.size(form)).terms) == len(form.terms)
+
+    if not all(is_heeded(pair.slack) for pair in model.pairs):
+        raise NoRoute("its numbers differ too much in size")
     columns, unit = model.columns, scaling.objective_unit(model.objective, goal)
-    implied = [row for row in model.implied if scaling.is_sound(row.form, scaling.size(row.form))]
-    rows = [row._replace(form=normal(row.form)) for row in (*model.rows, *implied)]
+    rows = [part for row in model.rows for part in ([row] if is_heeded(row.form) else map(Row, row.sides))]
+    rows += (row for row in model.implied if is_heeded(row.form))
+    rows = [row._replace(form=normal(row.form)) for row in rows]
     pairs = [Pair(pair.multiplier, normal(pair.slack)) for pair in model.pairs]
     objective = normal(model.objective, unit)
     pending = [objective, *(row.form for row in rows), *(pair.slack for pair in pairs)]
@@ -107,6 +115,7 @@ def _scaled(model: Model, scaling: Scaling, goal: Goal, cutoff: float) -> Scaled
         (goal.value - goal.gap) / unit,
         goal.gap / unit,
         FINE_FEASIBILITY if goal.is_fine else FEASIBILITY,
+        max(ROUNDING, ROUNDING_OF_COSTS * scaling.size(model.objective) / unit),
     )
 
 

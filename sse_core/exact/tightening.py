@@ -58,7 +58,7 @@ def tightened(model: Model, cutoff: float, budget: Budget) -> Ranges:
         in_rows = np.maximum(np.abs(matrix.constants), matrix.row_maxima(terms))[matrix.rows]
         telling = np.nan_to_num(1 / matrix.column_maxima(np.abs(matrix.factors) / in_rows), posinf=0)
         room = ROOM * width + ROOM_OF_SIZE * np.maximum(size, np.minimum(written, np.maximum(telling, 1.0)))
-        room[whole | (lower == upper) | np.array([columns.is_smooth(it) for it in used], bool)] = 0
+        room[whole | (lower == upper)] = 0
         lower, upper = lower - room, upper + room
     ends = zip(np.fmax(lower, declared[:, 0]).tolist(), np.fmin(upper, declared[:, 1]).tolist(), strict=True)
     return dict(zip(used, ends, strict=True))

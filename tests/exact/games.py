@@ -116,6 +116,15 @@ def tolls(seed, roads=3, trips=3):
     return text, -float(((every * is_chosen).max(axis=2) @ loads).max())
 
 
+def newsvendor(seed, scenarios=9):
+    """At the price 10 k / n the retailer is just willing to stock the k-th largest demand."""
+    rng = np.random.default_rng(seed)
+    demands, cost = np.sort(rng.integers(1, 20, scenarios))[::-1], int(rng.integers(1, 6))
+    text = _samples("d", demands) + f"level\nvar price in [0, 10]\nmin ({cost} - price) stock\n"
+    text += "level\nvar stock in [0, 20]\nmax E[10 min(stock, d)] - price stock\n"
+    return text, _least((cost - 10 * k / scenarios) * demand for k, demand in enumerate(demands, 1))
+
+
 def security(seed, targets=4):
     """For each target, a linear program finds the best cover under which the attacker prefers it."""
     rng, covers, attacks = np.random.default_rng(seed), _names("c", targets), _names("a", targets)

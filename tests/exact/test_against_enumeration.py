@@ -20,6 +20,7 @@ EXACT = {
     "quadratic": games.quadratic_follower,
     "integer": integer_game,
     "mixed": games.mixed_follower,
+    "newsvendor": games.newsvendor,
     "security": games.security,
     "interdiction": games.interdiction,
 }

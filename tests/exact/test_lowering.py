@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from sse_core.exact.calculus import NotSmooth, gradient
+from sse_core.exact.kinks import without_kinks
 from sse_core.exact.model import Goal, Model
 from sse_core.exact.operations import NoRoute
 from sse_core.exact.solve import solve
@@ -66,3 +67,11 @@ def test_no_point_beats_a_bound(seed):
     )
     least = min((value for _, value in defined_points(rng, program, 200)), default=math.inf)
     assert found.bound <= least + 1e-6 * max(1, abs(least))
+
+
+@pytest.mark.parametrize(
+    ("objective", "choices"), [("abs(x) + max(x, abs(y - 1))", 0), ("-abs(x)", 1), ("abs(abs(x) - 1) + y", 1)]
+)
+def test_only_a_kink_that_is_not_convex_needs_a_choice(objective, choices):
+    game = written_out(lowered(f"level\nvar x, y in [-2, 3]\nmin {objective}")).game
+    assert len(without_kinks(Model(game.columns, game.turns[0].objective)).choices) == choices

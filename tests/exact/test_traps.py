@@ -23,6 +23,7 @@ def bound(text):
         ("var x in [-2, 3]\nmin x - (x^4)^4", 3 - 3**16),
         ("var x in [0, 3]\nmin x - ((x / 2)^4)^4", 3 - 1.5**16),
         ("var y in [0, 3]\nvar k in [1, 4] integer\nmin -floor(k^y)", -64),
+        ("var x in [-2, 3]\nmin x + sqrt(abs(x))\nx^2 = 1", 0),
         ("var x in [0, 2]\nmin 2^log10(x) + (x - 1)^2 / 2", 0.5),
     ],
 )
