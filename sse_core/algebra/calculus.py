@@ -98,7 +98,10 @@ def least_curvature(graph: Graph, quadratic: int, variables: Sequence[int], scal
             hessian[i, j] = hessian[j, i] = graph.constants.get(node, math.nan) * scales[i] * scales[j]
     if not np.isfinite(hessian).all():
         return math.nan
-    return float(np.linalg.eigvalsh(hessian)[0] / np.abs(hessian).max()) if hessian.any() else 0.0
+    if not (used := hessian.any(axis=0)).any():
+        return 0.0
+    least = float(np.linalg.eigvalsh(hessian[np.ix_(used, used)])[0] / np.abs(hessian).max())
+    return least if used.all() else min(least, 0.0)
 
 
 def derivative(graph: Graph, node: int, slot: int) -> int:

@@ -63,6 +63,7 @@ class GlobalSearch:
         assert criterion is not None
         self._variation = criterion.scale
         self._samples: list[Rows] = []
+        self.may_nest = True  # one search in another, in a plane or along a jump: the dearest steps by far
         self.best: Rows = np.empty((0, pool.first.width))  # one row, once anything was tried
 
     @property
@@ -188,7 +189,7 @@ class GlobalSearch:
             yield pool.run(lambda search, start: search.line(start, free[0], cells, basins, known), self._best_start())
         elif free:
             yield from self._sweep_axes()
-            is_a_plane = len(free) == 2 and self.affordable > NESTING_POINTS
+            is_a_plane = self.may_nest and len(free) == 2 and self.affordable > NESTING_POINTS
             if is_a_plane:
                 cells, work = PLANE_CELLS.of(self.affordable), PLANE_BUDGETS * self._budget
                 yield pool.run(
@@ -201,7 +202,7 @@ class GlobalSearch:
                 yield self._evolve()
             if self._gained(before):
                 yield from self._sweep_axes()
-            if not is_a_plane and self.affordable > JUMP_POINTS and pool.first.planned.below:
+            if self.may_nest and not is_a_plane and self.affordable > JUMP_POINTS and pool.first.planned.below:
                 yield from self._follow_jump()
 
     def _follow_jump(self) -> Iterator[Rows]:

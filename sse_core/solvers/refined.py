@@ -39,6 +39,7 @@ FEW_MOVES, DEAR_MOVE, VERY_DEAR_MOVE, ROUNDS_TOGETHER = 8, 5e5, 2e7, 5
 # so many times the rounds that the cost is known from.
 BATCH_WORK, BATCH_GROWTH = 2e6, 8
 REFINING_POINTS = 60  # times the square of the leader's variables: about the least that refining takes
+NESTED_POINTS = 50_000  # likewise, what a nested search can take at their usual cost
 RETRIED_BEST, FEWEST_RETRIED = 8, 60  # of an earlier attempt's samples
 # The progress bar: after sampling one variable or several, in a later attempt, and a step's share of what is left.
 LINE_SAMPLED, SPACE_SAMPLED, RETRYING, STEP_PROGRESS = 0.55, 0.2, 0.9, 0.25
@@ -85,6 +86,7 @@ class RefinedSolver(SamplingSolver):
                 break
             if self._cannot_afford(leader):
                 break
+        self.was_cut_short |= not leader.may_nest
         return answer
 
     def near(self, point: Floats, hints: tuple[Floats, ...], *, descend: bool) -> Reaction | None:
@@ -183,6 +185,8 @@ class RefinedSolver(SamplingSolver):
         pool, progress = leader.pool, self._sampled_progress() if is_first else RETRYING
         if self.signal.stopped or self._cannot_afford(leader, REFINING_POINTS * len(leader.slots) ** 2):
             return
+        size = len(leader.slots)
+        leader.may_nest = size < 2 or NESTED_POINTS * size**2 * pool.cost <= self._most_work
         pool.suggest(leader.points(leader.best[0]))
         if leader.slots and self.program.settings.pi and not attempt and not self.signal.ran_out:
             rows, particles = leader.swarm()
