@@ -1,4 +1,4 @@
-"""Time and memory from the text to the result, at a usual size and at ten times it.
+"""Time and memory from the text to the search's result, at a usual size and at ten times it.
 
 python -m tests.bench.growth
 """
@@ -17,7 +17,7 @@ GAME = "level\nvar x in [0, 10]\nmin (x - 3)^2 + y\nlevel\nvar y in [0, 10]\nmin
 def solve(text, table=None):
     problem = sse_core.parse(text)
     result = sse_core.solve(
-        problem, sse_core.Settings(threads=1, scenarios=table and sse_core.read_table(table, problem))
+        problem, sse_core.Settings(threads=1, prove="off", scenarios=table and sse_core.read_table(table, problem))
     )
     assert result.status == "verified"
 

@@ -1,4 +1,4 @@
-"""How time grows with levels, variables, ρ, n and threads, each as a ratio to its first row; and a whole process.
+"""How the search grows with levels, variables, ρ, n and threads, as ratios to each first row; and a whole process.
 
 uv run python -m tests.bench.scaling
 """
@@ -45,7 +45,7 @@ def series(title, cases):
     print(f"\n{title}")
     first = None
     for label, text, settings in cases:
-        runs = [measure(text, seed=seed, **settings) for seed in range(3)]
+        runs = [measure(text, seed=seed, prove="off", **settings) for seed in range(3)]
         seconds = median_seconds(runs)
         first = first or seconds
         statuses = "/".join({run.status for run in runs})
