@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.server.assets import ROUTES
+from pages.server import assets, feed
 from pages.server.startup import lifespan
 
-app = st.App("pages/shell.py", routes=ROUTES, lifespan=lifespan)
+app = st.App("pages/shell.py", routes=[*assets.ROUTES, *feed.ROUTES], lifespan=lifespan)

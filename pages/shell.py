@@ -15,8 +15,8 @@ from pathlib import Path
 
 import streamlit as st
 
-from pages.server import jobs, startup
-from pages.shared import state, text
+from pages.server import jobs
+from pages.shared import state, text, waiting
 from sse_core.model.errors import InputError
 
 SHARED = Path(__file__).with_name("shared")
@@ -57,7 +57,7 @@ if state.enter(page.url_path or state.HOME):
 with st.container(key="sse_notices"):
     st.html(ONE_HISTORY_ENTRY_A_PAGE, unsafe_allow_javascript=True)
     link_notices()
-    startup.announce()
+    waiting.begin_page()
 state.write_address()
 try:
     page.run()

@@ -14,7 +14,7 @@ ROOT = Path(__file__).parents[1]
 LIBRARY = ("model", "report", "language", "gallery", "scenarios", "algebra", "exact", "search", "verify", "solvers")
 LIBRARY += ("analysis", "charts", "export", "cli")
 PAGES = ("explore", "play", "risk", "tune", "learn")
-LAYERS = [f"sse_core.{name}" for name in LIBRARY] + [f"pages.{name}" for name in ("shared", "server", *PAGES, "shell")]
+LAYERS = [f"sse_core.{name}" for name in LIBRARY] + [f"pages.{name}" for name in ("server", "shared", *PAGES, "shell")]
 SOURCES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path.read_text(encoding="utf-8")
     for folder in ("sse_core", "pages")

@@ -7,26 +7,30 @@ from collections.abc import Callable
 
 import streamlit as st
 
+from pages.explore.following import following
+from pages.explore.tasks import Step
+from pages.shared import state, waiting
 from sse_core.charts.record import Run
 from sse_core.export.handout import handout
 from sse_core.export.saved import write_run
 from sse_core.export.snippet import python_snippet
 from sse_core.export.tables import histories_csv, samples_csv
 from sse_core.language.latex import problem_latex
-from sse_core.model.settings import Resolved
 
 _TYPES = {"html": "text/html", "csv": "text/csv", "json": "application/json"}
 _EXCEL_MARK = "\ufeff"  # without it, Excel misreads names that are not ASCII
 
 
 @st.fragment
-def button(typed: str, settings: Resolved | None, current: Callable[[], Run]) -> None:
+def button(typed: str) -> None:
     """`typed` is the text in the editor, errors and all."""
     popover = st.popover("Download", icon=":material/download:", key="sse_download", on_change="rerun")
     if not popover.open:
         return
-    run = current()
-    problem, answer = run.problem, run.answer
+    asked, problem = following().asked, state.problem()
+    was_done, steps = (asked.ticket.done, asked.ticket.items) if asked else (True, [])
+    run = asked.latest(steps) if asked else Run.of(problem, ())
+    answer = run.answer
     stem = re.sub(r"[^a-z0-9]+", "-", problem.title.lower())[:40].strip("-") or "problem"
 
     def offer(label: str, ending: str, build: Callable[[], str] | None) -> None:
@@ -37,7 +41,8 @@ def button(typed: str, settings: Resolved | None, current: Callable[[], Run]) ->
 
     def latest() -> Run:
         """The proof may have gone on since this menu was drawn."""
-        now = current()
+        assert asked
+        now = asked.whole_run()
         return now if now.answer or not answer else run
 
     def saved_run() -> str:
@@ -52,12 +57,20 @@ def button(typed: str, settings: Resolved | None, current: Callable[[], Run]) ->
         offer("**Problem** · its text", ".mlp", lambda: typed)
         offer("**Run** · JSON that Open reads again", ".json", saved_run if answer else None)
         for name, table in (("Samples", samples_csv), ("Histories", histories_csv)):
-            build = (lambda table=table: _EXCEL_MARK + table(latest())) if run.rounds else None
+            build = (lambda table=table: _EXCEL_MARK + table(latest())) if run.rounds or answer else None
             offer(f"**{name}** · CSV", f"-{name.lower()}.csv", build)
         offer("**LaTeX** · the typeset problem", ".tex", lambda: f"\\[\n{problem_latex(problem)}\n\\]\n")
-        snippet = (lambda: python_snippet(problem, settings)) if settings else None
+        snippet = (lambda: python_snippet(problem, asked.settings)) if asked else None
         offer("**Python** · a script that repeats this run", ".py", snippet)
         if not answer:
             st.caption("The handout and the run need the search's answer.")
         elif not run.result:
             st.caption("The proof has not ended. A file holds what is known when you download it.")
+        if asked and not was_done:
+            ticket, shown = asked.ticket, _stage(steps)
+            waiting.rerun_when("downloads", lambda: ticket.done or _stage(ticket.items) != shown)
+
+
+def _stage(steps: list[Step]) -> tuple[bool, bool]:
+    """Whether there are rounds, and an answer."""
+    return len(steps) > 1, any(step.has_answer for step in steps)

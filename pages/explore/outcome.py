@@ -2,61 +2,55 @@
 
 from __future__ import annotations
 
-import time
-from dataclasses import replace
+from html import escape
 
-import streamlit as st
-
-from pages.explore import playback
+from pages.explore.tasks import Step
 from pages.server import jobs
-from pages.server.scheduler import Ticket
-from pages.shared import editor, text
+from pages.server.ticket import Ticket
+from pages.shared import text
 from sse_core.charts.record import Run
 from sse_core.export.answer import answer_html, progress_html
 from sse_core.language.slips import wide_bound_notes
 from sse_core.model import limits
 from sse_core.model.events import Round
-from sse_core.model.problem import Problem
 from sse_core.model.references import relative_error
 from sse_core.model.result import Result
 from sse_core.model.settings import Resolved
 from sse_core.report.verdict import headline
 from sse_core.report.words import format_number
 
+STOP, AGAIN = "Stop", "Solve again"
 _LONG_SECONDS = 2.0
 
 
-def show(run: Run, settings: Resolved, ticket: Ticket[playback.Step]) -> None:
-    saved = _saved_result(run, settings)
-    if ticket.error:
-        text.show_error(ticket.error)
-        return
+def panel(
+    run: Run, settings: Resolved, ticket: Ticket[Step], seconds: float, saved: Result | None, before: Result | None
+) -> dict[str, str]:
+    """Its HTML, and what its button offers. `seconds` have passed since the run was asked for."""
+    has_stopped, busy = bool(ticket.cancelled or ticket.error), jobs.waiting_message(ticket)
+    error = text.error_html(ticket.error) if ticket.error else ""
     if answer := run.answer:
-        pending = "" if run.result else "Proof stopped" if ticket.cancelled else "Proving…"
-        st.html(answer_html(run.problem, answer, _answer_before(run.problem, answer), pending))
-        if saved and run.result:
-            st.caption(_against_saved(run.result, saved))
-        elif not run.result and (message := jobs.waiting_message(ticket)):
-            st.caption(message)
-        editor.show_notes(wide_bound_notes(run.problem, answer))
-    elif ticket.cancelled:
-        st.html(progress_html(run, "Stopped", "This is the best point so far. It has not been checked."))
+        pending = "" if run.result else "Proof stopped" if has_stopped else "Proving…"
+        remark = _against_saved(run.result, saved) if saved and run.result else "" if run.result else busy
+        html = answer_html(run.problem, answer, before, pending) + _remark(remark)
+        html += text.notes_html(wide_bound_notes(run.problem, answer)) + error
+    elif has_stopped:
+        html = error or progress_html(run, "Stopped", "This is the best point so far. It has not been checked.")
     else:
         outlook = estimate(run.rounds[-1]) if run.rounds else ""
         if run.started and not run.rounds:
-            outlook = slow_start(time.monotonic() - ticket.items[0].when, settings.rho)
-        sentence = f"{jobs.waiting_message(ticket)} {outlook}".strip()
+            outlook = slow_start(seconds, settings.rho)
+        sentence = f"{busy} {outlook}".strip()
         if saved:
-            st.html(answer_html(run.problem, saved))
-            st.caption(f"This is the saved answer; the run is being repeated. {sentence}")
+            html = answer_html(run.problem, saved)
+            html += _remark(f"This is the saved answer; the run is being repeated. {sentence}")
         else:
-            st.html(progress_html(run, "Solving", sentence or "The best point so far appears here."))
-    if run.result:
-        return
-    if ticket.cancelled:
-        st.button("Solve again", icon=":material/replay:", on_click=_again)
-    else:
-        st.button("Stop", icon=":material/stop_circle:", type="tertiary", key="sse_stop", on_click=ticket.cancel)
+            html = progress_html(run, "Solving", sentence or "The best point so far appears here.")
+    return {"panel": html, "action": "" if run.result else AGAIN if has_stopped else STOP}
+
+
+def _remark(words: str) -> str:
+    return f'<p class="sse-remark">{escape(words)}</p>' if words else ""
 
 
 def estimate(latest: Round) -> str:
@@ -91,37 +85,9 @@ def _duration(seconds: float) -> str:
     return f"{max(seconds, 1):.0f} s"
 
 
-def _again() -> None:
-    jobs.forget(playback.JOB)
-    st.rerun()
-
-
-def _answer_before(problem: Problem, answer: Result) -> Result | None:
-    """The last answer that this tab showed for the same problem with other settings."""
-    shown, latest, before = st.session_state.get("sse_results", (None, None, None))
-    if shown != problem:
-        before = None
-    elif _as_asked(latest.settings) != _as_asked(answer.settings):
-        before = latest
-    st.session_state.sse_results = problem, answer, before
-    return before
-
-
-def _as_asked(settings: Resolved) -> Resolved:
-    return replace(settings, time_limit=None, threads=None)
-
-
-def _saved_result(run: Run, settings: Resolved) -> Result | None:
-    """The result in the file that the user opened, as long as the problem and settings are still the file's."""
-    problem, result = editor.draft().saved or (None, None)
-    if result and problem == run.problem and _as_asked(result.settings) == settings:
-        return result
-    return None
-
-
 def _against_saved(result: Result, saved: Result) -> str:
     pairs = zip(result.objectives or (), saved.objectives or (), strict=False)
     if result.status == saved.status and all(relative_error(new, old) <= 1e-6 for new, old in pairs):
         return "Solved again, this is the answer in the saved run."
     values = f", with objectives {', '.join(map(format_number, saved.objectives))}" if saved.objectives else ""
-    return f"**The saved run had another answer:** {headline(saved).lower()}{values}."
+    return f"The saved run had another answer: {headline(saved).lower()}{values}."

@@ -79,3 +79,8 @@ def said(value: float) -> str:
 
 def _json(data: object) -> str:
     return json.dumps(data, separators=(",", ":"), allow_nan=False)
+
+
+def built(build: Callable[[Control], Lesson], control: Control) -> list[Lesson]:
+    """A lesson as a job."""
+    return [build(control)]

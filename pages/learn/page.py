@@ -1,13 +1,15 @@
 """Learn: what is a Stackelberg hierarchy, and where do I find a problem like mine?"""
 
+from functools import partial
 from pathlib import Path
 
 import streamlit as st
 
 from pages.learn import shelf, stage
+from pages.learn.lesson import built
 from pages.learn.lessons import chance, good_or_best, inducible, moving_first, sampling, third_level, ties
 from pages.server import jobs
-from pages.shared import state, text
+from pages.shared import state, text, waiting
 
 # Links hold these keys, so none is ever renamed.
 LESSONS = {
@@ -44,14 +46,14 @@ def pick_tab(key: str) -> None:
 
 def teach(name: str) -> None:
     title, build = LESSONS[name]
-    ticket = jobs.start("lesson", name, lambda control: [build(control)], wait=1.5)
+    ticket = jobs.start("lesson", partial(built, build), wait=1.5)
     if not ticket.items:
 
-        def waiting() -> None:
+        def meanwhile() -> None:
             text.heading(title, "" if ticket.done else "Solving this lesson's problems…")
-            jobs.notice(ticket)
+            waiting.notice(ticket)
 
-        jobs.watch(waiting, ticket)
+        waiting.watch(meanwhile, ticket)
         return
     lesson, following = ticket.items[0], list(TABS)[list(TABS).index(name) + 1]
     with st.container(horizontal=True, key="learn_lesson"):

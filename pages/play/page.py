@@ -8,7 +8,7 @@ import streamlit as st
 from pages.play import boards, position, whatif, words
 from pages.play.work import Work
 from pages.server import jobs
-from pages.shared import share, sidebar, state, text
+from pages.shared import share, sidebar, state, text, waiting
 from sse_core.analysis.game.geometry import has_picture
 
 VIEWS = {"turns": "Take turns", "geometry": "Geometry", "whatif": "What if"}
@@ -58,7 +58,7 @@ def play(geometry: bool) -> None:
         if work.may_go_on:
             st.rerun()
         pieces, tickets = work.pieces(), work.tickets.values()
-        jobs.notice(max(tickets, key=lambda ticket: (ticket.error is not None, not ticket.done)))
+        waiting.notice(max(tickets, key=lambda ticket: (ticket.error is not None, not ticket.done)))
         score = words.score(now, pieces)
         st.html(f'<p class="sse-score" role="status" data-done="{all(t.done for t in tickets)}">{score}</p>')
         if pictured:
@@ -70,7 +70,7 @@ def play(geometry: bool) -> None:
             )
         boards.landscapes(now, pieces)
 
-    jobs.watch(draw, *work.tickets.values())
+    waiting.watch(draw, *work.tickets.values())
 
 
 CHANCE = ("n", "alpha", "gamma1", "seed", "recourse", "sampling")

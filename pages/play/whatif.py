@@ -2,25 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import replace
+from functools import partial
 from html import escape
 
 import streamlit as st
 
-from pages.play import words
+from pages.play import tasks, words
 from pages.server import jobs
-from pages.shared import state
+from pages.shared import state, waiting
 from pages.shared.chart import chart
 from sse_core.analysis.game import whatif
 from sse_core.analysis.game.whatif import Arrangement
 from sse_core.charts.game.whatif import comparison_figure
-from sse_core.model.control import Control
 from sse_core.model.problem import Problem
 from sse_core.model.settings import Resolved
 
 JOBS = ("whatif", "whatif-order")
-_SECONDS_EACH = 20.0
 
 
 def show(problem: Problem, settings: Resolved) -> None:
@@ -31,28 +28,14 @@ def show(problem: Problem, settings: Resolved) -> None:
         )
         return
 
-    def limited() -> Resolved:
-        return jobs.bounded(replace(settings, time_limit=_SECONDS_EACH))
-
-    def arrangements(control: Control) -> Iterator[Arrangement]:
-        yield (written := whatif.in_order(problem, limited(), range(count), control))
-        yield whatif.at_once(problem, limited(), control)
-        yield whatif.together(problem, limited(), written.objectives, control)
-        yield whatif.other_ties(problem, limited(), control)
-
     order = _chosen_order(problem)
-    main = jobs.start(JOBS[0], (problem, settings), arrangements, wait=0.4)
-    other = jobs.start(
-        JOBS[1],
-        (problem, settings, order),
-        lambda control: [whatif.in_order(problem, limited(), order, control)],
-        wait=0.2,
-    )
+    main = jobs.start(JOBS[0], partial(tasks.arrangements, problem, settings), wait=0.4)
+    other = jobs.start(JOBS[1], partial(tasks.in_order, problem, settings, order), wait=0.2)
 
     def view() -> None:
         done, found = main.done and other.done, main.items
         found[1:1] = other.items if found else []
-        jobs.notice(other if other.error else main)
+        waiting.notice(other if other.error else main)
         with st.container(horizontal=True, key="play_whatif"):
             with st.container(key="play_comparison_box"):
                 drawn = comparison_figure(problem, found, max(470, 88 * (count + 1)))
@@ -61,7 +44,7 @@ def show(problem: Problem, settings: Resolved) -> None:
             rows = "".join(_described(problem, arrangement) for arrangement in found)
             st.html(f'<dl class="sse-arrangements">{rows}{"" if done else "<dt>Working on the rest…</dt>"}</dl>')
 
-    jobs.watch(view, main, other)
+    waiting.watch(view, main, other)
 
 
 def _chosen_order(problem: Problem) -> tuple[int, ...]:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
 from pages.risk import widgets, work
 from pages.server import jobs
-from pages.server.scheduler import Ticket
-from pages.shared import controls, state
+from pages.server.ticket import Ticket
+from pages.shared import controls, state, waiting
 from pages.shared.chart import Click, chart
 from sse_core.analysis.risk.frontier import WEIGHTS, FrontierPoint, frontier, frontier_point, stands_still
 from sse_core.analysis.risk.simulation import in_sample
@@ -38,9 +39,7 @@ def show(problem: Problem, settings: Resolved) -> None:
         widgets.does_not_apply(reason, EXAMPLE, "variance")
     else:
         any_weights = replace(settings, gamma1=1.0, gamma2=0.0)  # moving the slider only moves the ring
-        curve = work.curve(
-            JOB, (problem, any_weights), lambda control: frontier(problem, jobs.bounded(any_weights), control)
-        )
+        curve = work.curve(JOB, partial(frontier, problem), any_weights)
     now = frontier_point(problem, result) if result else None
 
     def view() -> None:
@@ -57,7 +56,7 @@ def show(problem: Problem, settings: Resolved) -> None:
         else:
             _distributions(problem, result, found if isinstance(found, OutOfSample) else None)
 
-    jobs.watch(view, solving, tested or solving, curve or solving)
+    waiting.watch(view, solving, tested or solving, curve or solving)
 
 
 def _frontiers(problem: Problem, curve: Ticket[FrontierPoint], now: FrontierPoint | None) -> None:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
 from pages.risk import widgets, work
 from pages.risk.opening import OPENING
-from pages.server import jobs
-from pages.shared import state
+from pages.shared import state, waiting
 from pages.shared.chart import Click, chart
 from sse_core.analysis.risk import reliability_price as price
 from sse_core.analysis.risk.simulation import promises
@@ -32,11 +32,7 @@ def show(problem: Problem, settings: Resolved) -> None:
     alpha = settings.alpha if price.follows_alpha(problem) else None
     chances = [promise for promise in promises(plan.problem, settings) if isinstance(promise.constraint, Chance)]
     any_alpha = replace(settings, alpha=1.0)  # moving the slider only moves the line
-    ticket = work.curve(
-        JOB,
-        (problem, any_alpha, plan.alphas),
-        lambda control: price.price_curve(plan, jobs.bounded(any_alpha), control),
-    )
+    ticket = work.curve(JOB, partial(price.price_curve, plan), any_alpha)
     on_click = _set_alpha if alpha is not None and not state.is_hidden("alpha") else None
     notes = [price.resolution_note(plan, scenarios, 1.0 if alpha is None else alpha)]
     if alpha is None:
@@ -75,7 +71,7 @@ def show(problem: Problem, settings: Resolved) -> None:
                     bought_figure(plan, points, alpha, chances), key="risk_bought", caption=caption, on_click=on_click
                 )
 
-    jobs.watch(view, ticket)
+    waiting.watch(view, ticket)
 
 
 def _set_alpha(click: Click) -> None:

@@ -10,8 +10,7 @@ import streamlit as st
 
 from pages.risk import widgets, work
 from pages.risk.opening import OPENING
-from pages.server import jobs
-from pages.shared import state, text
+from pages.shared import state, text, waiting
 from pages.shared.chart import chart
 from sse_core.analysis.risk import validation_words as words
 from sse_core.analysis.risk.reliability_price import chances
@@ -57,7 +56,7 @@ class _Reveal:
 def show(problem: Problem, settings: Resolved) -> None:
     solving = work.solve(problem, settings)
     if (result := work.result_of(solving)) is None:
-        jobs.watch(lambda: work.solving(solving), solving)
+        waiting.watch(lambda: work.solving(solving), solving)
         return
     own = draw(problem, settings)
     if result.x is None:
@@ -76,11 +75,11 @@ def show(problem: Problem, settings: Resolved) -> None:
         return
     place = st.container(key="risk_promise")
 
-    def waiting() -> None:
+    def meanwhile() -> None:
         work.progress(work.EXAM, ticket, 0.0, "Trying the decision on new scenarios")
 
     if found is None:
-        jobs.watch(waiting, ticket)
+        waiting.watch(meanwhile, ticket)
         return
     st.session_state.risk_exam = result, found
     tested, reveal = found, _reveal(min(_drawn(), len(found.unseen)))
@@ -91,13 +90,13 @@ def show(problem: Problem, settings: Resolved) -> None:
             done, shown = reveal.done, tested.first(reveal.count)
             with st.container(key="risk_waiting"):
                 if not ticket.items:
-                    waiting()
+                    meanwhile()
             if promise:
                 _one_promise(shown, promise, reveal.end)
             if done and len(shown.unseen) > 1:
                 _tables(shown)
 
-        jobs.watch(view, ticket, reveal, every=0.15)
+        waiting.watch(view, ticket, reveal, every=0.15)
 
 
 def _drawn() -> int:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import streamlit as st
 
 from pages.risk import widgets, work
-from pages.server import jobs
+from pages.shared import waiting
 from pages.shared.chart import chart
 from sse_core.analysis.risk.simulation import here_and_now, in_sample, recourse_names
 from sse_core.analysis.risk.two_stage import MeanPlan, Reading, compare, comparisons
@@ -29,7 +31,7 @@ def show(problem: Problem, settings: Resolved) -> None:
         reason = "The problem has no recourse variable: every move is made before the scenario is known."
         widgets.does_not_apply(reason, EXAMPLE, "recourse")
         return
-    ticket = work.curve(JOB, (problem, settings), lambda control: compare(problem, jobs.bounded(settings), control))
+    ticket = work.curve(JOB, partial(compare, problem), settings)
     total, names = len(comparisons(problem, settings)) + 1, [random.name for random in problem.randoms]
     random = names[widgets.choice("Horizontal axis", "random", [f"Against {name}" for name in names])]
 
@@ -50,7 +52,7 @@ def show(problem: Problem, settings: Resolved) -> None:
             for plan in (item for item in items if isinstance(item, MeanPlan)):
                 _mean_plan(problem, plan)
 
-    jobs.watch(view, ticket)
+    waiting.watch(view, ticket)
 
 
 def _table(problem: Problem, readings: list[Reading]) -> None:

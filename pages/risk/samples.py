@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
 from pages.risk import widgets, work
 from pages.risk.opening import OPENING
 from pages.server import jobs
+from pages.shared import waiting
 from pages.shared.chart import chart
 from sse_core.analysis.risk.convergence import REPEATS, Repeat, is_uncertain, repeats, sample_sizes, shortfalls
 from sse_core.analysis.risk.simulation import Promise, promises
@@ -30,7 +32,7 @@ def show(problem: Problem, settings: Resolved) -> None:
         widgets.does_not_apply(f"{refusal.cause} {refusal.fix}", OPENING, "samples")
         return
     any_n, found = replace(settings, n=1), promises(problem, settings)
-    ticket = work.curve(JOB, (problem, any_n), lambda control: repeats(problem, jobs.bounded(any_n), sizes, control))
+    ticket = work.curve(JOB, partial(repeats, problem, sizes=sizes), any_n)
     with st.container(horizontal=True, key="risk_choices"):
         player = widgets.choice("Level", "level", [f"Objective of {player.name}" for player in problem.players])
         names = [widgets.promise_name(problem, promise) for promise in found]
@@ -56,7 +58,7 @@ def show(problem: Problem, settings: Resolved) -> None:
         groups = [[repeat for repeat in done if repeat.n == n] for n in sizes]
         _table(promise, index, dict(zip(sizes, groups, strict=True)))
 
-    jobs.watch(view, ticket)
+    waiting.watch(view, ticket)
 
 
 def _summary(done: list[Repeat]) -> str:

@@ -2,22 +2,19 @@
 
 from __future__ import annotations
 
-import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from typing import Any, TypeVar
 
 import streamlit as st
 
-import sse_core
+from pages.risk import tasks
 from pages.server import jobs
-from pages.server.scheduler import Ticket
+from pages.server.ticket import Ticket
 from pages.shared import text
-from sse_core.analysis.risk.validation import OutOfSample, examine
-from sse_core.model import limits
-from sse_core.model.control import Control
-from sse_core.model.errors import InputError, LimitError
-from sse_core.model.events import Finished, Round
+from sse_core.analysis.risk.validation import OutOfSample
+from sse_core.model.errors import InputError
 from sse_core.model.problem import Problem
 from sse_core.model.result import Result
 from sse_core.model.settings import Resolved
@@ -25,20 +22,12 @@ from sse_core.model.settings import Resolved
 Item = TypeVar("Item")
 
 SOLVE, EXAM = "risk-solve", "risk-exam"
-CURVE_SECONDS = 3 * limits.APP_SECONDS
 _MOMENT = 0.35  # seconds; what is done by then is drawn without a progress bar first
 
 
 def solve(problem: Problem, settings: Resolved) -> Ticket[float | Result]:
-    """The search alone, as in every curve. Its items are shares done, and last the result."""
-    settings = replace(settings, prove="off")
-
-    def work(control: Control) -> Iterator[float | Result]:
-        for event in sse_core.stream(problem, jobs.bounded(settings), control):
-            if isinstance(event, Round | Finished):
-                yield event.progress if isinstance(event, Round) else event.result
-
-    return jobs.start(SOLVE, (problem, settings), work, wait=_MOMENT)
+    """The search alone, as in every curve."""
+    return jobs.start(SOLVE, partial(tasks.solve, problem, replace(settings, prove="off")), wait=_MOMENT)
 
 
 def result_of(ticket: Ticket[float | Result]) -> Result | None:
@@ -47,32 +36,13 @@ def result_of(ticket: Ticket[float | Result]) -> Result | None:
 
 
 def tested(problem: Problem, result: Result, count: int) -> Ticket[OutOfSample | InputError]:
-    """Its one item is the exam, or the reason why there can be none."""
-
-    def work(control: Control) -> Iterator[OutOfSample | InputError]:
-        try:
-            yield examine(problem, result, count, control)
-        except LimitError:
-            raise
-        except InputError as error:
-            yield error.with_traceback(None)
-
     inputs = problem, replace(result.settings, threads=None), result.status, result.objectives, count
-    return jobs.start(EXAM, inputs, work, wait=_MOMENT)
+    return jobs.start(EXAM, partial(tasks.exam, problem, result, count), inputs=inputs, wait=_MOMENT)
 
 
-def curve(name: str, inputs: object, points: Callable[[Control], Iterable[Item]]) -> Ticket[Item]:
-    """Many solves, of which none starts after CURVE_SECONDS."""
-
-    def work(control: Control) -> Iterator[Item]:
-        deadline = time.monotonic() + CURVE_SECONDS
-        for point in points(control):
-            yield point
-            if time.monotonic() > deadline:
-                cause = f"This curve is past the limit of {CURVE_SECONDS:g} s, so it ends here."
-                raise LimitError(cause, "Fewer scenarios or variables are quicker.")
-
-    return jobs.start(name, inputs, work, wait=0.1)
+def curve(name: str, points: Callable[..., Iterable[Item]], settings: Resolved) -> Ticket[Item]:
+    """`points` is given `settings` and `control`, by name."""
+    return jobs.start(name, partial(tasks.curve, points, settings), wait=0.1)
 
 
 def solving(ticket: Ticket[float | Result]) -> None:

@@ -1,4 +1,4 @@
-"""Serves the charts' scripts from the app's own address, under any path prefix."""
+"""Serves the components' scripts from the app's own address, under any path prefix."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import gzip
 import hashlib
 from collections.abc import Callable
 from functools import cache
+from pathlib import Path
 
 from starlette.requests import Request
 from starlette.responses import Response
@@ -13,7 +14,12 @@ from starlette.routing import Route
 
 from sse_core.charts.scripts import charts_script, plotly_script
 
-SCRIPTS = {"plotly.js": plotly_script, "charts.js": charts_script}
+
+def _feed_script() -> str:
+    return Path(__file__).with_name("feed.js").read_text(encoding="utf-8")
+
+
+SCRIPTS = {"plotly.js": plotly_script, "charts.js": charts_script, "feed.js": _feed_script}
 
 
 @cache

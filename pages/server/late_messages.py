@@ -1,8 +1,8 @@
-"""Mends a race in Streamlit 1.68 that leaves a page at "Solving" for good when the server is busy.
+"""Mends a race in Streamlit 1.68 that leaves a page half drawn for good when the server is busy.
 
-If a poll arrives when a rerun has ended but the event loop has not yet sent its messages, Streamlit starts another
-script runner and throws those messages away, among them the one that keeps the browser polling. They are all queued
-before any of the new runner's, so it is safe to deliver them.
+If a fragment's rerun is asked for when a rerun has ended but the event loop has not yet sent its messages, Streamlit
+starts another script runner and throws those messages away. They are all queued before any of the new runner's, so it
+is safe to deliver them.
 """
 
 from __future__ import annotations

@@ -1,112 +1,63 @@
-"""Shares a few cores between every user's background work. Pages use it through `jobs`; it knows no Streamlit.
+"""Shares a few cores and some memory between every user's jobs. Pages use it through `jobs`; it knows no Streamlit.
 
-Only `slots` jobs run at once, and the others are paused. After every time slice the turn passes on: to jobs that have
-run little or waited long before the rest, and among those to the owner who was served longest ago.
+Only `slots` jobs run at once, and the others are paused. A new job gets its first turn at once. After every time slice
+the turn passes on: to jobs that have run little or waited long, and among those to the owner served longest ago.
 A job may declare the rest of its work spare, as a proof is: it then runs only in slots that no other job wants.
 """
 
 from __future__ import annotations
 
 import logging
-import sys
 import threading
 import time
 from collections import OrderedDict
-from collections.abc import Callable, Hashable, Iterable
-from typing import Any, Generic, TypeVar
+from collections.abc import Callable, Generator, Hashable
+from contextlib import closing
+from typing import Any
+from weakref import WeakSet
 
-import numpy as np
-
+from pages.server.memory import LEAST_NEED, size_of
+from pages.server.pool import WorkerLost, crash_error
+from pages.server.ticket import Item, Job, SpareAfter, Ticket, Work
+from pages.server.worker import unexpected
+from sse_core.model import limits
 from sse_core.model.control import Control
 from sse_core.model.errors import InputError, LimitError
 
-Item = TypeVar("Item")
-Work = Callable[[Control], Iterable[Item]]
-SpareAfter = Callable[[Item], bool]  # whether all that follows this item is spare work
+Runner = Callable[[Work[Any], Control], Generator[list[Any], None, None]]  # gives a job's items in batches
 
-
-class _Job:
-    def __init__(self, key: Hashable, work: Work[Any], spare_after: SpareAfter[Any] | None, now: float) -> None:
-        self.key = key
-        self.work: Work[Any] | None = work  # None once its thread has it
-        self.spare_after, self.spare = spare_after, False
-        self.control = Control()
-        self.items: list[Any] = []
-        self.error: InputError | None = None
-        self.ended = threading.Event()
-        self.tickets: list[Ticket[Any]] = []
-        self.size = size_of(key) + 2000
-        self.running = False
-        self.used = 0.0  # seconds of its turns
-        self.served = now  # when it last ran, or else when it came
-
-
-class Ticket(Generic[Item]):
-    """One owner's view of a job, which others may share. Items are shared too: never change them."""
-
-    def __init__(self, scheduler: Scheduler, job: _Job, owner: Hashable) -> None:
-        self._scheduler, self._job, self.owner = scheduler, job, owner
-        self._kept: int | None = None  # how many items there were when it was cancelled
-
-    @property
-    def key(self) -> Hashable:
-        return self._job.key
-
-    @property
-    def items(self) -> list[Item]:
-        """What the job has yielded so far. Read `done` first: if it was true, these are all."""
-        return self._job.items[: self._kept]
-
-    @property
-    def done(self) -> bool:
-        """It finished, failed or was cancelled."""
-        return self.cancelled or self._job.ended.is_set()
-
-    @property
-    def cancelled(self) -> bool:
-        return self._kept is not None
-
-    @property
-    def error(self) -> InputError | None:
-        return None if self.cancelled else self._job.error
-
-    @property
-    def waiting(self) -> bool:
-        """Other jobs have the cores at this moment."""
-        return not self.done and not self._job.running
-
-    @property
-    def spare(self) -> bool:
-        """What is left of it gives way to all other work."""
-        return self._job.spare
-
-    def wait(self, seconds: float) -> bool:
-        """Waits until it is done, but no longer than this, and says whether it is."""
-        return self.cancelled or self._job.ended.wait(seconds)
-
-    def cancel(self) -> None:
-        """Keeps the items so far. The job stops unless someone else is waiting for it."""
-        self._scheduler._release(self)
+_MOST_LOSSES = 3  # of its worker, before a job is given up though it was never the suspect
+_SMALL_RECORD = 1_000_000  # bytes: a job below it is never refused for the others' sake
+_LARGE_SHARE = 0.8  # of the working memory; the rest is kept for ordinary jobs
+_ORDINARY_NEED = 5 * LEAST_NEED
 
 
 class Scheduler:
     def __init__(
         self,
         slots: int,
+        runner: Runner,
         *,
         slice_seconds: float = 0.1,
+        first_seconds: float = 0.15,
         short_seconds: float = 1.0,
         patience_seconds: float = 3.0,
         cache_bytes: int = 100_000_000,
         job_bytes: int = 200_000_000,
-        most_started: int = 64,  # a paused job holds a thread and its memory. As many spare ones come on top.
+        record_bytes: int = limits.APP_RECORD_BYTES,
+        working_bytes: int = limits.APP_WORKING_BYTES,
+        most_spare: int = 64,
     ) -> None:
-        self._slots, self._most_started = slots, most_started
-        self._slice, self._short, self._patience = slice_seconds, short_seconds, patience_seconds
+        self._slots, self._runner, self._most_spare = slots, runner, most_spare
+        self._slice, self._first, self._short = slice_seconds, first_seconds, short_seconds
+        self._patience = patience_seconds
         self._cache_bytes, self._job_bytes = cache_bytes, job_bytes
+        self._record_bytes, self._working_bytes = record_bytes, working_bytes
         self._lock = threading.RLock()
-        self._live: dict[Hashable, _Job] = {}
-        self._cache: OrderedDict[Hashable, _Job] = OrderedDict()
+        self._live: dict[Hashable, Job] = {}
+        self._jobs: list[Job] = []  # the same, without hashing a problem at every turn
+        self._cache: OrderedDict[Hashable, Job] = OrderedDict()
+        self._held: WeakSet[Job] = WeakSet()  # by the scheduler, the cache or any page
         self._turns: dict[Hashable, int] = {}  # owner -> the number of its last turn
         self._turn = 0
         self._accounted = time.monotonic()
@@ -116,7 +67,7 @@ class Scheduler:
     @property
     def load(self) -> int:
         """Jobs that are running or waiting, other than spare ones."""
-        return sum(not job.spare for job in list(self._live.values()))
+        return sum(not job.spare for job in list(self._jobs))
 
     @property
     def crowded(self) -> bool:
@@ -128,17 +79,24 @@ class Scheduler:
         return self.load >= self._slots
 
     def submit(
-        self, owner: Hashable, key: Hashable, work: Work[Item], spare_after: SpareAfter[Item] | None = None
+        self,
+        owner: Hashable,
+        key: Hashable,
+        work: Work[Item],
+        spare_after: SpareAfter[Item] | None = None,
+        need: int = LEAST_NEED,
     ) -> Ticket[Item]:
-        """Starts `work`, unless a job with an equal key is under way or remembered."""
+        """Starts `work`, unless a job with an equal key is under way or remembered. `need` is in bytes."""
         with self._lock:
-            if key in self._cache:
+            if cached := self._cache.get(key):
                 self._cache.move_to_end(key)
-                return Ticket(self, self._cache[key], owner)
-            if key not in self._live:
-                self._live[key] = _Job(key, work, spare_after, time.monotonic())
-            ticket: Ticket[Item] = Ticket(self, self._live[key], owner)
-            self._live[key].tickets.append(ticket)
+                return Ticket(cached, owner, self._release)
+            if (job := self._live.get(key)) is None:
+                job = self._live[key] = Job(key, work, spare_after, need)
+                self._jobs.append(job)
+                self._held.add(job)
+            ticket: Ticket[Item] = Ticket(job, owner, self._release)
+            job.tickets.append(ticket)
             self._share(preempt=False)
             if not self._ticking:
                 self._ticking = True
@@ -147,49 +105,57 @@ class Scheduler:
 
     def _release(self, ticket: Ticket[Any]) -> None:
         with self._lock:
-            job = ticket._job
-            if ticket.done:
-                return
-            ticket._kept = len(job.items)
-            job.tickets.remove(ticket)
-            if not job.tickets:
-                job.control.cancel()
-                del self._live[job.key]
+            if not ticket.done:
+                self._drop(ticket)
                 self._share(preempt=False)
+
+    def _drop(self, ticket: Ticket[Any]) -> None:
+        job, ticket.kept = ticket.job, ticket.items
+        job.tickets.remove(ticket)
+        ticket.on_change()
+        if not job.tickets:
+            job.control.cancel()
+            self._forget(job)
+
+    def _forget(self, job: Job) -> None:
+        del self._live[job.key]
+        self._jobs.remove(job)
 
     def _tick(self) -> None:
         while True:
             time.sleep(self._slice)
             with self._lock:
                 self._share(preempt=True)
-                if not self._live:
+                if not self._jobs:
                     self._ticking = False
                     return
 
     def _share(self, *, preempt: bool) -> None:
         now = time.monotonic()
-        jobs = list(self._live.values())
-        for job in jobs:
+        for job in self._jobs:
             if job.running:
                 job.used += now - self._accounted
                 job.served = now
         self._accounted = now
-        self._turns = {ticket.owner: self._turns.get(ticket.owner, 0) for job in jobs for ticket in job.tickets}
+        self._turns = {ticket.owner: self._turns.get(ticket.owner, 0) for job in self._jobs for ticket in job.tickets}
 
-        def rank(job: _Job) -> tuple[bool, bool, int, float]:
+        def rank(job: Job) -> tuple[bool, bool, bool, bool, int, float]:
+            is_new, keeps_its_slice = job.used < self._first, job.running and not preempt
             urgent = job.used < self._short or now - job.served > self._patience
-            return job.spare, not urgent, min(self._turns[ticket.owner] for ticket in job.tickets), job.served
+            turn = min(self._turns[ticket.owner] for ticket in job.tickets)
+            return job.spare, not is_new, not keeps_its_slice, not urgent, turn, job.served
 
-        chosen = [] if preempt else [job for job in jobs if job.running and not job.spare]
-        while len(chosen) < self._slots:
-            room = sum(job.work is None or job in chosen for job in jobs if not job.spare) < self._most_started
-            ready = [job for job in jobs if job not in chosen and (room or job.work is None)]
-            if not ready:
-                break
-            chosen.append(min(ready, key=rank))
-            self._turn += 1
-            self._turns |= {ticket.owner: self._turn for ticket in chosen[-1].tickets}
-        for job in jobs:
+        chosen: list[Job] = []
+        ready = list(self._jobs)
+        while ready and len(chosen) < self._slots:
+            ready.remove(job := min(ready, key=rank))
+            if job.tickets and (job.work is None or self._make_room(job, chosen)):
+                chosen.append(job)
+                if preempt or not job.running:
+                    self._turn += 1
+                    self._turns |= {ticket.owner: self._turn for ticket in job.tickets}
+            ready = [job for job in ready if job.tickets]
+        for job in self._jobs:
             if job.running and job not in chosen:
                 job.running = False
                 job.control.pause()
@@ -198,76 +164,105 @@ class Scheduler:
                 job.running = True
                 self._go_on(job)
 
-    def _go_on(self, job: _Job) -> None:
+    def _make_room(self, job: Job, chosen: list[Job]) -> bool:
+        """Says whether there is memory for it to start. Spare jobs give theirs up, the largest first."""
+        started = [other for other in self._jobs if other.work is None or other in chosen]
+        free = self._working_bytes * (_LARGE_SHARE if job.need > _ORDINARY_NEED else 1) - job.need
+        job.lacks_memory = sum(other.need for other in started if not other.spare) > max(free, 0)
+        excess = 0 if job.lacks_memory else sum(other.need for other in started) - free
+        for other in sorted((other for other in started if other.spare), key=lambda other: -other.need):
+            if excess > 0:
+                excess -= other.need
+                self._stop(other)
+        return not job.lacks_memory
+
+    def _stop(self, job: Job) -> None:
+        for ticket in list(job.tickets):
+            self._drop(ticket)
+
+    def _go_on(self, job: Job) -> None:
         if job.work is None:
             job.control.resume()
         else:
             work, job.work = job.work, None
             threading.Thread(target=self._run, args=(job, work), name="sse-job", daemon=True).start()
 
-    def _run(self, job: _Job, work: Work[Any]) -> None:
-        counted: set[int] = set()  # items may share their parts, as the rounds of a proof share its point
+    def _run(self, job: Job, work: Work[Any]) -> None:
         try:
-            for item in work(job.control):
-                if job.control.cancelled:
-                    break
-                job.size += size_of(item, counted)
-                if job.size > self._job_bytes:
-                    cause = f"This run's record is past the limit of {self._job_bytes / 1e6:g} MB."
-                    raise LimitError(cause, "Use wider cells or fewer rounds, or run it from the command line.")
-                job.items.append(item)
-                if not job.spare and job.spare_after and job.spare_after(item):
-                    self._make_spare(job)
-                job.control.wait_while_paused()
+            self._collect(job, work)
         except InputError as error:
             job.error = error.with_traceback(None)
         except Exception as error:
-            if not job.control.cancelled:
-                logging.getLogger(__name__).exception("A background job failed")
-            cause = f"The computation failed unexpectedly ({type(error).__name__})."
-            job.error = InputError(cause, "Try other settings. The server's log has the details.")
+            logging.getLogger(__name__).exception("A background job failed")
+            job.error = unexpected(error)
         finally:
             self._end(job)
 
-    def _make_spare(self, job: _Job) -> None:
+    def _collect(self, job: Job, work: Work[Any]) -> None:
+        """A job that loses its worker starts again, unless it was running there for the second time."""
+        was_suspect, size = False, job.size
+        for _ in range(_MOST_LOSSES):
+            try:
+                with closing(self._runner(work, job.control)) as batches:
+                    for batch in batches:
+                        if job.control.cancelled:
+                            break
+                        self._keep(job, batch)
+                return
+            except WorkerLost as loss:
+                if job.control.cancelled or (was_suspect and loss.is_suspect):
+                    break
+                was_suspect |= loss.is_suspect
+                job.items, job.size, job.spare = [], size, False
+        raise crash_error()
+
+    def _keep(self, job: Job, batch: list[Any]) -> None:
+        size = job.size + size_of(batch)
+        if size > self._job_bytes:
+            cause = f"This run's record is past the limit of {self._job_bytes / 1e6:g} MB."
+            raise LimitError(cause, "Use wider cells or fewer rounds, or run it from the command line.")
+        if size > _SMALL_RECORD and not self._has_room_for(size - job.size):
+            cause = (
+                f"With this one, the runs that this server's users have open are past {self._record_bytes / 1e6:g} MB."
+            )
+            raise LimitError(
+                cause, "Try again later, use wider cells or fewer rounds, or run it from the command line."
+            )
+        job.size = size
+        job.items += batch
+        if not job.spare and job.spare_after and any(map(job.spare_after, batch)):
+            self._make_spare(job)
+        job.announce()
+
+    def _has_room_for(self, more: int) -> bool:
+        with self._lock:
+            while sum(job.size for job in self._held) + more > self._record_bytes:
+                if not self._cache:
+                    return False
+                self._evict()
+            return True
+
+    def _evict(self) -> None:
+        self.cached_bytes -= self._cache.popitem(last=False)[1].size
+
+    def _make_spare(self, job: Job) -> None:
         with self._lock:
             job.spare = True
-            spare = [each for each in self._live.values() if each.spare]
-            for oldest in spare[: -self._most_started]:
-                for ticket in list(oldest.tickets):
-                    ticket.cancel()
+            for oldest in [each for each in self._jobs if each.spare][: -self._most_spare]:
+                self._stop(oldest)
             self._share(preempt=False)
 
-    def _end(self, job: _Job) -> None:
+    def _end(self, job: Job) -> None:
         with self._lock:
             job.ended.set()
+            job.announce()
             job.tickets.clear()
             if job.control.cancelled:
                 return
-            del self._live[job.key]
+            self._forget(job)
             if job.error is None and job.size <= self._cache_bytes:
                 self._cache[job.key] = job
                 self.cached_bytes += job.size
                 while self.cached_bytes > self._cache_bytes:
-                    self.cached_bytes -= self._cache.popitem(last=False)[1].size
+                    self._evict()
             self._share(preempt=False)
-
-
-def size_of(value: object, counted: set[int] | None = None) -> int:
-    """Roughly the bytes that a value keeps alive, less the objects whose ids are in `counted`, which it adds to."""
-    total, pending, seen = 0, [value], set() if counted is None else counted
-    while pending:
-        item = pending.pop()
-        if id(item) in seen:
-            continue
-        seen.add(id(item))
-        total += sys.getsizeof(item)
-        if isinstance(item, np.ndarray):
-            total += 0 if item.base is None else item.nbytes
-        elif isinstance(item, dict):
-            pending.extend(item.values())
-        elif isinstance(item, list | tuple | set | frozenset):
-            pending.extend(item)
-        elif hasattr(item, "__dict__") and not callable(item):
-            pending.append(vars(item))
-    return total

@@ -1,4 +1,4 @@
-"""Gets the gallery and the solver's kernel ready as the server starts, and says so while the kernel is compiled."""
+"""Gets the gallery, the solver's kernel and the workers ready as the server starts, and ends the workers with it."""
 
 from __future__ import annotations
 
@@ -8,58 +8,34 @@ import threading
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
-import streamlit as st
-
 from pages.server import late_messages
+from pages.server.jobs import POOL
+from sse_core import gallery
+from sse_core.search.warmup import kernel_is_cached
 
 # The event loop gives up the interpreter lock for every message, and by default waits 5 ms a thread to get it back.
 _SWITCH_SECONDS = 0.0005
-_compiling = threading.Event()
-_preparing = threading.Event()
+_is_first_start = threading.Event()
 
 
 @asynccontextmanager
 async def lifespan(app: object) -> AsyncIterator[None]:
     late_messages.deliver()
     sys.setswitchinterval(_SWITCH_SECONDS)
-    _preparing.set()
-    threading.Thread(target=_prepare, name="sse-kernel", daemon=True).start()
-    yield
+    if not kernel_is_cached():
+        _is_first_start.set()
+    threading.Thread(target=_prepare, name="sse-prepare", daemon=True).start()
+    try:
+        yield
+    finally:
+        POOL.close()
 
 
 def is_compiling() -> bool:
-    return _compiling.is_set()
-
-
-def announce() -> None:
-    @st.fragment(run_every=1)
-    def banner() -> None:
-        if not _preparing.is_set() and not first:
-            st.rerun()  # ends this polling
-        first.clear()
-        if is_compiling():
-            st.info(
-                "Compiling the solver for this computer. It takes about half a minute and happens only once; "
-                "the page then fills in by itself.",
-                icon="spinner",
-            )
-
-    first = [True]
-    if _preparing.is_set():
-        banner()
+    return _is_first_start.is_set() and not POOL.ready.is_set()
 
 
 def _prepare() -> None:
-    try:
-        # Imported here, so that the server need not wait for them before it listens.
-        from sse_core import gallery
-        from sse_core.search.warmup import ensure_kernel, kernel_is_cached
-
-        if not kernel_is_cached():
-            _compiling.set()
-        gallery.entries()
-        ensure_kernel()
-        gc.freeze()  # the libraries stay for good, and walking them would hold up every user at each collection
-    finally:
-        _compiling.clear()
-        _preparing.clear()
+    POOL.start()
+    gallery.entries()
+    gc.freeze()  # the libraries stay for good, and walking them would hold up every user at each collection

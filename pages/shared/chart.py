@@ -22,12 +22,11 @@ import streamlit as st
 
 from sse_core.charts.style import Figure
 
-# The start of a component's script: it fetches what `server/assets.py` serves. Streamlit's own script tells where the
-# app's root is, whatever a proxy does.
-LOAD_SCRIPTS = """
-const root = new URL("../..", document.querySelector('script[src*="static/js/"]').src);
-await Promise.all(["plotly.js", "charts.js"].map((name) => import(new URL(name, root))));
-"""
+# For the start of a component's script: these fetch what `server/assets.py` serves. Streamlit's own script tells where
+# the app's root is, whatever a proxy does.
+_ROOT = """new URL("../..", document.querySelector('script[src*="static/js/"]').src)"""
+LOAD_SCRIPTS = f'await Promise.all(["plotly.js", "charts.js"].map((name) => import(new URL(name, {_ROOT}))));\n'
+LOAD_FEED = f'const {{ follow }} = await import(new URL("feed.js", {_ROOT}));\n'
 _SCRIPT = """
 export default ({ parentElement, data, setTriggerValue }) => {
   const plot = parentElement.querySelector(".sse-chart");

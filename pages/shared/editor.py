@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from html import escape
 from pathlib import Path
+from typing import Any, TypeVar
 
 import streamlit as st
 
+from pages.server import jobs
 from pages.shared import state, text
 from sse_core.export.link import gallery_key
 from sse_core.export.saved import read_run
@@ -23,6 +25,9 @@ from sse_core.model.problem import Note, Problem
 from sse_core.model.result import Result
 from sse_core.model.settings import Settings, resolve
 
+Read = TypeVar("Read")
+
+_SHORT_TEXT = 2000  # characters: so few are read sooner than a worker could be asked
 _HERE = Path(__file__).parent
 _component = st.components.v2.component(
     "sse_editor",
@@ -46,6 +51,7 @@ class Draft:
     file_error: InputError | None = None
     saved: tuple[Problem, Result] | None = None  # the saved run that was opened last
     uploads: int = 0
+    unfinished: Callable[[], None] | None = None  # reading a text or a file, which a later rerun has cut short
 
     def put(self, new: str) -> None:
         own = self.error or (gallery_key(self.problem) is None and self.text not in TEMPLATES.values())
@@ -61,6 +67,11 @@ def draft() -> Draft:
         current.put(problem.text)
         current.problem, current.file_error = problem, None
     return current
+
+
+def finish_reading() -> None:
+    if unfinished := draft().unfinished:
+        _attempt(unfinished)
 
 
 def toggle_button() -> None:
@@ -106,9 +117,8 @@ def doubts(problem: Problem) -> tuple[Note, ...]:
 
 
 def show_notes(notes: Iterable[Note]) -> None:
-    lines = [f"Line {note.line}: {note.message}" if note.line else note.message for note in notes]
-    if lines:
-        st.html('<ul class="sse-notes">' + "".join(f"<li>{escape(line)}</li>" for line in lines) + "</ul>")
+    if html := text.notes_html(notes):
+        st.html(html)
 
 
 def show_errors() -> None:
@@ -123,19 +133,30 @@ def _template() -> None:
 
 def _edited(new: object) -> None:
     if isinstance(new, str):
-        _read(new, keep_settings=True)
+        _attempt(partial(_read, new, keep_settings=True))
 
 
 def _load(new: str) -> None:
     draft().put(new)
-    _read(new, keep_settings=False)
+    _attempt(partial(_read, new, keep_settings=False))
+
+
+def _attempt(reading: Callable[[], None]) -> None:
+    current = draft()
+    current.unfinished = reading
+    reading()
+    current.unfinished = None
+
+
+def _through(read: Callable[[Any], Read], content: str | bytes) -> Read:
+    return read(content) if len(content) <= _SHORT_TEXT else jobs.call(read, content)
 
 
 def _read(new: str, *, keep_settings: bool) -> None:
     current = draft()
     current.text, current.file_error = new, None
     try:
-        problem = parse(new)
+        problem = _through(parse, new)
         resolve(problem)
     except InputError as error:
         current.error, current.is_open = error, True
@@ -164,13 +185,17 @@ def _open_file(key: str) -> None:
     if file is None:
         return
     current.uploads += 1
-    content = file.getvalue()
+    _attempt(partial(_read_file, file.name, file.getvalue()))
+
+
+def _read_file(name: str, content: bytes) -> None:
+    current = draft()
     try:
-        if file.name.lower().endswith(".json") or content.lstrip().startswith(b"{"):
-            problem, result = current.saved = read_run(content)
+        if name.lower().endswith(".json") or content.lstrip().startswith(b"{"):
+            problem, result = current.saved = _through(read_run, content)
             state.set_problem(problem, result.settings)
         elif len(content) > 2 * limits.MAX_TEXT_BYTES:
-            _load(parse(content).text)  # too long for the box, unless it is only the encoding that is wide
+            _load(_through(parse, content).text)  # too long for the box, unless it is only the encoding that is wide
         else:
             _load(decode(content))
     except InputError as error:

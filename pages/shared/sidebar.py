@@ -41,34 +41,52 @@ _OWN = ""  # the picker's value for a problem that is not in the gallery
 _as_written = lru_cache(maxsize=32)(resolve)
 
 
-def show(names: Collection[str] = CONTROLS) -> None:
+def show(names: Collection[str] = CONTROLS, after_move: Callable[[], None] | None = None) -> None:
+    """With `after_move`, a change of a setting reruns only that and the controls, and not the page."""
     shown = {name for name in names if not state.is_hidden(name)}
-    now = _current()
-    # The containers keep each widget in its place, and so in focus, when others come and go.
+    has_notice = state.has_link_notice()
+
+    @st.fragment
+    def on_their_own(follow: Callable[[], None]) -> None:
+        if has_notice != state.has_link_notice():
+            st.rerun()
+        follow()
+        _controls(shown)
+
     with st.sidebar:
         with st.container():
             if "problem" in shown:
                 _picker()
-            for param in state.problem().params if "params" in shown else ():
-                _param(param)
-        with st.container():
-            for name in _SLIDERS:
-                if name in shown:
-                    _setting(name, now)
-        if rules := [name for name in _RULES if name in shown]:
-            with (expander := st.expander("Rules of the game", key="sse_rules", on_change="rerun")):
-                for name in rules if expander.open else ():
-                    _setting(name, now)
-        if shown - {"problem", "editor"} and not state.setup().hidden:
-            untouched = Settings(scenarios=state.settings().scenarios)
-            st.button(
-                "Reset settings",
-                icon=":material/restart_alt:",
-                type="tertiary",
-                disabled=state.settings() == untouched,
-                on_click=state.set_settings,
-                args=(untouched,),
-            )
+        if after_move:
+            on_their_own(after_move)
+        else:
+            _controls(shown)
+
+
+def _controls(shown: set[str]) -> None:
+    now = _current()
+    # The containers keep each widget in its place, and so in focus, when others come and go.
+    with st.container():
+        for param in state.problem().params if "params" in shown else ():
+            _param(param)
+    with st.container():
+        for name in _SLIDERS:
+            if name in shown:
+                _setting(name, now)
+    if rules := [name for name in _RULES if name in shown]:
+        with (expander := st.expander("Rules of the game", key="sse_rules", on_change="rerun")):
+            for name in rules if expander.open else ():
+                _setting(name, now)
+    if shown - {"problem", "editor"} and not state.setup().hidden:
+        untouched = Settings(scenarios=state.settings().scenarios)
+        st.button(
+            "Reset settings",
+            icon=":material/restart_alt:",
+            type="tertiary",
+            disabled=state.settings() == untouched,
+            on_click=state.set_settings,
+            args=(untouched,),
+        )
 
 
 def setting(name: str) -> None:

@@ -20,6 +20,7 @@ from urllib.parse import urlencode, urlsplit
 
 import streamlit as st
 
+from pages.server import jobs
 from sse_core.export.link import Setup, read_query, write_query
 from sse_core.model.errors import InputError
 from sse_core.model.problem import Problem
@@ -143,7 +144,8 @@ def enter(page: str) -> bool:
     """For the shell: reads the link on a tab's first run, and says whether the user has just come to this page."""
     if "sse_session" not in st.session_state:
         try:
-            opened = read_query(st.query_params.to_dict())
+            query = st.query_params.to_dict()
+            opened = jobs.call(read_query, query) if query.keys() & {"text", "scenarios"} else read_query(query)
             st.session_state.sse_session = _Session(opened, remembered={page: dict(opened.page)})
         except InputError as error:
             st.session_state.sse_session = _Session(read_query({}), link_error=error)
@@ -155,6 +157,10 @@ def enter(page: str) -> bool:
 def link_error() -> InputError | None:
     """Why the link that opened this tab could not be read, until the user goes on."""
     return _session().link_error
+
+
+def has_link_notice() -> bool:
+    return bool(_session().link_error or _session().setup.omitted)
 
 
 def dismiss_link_error() -> None:

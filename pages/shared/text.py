@@ -9,18 +9,19 @@ Titles, stories, level names, constraint texts, CSV headers and error messages a
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import lru_cache
 from html import escape
 from pathlib import Path
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from sse_core.charts.style import PLAYER_COLOURS, faded, player_colour
 from sse_core.language.latex import player_latex, problem_latex
 from sse_core.model.errors import InputError
-from sse_core.model.problem import Problem
+from sse_core.model.problem import Note, Problem
 
 
 def literal(text: str) -> str:
@@ -58,14 +59,24 @@ def show_problem(problem: Problem, params: Mapping[str, float] | None = None, ke
 
     `params` are the values to print, where sliders have moved them.
     """
-    moved = (replace(param, value=(params or {}).get(param.name, param.value)) for param in problem.params)
-    *levels, data = _typeset(replace(problem, params=tuple(moved)))
+    with show_levels(problem, key):
+        show_data(problem, params)
+
+
+def show_levels(problem: Problem, key: str = "problem") -> DeltaGenerator:
+    """The part of it that no slider changes. Gives the place for the rest."""
     box = outer = st.container(horizontal=True, width="content", key=f"sse_nest_{key}")
-    for index, latex in enumerate(levels):
+    for index, latex in enumerate(_typeset_levels(problem)):
         box = box.container(horizontal=True, width="content", key=f"sse_level_{index}_{key}")
         box.latex(latex, width="content")
-    if data:
-        outer.latex(data, width="content")
+    return outer
+
+
+def show_data(problem: Problem, params: Mapping[str, float] | None) -> None:
+    """The lets, random variables and params."""
+    if problem.lets or problem.randoms or problem.params:
+        moved = (replace(param, value=(params or {}).get(param.name, param.value)) for param in problem.params)
+        st.latex(_typeset_data(replace(problem, levels=(), params=tuple(moved))), width="content")
 
 
 def level_style() -> str:
@@ -74,19 +85,28 @@ def level_style() -> str:
     return "".join(rule.format(index, faded(colour, 0.6)) for index, colour in enumerate(PLAYER_COLOURS))
 
 
-@lru_cache(maxsize=32)
-def _typeset(problem: Problem) -> tuple[str, ...]:
-    """Each player, and last the lets, random variables and params."""
+_typeset_data = lru_cache(maxsize=128)(problem_latex)
+
+
+@lru_cache(maxsize=128)
+def _typeset_levels(problem: Problem) -> tuple[str, ...]:
     leader, *followers = (player_latex(problem, index, PLAYER_COLOURS) for index in range(len(problem.players)))
-    has_data = problem.lets or problem.randoms or problem.params
-    data = problem_latex(replace(problem, levels=())) if has_data else ""
-    return leader, *(latex.replace("& ", r"& \text{anticipating }", 1) for latex in followers), data
+    return leader, *(latex.replace("& ", r"& \text{anticipating }", 1) for latex in followers)
 
 
 def show_error(error: InputError) -> None:
+    st.html(error_html(error))
+
+
+def error_html(error: InputError) -> str:
     """Place, cause, the line at fault with a mark under the column, and the likely fix."""
     lines = str(error).split("\n")
     excerpt = [line[4:] for line in lines[1:] if line.startswith("    ")]
     fix = " ".join(line for line in lines[1:] if not line.startswith("    "))
     pointer = "<pre>" + escape("\n".join(excerpt)) + "</pre>" if excerpt else ""
-    st.html(f'<div class="sse-error" role="alert"><b>{escape(lines[0])}</b>{pointer}<p>{escape(fix)}</p></div>')
+    return f'<div class="sse-error" role="alert"><b>{escape(lines[0])}</b>{pointer}<p>{escape(fix)}</p></div>'
+
+
+def notes_html(notes: Iterable[Note]) -> str:
+    lines = [f"Line {note.line}: {note.message}" if note.line else note.message for note in notes]
+    return '<ul class="sse-notes">' + "".join(f"<li>{escape(line)}</li>" for line in lines) + "</ul>" if lines else ""

@@ -2,58 +2,30 @@
 
 from __future__ import annotations
 
-import time
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from functools import partial
 
 import streamlit as st
 
 from pages.server import jobs
-from pages.server.scheduler import Ticket
-from sse_core.analysis.tuning.executors import LocalExecutor, run_all
+from pages.server.ticket import Ticket
+from pages.tune.tasks import Step, sweep_runs
 from sse_core.analysis.tuning.scoring import Score
 from sse_core.analysis.tuning.summary import Summary, describe_progress
 from sse_core.analysis.tuning.sweep import Sweep
 from sse_core.export.sweep_file import sweep_csv
-from sse_core.model.control import Control
-from sse_core.model.settings import Settings
 
 JOB = "sweep"
 _REMEMBERED_RUNS = 10_000
 
 
-class Step(NamedTuple):
-    run: int
-    score: Score
-    elapsed: float | None  # since the job began; None for a run that was known before
-
-
 def start(sweep: Sweep) -> Ticket[Step]:
     known = _known_runs(sweep)
-
-    def work(control: Control) -> Iterator[Step]:
-        from sse_core.search.warmup import ensure_kernel
-
-        missing = []
-        for run in range(len(sweep)):
-            if score := known.get(_key(sweep, run)):
-                yield Step(run, score, None)
-            else:
-                missing.append(run)
-        ensure_kernel()
-        tasks, began = ((run, sweep.problem, jobs.bounded(sweep.settings(run))) for run in missing), time.monotonic()
-        for run, score in run_all(tasks, shared_executor(), control):
-            yield Step(run, score, time.monotonic() - began)
-
-    ticket = jobs.start(JOB, sweep, work)
+    given = {run: score for run in range(len(sweep) if known else 0) if (score := known.get(_key(sweep, run)))}
+    ticket = jobs.start(JOB, partial(sweep_runs, sweep, given), inputs=sweep)
     st.session_state.tune_latest = sweep, ticket, known
     return ticket
-
-
-def shared_executor() -> LocalExecutor:
-    """Every core while the server has nothing else to do, and otherwise one. Call it inside a job."""
-    return LocalExecutor(jobs.bounded(Settings()).threads)
 
 
 def progress(summary: Summary, ticket: Ticket[Step], steps: Sequence[Step], done: bool) -> None:
@@ -92,7 +64,6 @@ def _key(sweep: Sweep, run: int) -> Hashable:
 
 
 def _known_runs(sweep: Sweep) -> Mapping[Hashable, Score]:
-    """A new mapping, since an earlier job may still be reading the old one."""
     if "tune_latest" not in st.session_state:
         return {}
     before, ticket, known = st.session_state.tune_latest

@@ -5,7 +5,7 @@ from pathlib import Path
 import streamlit as st
 
 from pages.server import jobs
-from pages.shared import share, sidebar, state, text
+from pages.shared import share, sidebar, state, text, waiting
 from pages.tune import form, job, paper, results
 from sse_core.model.errors import InputError
 
@@ -41,4 +41,4 @@ else:
     else:
         ticket = job.start(sweep)
         with st.container(key="tune_results"):
-            jobs.watch(lambda: results.show(sweep, ticket), ticket, every=0.5)
+            waiting.watch(lambda: results.show(sweep, ticket), ticket, every=0.5)

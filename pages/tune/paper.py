@@ -7,14 +7,14 @@ from html import escape
 import streamlit as st
 
 from pages.server import jobs
-from pages.server.scheduler import Ticket
-from pages.shared import state
+from pages.server.ticket import Ticket
+from pages.shared import state, waiting
 from pages.shared.chart import Click, chart
 from pages.tune import form
-from pages.tune.job import shared_executor
 from pages.tune.table import html_table
+from pages.tune.tasks import paper_tables
 from sse_core.analysis.paper import tables
-from sse_core.analysis.paper.reproduction import TABLES, Job, Scores, compare, job_count, printed_runs, reproduce
+from sse_core.analysis.paper.reproduction import TABLES, Job, Scores, compare, job_count, printed_runs
 from sse_core.analysis.tuning.scoring import Score
 from sse_core.charts.reproduction import gaps
 from sse_core.export.markdown import table_markdown
@@ -25,13 +25,13 @@ JOB = "tables"
 def show() -> None:
     ticket = None
     if state.recall("recompute"):
-        ticket = jobs.start(JOB, (), lambda control: reproduce(printed_runs(), shared_executor(), control))
+        ticket = jobs.start(JOB, paper_tables)
     st.caption(
         "Tables 2 to 10 of Goshu and Kassa, run again with the paper method: the printed β and n, and the best of "
         "five seeds. Beside them stands the true optimum."
     )
     with st.container(key="tune_results"):
-        jobs.watch(lambda: _view(ticket), *([ticket] if ticket else []), every=0.5)
+        waiting.watch(lambda: _view(ticket), *([ticket] if ticket else []), every=0.5)
 
 
 def _view(ticket: Ticket[tuple[Job, Score]] | None) -> None:
@@ -55,7 +55,7 @@ def _view(ticket: Ticket[tuple[Job, Score]] | None) -> None:
         )
     with st.container(key="tune_notices"):
         if ticket:
-            jobs.notice(ticket)
+            waiting.notice(ticket)
 
     def clicked(click: Click) -> None:
         if job := next((job for job in scores if list(job) == click.customdata), None):

@@ -8,11 +8,12 @@ from html import escape
 
 import streamlit as st
 
-from pages.server.scheduler import Ticket
+from pages.server.ticket import Ticket
 from pages.shared import state, text
 from pages.shared.chart import Click, chart
 from pages.tune import form, job, pins
 from pages.tune.table import html_table
+from pages.tune.tasks import Step
 from sse_core.analysis.tuning.ranking import EXACT, Standing, default_cost, standings, suggest
 from sse_core.analysis.tuning.summary import Spread, Summary, summarise
 from sse_core.analysis.tuning.sweep import Sweep
@@ -35,7 +36,7 @@ _CAPTIONS = {
 }
 
 
-def show(sweep: Sweep, ticket: Ticket[job.Step]) -> None:
+def show(sweep: Sweep, ticket: Ticket[Step]) -> None:
     done, steps = ticket.done, ticket.items
     summary = summarise(sweep, {step.run: step.score for step in steps})
     job.progress(summary, ticket, steps, done)

@@ -8,6 +8,7 @@ from functools import partial, reduce
 import numpy as np
 
 from sse_core.model import limits
+from sse_core.model.checkpoints import checkpoint
 from sse_core.model.errors import LimitError
 from sse_core.model.evaluation import FUNCTIONS, Value
 from sse_core.model.scenarios import Floats
@@ -152,6 +153,7 @@ class Graph:
         return self._masks[slots]
 
     def _add(self, key: object, op: str, args: tuple[int, ...], uses: int, varies: bool, undefined: bool) -> int:
+        checkpoint()
         node = self._known.setdefault(key, len(self.ops))
         if node == len(self.ops):
             self.ops.append(op)

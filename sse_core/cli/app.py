@@ -51,7 +51,7 @@ def command(
             # A browser in the terminal, or one that $BROWSER names, keeps this call waiting until it closes.
             threading.Thread(target=webbrowser.open, args=[_url(host, port, prefix)], daemon=True).start()
         try:
-            load_kernel()
+            load_kernel(for_workers=True)
         except Exception as error:
             say(f"The solver could not be compiled: {error}")
 
@@ -59,7 +59,7 @@ def command(
     with suppress(KeyboardInterrupt):
         serve(streamlit_arguments(address, port, prefix))
     say("SSE has stopped.")
-    exit_now(0)  # the compiler or a solve may still be running
+    exit_now(0)  # the compiler may still be running; it ends with this process
 
 
 def choose_port(address: str, wanted: int | None) -> int:

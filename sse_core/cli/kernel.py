@@ -3,12 +3,13 @@
 from sse_core.cli.terminal import say
 
 
-def load_kernel() -> None:
-    from sse_core.search.warmup import ensure_kernel, kernel_is_cached
+def load_kernel(*, for_workers: bool = False) -> None:
+    """Workers load it from the cache, so their parent need not."""
+    from sse_core.search.warmup import compile_kernel, ensure_kernel, kernel_is_cached
 
     first_time = not kernel_is_cached()
     if first_time:
         say("Compiling the solver for this machine. This happens once and takes about half a minute.")
-    ensure_kernel()
-    if first_time:
+    (compile_kernel if for_workers else ensure_kernel)()
+    if first_time and (kernel_is_cached() or not for_workers):
         say("The solver is compiled.")

@@ -12,6 +12,7 @@ from sse_core.language.names import Names
 from sse_core.language.source import Source, shorten
 from sse_core.language.tokens import touch
 from sse_core.model import limits
+from sse_core.model.checkpoints import checkpoint
 from sse_core.model.errors import InputError
 from sse_core.model.expression import Call, Expr, Number
 from sse_core.model.problem import Chance, Comparison, Constraint
@@ -65,6 +66,7 @@ class Builder:
     def expression(self, node: Node, depth: int = 1) -> Expr:
         if isinstance(node, Token):
             return self._leaf(node)
+        checkpoint()
         if depth > limits.MAX_EXPANDED_NESTING:
             raise too_deep(self.source, first_token(node))
         parts, below = node.children, depth + 1

@@ -9,6 +9,7 @@ from lark.lexer import Lexer
 from sse_core.language.mistakes import syntax_error
 from sse_core.language.source import Source
 from sse_core.language.statements import Statement
+from sse_core.model.checkpoints import checkpoint
 
 Node = Any  # a Tree or a Token; which, the grammar says
 
@@ -62,6 +63,7 @@ class _Tokens(Lexer):
     def lex(self, statement: Statement) -> Iterator[Token]:  # type: ignore[override]
         yield Token(_OPENERS[statement.kind], "")
         for token in statement.tokens:
+            checkpoint()
             if token.type != "KEYWORD":
                 yield token.update(type="_COMMA") if token.type == "COMMA" else token
 

@@ -6,6 +6,8 @@ from collections.abc import Iterator, Sequence
 
 from lark import Token
 
+from sse_core.model.checkpoints import checkpoint
+
 _GREEK_NAMES = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma tau upsilon phi "
     "chi psi omega"
@@ -79,6 +81,7 @@ def tokenize(line: str, offset: int) -> list[Token]:
     """The tokens of a line that starts at `offset`. A character that means nothing has the type `STRAY`."""
     tokens = []
     for match in _TOKEN.finditer(plain(line).partition("#")[0]):
+        checkpoint()
         kind, value = str(match.lastgroup), match.group()
         if kind == "SIGN":
             kind, value = _SPELLINGS.get(value, ("STRAY", value))

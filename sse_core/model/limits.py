@@ -21,5 +21,7 @@ MAX_SEED = 2**32 - 1
 MAX_BOUND = 1e15  # beyond it, whole numbers are no longer exact
 MAX_SECONDS = 86_400.0
 APP_SECONDS = 60.0  # one solve in the app
+APP_WORKING_BYTES = 800_000_000  # that all users' computations add to the app's workers
+APP_RECORD_BYTES = 400_000_000  # of the runs that all users have open, and the cache
 MAX_SWEEP_RUNS = 200_000
 APP_SWEEP_RUNS = 2_000

@@ -5,20 +5,20 @@ from __future__ import annotations
 import ctypes
 import hashlib
 import os
-import subprocess
 import sys
 import tempfile
 import threading
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
+from sse_core.model.children import pipes_to_parent, spawn
 from sse_core.search.compiled import CHECKS_INDICES
 
 _PACKAGE = Path(__file__).parent.parent
 _TEMPORARY = "sse-kernel-"  # where no cache can be written, the kernel is compiled for this process alone
-_lock = threading.Lock()
+_lock = threading.RLock()
 
 Entry = Callable[[int, int], float]
 ENTRY_TYPE = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_void_p, ctypes.c_void_p)
@@ -71,11 +71,27 @@ def _load() -> tuple[Any, Entry]:
     return function, ENTRY_TYPE(function.address or 0)  # ctypes releases the interpreter lock during a call
 
 
-def ensure_kernel() -> Entry:
+def compile_kernel() -> None:
+    """Fills the cache, in another process: compiling holds the interpreter lock, and leaves its memory behind."""
     with _lock:
         if not kernel_is_cached() and not _cache_folder().name.startswith(_TEMPORARY) and sys.executable:
-            # Compiling holds the interpreter lock for half a minute, and leaves its memory behind. If the other
-            # process fails, this one compiles instead.
-            program = f"import sys; sys.path.insert(0, sys.argv[1]); from {__name__} import _load; _load()"
-            subprocess.run([sys.executable, "-c", program, str(_PACKAGE.parent)], capture_output=True, check=False)
+            with spawn(_compile_for_parent, quiet=True) as child:
+                child.wait()
+
+
+def ensure_kernel() -> Entry:
+    """If the other process has failed, this one compiles instead."""
+    with _lock:
+        compile_kernel()
         return _load()[1]
+
+
+def _compile_for_parent() -> None:
+    def end_with_parent(lifeline: BinaryIO) -> None:
+        lifeline.read()
+        os._exit(0)
+
+    lifeline, _ = pipes_to_parent()
+    threading.Thread(target=end_with_parent, args=(lifeline,), daemon=True).start()
+    _load()
+    os._exit(0)

@@ -1,31 +1,30 @@
 """A class against one server, which this starts on 127.0.0.1. About eight minutes; exits with 1 if a target is missed.
 
-python -m tests.bench.load [--users 30] [--tabs 2] [--seconds 300] [--problems 1000]
+python -m tests.bench.load [--users 30] [--tabs 2] [--seconds 300] [--problems 1000] [--busy 0] [--baseline 1]
+
+--busy is the number of cores that other programs keep busy; --baseline 0 leaves out the first release.
 """
 
 import argparse
 import asyncio
 import random
 import shutil
-import socket
-import subprocess
 import sys
 import time
 from collections import deque
-from contextlib import AsyncExitStack, contextmanager
+from contextlib import AsyncExitStack
 from dataclasses import replace
 from urllib.parse import urlencode
 
 import numpy as np
-import psutil
 from playwright.async_api import async_playwright
 
 import sse_core
 from sse_core import gallery
 from sse_core.export.link import Setup, write_query
 from sse_core.report.words import format_number
-from sse_core.search.warmup import ensure_kernel
 from tests.bench.load_client import PATIENCE_SECONDS, SocketUser, TabUser
+from tests.bench.load_server import FIRST_RELEASE, busy_cores, first_release, serving
 from tests.bench.nasty import TEN_LEVELS
 
 PAUSE_SECONDS = (2, 10)  # a user looks at the new chart for this long, then moves again
@@ -50,40 +49,6 @@ def spread(seconds):
     return f"{len(seconds)} moves, median {median:.2f} s, 95% within {p95:.2f} s, longest {max(seconds):.2f} s"
 
 
-class Server:
-    def __init__(self, port, pid):
-        self.port, self._process, self.peak = port, psutil.Process(pid), 0
-
-    def cpu(self):
-        return sum(self._process.cpu_times()[:2])
-
-    def megabytes(self):
-        return self._process.memory_info().rss / 1e6
-
-    async def cores_in_use(self):
-        before = self.cpu()
-        await asyncio.sleep(1)
-        return self.cpu() - before
-
-    async def watch_memory(self):
-        while True:
-            self.peak = max(self.peak, self.megabytes())
-            await asyncio.sleep(0.5)
-
-
-@contextmanager
-def serving():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    command = [sys.executable, "-c", "from sse_core.cli import main; main()", "app", "--no-browser", f"--port={port}"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
-        try:
-            next(line for line in process.stdout if line.startswith("SSE is running"))
-            yield Server(port, process.pid)
-        finally:
-            process.kill()
-
-
 async def student(server, number, running, pause=PAUSE_SECONDS):
     """Has a seed of its own, so that no two students share a run. Gives the waits, and the answers that it saw."""
     generator, entries = random.Random(number), gallery.entries()
@@ -91,7 +56,7 @@ async def student(server, number, running, pause=PAUSE_SECONDS):
     waits, answers = [], []
     await asyncio.sleep(generator.uniform(0, pause[1]))
     async with SocketUser(server.port, query(problem, seed=settings.seed)) as user:
-        await user.until(lambda: user.chart)
+        await user.until(lambda: user.chart and user.is_drawn)
         starts = {name: list(slider.options).index(user.position(name)) for name, slider in user.sliders.items()}
         while running(waits):
             await asyncio.sleep(generator.uniform(*pause))
@@ -125,7 +90,7 @@ async def with_a_huge_problem(server, running):
     while running(()):
         async with SocketUser(server.port, query(sse_core.parse(TEN_LEVELS), seed=(seed := seed + 1))) as user:
             await user.until(lambda: user.titles)
-            while running(()) and not user.idle:
+            while running(()) and not user.answer:
                 await asyncio.sleep(0.5)
             assert not user.errors, user.errors
 
@@ -158,8 +123,8 @@ async def a_class(server, options):
             with_a_huge_problem(server, running),
         )
     over_sockets, drawn = [wait for waits, *_ in students for wait in waits], [w for waits in in_tabs for w in waits]
-    everyone = over_sockets + drawn
-    report(f"{options.users} users and a huge problem: {spread(everyone)}", np.percentile(everyone, 95) <= 3)
+    everyone, allowed = over_sockets + drawn, 1 if options.users <= 30 and not options.busy else 3
+    report(f"{options.users} users and a huge problem: {spread(everyone)}", np.percentile(everyone, 95) <= allowed)
     lost = sum(wait >= PATIENCE_SECONDS for wait in everyone)
     report(f"  {lost} moves got no chart", not lost)
     if drawn:
@@ -180,6 +145,37 @@ async def alone(server):
     waits = [wait for waits, *_ in runs for wait in waits]
     report(f"One user at a time: {spread(waits)}; {(server.cpu() - cpu) / (len(waits) + len(runs)):.3f} s of CPU a run")
     return np.median(waits)
+
+
+async def cost_of_a_move(server, keys):
+    """The main process's processor time from a move to its answer, and the median wait. Each problem has four moves."""
+    seconds, waits = 0, []
+    for key in keys:
+        async with SocketUser(server.port, query(gallery.entry(key).problem, seed=11)) as user:
+            await user.until(lambda: user.answer)
+            await asyncio.sleep(0.2)
+            before = server.main_cpu()
+            for name in ("rho", "pi") * 2:
+                options = list(user.sliders[name].options)
+                waits.append(await user.move(name, options[options.index(user.position(name)) - 1]))
+                await user.until(lambda: user.answer)
+                await asyncio.sleep(0.1)  # for the end of the rerun
+            seconds += server.main_cpu() - before
+    return seconds / len(waits), np.median(waits)
+
+
+async def against_the_first_release(server):
+    if (root := first_release()) is None:
+        print(f"No comparison with {FIRST_RELEASE}, which is not in this clone")
+        return
+    keys = [entry.key for entry in gallery.entries() if (root / "problems" / f"{entry.key}.mlp").exists()][::2]
+    with serving(root) as first:
+        await cost_of_a_move(first, keys[:1])  # its imports
+        its_cpu, its_wait = await cost_of_a_move(first, keys[1:])
+    cpu, wait = await cost_of_a_move(server, keys[1:])
+    line = f"The main process's CPU for a move: {cpu:.3f} s, {cpu / its_cpu:.2f} of {FIRST_RELEASE}'s {its_cpu:.3f} s"
+    report(line, cpu <= its_cpu / 3)
+    report(f"  one user waits {wait:.3f} s for the chart, and there {its_wait:.3f} s", wait <= its_wait)
 
 
 async def the_same_link(server, users):
@@ -228,6 +224,8 @@ async def main(server, options):
     async with asyncio.timeout(MOST_SECONDS):
         await student(server, 99, lambda waits: not waits, (0, 0))  # the server's imports
         baseline = await alone(server)
+        if options.baseline:
+            await against_the_first_release(server)
         await the_same_link(server, options.users)
         await a_closed_tab(server)
         if options.seconds:
@@ -240,10 +238,9 @@ async def main(server, options):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    for flag, default in {"users": 30, "tabs": 2, "seconds": 300, "problems": 1000}.items():
+    for flag, default in {"users": 30, "tabs": 2, "seconds": 300, "problems": 1000, "busy": 0, "baseline": 1}.items():
         parser.add_argument(f"--{flag}", type=int, default=default)
     chosen = parser.parse_args()
-    ensure_kernel()
-    with serving() as running_server:
+    with serving() as running_server, busy_cores(chosen.busy):
         asyncio.run(main(running_server, chosen))
     sys.exit(bool(missed))

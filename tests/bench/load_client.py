@@ -18,23 +18,26 @@ PATIENCE_SECONDS = 30
 
 
 class SocketUser:
-    """Sends what a browser would, polling and message cache included, and keeps what the page would show."""
+    """Sends what a browser would, message cache included, follows the feed, and keeps what the page would show.
+
+    It also polls when it is told to, as the first release's server tells it.
+    """
 
     def __init__(self, port, query):
         self._port, self._query, self._page = port, query, ""
-        self._moved, self._polls, self._cached = {}, {}, {}
+        self._moved, self._polls, self._cached, self._fragments = {}, {}, {}, {}
+        self._follower, self._card = None, ""
         self._changed = asyncio.Event()
         self._recent = deque(maxlen=30)  # to explain a move that got no chart
         self.sliders = {}  # by the name of the setting, or `param_NAME`
         self.titles, self.errors = set(), []
         self.chart = None  # the id of the last run of which rounds have come
+        self._left = None  # and of the run that the last move left behind
         self._finished = False  # whether that run has ended
-        self.told_to_wait = self.idle = False
+        self.told_to_wait = self.is_drawn = False
 
     async def __aenter__(self):
-        address = f"ws://127.0.0.1:{self._port}/_stcore/stream"
-        options = {"max_size": None, "proxy": None, "open_timeout": PATIENCE_SECONDS, "ping_interval": None}
-        self._socket = await connect(address, subprotocols=["streamlit"], **options)
+        self._socket = await self._connect("_stcore/stream", subprotocols=["streamlit"])
         self._reader = asyncio.create_task(self._read())
         await self._rerun()
         return self
@@ -42,7 +45,32 @@ class SocketUser:
     async def __aexit__(self, *_):
         self._reader.cancel()
         self._stop_polling()
+        if self._follower:
+            self._follower.cancel()
         await self._socket.close()
+
+    def _connect(self, path, **more):
+        options = {"max_size": None, "proxy": None, "open_timeout": PATIENCE_SECONDS, "ping_interval": None}
+        return connect(f"ws://127.0.0.1:{self._port}/{path}", **options, **more)
+
+    async def _follow(self, key, topic):
+        run = {}
+        try:
+            async with self._connect("feed") as feed:
+                await feed.send(key)
+                async for message in feed:
+                    if news := json.loads(message).get(topic):
+                        run |= news
+                        self._recent.append(f"pushed {', '.join(news)}")
+                        if news.get("frames"):
+                            self.chart = run["header"]["id"]
+                        self._show_html(news.get("panel", ""))
+                        self._finished = run["done"] and self.chart != self._left
+                        self._changed.set()
+            self.errors.append("The server closed the feed")
+        except Exception as error:
+            self.errors.append(repr(error))
+        self._changed.set()
 
     @property
     def answer(self):
@@ -60,8 +88,9 @@ class SocketUser:
         """The seconds until the first rounds of another run have come."""
         before, started = self.chart, time.perf_counter()
         self._moved[self.sliders[name].id], self._finished = option, False
+        self._left = before
         self._recent.append(f"move {name} to {option} from {self._query}")
-        await self._rerun()
+        await self._rerun(self._fragments[name])
         try:
             await self.until(lambda: self.chart != before)
         except TimeoutError:
@@ -72,11 +101,11 @@ class SocketUser:
         slider = self.sliders[name]
         return self._moved.get(slider.id) or slider.options[int(slider.default[0])]
 
-    async def _rerun(self, fragment="", resend_to=""):
+    async def _rerun(self, fragment="", resend_to="", is_poll=False):
         message = BackMsg()
         state = message.rerun_script
         state.query_string, state.page_script_hash = self._query, self._page
-        state.fragment_id, state.is_auto_rerun = fragment, bool(fragment) and not resend_to
+        state.fragment_id, state.is_auto_rerun = fragment, is_poll
         if resend_to:
             trigger = state.widget_states.widgets.add(id=_make_trigger_id(resend_to, "events"))
             trigger.json_trigger_value = json.dumps([{"event": "resend", "value": True}])
@@ -89,7 +118,7 @@ class SocketUser:
         with suppress(ConnectionClosed):
             while True:
                 await asyncio.sleep(seconds)
-                await self._rerun(fragment)
+                await self._rerun(fragment, is_poll=True)
 
     def _stop_polling(self, fragments=None):
         for fragment in set(self._polls) & set(self._polls if fragments is None else fragments):
@@ -114,10 +143,9 @@ class SocketUser:
             self._recent.append(f"{kind} {'fragment' * bool(message.metadata.run.fragment_ids)}")
         match kind:
             case "new_session" if not message.metadata.run.fragment_ids:
-                self.idle = False
                 self._stop_polling()
             case "script_finished":
-                self.idle = not self._polls and message.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY
+                self.is_drawn = True
             case "navigation":
                 self._page = message.navigation.page_script_hash
             case "page_info_changed":
@@ -139,21 +167,26 @@ class SocketUser:
                 name = re.search(r"-sse_(\w+)_-?[0-9a-f]+$", element.slider.id)[1]
                 if name in self.sliders and self.sliders[name].id != element.slider.id:
                     self._moved.pop(self.sliders[name].id, None)  # a browser forgets a widget that has left the page
-                self.sliders[name] = element.slider
+                self.sliders[name], self._fragments[name] = element.slider, fragment
                 if element.slider.set_value:
                     self._recent.append(f"{name} is set to {element.slider.raw_value[0]}")
                     self._moved[element.slider.id] = element.slider.raw_value[0]
             case "html":
                 self._show_html(element.html.body)
-            case "bidi_component" if element.bidi_component.component_name == "sse_playback":
-                run = json.loads(json.loads(element.bidi_component.json)["run"])
-                self._recent.append(f"{len(run['frames'])} rounds from {run['start']}, done: {run['done']}")
-                if run["start"] and run["header"]["id"] != self.chart:  # its first rounds never came
-                    self._asking = asyncio.create_task(self._rerun(fragment, element.bidi_component.id))
-                elif run["frames"]:
-                    self.chart, self._finished = run["header"]["id"], False  # the run before may have answered late
-                if run["done"] and run["header"] and self.chart == run["header"]["id"]:
-                    self._finished = True
+            case "bidi_component" if element.bidi_component.component_name in ("sse_playback", "sse_player"):
+                data = json.loads(element.bidi_component.json)
+                if "run" in data:
+                    self._show_polled(json.loads(data["run"]), fragment, element.bidi_component.id)
+                elif not self._follower:
+                    self._follower = asyncio.create_task(self._follow(data["key"], data["topic"]))
+
+    def _show_polled(self, run, fragment, component):
+        if run["start"] and run["header"]["id"] != self.chart:  # its first rounds never came
+            self._asking = asyncio.create_task(self._rerun(fragment, component))
+        elif run["frames"]:
+            self.chart, self._finished = run["header"]["id"], False  # the run before may have answered late
+        if run["done"] and run["header"] and self.chart == run["header"]["id"]:
+            self._finished = True
 
     def _show_html(self, body):
         if title := re.search("<h1>(.*)</h1>", body):

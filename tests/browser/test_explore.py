@@ -28,7 +28,7 @@ HARD_TO_PROVE = (
 )
 FEED_FAR_BOUNDS = """({ playback }) => {
   const frames = Array.from({ length: 300 }, (_, step) => ({ phase: "proof", bound: 1e6 - step }));
-  playback.feed({ ...playback.run, start: playback.run.received, frames });
+  playback.feed({ ...playback.run, frames: Array(playback.run.received).concat(frames) });
 }"""
 
 
@@ -129,7 +129,7 @@ def test_a_long_run_can_be_stopped_and_its_axes_chosen(page):
     page.get_by_label("Problem text").fill("set method = paper, beta = 9, rho = 2000\n" + ENDLESS)
     expect(page.locator(".sse-answer")).to_contain_text(re.compile("would take|to go"))
     page.get_by_label("Level 2: axis up").select_option(label="↑ b4")
-    page.locator(".st-key-sse_stop button").click()
+    page.get_by_role("button", name="Stop", exact=True).click()
     expect(page.locator(".sse-status")).to_have_text("Stopped")
     expect(page.get_by_role("figure", name="Partition samples").locator(".y2title")).to_have_text("b4")
     expect(page).to_have_url(re.compile(r"page\.axes=0\.1_6\.10_12\.13"))
@@ -169,7 +169,7 @@ def test_the_answer_and_its_downloads_do_not_wait_for_a_long_proof(page):
     _, saved = read_run(download.value.path().read_bytes())
     assert (saved.status, saved.proved) == ("verified", None)
     page.keyboard.press("Escape")
-    page.locator(".st-key-sse_stop button").click()
+    page.get_by_role("button", name="Stop", exact=True).click()
     expect(page.locator(".sse-pending")).to_have_text("Proof stopped")
     expect(page.locator(".sse-status")).to_have_text("Best found")
 

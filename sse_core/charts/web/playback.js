@@ -86,26 +86,23 @@ class Playback {
     return this.run.frames.length - (this.run.proof.length ? 0 : 1);
   }
 
-  // Takes a run's frames from number `start` on. Returns false if some before them never arrived.
-  feed({ problem, header, start, frames, done }) {
+  // Takes all of a run's frames so far.
+  feed({ problem, header, frames, done }) {
     const id = header?.id ?? null;
     if (id !== this.run?.id) {
-      if (start > 0) return false;
       // The old picture stays, dimmed, until there is a new one.
       this.element.classList.toggle("sse-stale", !frames.length);
       if (!frames.length) {
         this.element.classList.toggle("sse-empty", done || !this.run);
-        return true;
+        return;
       }
       this.begin({ id, problem, header, frames: [], proof: [], received: 0 });
     }
-    if (start > this.run.received) return false;
     this.element.classList.remove("sse-stale", "sse-empty");
-    frames.slice(this.run.received - start).forEach((frame) => this.take(frame));
+    frames.slice(this.run.received).forEach((frame) => this.take(frame));
     this.run.done = done;
     if (!this.autoplay || (this.playing && this.parts.speed.value === "instant")) this.position = this.end;
     this.show();
-    return true;
   }
 
   take(frame) {
