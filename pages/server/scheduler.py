@@ -139,17 +139,22 @@ class Scheduler:
         self._accounted = now
         self._turns = {ticket.owner: self._turns.get(ticket.owner, 0) for job in self._jobs for ticket in job.tickets}
 
+        def is_urgent(job: Job) -> bool:
+            return not job.spare and (job.used < self._short or now - job.served > self._patience)
+
         def rank(job: Job) -> tuple[bool, bool, bool, bool, int, float]:
             is_new, keeps_its_slice = job.used < self._first, job.running and not preempt
-            urgent = job.used < self._short or now - job.served > self._patience
             turn = min(self._turns[ticket.owner] for ticket in job.tickets)
-            return job.spare, not is_new, not keeps_its_slice, not urgent, turn, job.served
+            return job.spare, not is_new, not keeps_its_slice, not is_urgent(job), turn, job.served
 
         chosen: list[Job] = []
         ready = list(self._jobs)
         while ready and len(chosen) < self._slots:
             ready.remove(job := min(ready, key=rank))
-            if job.tickets and (job.work is None or self._make_room(job, chosen)):
+            is_last_slot = len(chosen) == self._slots - 1
+            if is_last_slot and not is_urgent(job) and any(map(is_urgent, chosen)):
+                break  # someone has just moved a slider, so the pages need a core too
+            if job.work is None or self._make_room(job, chosen):
                 chosen.append(job)
                 if preempt or not job.running:
                     self._turn += 1
@@ -247,7 +252,7 @@ class Scheduler:
 
     def _make_spare(self, job: Job) -> None:
         with self._lock:
-            job.spare = True
+            job.spare, job.used = True, 0.0
             for oldest in [each for each in self._jobs if each.spare][: -self._most_spare]:
                 self._stop(oldest)
             self._share(preempt=False)

@@ -203,7 +203,7 @@ class TabUser:
 
     _DRAWN = """() => {
       const element = document.querySelector(".sse-playback");
-      return element?.querySelector(".js-plotly-plot") && element.playback.run?.id;
+      return element?.querySelector(".js-plotly-plot") && element.dataset.run;
     }"""
 
     def __init__(self, page):

@@ -2,6 +2,8 @@
 // However many steps the proof has, it is one position, after the search's last round.
 
 const PLAY_SECONDS = 5; // a whole run at normal speed
+// Milliseconds between drawings. A slow computer skips rounds, and keeps most of its time for the user and the solver.
+const [FIRST_REST, SHORTEST_REST, LONGEST_REST, REST_A_DRAWING] = [30, 50, 400, 6];
 const SPEEDS = { slow: 0.25, normal: 1, fast: 3, instant: Infinity };
 const PHASES = { sample: "sampling", refine: "closing in", proof: "proof" };
 const ICONS = {
@@ -91,8 +93,8 @@ class Playback {
     const id = header?.id ?? null;
     if (id !== this.run?.id) {
       // The old picture stays, dimmed, until there is a new one.
-      this.element.classList.toggle("sse-stale", !frames.length);
       if (!frames.length) {
+        this.element.classList.add("sse-stale");
         this.element.classList.toggle("sse-empty", done || !this.run);
         return;
       }
@@ -101,8 +103,8 @@ class Playback {
     this.element.classList.remove("sse-stale", "sse-empty");
     frames.slice(this.run.received).forEach((frame) => this.take(frame));
     this.run.done = done;
-    if (!this.autoplay || (this.playing && this.parts.speed.value === "instant")) this.position = this.end;
-    this.show();
+    if (!this.autoplay) this.position = this.end;
+    if (!this.playing) this.show(); // otherwise the next tick does, once for all that has come by then
   }
 
   take(frame) {
@@ -186,10 +188,10 @@ class Playback {
       this.position = Math.min(this.position + advance, this.end);
       this.playing = !(done && this.at === this.end);
       this.show();
-      // A slow computer skips rounds, and keeps half of its time for the user.
-      this.timer = setTimeout(tick, Math.max(30, performance.now() - now));
+      const rest = Math.min(Math.max(SHORTEST_REST, REST_A_DRAWING * (performance.now() - now)), LONGEST_REST);
+      this.timer = setTimeout(tick, rest);
     };
-    this.timer = setTimeout(tick, 30);
+    this.timer = setTimeout(tick, FIRST_REST);
     this.showTransport();
   }
 
@@ -223,9 +225,10 @@ class Playback {
     const { frames, done } = this.run;
     const round = (at) => frames[at] ?? { number: frames.at(-1).number + 1, phase: "proof" };
     const { number, phase } = round(this.at);
-    Object.assign(scrubber, { max: this.end + 1, value: this.at + 1 });
-    position.textContent = `Round ${number} of ${round(this.end).number}${done ? "" : "+"} · ${PHASES[phase]}`;
-    scrubber.ariaValueText = position.textContent;
+    const words = `Round ${number} of ${round(this.end).number}${done ? "" : "+"} · ${PHASES[phase]}`;
+    if (words === position.textContent) return;
+    Object.assign(scrubber, { max: this.end + 1, value: this.at + 1, ariaValueText: words });
+    position.textContent = words;
   }
 }
 
