@@ -4,17 +4,17 @@ import time
 import numpy as np
 import pytest
 
-from pages.server.scheduler import Scheduler, size_of
+from pages.server.memory import size_of
+from pages.server.pool import WorkerLost
+from pages.server.scheduler import Scheduler
 from sse_core.model.errors import InputError, LimitError
+from tests.pages.server.works import PATIENCE, until
 
-PATIENCE = 30
 
-
-def until(condition):
-    deadline = time.monotonic() + PATIENCE
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.002)
+def in_this_thread(work, control):
+    for item in work(control):
+        yield [item]
+        control.wait_while_paused()
 
 
 class Endless:
@@ -40,7 +40,7 @@ def make():
     made = []
 
     def make(slots=1, **options):
-        made.append(Scheduler(slots, **{"slice_seconds": 0.005, **options}))
+        made.append(Scheduler(slots, in_this_thread, **{"slice_seconds": 0.005, "first_seconds": 0, **options}))
         return made[-1]
 
     yield make
@@ -139,24 +139,93 @@ def test_owners_get_equal_shares_however_many_jobs_they_have(make):
 def test_a_new_job_goes_before_a_long_one_but_cannot_starve_it(make):
     scheduler = make(slice_seconds=600, short_seconds=600, patience_seconds=600)
     long, new = scheduler.submit("ann", "long", Endless()), scheduler.submit("bob", "new", Endless())
-    long._job.used = 1000
+    long.job.used = 1000
     assert turns(scheduler, [long, new], 5) == [0, 5]
-    assert long._job.control.paused
-    long._job.served -= 1000
+    assert long.job.control.paused
+    long.job.served -= 1000
     assert turns(scheduler, [long, new], 5) == [1, 4]
 
 
-def test_jobs_past_the_bound_on_threads_wait_unstarted(make):
-    scheduler, works = make(most_started=2), [Endless() for _ in range(3)]
-    tickets = [scheduler.submit(index, index, work) for index, work in enumerate(works)]
-    until(lambda: len(tickets[0].items) > 30 and len(tickets[1].items) > 30)
-    assert works[2].starts == 0
-    tickets[0].cancel()
-    until(lambda: tickets[2].items)
+def test_a_new_job_starts_at_once_however_many_are_taking_turns(make):
+    scheduler = make(slice_seconds=600, first_seconds=600, short_seconds=6000)
+    earlier = [scheduler.submit(owner, owner, Endless()) for owner in range(5)]
+    for ticket in earlier:
+        ticket.job.used = 1000
+    assert not scheduler.submit("bob", "new", Endless()).waiting
+    assert all(ticket.waiting for ticket in earlier)
 
 
-def spare(scheduler, key):
-    ticket = scheduler.submit(key, key, Endless(), spare_after=lambda item: True)
+def test_a_long_job_leaves_the_last_core_to_the_pages_while_a_short_one_runs(make):
+    scheduler = make(2, slice_seconds=600, short_seconds=600, patience_seconds=600)
+    long = [scheduler.submit(owner, owner, Endless()) for owner in "ab"]
+    for ticket in long:
+        ticket.job.used = 1000
+    short = scheduler.submit("c", "c", Endless())
+    assert turns(scheduler, [*long, short], 4) == [0, 0, 4]
+    short.cancel()
+    assert turns(scheduler, long, 4) == [4, 4]
+
+
+def test_a_superseded_move_that_was_still_waiting_never_starts(make):
+    scheduler, dropped = make(slice_seconds=600), Endless()
+    first = scheduler.submit("ann", "a", Endless())
+    scheduler.submit("bob", "superseded", dropped).cancel()
+    last = scheduler.submit("bob", "last", lambda control: [1])
+    first.cancel()
+    assert (last.wait(PATIENCE), last.items, dropped.starts) == (True, [1], 0)
+
+
+def test_a_large_job_waits_for_memory_and_holds_up_no_small_one(make):
+    scheduler, second = make(working_bytes=500_000_000), Endless()
+    running = scheduler.submit("ann", "a", Endless(), need=250_000_000)
+    waiting = scheduler.submit("bob", "b", second, need=250_000_000)
+    assert finished(scheduler, "small", lambda control: [1]).items == [1]
+    until(lambda: waiting.lacks_memory)
+    assert second.starts == 0
+    running.cancel()
+    until(lambda: waiting.items)
+    assert not waiting.lacks_memory
+
+
+def test_spare_work_gives_up_its_memory(make):
+    scheduler = make(working_bytes=500_000_000)
+    small, large = spare(scheduler, "small"), spare(scheduler, "large", need=250_000_000)
+    search = scheduler.submit("bob", "b", Endless(), need=250_000_000)
+    until(lambda: search.items)
+    assert (small.cancelled, large.cancelled, bool(large.items)) == (False, True, True)
+
+
+def test_the_records_of_all_users_are_bounded_together(make):
+    def two_megabytes(control):
+        return [np.zeros(250_000)]
+
+    scheduler = make(record_bytes=5_000_000)
+    held = [finished(scheduler, key, two_megabytes) for key in "ab"]
+    assert "users have open" in finished(scheduler, "c", two_megabytes).error.cause
+    assert finished(scheduler, "small", lambda control: [1]).error is None
+    held.clear()
+    until(lambda: finished(scheduler, "c", two_megabytes).error is None)
+
+
+@pytest.mark.parametrize(
+    ("suspicions", "survives"),
+    [((False, False), True), ((True, False), True), ((True, True), False), ((False,) * 3, False)],
+)
+def test_a_job_that_loses_its_worker_starts_afresh_but_not_for_ever(make, suspicions, survives):
+    left = list(suspicions)
+
+    def work(control):
+        yield 1
+        if left:
+            raise WorkerLost(left.pop(0))
+        yield 2
+
+    ticket = finished(make(), "a", work)
+    assert ticket.items == [1, 2] if survives else "ended unexpectedly" in ticket.error.cause
+
+
+def spare(scheduler, key, **options):
+    ticket = scheduler.submit(key, key, Endless(), spare_after=lambda item: True, **options)
     until(lambda: ticket.spare)
     return ticket
 
@@ -166,7 +235,7 @@ def test_spare_work_gives_way_at_once_and_however_long_it_has_waited(make):
     proof = spare(scheduler, "proof")
     assert (scheduler.load, scheduler.full) == (0, False)
     search = scheduler.submit("bob", "search", Endless())
-    assert (search.waiting, proof._job.control.paused, scheduler.crowded, scheduler.full) == (False, True, False, True)
+    assert (search.waiting, proof.job.control.paused, scheduler.crowded, scheduler.full) == (False, True, False, True)
     assert turns(scheduler, [proof, search], 5) == [0, 5]
     search.cancel()
     assert not proof.waiting
@@ -183,16 +252,11 @@ def test_a_job_that_turns_spare_hands_its_slot_on(make):
 
 
 def test_spare_work_keeps_no_job_from_starting_and_the_oldest_is_dropped(make):
-    scheduler = make(most_started=2)
+    scheduler = make(most_spare=2)
     proofs = [spare(scheduler, key) for key in "abc"]
     until(lambda: proofs[0].cancelled)
     assert proofs[0].items and not proofs[1].done
     assert finished(scheduler, "search", lambda control: [1]).items == [1]
-
-
-def test_what_items_share_is_counted_once(make):
-    point = np.zeros(50_000)
-    assert finished(make(job_bytes=1_000_000), "a", lambda control: ([point] for _ in range(100))).error is None
 
 
 def test_size_counts_arrays_inside_objects_once():
