@@ -10,7 +10,7 @@ from sse_core.model import limits
 from sse_core.model.problem import Problem
 from sse_core.model.settings import Settings
 
-# Within about four times the peaks in tests/bench/nasty.py, either way. The length of the text stands for the number of terms.
+# Within about four times the peaks in tests/bench/nasty.py, either way. The text's length stands for its terms.
 LEAST_NEED = 2_000_000
 _A_CHARACTER, _A_CHARACTER_AND_VARIABLE, _A_SCENARIO_VALUE = 1000, 60, 16
 _CHARACTERS_A_TERM = 8

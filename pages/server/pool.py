@@ -205,6 +205,9 @@ class Pool:
         )
 
     def _is_bloated(self, process: _Process) -> bool:
+        """One at a time, so that another is there meanwhile."""
+        if any(other.was_ended or other.warm_bytes is None for other in self._processes):
+            return False
         return not process.calls and process.growth > _LEFT_OVER_SHARE * self._most_growth
 
     def _free_memory(self, process: _Process) -> None:

@@ -1,7 +1,8 @@
 """Shares a few cores and some memory between every user's jobs. Pages use it through `jobs`; it knows no Streamlit.
 
-Only `slots` jobs run at once, and the others are paused. A new job gets its first turn at once. After every time slice
-the turn passes on: to jobs that have run little or waited long, and among those to the owner served longest ago.
+Only `slots` jobs run at once, and the others are paused. Jobs with nothing to show yet go first, so that under overload
+answers are late and charts are not. After every time slice the turn passes on: to jobs that have run little or waited
+long before the rest, and among those to the owner who was served longest ago.
 A job may declare the rest of its work spare, as a proof is: it then runs only in slots that no other job wants.
 """
 
@@ -10,24 +11,22 @@ from __future__ import annotations
 import logging
 import threading
 import time
-from collections import OrderedDict
 from collections.abc import Callable, Generator, Hashable
 from contextlib import closing
 from typing import Any
-from weakref import WeakSet
 
 from pages.server.memory import LEAST_NEED, size_of
 from pages.server.pool import WorkerLost, crash_error
+from pages.server.records import Records
 from pages.server.ticket import Item, Job, SpareAfter, Ticket, Work
 from pages.server.worker import unexpected
 from sse_core.model import limits
 from sse_core.model.control import Control
-from sse_core.model.errors import InputError, LimitError
+from sse_core.model.errors import InputError
 
 Runner = Callable[[Work[Any], Control], Generator[list[Any], None, None]]  # gives a job's items in batches
 
 _MOST_LOSSES = 3  # of its worker, before a job is given up though it was never the suspect
-_SMALL_RECORD = 1_000_000  # bytes: a job below it is never refused for the others' sake
 _LARGE_SHARE = 0.8  # of the working memory; the rest is kept for ordinary jobs
 _ORDINARY_NEED = 5 * LEAST_NEED
 
@@ -39,30 +38,25 @@ class Scheduler:
         runner: Runner,
         *,
         slice_seconds: float = 0.1,
+        first_items: int = 2,  # a run's header and its first round
         first_seconds: float = 0.15,
         short_seconds: float = 1.0,
         patience_seconds: float = 3.0,
-        cache_bytes: int = 100_000_000,
-        job_bytes: int = 200_000_000,
-        record_bytes: int = limits.APP_RECORD_BYTES,
+        records: Records | None = None,
         working_bytes: int = limits.APP_WORKING_BYTES,
         most_spare: int = 64,
     ) -> None:
         self._slots, self._runner, self._most_spare = slots, runner, most_spare
         self._slice, self._first, self._short = slice_seconds, first_seconds, short_seconds
-        self._patience = patience_seconds
-        self._cache_bytes, self._job_bytes = cache_bytes, job_bytes
-        self._record_bytes, self._working_bytes = record_bytes, working_bytes
+        self._patience, self._first_items = patience_seconds, first_items
+        self._records, self._working_bytes = records or Records(), working_bytes
         self._lock = threading.RLock()
         self._live: dict[Hashable, Job] = {}
         self._jobs: list[Job] = []  # the same, without hashing a problem at every turn
-        self._cache: OrderedDict[Hashable, Job] = OrderedDict()
-        self._held: WeakSet[Job] = WeakSet()  # by the scheduler, the cache or any page
         self._turns: dict[Hashable, int] = {}  # owner -> the number of its last turn
         self._turn = 0
         self._accounted = time.monotonic()
         self._ticking = False
-        self.cached_bytes = 0
 
     @property
     def load(self) -> int:
@@ -88,13 +82,11 @@ class Scheduler:
     ) -> Ticket[Item]:
         """Starts `work`, unless a job with an equal key is under way or remembered. `need` is in bytes."""
         with self._lock:
-            if cached := self._cache.get(key):
-                self._cache.move_to_end(key)
+            if cached := self._records.recall(key):
                 return Ticket(cached, owner, self._release)
             if (job := self._live.get(key)) is None:
                 job = self._live[key] = Job(key, work, spare_after, need)
                 self._jobs.append(job)
-                self._held.add(job)
             ticket: Ticket[Item] = Ticket(job, owner, self._release)
             job.tickets.append(ticket)
             self._share(preempt=False)
@@ -142,10 +134,11 @@ class Scheduler:
         def is_urgent(job: Job) -> bool:
             return not job.spare and (job.used < self._short or now - job.served > self._patience)
 
-        def rank(job: Job) -> tuple[bool, bool, bool, bool, int, float]:
+        def rank(job: Job) -> tuple[bool, bool, bool, bool, bool, int, float]:
+            shows_nothing = len(job.items) < self._first_items and job.used < self._short
             is_new, keeps_its_slice = job.used < self._first, job.running and not preempt
             turn = min(self._turns[ticket.owner] for ticket in job.tickets)
-            return job.spare, not is_new, not keeps_its_slice, not is_urgent(job), turn, job.served
+            return job.spare, not shows_nothing, not is_new, not keeps_its_slice, not is_urgent(job), turn, job.served
 
         chosen: list[Job] = []
         ready = list(self._jobs)
@@ -222,33 +215,11 @@ class Scheduler:
         raise crash_error()
 
     def _keep(self, job: Job, batch: list[Any]) -> None:
-        size = job.size + size_of(batch)
-        if size > self._job_bytes:
-            cause = f"This run's record is past the limit of {self._job_bytes / 1e6:g} MB."
-            raise LimitError(cause, "Use wider cells or fewer rounds, or run it from the command line.")
-        if size > _SMALL_RECORD and not self._has_room_for(size - job.size):
-            cause = (
-                f"With this one, the runs that this server's users have open are past {self._record_bytes / 1e6:g} MB."
-            )
-            raise LimitError(
-                cause, "Try again later, use wider cells or fewer rounds, or run it from the command line."
-            )
-        job.size = size
+        self._records.grow(job, size_of(batch))
         job.items += batch
         if not job.spare and job.spare_after and any(map(job.spare_after, batch)):
             self._make_spare(job)
         job.announce()
-
-    def _has_room_for(self, more: int) -> bool:
-        with self._lock:
-            while sum(job.size for job in self._held) + more > self._record_bytes:
-                if not self._cache:
-                    return False
-                self._evict()
-            return True
-
-    def _evict(self) -> None:
-        self.cached_bytes -= self._cache.popitem(last=False)[1].size
 
     def _make_spare(self, job: Job) -> None:
         with self._lock:
@@ -265,9 +236,6 @@ class Scheduler:
             if job.control.cancelled:
                 return
             self._forget(job)
-            if job.error is None and job.size <= self._cache_bytes:
-                self._cache[job.key] = job
-                self.cached_bytes += job.size
-                while self.cached_bytes > self._cache_bytes:
-                    self._evict()
+            if job.error is None:
+                self._records.remember(job)
             self._share(preempt=False)

@@ -20,8 +20,7 @@ from sse_core.model.errors import InputError, LimitError
 
 # Seconds between a job's batches: a share of its age, so that first items leave at once and later ones cost little.
 _BATCH_SHARE, _SHORTEST_GAP, _LONGEST_GAP = 0.7, 0.02, 0.2
-_NICENESS = 0  # the pages, and a browser on the same computer, come first
-_FIRST_GAME = "level\nvar x in [0, 1]\nmin x - y\nlevel\nvar y in [0, 1]\nmin (y - x)^2"
+_FIRST_GAME = "random w ~ normal(0, 1)\nlevel\nvar x in [0, 1]\nmin x - y\nlevel\nvar y in [0, 1]\nmin E[(y - x - w)^2]"
 
 
 @dataclass
@@ -135,8 +134,6 @@ def _warm_up() -> None:
 
 def main() -> None:
     incoming, outgoing = pipes_to_parent()
-    if hasattr(os, "nice"):
-        os.nice(_NICENESS)
     worker = _Worker()
     threading.Thread(target=worker.report, args=(outgoing,), name="sse-report", daemon=True).start()
     try:

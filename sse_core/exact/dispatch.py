@@ -13,11 +13,13 @@ from sse_core.exact.budget import Budget, Working
 from sse_core.exact.forms import Values
 from sse_core.exact.highs import Highs
 from sse_core.exact.scip import Scip
+from sse_core.model.control import Control
 
 Meanwhile = Callable[[Values], Working[object]]
 
 WATCH_SECONDS, LOOK_SECONDS = 0.02, 1.0  # between two looks at the bound, and at the best point
 PATIENCE = 0.3  # seconds after a stop. A solver deep in one linear program is then left to end by itself.
+PAUSE_PATIENCE = 0.3  # seconds in which SCIP may reach a stop of its own: an interrupt changes its path
 BARE_NODES = 30_000  # some seconds' worth; a harder model with whole numbers needs cutting planes
 
 
@@ -54,9 +56,7 @@ def _watched(backend: Backend, scaled: Scaled, budget: Budget, meanwhile: Meanwh
     seen, quiet = backend.report.points, budget.share(1, LOOK_SECONDS)
     try:
         while not done.wait(WATCH_SECONDS) and not budget.is_spent:
-            if budget.control.paused:
-                backend.interrupt()
-                budget.control.wait_while_paused()
+            _sit_out_a_pause(backend, budget.control)
             if meanwhile and quiet.is_spent and backend.report.points not in (seen, []):
                 seen, quiet = backend.report.points, budget.share(1, LOOK_SECONDS)
                 yield from meanwhile(seen[0])
@@ -68,3 +68,10 @@ def _watched(backend: Backend, scaled: Scaled, budget: Budget, meanwhile: Meanwh
             backend.interrupt()
             done.wait(WATCH_SECONDS)
     return backend.report if done.is_set() else Report(backend.report.bound, [], "stopped")
+
+
+def _sit_out_a_pause(backend: Backend, control: Control) -> None:
+    control.wait_while_paused(PAUSE_PATIENCE)
+    if control.paused:
+        backend.interrupt()
+        control.wait_while_paused()

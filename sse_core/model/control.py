@@ -36,9 +36,9 @@ class Control:
     def resume(self) -> None:
         self._set(paused=False)
 
-    def wait_while_paused(self) -> None:
+    def wait_while_paused(self, most_seconds: float | None = None) -> None:
         with self._changed:
-            self._changed.wait_for(lambda: self.cancelled or not self.paused)
+            self._changed.wait_for(lambda: self.cancelled or not self.paused, most_seconds)
 
     @contextmanager
     def listening(self, listener: Callable[[], None]) -> Iterator[None]:

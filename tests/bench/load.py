@@ -8,10 +8,11 @@ python -m tests.bench.load [--users 30] [--tabs 2] [--seconds 300] [--problems 1
 import argparse
 import asyncio
 import random
+import re
 import shutil
 import sys
 import time
-from collections import deque
+from collections import Counter, deque
 from contextlib import AsyncExitStack
 from dataclasses import replace
 from urllib.parse import urlencode
@@ -30,6 +31,7 @@ from tests.bench.nasty import TEN_LEVELS
 PAUSE_SECONDS = (2, 10)  # a user looks at the new chart for this long, then moves again
 REACH = 3  # steps of a slider, from where the problem starts it
 COMPARED = 400  # answers that are solved again here
+MOST_NEAR = 0.05  # of them; more would point to another user's seed
 MOST_SECONDS = 1200
 missed = []
 
@@ -95,13 +97,16 @@ async def with_a_huge_problem(server, running):
             assert not user.errors, user.errors
 
 
-def is_own(problem, settings, card):
+def likeness(problem, settings, card):
+    """Either "same" to the last digit and evaluation, or "near": a proof's budget is time, which load can use up."""
     (last,) = deque(sse_core.stream(problem, settings), maxlen=1)
-    objectives = [f"<b>{format_number(value)}</b>" for value in last.result.objectives or ()]
-    absent = [part for part in (*objectives, f">{last.result.evaluations:,} evaluations") if part not in card]
-    if absent:
-        print(f"{query(problem, **vars(settings))} lacks {absent}: {card[-300:]}", flush=True)
-    return not absent
+    objectives = last.result.objectives or ()
+    parts = [*(f"<b>{format_number(value)}</b>" for value in objectives), f">{last.result.evaluations:,} evaluations"]
+    if not (absent := [part for part in parts if part not in card]):
+        return "same"
+    print(f"{query(problem, **vars(settings))} lacks {absent}: {card[-300:]}", flush=True)
+    shown = [float(value) for value in re.findall("</small> <b>(.*?)</b>", card)]
+    return "near" if len(shown) == len(objectives) and np.allclose(shown, objectives, 1e-4, 1e-4) else "other"
 
 
 async def a_class(server, options):
@@ -132,10 +137,12 @@ async def a_class(server, options):
     report(f"  {server.cpu() - cpu:.0f} s of server CPU; {sum(told for *_, told in students)} users were told to wait")
     answers = [answer for _, seen, _ in students for answer in seen]
     compared = random.Random(0).sample(answers, min(COMPARED, len(answers)))
-    own = sum(is_own(*answer) for answer in compared)
-    report(
-        f"  no error; {own} of {len(compared)} answers equal that user's own, solved again", 0 < own == len(compared)
-    )
+    found = Counter(likeness(*answer) for answer in compared)
+    own = found["same"] + found["near"]
+    line = f"  no error; {own} of {len(compared)} answers equal that user's own, solved again"
+    report(line, 0 < own == len(compared))
+    if found["near"]:
+        report(f"  of them, {found['near']} only to 1e-4, or in other evaluations", found["near"] <= MOST_NEAR * own)
     return np.median(everyone)
 
 

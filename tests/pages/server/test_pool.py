@@ -27,7 +27,7 @@ def pool():
 
 @pytest.fixture
 def start(pool):
-    scheduler, tickets = Scheduler(1, pool.run, slice_seconds=600, first_seconds=0), []
+    scheduler, tickets = Scheduler(1, pool.run, slice_seconds=600, first_seconds=0, first_items=0), []
 
     def start(work, **options):
         tickets.append(scheduler.submit(len(tickets), len(tickets), work, **options))

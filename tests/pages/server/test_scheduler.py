@@ -6,6 +6,7 @@ import pytest
 
 from pages.server.memory import size_of
 from pages.server.pool import WorkerLost
+from pages.server.records import Records
 from pages.server.scheduler import Scheduler
 from sse_core.model.errors import InputError, LimitError
 from tests.pages.server.works import PATIENCE, until
@@ -40,7 +41,11 @@ def make():
     made = []
 
     def make(slots=1, **options):
-        made.append(Scheduler(slots, in_this_thread, **{"slice_seconds": 0.005, "first_seconds": 0, **options}))
+        made.append(
+            Scheduler(
+                slots, in_this_thread, **{"slice_seconds": 0.005, "first_seconds": 0, "first_items": 0, **options}
+            )
+        )
         return made[-1]
 
     yield make
@@ -94,16 +99,18 @@ def test_an_identical_job_is_shared_and_stops_with_its_last_owner(make):
 
 
 def test_the_cache_keeps_the_most_recently_used_within_its_bytes(make):
-    scheduler, computed = make(cache_bytes=250_000), []
+    scheduler, computed = make(records=(records := Records(cache_bytes=250_000))), []
     for key in "abacab":
         finished(scheduler, key, lambda control, key=key: computed.append(key) or [np.zeros(12_500)])
         until(lambda: scheduler.load == 0)
-        assert scheduler.cached_bytes <= 250_000
+        assert records.cached_bytes <= 250_000
     assert computed == list("abcb")
 
 
 def test_one_job_cannot_fill_the_memory(make):
-    ticket = finished(make(job_bytes=1_000_000), "a", lambda control: (np.zeros(50_000) for _ in range(100)))
+    ticket = finished(
+        make(records=Records(job_bytes=1_000_000)), "a", lambda control: (np.zeros(50_000) for _ in range(100))
+    )
     assert isinstance(ticket.error, LimitError)
     assert len(ticket.items) == 2
 
@@ -155,6 +162,16 @@ def test_a_new_job_starts_at_once_however_many_are_taking_turns(make):
     assert all(ticket.waiting for ticket in earlier)
 
 
+def test_a_job_with_nothing_to_show_goes_before_younger_ones_that_have_a_chart(make):
+    scheduler, begun = make(slice_seconds=600, first_items=2, first_seconds=600, short_seconds=6000), threading.Event()
+    shown = scheduler.submit("ann", "shown", Endless())
+    until(lambda: len(shown.items) > 2)
+    slow = scheduler.submit("bob", "slow", lambda control: [begun.wait()])
+    slow.job.used = 1000
+    assert turns(scheduler, [shown, slow], 4) == [0, 4]
+    begun.set()
+
+
 def test_a_long_job_leaves_the_last_core_to_the_pages_while_a_short_one_runs(make):
     scheduler = make(2, slice_seconds=600, short_seconds=600, patience_seconds=600)
     long = [scheduler.submit(owner, owner, Endless()) for owner in "ab"]
@@ -199,7 +216,7 @@ def test_the_records_of_all_users_are_bounded_together(make):
     def two_megabytes(control):
         return [np.zeros(250_000)]
 
-    scheduler = make(record_bytes=5_000_000)
+    scheduler = make(records=Records(all_bytes=5_000_000))
     held = [finished(scheduler, key, two_megabytes) for key in "ab"]
     assert "users have open" in finished(scheduler, "c", two_megabytes).error.cause
     assert finished(scheduler, "small", lambda control: [1]).error is None
