@@ -15,6 +15,7 @@ which keeps the items so far, `forget(name)` lets the same job start again.
 from __future__ import annotations
 
 import threading
+import uuid
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import fields, is_dataclass
 from functools import partial
@@ -44,7 +45,7 @@ class Desk:
 
     def __init__(self, feed: Feed) -> None:
         self.tickets: dict[str, Ticket[Any]] = {}
-        self.feed, self.is_closed = feed, False
+        self.name, self.feed, self.is_closed = uuid.uuid4().hex, feed, False
         self.lock = threading.Lock()  # a superseded rerun may still be on its way out
 
     def clear(self) -> None:
@@ -100,7 +101,7 @@ def start(
         if before:
             before.on_change = lambda: None
             before.cancel()
-        ticket = own.tickets[name] = SCHEDULER.submit(id(own), key, work, spare_after, _need(given))
+        ticket = own.tickets[name] = SCHEDULER.submit(own.name, key, work, spare_after, _need(given))
         ticket.on_change = own.feed.notify
     ticket.wait(wait)
     return ticket
@@ -111,7 +112,7 @@ def call(function: Callable[[Any], Item], argument: object) -> Item:
     if not POOL.ready.is_set():
         return function(argument)
     own, work = desk(), partial(worker.once, function, argument)
-    ticket: Ticket[Item] = SCHEDULER.submit(id(own), _hashable(work), work)
+    ticket: Ticket[Item] = SCHEDULER.submit(own.name, _hashable(work), work)
     try:
         while not ticket.wait(_LOOK_SECONDS):
             st.session_state.get("sse_desk")  # where Streamlit stops a superseded rerun
