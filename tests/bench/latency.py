@@ -10,9 +10,8 @@ import time
 
 from playwright.async_api import async_playwright
 
-from sse_core.search.warmup import ensure_kernel
-from tests.bench.load import serving
 from tests.bench.load_client import TabUser
+from tests.bench.load_server import serving
 
 MOVES = 20
 REPLY = """() => document.querySelector(".st-key-play_chart_1 .js-plotly-plot")?.data
@@ -56,6 +55,5 @@ async def main(address):
 
 
 if __name__ == "__main__":
-    ensure_kernel()
     with serving() as server:
         asyncio.run(main(f"http://127.0.0.1:{server.port}"))

@@ -1,4 +1,4 @@
-"""A class against one server, which this starts on 127.0.0.1. About eight minutes; exits with 1 if a target is missed.
+"""A class against one server, which this starts on 127.0.0.1. About ten minutes; exits with 1 if a target is missed.
 
 python -m tests.bench.load [--users 30] [--tabs 2] [--seconds 300] [--problems 1000] [--busy 0] [--baseline 1]
 
