@@ -48,6 +48,8 @@ playback.show_rounds()
 
 
 def after_move() -> None:
+    if draft.unfinished:
+        st.rerun()
     following.follow()
     with data_place:
         text.show_data(problem, state.settings().params)

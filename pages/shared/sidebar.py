@@ -44,11 +44,11 @@ _as_written = lru_cache(maxsize=32)(resolve)
 def show(names: Collection[str] = CONTROLS, after_move: Callable[[], None] | None = None) -> None:
     """With `after_move`, a change of a setting reruns only that and the controls, and not the page."""
     shown = {name for name in names if not state.is_hidden(name)}
-    has_notice = state.has_link_notice()
+    problem, has_notice = state.problem(), state.has_link_notice()
 
     @st.fragment
     def on_their_own(follow: Callable[[], None]) -> None:
-        if has_notice != state.has_link_notice():
+        if problem is not state.problem() or has_notice != state.has_link_notice():
             st.rerun()
         follow()
         _controls(shown)
@@ -127,13 +127,21 @@ def _picker() -> None:
     if own := st.session_state.get("sse_own"):  # so that a look at an example does not lose what was typed
         titles = {_OWN: "Your own problem"} | titles
 
+    # A problem from elsewhere gets a new widget, or a browser that lags would report the old one as the user's choice.
+    count, shown = st.session_state.get("sse_picker", (0, key))
+    count += shown != key
+    st.session_state.sse_picker = count, key
+
     def pick(key: str) -> None:
+        if st.session_state.sse_picker != (count, gallery_key(state.problem())):
+            return  # Streamlit still calls back for a widget that is gone, or about to go
+        st.session_state.sse_picker = count, key or None
         if key != _OWN:
             state.set_problem(gallery.entry(key).problem)
         elif own:
             state.set_problem(*own)
 
-    bound(partial(st.selectbox, "Problem", titles), "sse_problem", key or _OWN, pick, format_func=titles.get)
+    bound(partial(st.selectbox, "Problem", titles), f"sse_problem_{count}", key or _OWN, pick, format_func=titles.get)
 
 
 def _param(param: Param) -> None:

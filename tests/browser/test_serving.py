@@ -117,3 +117,20 @@ def test_a_long_text_is_still_read_when_a_slider_moves_meanwhile(page):
     page.get_by_role("slider", name="Rounds").press("ArrowRight")
     expect(page.get_by_role("heading", name="Long")).to_be_visible()
     expect(page.locator(".sse-answer")).to_contain_text("x = 3")
+
+
+def test_a_move_that_arrives_after_an_edit_does_not_bring_the_old_problem_back(page, settled):
+    page.add_init_script(KEEP_SOCKETS)
+    frames = traffic(page)
+    page.goto(f"?{INSTANT}")
+    played_out(page)
+    page.get_by_role("button", name="Edit").click()
+    expect(page.get_by_label("Problem text")).to_be_visible()
+    next_run(page, lambda: page.get_by_role("slider", name="Rounds").press("ArrowRight"))
+    late_move = list(frames["stream", "sent"][-1])  # it carries the picker's value of that moment too
+    next_run(page, lambda: page.get_by_label("Problem text").fill("level\nvar x in [0, 10]\nmin (x - 3)^2"))
+    settled(page)
+    page.evaluate("bytes => sockets.find(it => it.url.endsWith('stream')).send(new Uint8Array(bytes))", late_move)
+    next_run(page, lambda: page.get_by_role("slider", name="Particles").press("ArrowRight"))
+    assert "x = 3" in page.locator(".sse-answer").inner_text()
+    assert "text=" in page.url
