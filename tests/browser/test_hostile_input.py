@@ -125,7 +125,8 @@ def test_the_app_names_the_limit_and_goes_on(page):
     ]:
         box.fill(text)
         box.press("Control+Enter")
-        expect(error).to_contain_text(limit)
+        expect(error.filter(has_text=limit)).to_be_visible()  # a pushed error may come before the last one goes
+        expect(error).to_have_count(1)
         expect(box).to_have_value(text)
     box.fill(one)
     expect(error).to_have_count(0)
