@@ -26,6 +26,7 @@ _ELEMENTWISE: dict[str, Callable[..., Value]] = {
     "mul": np.multiply,
     "sub": np.subtract,
     "below": lambda a, b: np.less_equal(a, b) * 1.0,
+    "when": lambda holds, value: FUNCTIONS["if"](holds, value, 0.0),
 }
 
 

@@ -28,7 +28,7 @@ def node_ranges(graph: Graph, node: int, box: Sequence[Interval]) -> dict[int, I
             ranges[part] = box[graph.slot_of(part)]
         else:
             low, high = _range(op, ranges[args[0]], ranges[args[-1]], args[0] == args[-1])
-            ranges[part] = (low, high) if math.isfinite(low + high) else ANYTHING
+            ranges[part] = (low, high) if low < math.inf and high > -math.inf else ANYTHING
     return ranges
 
 
@@ -40,8 +40,8 @@ def _range(op: str, a: Interval, b: Interval, same: bool) -> Interval:
             return a[0] - b[1], a[1] - b[0]
         case "neg":
             return -a[1], -a[0]
-        case "mul" if ANYTHING not in (a, b):
-            products = [x * y for x in a for y in b]
+        case "mul":
+            products = [x * y if x and y else 0.0 for x in a for y in b]
             return max(min(products), 0.0) if same else min(products), max(products)
         case "abs":
             return max(a[0], -a[1], 0.0), max(-a[0], a[1])
@@ -51,6 +51,8 @@ def _range(op: str, a: Interval, b: Interval, same: bool) -> Interval:
             return max(a[0], b[0]), max(a[1], b[1])
         case "sqrt" if a[1] >= 0:
             return math.sqrt(max(a[0], 0.0)), math.sqrt(a[1])
+        case "when":
+            return min(b[0], 0.0), max(b[1], 0.0)
         case "mean" | "pick":
             return a
         case "sin" | "cos" | "tanh" | "sign":

@@ -9,22 +9,28 @@ import numpy as np
 
 from sse_core.algebra.averaging import Averaging
 from sse_core.algebra.box import Box, Range
+from sse_core.algebra.cases import case, condition
 from sse_core.algebra.graph import Graph
+from sse_core.algebra.intervals import ANYTHING, Interval
 from sse_core.algebra.risk import MEASURES, costs
 from sse_core.model import limits
 from sse_core.model.errors import InputError, LimitError
-from sse_core.model.expression import MOMENTS, Builtin, Call, Expr, Name, Number, names_in, walk
+from sse_core.model.expression import CONDITIONS, MOMENTS, Builtin, Call, Expr, Name, Number, names_in, walk
 from sse_core.model.labels import Label
 from sse_core.model.problem import Chance, Comparison, Constraint, Player, Problem
 from sse_core.model.scenarios import Scenarios
 from sse_core.model.settings import Resolved, bounds, constants
 
 _OTHER_MODES = "or choose another reading with `set recourse = shared` or `set recourse = committed`."
+SHIFT_RANGE = 1e-3  # not 0, or a constraint that only touches a bound would be dropped, and its dual with it
 
 
 @dataclass(frozen=True)
 class Slot:
-    """One number that a player decides. A committed recourse variable has one for each scenario."""
+    """One number that a player decides. A committed recourse variable has one for each scenario.
+
+    The duals come last. They belong to the last player, who does not choose them: they follow from its problem.
+    """
 
     label: Label
     level: int
@@ -43,7 +49,8 @@ class Formulation:
 
 class Program:
     """`players` is the problem as written. With adaptive recourse, `recourse_players` is the game of one scenario,
-    whose random variables are read from the slots after the decisions.
+    whose random variables are read from the slots after the decisions. After those comes a shift for each dual: it is
+    added to the right side of that constraint, and is 0 except while the dual is worked out.
     """
 
     def __init__(self, problem: Problem, settings: Resolved, scenarios: Scenarios) -> None:
@@ -51,7 +58,11 @@ class Program:
         self.graph = Graph(scenarios.weights)
         ranges = bounds(problem, settings)
         self.slots = _slots(problem, settings, len(scenarios))
-        self.declared = Box(Range(*ranges[slot.label.variable]) for slot in self.slots)
+        self.declared = Box(
+            Range(*ranges.get(slot.label.variable, ANYTHING)) for slot in self.slots
+        )  # ends may be infinite
+        duals = [index for index, slot in enumerate(self.slots) if slot.label.is_dual]
+        self.shifts = {slot: len(self.slots) + len(scenarios.names) + at for at, slot in enumerate(duals)}  # by dual
         self.adaptive = frozenset(index for index, slot in enumerate(self.slots) if slot.adaptive)
         self._lets = dict(problem.lets)
         self._constants = constants(problem, settings)
@@ -62,6 +73,12 @@ class Program:
         self._named: dict[tuple[str, int | None], int] = {}
         self.recourse_players = [self._in_one_scenario(player) for player in problem.players if self.adaptive]
         self.players = [self._as_written(player) for player in problem.players]
+
+    @property
+    def data_ranges(self) -> list[Interval]:
+        """Of the slots after the decisions."""
+        columns = [(float(column.min()), float(column.max())) for column in self.scenarios.values.T]
+        return columns + [(-SHIFT_RANGE, SHIFT_RANGE)] * len(self.shifts)
 
     # A `scenario` below is None for all of them at once, a row number, or CURRENT for the one being played.
     CURRENT = -1
@@ -80,6 +97,10 @@ class Program:
             return self._moment(expr.op, expr.args[0])
         args = [self._node(arg, scenario) for arg in expr.args]
         self._check_size()
+        if expr.op in CONDITIONS:
+            return condition(graph, expr.op, args)
+        if expr.op == "if":
+            return case(graph, *args)
         if expr.op in ("add", "mul", "min", "max"):
             return reduce(partial(graph.apply, expr.op), args)
         return graph.apply(expr.op, *args)
@@ -118,6 +139,10 @@ class Program:
 
     def _sides(self, comparison: Comparison, scenario: int | None) -> list[int]:
         node = self._node(comparison.excess, scenario)
+        for dual in self.problem.duals:
+            if dual.is_of(comparison):
+                shift = self.graph.slot(self.shifts[self._slot_index[dual.name, None]])
+                node = self.graph.apply("add" if comparison.relation == ">=" else "sub", node, shift)
         return [node, self.graph.apply("neg", node)] if comparison.relation == "=" else [node]
 
     def _limits(self, constraint: Constraint) -> list[int]:
@@ -204,13 +229,19 @@ def _slots(problem: Problem, settings: Resolved, scenarios: int) -> list[Slot]:
     if count > limits.MAX_VARIABLES:
         raise LimitError(
             f"With a value for each of {scenarios:,} scenarios there are {count:,} variables, "
-            f"past the limit of {limits.MAX_VARIABLES}.",
+            f"past the limit of {limits.MAX_VARIABLES:,}.",
             "Committed recourse is for a few scenarios: lower n, or use adaptive or shared recourse.",
         )
     adaptive = settings.recourse == "adaptive"
-    return [
+    for dual in problem.duals:
+        if dual.recourse and settings.recourse == "committed":
+            cause = f"With committed recourse there is no {dual.name} for each scenario."
+            raise InputError(cause, "Use `set recourse = adaptive`.", dual.line)
+    last = len(problem.levels) - 1, len(problem.players) - 1
+    chosen = [
         Slot(replace(v.label, scenario=scenario), problem.level_of(index), index, v.integer, v.recourse and adaptive)
         for index, player in enumerate(problem.players)
         for v in player.variables
         for scenario in (range(copies[v.name]) or [None])
     ]
+    return chosen + [Slot(dual.label, *last, False, dual.recourse and adaptive) for dual in problem.duals]

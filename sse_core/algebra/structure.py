@@ -15,19 +15,19 @@ from sse_core.algebra.calculus import degree, derivative, part_in, terms
 from sse_core.algebra.graph import Graph, Slots
 from sse_core.algebra.intervals import always_holds
 from sse_core.algebra.program import Formulation, Program
-from sse_core.model.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)
-class LevelProblem:
-    """What one level faces, in the game of here-and-now moves or in a scenario's game of recourse."""
+class PlayerProblem:
+    """What one player faces, in the game of here-and-now moves or in a scenario's game of recourse."""
 
     level: int
+    player: int
     slots: list[int]  # its own; none if it does not move in this game
-    reacting: Slots  # those that are chosen after its move
+    reacting: Slots  # those that are chosen after its move, and the duals unless it is the last
     objective: int
     constraints: list[int]
-    above: tuple[Formulation, ...]  # the levels that decide its ties, nearest first
+    above: tuple[Formulation, ...]  # who decides its ties: the first player of each level above, nearest first
 
     @property
     def influenced(self) -> Slots:
@@ -37,19 +37,16 @@ class LevelProblem:
 @dataclass(frozen=True)
 class Structure:
     program: Program
-    moves: tuple[LevelProblem, ...]  # one a level
-    recourse: tuple[LevelProblem, ...]  # likewise; none without adaptive recourse
+    moves: tuple[PlayerProblem, ...]  # one a player
+    recourse: tuple[PlayerProblem, ...]  # likewise; none without adaptive recourse
 
 
 def read_structure(program: Program) -> Structure:
-    for level in program.problem.levels:
-        if len(level.players) > 1:
-            raise InputError(f"{level.name} has players who move at once, and no solver takes those.")
-    recourse = _level_problems(program, program.recourse_players, adaptive=True) if program.adaptive else ()
-    return Structure(program, _level_problems(program, program.players, adaptive=False), recourse)
+    recourse = _Game(program, adaptive=True).problems() if program.adaptive else ()
+    return Structure(program, _Game(program, adaptive=False).problems(), recourse)
 
 
-def stakes(graph: Graph, problem: LevelProblem) -> list[Formulation]:
+def stakes(graph: Graph, problem: PlayerProblem) -> list[Formulation]:
     """The terms and constraints of each level above that this level's choice can change."""
     influenced = problem.influenced
     return [
@@ -61,7 +58,7 @@ def stakes(graph: Graph, problem: LevelProblem) -> list[Formulation]:
     ]
 
 
-def independent_parts(graph: Graph, problem: LevelProblem, together: Iterable[int] = ()) -> list[Slots]:
+def independent_parts(graph: Graph, problem: PlayerProblem, together: Iterable[int] = ()) -> list[Slots]:
     """A bottom level's slots in groups that share no term and no constraint. Those in `together` stay in one."""
     nodes = (*terms(graph, problem.objective, frozenset(problem.slots)), *problem.constraints)
     groups = [frozenset([slot]) for slot in problem.slots]
@@ -83,39 +80,64 @@ def implied(graph: Graph, constraint: int, helping: Iterable[int], box: Box) -> 
     return graph.substitute(constraint, ends)
 
 
-def _level_problems(program: Program, written: Sequence[Formulation], adaptive: bool) -> tuple[LevelProblem, ...]:
-    graph, levels, common = program.graph, range(len(written)), program.settings.coupling == "common"
-    numbered = [(index, slot.level) for index, slot in enumerate(program.slots) if slot.adaptive == adaptive]
-    slots = [[index for index, owner in numbered if owner == level] for level in levels]
-    afterwards = frozenset() if adaptive else program.adaptive
-    reacting = [afterwards.union(*slots[level + 1 :]) for level in levels]
-    influenced = [reacting[level].union(slots[level]) for level in levels]
-    movers = [level for level in levels if slots[level]] or [0]
+class _Game:
+    """That of the here-and-now moves, or a scenario's game of recourse."""
 
-    def keeper(constraint: int, level: int) -> int:
-        """The level whose search keeps a constraint that was written on `level`."""
-        lowest = movers[-1] if common or not slots[level] else level
-        users = [mover for mover in movers if graph.uses(constraint, influenced[mover])]
-        return min(lowest, users[-1] if users else movers[0] if adaptive else 0)
+    def __init__(self, program: Program, *, adaptive: bool) -> None:
+        self._program, self._graph, self._adaptive = program, program.graph, adaptive
+        problem, self._is_common = program.problem, program.settings.coupling == "common"
+        self._levels = [problem.players_on(level) for level in range(len(problem.levels))]
+        self._level_of = [level for level, players in enumerate(self._levels) for _ in players]
+        self._slots: list[list[int]] = [[] for _ in self._level_of]
+        for index, slot in enumerate(program.slots):
+            if slot.adaptive == adaptive and not slot.label.is_dual:
+                self._slots[slot.player].append(index)
+        self._duals = frozenset(program.shifts)
+        self._afterwards = frozenset() if adaptive else program.adaptive - self._duals
+        self._reacting = [
+            self._afterwards.union(*self._slots[players.stop :], () if players is self._levels[-1] else self._duals)
+            for players in self._levels
+        ]
+        self._influenced = [self._reacting[level].union(self._slots[it]) for it, level in enumerate(self._level_of)]
+        self._movers = [player for player, slots in enumerate(self._slots) if slots]
 
-    formulations = _without_idle_constraints(program, written)
-    objectives, kept = [], [dict[int, None]() for _ in levels]
-    for level, formulation in enumerate(formulations):
-        objective, guards = _objective_and_guards(graph, formulation.objective, influenced[level])
-        objectives.append(objective)
-        if adaptive and not slots[level] and not common:
-            continue  # it keeps its constraints by its here-and-now move
-        for node in (*formulation.constraints, *guards):
-            kept[keeper(node, level)][node] = None
-    judges = tuple(Formulation(it.objective, () if common else it.constraints) for it in formulations)
-    return tuple(
-        LevelProblem(level, slots[level], reacting[level], objectives[level], list(kept[level]), judges[:level][::-1])
-        for level in levels
-    )
+    def problems(self) -> tuple[PlayerProblem, ...]:
+        program, common = self._program, self._is_common
+        written = _without_idle_constraints(program, program.recourse_players if self._adaptive else program.players)
+        objectives, kept = [], [dict[int, None]() for _ in written]
+        for player, formulation in enumerate(written):
+            objective, guards = _objective_and_guards(self._graph, formulation.objective, self._influenced[player])
+            objectives.append(objective)
+            if self._adaptive and not self._slots[player] and not common:
+                continue  # it keeps its constraints by its here-and-now move
+            for node in (*formulation.constraints, *guards):
+                for keeper in self._keepers(node, player):
+                    kept[keeper][node] = None
+        firsts = (written[players[0]] for players in self._levels)
+        judges = tuple(Formulation(it.objective, () if common else it.constraints) for it in firsts)
+        return tuple(
+            PlayerProblem(
+                level, it, self._slots[it], self._reacting[level], objectives[it], list(kept[it]), judges[:level][::-1]
+            )
+            for it, level in enumerate(self._level_of)
+        )
+
+    def _keepers(self, constraint: int, author: int) -> list[int]:
+        """The players whose searches keep a constraint that was written for `author`."""
+        graph, level_of, level = self._graph, self._level_of, self._level_of[author]
+        is_shared = self._is_common and not graph.uses(constraint, self._duals)
+        if not self._slots[author]:
+            is_shared |= bool(graph.uses(constraint, self._afterwards))
+        elif not is_shared and any(graph.uses(constraint, self._influenced[it]) for it in self._levels[level]):
+            return [author]
+        able = self._movers if is_shared else [it for it in self._movers if level_of[it] < level]
+        if users := [it for it in able if graph.uses(constraint, self._influenced[it])]:
+            return [it for it in users if level_of[it] == level_of[users[-1]]]
+        return self._movers[:1] if self._adaptive and self._movers else [author if level == 0 else 0]
 
 
 def _without_idle_constraints(program: Program, written: Sequence[Formulation]) -> list[Formulation]:
-    ranges = [*program.declared, *((float(column.min()), float(column.max())) for column in program.scenarios.values.T)]
+    ranges = [*program.declared, *program.data_ranges]
     return [
         Formulation(
             it.objective, tuple(node for node in it.constraints if not always_holds(program.graph, node, ranges))

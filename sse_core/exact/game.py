@@ -10,7 +10,7 @@ import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 
 from sse_core.algebra.program import Program
-from sse_core.algebra.structure import LevelProblem, Structure
+from sse_core.algebra.structure import PlayerProblem, Structure
 from sse_core.exact.budget import Budget
 from sse_core.exact.columns import Columns, Variables
 from sse_core.exact.forms import Form, Row, Values
@@ -123,7 +123,7 @@ class ExtensiveForm:
     def column(self, values: Mapping[int, float], slot: int) -> Floats:
         return np.array([values[column] for column in self._slots[slot]])
 
-    def _turn(self, level: int, problems: list[LevelProblem], budget: Budget) -> Turn:
+    def _turn(self, level: int, problems: list[PlayerProblem], budget: Budget) -> Turn:
         """A level's here-and-now move and its recourse are one turn, if nobody moves in between."""
         lower = Lowering(self._program, self._columns, self._slots, budget)
         variables = frozenset(column for it in problems for slot in it.slots for column in self._slots[slot])

@@ -13,8 +13,9 @@ from sse_core.language.tokens import canonical_name
 from sse_core.model import limits
 from sse_core.model.errors import InputError, LimitError
 from sse_core.model.problem import Problem
+from sse_core.model.settings import Settings
 
-__all__ = ["canonical_name", "load", "parse"]
+__all__ = ["canonical_name", "load", "parse", "shaped"]
 
 # The limit is on the text as UTF-8, so that it does not depend on how a file was saved. UTF-32 with CRLF is the widest.
 _MAX_FILE_BYTES = 8 * limits.MAX_TEXT_BYTES + 4
@@ -49,6 +50,11 @@ def load(path: str | os.PathLike[str]) -> Problem:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"{name:.200} cannot be read: {reason}.", "Check the path and its permissions.") from None
     return parse(data)
+
+
+def shaped(problem: Problem, settings: Settings | None) -> Problem:
+    """The problem with the members that these settings' params give it: the same object, unless those differ."""
+    return problem
 
 
 def _too_long() -> LimitError:

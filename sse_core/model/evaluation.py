@@ -29,12 +29,25 @@ def _power(base: Value, exponent: Value) -> Value:
     return np.power(base, exponent) + 0.0 * base + 0.0 * exponent  # IEEE has NaN^0 = 1^NaN = 1
 
 
+def _compared(holds: Callable[[Value, Value], Value]) -> Callable[[Value, Value], Value]:
+    return lambda left, right: holds(left, right) + 0.0 * left + 0.0 * right
+
+
+def _case(condition: Value, then: Value, otherwise: Value) -> Value:
+    return np.where(condition > 0, then, otherwise) + 0.0 * condition
+
+
 FUNCTIONS: dict[str, Callable[..., Value]] = {
     "add": lambda *args: reduce(np.add, args),
     "mul": lambda *args: reduce(np.multiply, args),
     "min": lambda *args: reduce(np.minimum, args),
     "max": lambda *args: reduce(np.maximum, args),
     "neg": np.negative,
+    "if": _case,
+    "and": lambda *args: reduce(np.multiply, args),
+    "lt": _compared(np.less),
+    "le": _compared(np.less_equal),
+    "eq": _compared(np.equal),
     "div": _defined(np.divide),
     "pow": _defined(_power),
     "asin": np.arcsin,

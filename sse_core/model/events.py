@@ -33,6 +33,11 @@ class Axis:
         return str(self.label)
 
     @property
+    def is_move(self) -> bool:
+        """Whether a player sets it. Only such axes have samples: a dual follows from the moves."""
+        return not (self.averaged or self.label.is_dual)
+
+    @property
     def title(self) -> str:
         """What its column holds."""
         return f"mean {self.name}" if self.averaged else self.name
@@ -55,7 +60,7 @@ class Outcomes:
 class Samples:
     """One player's search in one round; for a follower, in answer to the round's best moves above it."""
 
-    points: Floats  # representatives × that player's axes that are not averaged
+    points: Floats  # representatives × that player's axes that are moves
     feasible: Flags
     particles: Floats  # steps × particles × the same axes; no steps if the swarm did not run
 

@@ -10,6 +10,7 @@ ONE_ARGUMENT_FUNCTIONS = (
     *("exp", "log", "log10", "sqrt", "abs", "sign", "floor", "ceil"),
 )
 MOMENTS = ("E", "Var")
+CONDITIONS = ("lt", "le", "eq", "and")  # 1 where they hold and 0 elsewhere. They stand only first in an `if`.
 BUILTINS = ("pi", "e", "alpha", "gamma1", "gamma2")
 
 
@@ -20,7 +21,7 @@ class Number:
 
 @dataclass(frozen=True)
 class Name:
-    """A variable, param, random variable or `let` that the problem declares."""
+    """A variable, param, random variable, `let` or dual of the problem, as `Label.variable` writes it."""
 
     name: str
 
@@ -37,7 +38,8 @@ class Call:
     """An operation on `args`.
 
     `add`, `mul`, `min` and `max` take any number, so long sums stay shallow: `a - b` is `add(a, neg(b))`.
-    `div` and `pow` take two. `neg`, `ONE_ARGUMENT_FUNCTIONS` and `MOMENTS` take one.
+    So does `and`. `div`, `pow` and the comparisons take two. `neg`, `ONE_ARGUMENT_FUNCTIONS` and `MOMENTS` take one.
+    `if` takes a condition and two branches, of which the one not taken may be undefined.
     """
 
     op: str

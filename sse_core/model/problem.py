@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 from sse_core.model.expression import Call, Expr, names_in
-from sse_core.model.labels import Label
+from sse_core.model.labels import Label, Member
 from sse_core.model.shown import Shown
 
 
@@ -17,6 +18,7 @@ class Param:
     value: float
     range: tuple[float, float] | None = None  # with a range, it is a slider
     line: int = 0
+    integer: bool = False
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class RandomVariable:
 
 @dataclass(frozen=True)
 class Variable:
-    """A binary variable is an integer one in [0, 1]. These are the declared bounds, which may use params."""
+    """A binary variable is an integer one in [0, 1]. The declared bounds may use params; none is an infinite Number."""
 
     label: Label
     lower: Expr
@@ -58,6 +60,7 @@ class Comparison:
     right: Expr
     text: str = ""
     line: int = 0
+    label: Label | None = None  # if it has a name, which is then its text too
 
     @property
     def excess(self) -> Expr:
@@ -85,6 +88,42 @@ Constraint = Comparison | Chance
 
 
 @dataclass(frozen=True)
+class Dual:
+    """How fast the last player's best objective rises with the right side of its comparison of this name."""
+
+    label: Label  # the comparison's, with `is_dual`
+    recourse: bool = False  # the comparison uses a recourse variable, so each scenario has its own
+    line: int = 0  # where it is first used
+
+    @property
+    def name(self) -> str:
+        return self.label.variable
+
+    def is_of(self, constraint: Constraint) -> bool:
+        return isinstance(constraint, Comparison) and constraint.label == replace(self.label, is_dual=False)
+
+
+@dataclass(frozen=True)
+class IndexSet:
+    name: str
+    members: tuple[Member, ...]
+
+    @property
+    def is_of_pairs(self) -> bool:
+        return bool(self.members) and len(self.members[0]) == 2
+
+
+@dataclass(frozen=True)
+class Family:
+    """An indexed name. The problem holds its members written out; this says which belong together."""
+
+    kind: Literal["var", "let", "param", "random", "dual"]
+    stem: str
+    over: tuple[IndexSet, ...]
+    labels: tuple[Label, ...]
+
+
+@dataclass(frozen=True)
 class Player:
     """One who chooses. Objectives, regrets, colours and seats go by player."""
 
@@ -103,7 +142,7 @@ class Player:
 
 @dataclass(frozen=True)
 class Level:
-    """A place in the order of play. The language gives each one player, who has the level's name."""
+    """A place in the order of play. Its players move at once; one who has no block has the level's name."""
 
     name: str  # "Level 2" where the text gives none
     players: tuple[Player, ...]
@@ -147,6 +186,10 @@ class Problem(Shown):
     published: Reference | None = None
     notes: tuple[Note, ...] = ()
     text: str = ""
+    duals: tuple[Dual, ...] = ()  # those that some expression uses
+    families: tuple[Family, ...] = ()
+    # The params that decide which members there are, at the values that it is written out for: see `language.shaped`.
+    shape: tuple[tuple[str, float], ...] = ()
 
     @property
     def players(self) -> tuple[Player, ...]:
@@ -170,5 +213,13 @@ class Problem(Shown):
 
     def varies(self, expr: Expr) -> bool:
         """Whether a random or recourse variable stands outside E and Var. Such an objective is scored γ₁E + γ₂Var."""
-        uncertain = {random.name for random in self.randoms} | {v.name for v in self.variables if v.recourse}
-        return bool(uncertain and uncertain & names_in(expr, dict(self.lets), into_moments=False))
+        return bool(self._uncertain and self._uncertain & names_in(expr, self.definitions, into_moments=False))
+
+    @cached_property
+    def definitions(self) -> Mapping[str, Expr]:
+        return dict(self.lets)
+
+    @cached_property
+    def _uncertain(self) -> set[str]:
+        waiting: tuple[Variable | Dual, ...] = (*self.variables, *self.duals)
+        return {random.name for random in self.randoms} | {it.name for it in waiting if it.recourse}

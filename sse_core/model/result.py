@@ -11,7 +11,7 @@ from sse_core.model.tolerances import FEASIBILITY_TOLERANCE
 
 # A recourse variable with one value per scenario maps to a list.
 Point = dict[str, float | list[float]]
-Status = Literal["verified", "unverified", "infeasible"]
+Status = Literal["verified", "unverified", "infeasible", "unbounded"]
 Stopped = Literal["finished", "time-limit", "cancelled"]
 Proved = Literal["optimal", "followers", "infeasible"]
 
@@ -64,6 +64,23 @@ class Regret:
     better_move: Point | None = None  # where it did not pass
 
 
+@dataclass(frozen=True)
+class Runaway:
+    """A player who can improve without end, and which variables then rise (1) or fall (-1) without end."""
+
+    player: int
+    direction: tuple[tuple[str, int], ...]
+
+
+@dataclass(frozen=True)
+class Equilibrium:
+    """Another than the reported one. The moves above `level` are the same in both."""
+
+    level: int
+    x: Point
+    objectives: tuple[float, ...]
+
+
 @dataclass(frozen=True, repr=False)
 class Result(Shown):
     status: Status
@@ -75,13 +92,31 @@ class Result(Shown):
     level_names: tuple[str, ...]
     player_names: tuple[str, ...]
     settings: Resolved
-    regrets: tuple[Regret, ...] = ()  # one per follower; none if the check did not run
+    regrets: tuple[
+        Regret, ...
+    ] = ()  # of each player who is not alone on the first level; none if the check did not run
     constraints: tuple[ConstraintState, ...] = ()  # at `x`; if infeasible, at the point that came closest
     closest: Point | None = None  # if infeasible, that point
     proved: Proved | None = None
     bound: float | None = None  # a value that the leader's objective, as written, cannot beat
-    named: dict[str, float] = field(default_factory=dict)  # at `x`, each `let` that does not vary with the scenario
+    named: dict[str, float] = field(default_factory=dict)  # at `x`, each `let` and dual that does not vary by scenario
     sampled: int = 0  # how many scenarios were drawn, if they are a sample: a proof holds for those
+    player_levels: tuple[int, ...] = ()  # left out, each player has a level of its own
+    duals: Point = field(default_factory=dict)  # at `x`, also those that vary
+    equilibria: tuple[Equilibrium, ...] = ()  # the others that were found
+    unsettled: int | None = None  # if infeasible, a level whose players were found no equilibrium
+    runaway: Runaway | None = (
+        None  # if unbounded; or if infeasible, a follower who was found no reaction for that reason
+    )
+
+    def __post_init__(self) -> None:
+        if not self.player_levels:
+            object.__setattr__(self, "player_levels", tuple(range(len(self.player_names))))
+
+    @property
+    def point(self) -> Point | None:
+        """All that the problem's expressions need to be evaluated."""
+        return None if self.x is None else self.x | self.duals
 
     @property
     def gap(self) -> float | None:

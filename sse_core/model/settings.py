@@ -10,14 +10,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+import numpy as np
+
 from sse_core.model import limits
 from sse_core.model.domains import NOT_NEGATIVE, SHARE, Domain, OneOf, Positive, Whole, finite
 from sse_core.model.errors import InputError, LimitError
 from sse_core.model.evaluation import Evaluator
+from sse_core.model.expression import Number
 from sse_core.model.problem import Problem
 from sse_core.model.scenarios import Scenarios
 
 DEFAULT_CELLS = 8  # along the widest variable, where nothing sets beta
+OPEN_WIDTH = 10.0  # what beta is measured against where no variable has both bounds
 
 
 @dataclass(frozen=True)
@@ -155,15 +159,17 @@ def bounds(problem: Problem, settings: Resolved) -> dict[str, tuple[float, float
     for variable in problem.variables:
         name, line = variable.name, variable.line
         lower, upper = float(evaluate(variable.lower)), float(evaluate(variable.upper))
-        if not (math.isfinite(lower) and math.isfinite(upper)):
+        ends = ((lower, variable.lower, -math.inf), (upper, variable.upper, math.inf))
+        given = [value for value, written, none in ends if written != Number(none)]
+        if not all(map(math.isfinite, given)):
             raise InputError(f"A bound of {name} is not a finite number.", "Check the params that it uses.", line)
-        if max(abs(lower), abs(upper)) > limits.MAX_BOUND:
+        if max(map(abs, given), default=0) > limits.MAX_BOUND:
             raise LimitError(f"A bound of {name} is past the limit of ±{limits.MAX_BOUND:g}.", "Rescale it.", line)
         if lower > upper:
             cause = f"The bounds of {name} are reversed: {lower:g} is above {upper:g}."
             raise InputError(cause, "Put the lower bound first, or check the params that they use.", line)
         if variable.integer:
-            lower, upper = float(math.ceil(lower - 1e-9)), float(math.floor(upper + 1e-9))
+            lower, upper = float(np.ceil(lower - 1e-9)) + 0.0, float(np.floor(upper + 1e-9))
             if lower > upper:
                 raise InputError(f"No whole number lies between the bounds of {name}.", "Widen them.", line)
         ranges[name] = (lower, upper)
@@ -172,14 +178,18 @@ def bounds(problem: Problem, settings: Resolved) -> dict[str, tuple[float, float
 
 def widest_range(problem: Problem, settings: Resolved) -> float:
     """The length that beta is measured against."""
-    return max(upper - lower for lower, upper in bounds(problem, settings).values()) or 1.0
+    widths = (upper - lower for lower, upper in bounds(problem, settings).values())
+    return max(filter(math.isfinite, widths), default=OPEN_WIDTH) or 1.0
 
 
 def _params(problem: Problem, moved: Mapping[str, float]) -> dict[str, float]:
     values = {param.name: param.value for param in problem.params}
+    whole = {param.name for param in problem.params if param.integer}
     for name, value in moved.items():
         if name not in values:
             fix = f"Its params are: {', '.join(values)}." if values else "It declares none; add a param line."
             raise InputError(f"The problem has no param called {name}.", fix)
         values[name] = finite(name, value)
+        if name in whole and not values[name].is_integer():
+            raise InputError(f"{name} cannot be {values[name]:g}.", "It is declared integer: use a whole number.")
     return values

@@ -37,7 +37,7 @@ def search_box(program: Program, *, any_moves: bool = True) -> Box:
     if not (declared.widths > tol.NUMBERS_IN_PLAY).any():
         return declared
     structure, box = read_structure(program), list(declared)
-    data = [(float(column.min()), float(column.max())) for column in program.scenarios.values.T]
+    data = program.data_ranges
     turns = [*structure.moves, *structure.recourse]
     for index, turn in enumerate(turns):
         wide = [slot for slot in turn.slots if declared[slot].width > tol.NUMBERS_IN_PLAY]

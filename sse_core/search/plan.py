@@ -20,7 +20,7 @@ from sse_core.algebra.calculus import KINKS, NOT_POLYNOMIAL, degree, is_convex, 
 from sse_core.algebra.graph import Slots
 from sse_core.algebra.powers import sharpened
 from sse_core.algebra.program import Formulation
-from sse_core.algebra.structure import LevelProblem, Structure, implied, independent_parts, stakes
+from sse_core.algebra.structure import PlayerProblem, Structure, implied, independent_parts, stakes
 from sse_core.model.tolerances import FEASIBILITY_TOLERANCE
 from sse_core.search import tolerances as tol
 from sse_core.search.compiled.interpreter import Tape
@@ -104,9 +104,9 @@ class Plan:
         self.structure, self.box, self.as_printed = structure, box, as_printed
         self.program = program = structure.program
         self.graph, self.levels, self.criteria = program.graph, structure.moves, Criteria(program, box)
-        self._stakes: dict[LevelProblem, list[Formulation]] = {}
-        self._judges: dict[LevelProblem, list[Criterion]] = {}
-        self._objectives: dict[tuple[LevelProblem, Slots], int] = {}
+        self._stakes: dict[PlayerProblem, list[Formulation]] = {}
+        self._judges: dict[PlayerProblem, list[Criterion]] = {}
+        self._objectives: dict[tuple[PlayerProblem, Slots], int] = {}
         self._whole_levels: dict[tuple[int, bool], StagePlan] = {}
         free = [len(self._continuous(problem.slots)) for problem in self.levels]
         self._most_middle_lines = 2 if min(free[0], 2) + sum(free[1:-1]) <= MOST_NESTED_VARIABLES else 1
@@ -141,7 +141,7 @@ class Plan:
         linear = [it for it in equalities if degree(graph, it, own) == 1 and not graph.uses(it, problem.reacting)]
         return self._slots_of(linear)
 
-    def _lay_out(self, problems: Sequence[LevelProblem], below: StagePlan | None) -> list[StagePlan | None]:
+    def _lay_out(self, problems: Sequence[PlayerProblem], below: StagePlan | None) -> list[StagePlan | None]:
         """The first stage from each of these levels down, and last `below` itself."""
         heads = [below]
         for problem in reversed(problems):
@@ -161,7 +161,7 @@ class Plan:
         stage.inputs, stage.tie_inputs = game.inputs & decisions, game.tie_inputs & decisions
         return stage
 
-    def _split(self, problem: LevelProblem, slots: list[int], constraints: list[int]) -> StagePlan:
+    def _split(self, problem: PlayerProblem, slots: list[int], constraints: list[int]) -> StagePlan:
         """Slots of the bottom level, in as many parts as can be solved apart."""
         graph, whole, free = self.graph, self._whole(slots), self._continuous(slots)
         together = whole if self._combinations(whole) <= ENUMERATED_TOGETHER else ()
@@ -181,7 +181,7 @@ class Plan:
         return split
 
     def _nest(
-        self, problem: LevelProblem, slots: list[int], constraints: list[int], below: StagePlan | None
+        self, problem: PlayerProblem, slots: list[int], constraints: list[int], below: StagePlan | None
     ) -> StagePlan:
         """Some of a level's slots as one stage inside another. Returns the outermost."""
         layers, inner = self._layers(problem, slots, constraints, below is None), list[int]()
@@ -207,7 +207,7 @@ class Plan:
         assert below is not None
         return below
 
-    def _relaxed(self, problem: LevelProblem, slots: list[int], constraints: list[int]) -> StagePlan | None:
+    def _relaxed(self, problem: PlayerProblem, slots: list[int], constraints: list[int]) -> StagePlan | None:
         """The same choice under its convex constraints alone; None if those are all."""
         graph, widths = self.graph, [self.box[slot].width for slot in slots]
         degrees = {it: degree(graph, it, frozenset(slots)) for it in constraints}
@@ -216,7 +216,7 @@ class Plan:
         ]
         return self._split(problem, slots, convex) if len(convex) < len(constraints) else None
 
-    def _piece(self, problem: LevelProblem, stage: StagePlan) -> StagePlan | None:
+    def _piece(self, problem: PlayerProblem, stage: StagePlan) -> StagePlan | None:
         """The same choice while every floor and ceil in its constraints keeps its value; None if they have none."""
         graph, own, (objective, *constraints) = self.graph, frozenset(stage.slots), stage.functions
         steps = [it for it in graph.ancestors(constraints, own) if graph.ops[it] in ROUNDINGS and not graph.varies[it]]
@@ -233,7 +233,7 @@ class Plan:
         return piece
 
     def _layers(
-        self, problem: LevelProblem, slots: list[int], constraints: list[int], is_last: bool
+        self, problem: PlayerProblem, slots: list[int], constraints: list[int], is_last: bool
     ) -> list[tuple[int, list[int]]]:
         """The kind and the slots of each stage, outermost first."""
 
@@ -258,7 +258,7 @@ class Plan:
             return outer + [(LINE, [slot]) for slot in free]
         return [*outer, (DESCENT, free)]
 
-    def _has_one_minimum(self, problem: LevelProblem, slots: list[int], constraints: list[int]) -> bool:
+    def _has_one_minimum(self, problem: PlayerProblem, slots: list[int], constraints: list[int]) -> bool:
         """Whether these slots face a strictly convex quadratic program, which is solved exactly and has no ties."""
         graph, own = self.graph, frozenset(slots)
         objective = self._objective(problem, own)
@@ -267,7 +267,7 @@ class Plan:
         return least_curvature(graph, objective, slots, [self.box[slot].width for slot in slots]) > tol.FIRM
 
     def _constraints_on(
-        self, problem: LevelProblem, constraints: list[int], own: Slots, inner: list[int], outermost: bool
+        self, problem: PlayerProblem, constraints: list[int], own: Slots, inner: list[int], outermost: bool
     ) -> list[int]:
         """A constraint is kept by the innermost stage that can change it, or else by the outermost. The stages outside
         that one get what it implies for them.
@@ -284,7 +284,7 @@ class Plan:
         self,
         kind: int,
         slots: list[int],
-        problem: LevelProblem,
+        problem: PlayerProblem,
         constraints: list[int],
         below: StagePlan | None,
         judges: Sequence[Criterion] = (),
@@ -323,7 +323,7 @@ class Plan:
             stage.depend_as(below)
         return stage
 
-    def _objective(self, problem: LevelProblem, moving: Slots) -> int:
+    def _objective(self, problem: PlayerProblem, moving: Slots) -> int:
         """The level above would take the flat bottom of a follower's high power for a tie, and gain by it."""
         if (problem, moving) not in self._objectives:
             part = part_in(self.graph, problem.objective, moving)
@@ -352,7 +352,7 @@ class Plan:
                 is_convex(self.graph, it, stage.slots, widths) for it in stage.functions
             )
 
-    def _judges_of(self, problem: LevelProblem, variables: Sequence[int] = ()) -> list[Criterion]:
+    def _judges_of(self, problem: PlayerProblem, variables: Sequence[int] = ()) -> list[Criterion]:
         """The criteria of the levels above that have a stake in its ties; with derivatives in `variables`."""
         if problem in self._judges and not variables:
             return self._judges[problem]
@@ -360,7 +360,7 @@ class Plan:
         judges = _linked([self._observer(stake, variables) for stake in caring])
         return judges if variables else self._judges.setdefault(problem, judges)
 
-    def _stakes_of(self, problem: LevelProblem) -> list[Formulation]:
+    def _stakes_of(self, problem: PlayerProblem) -> list[Formulation]:
         if problem not in self._stakes:
             self._stakes[problem] = stakes(self.graph, problem)
         return self._stakes[problem]
@@ -376,7 +376,7 @@ class Plan:
             variables=variables,
         )
 
-    def _depth(self, problem: LevelProblem) -> int:
+    def _depth(self, problem: PlayerProblem) -> int:
         here_and_now = problem is self.levels[problem.level]
         later = (self.levels if here_and_now else self.structure.recourse)[problem.level + 1 :]
         return 2 * (sum(bool(it.slots) for it in later) + (here_and_now and bool(self.structure.recourse)))

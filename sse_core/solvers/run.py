@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 from sse_core.algebra.program import Program
 from sse_core.algebra.structure import read_structure
+from sse_core.language import shaped
 from sse_core.model.control import Control
 from sse_core.model.events import Event, Finished, Round, Started
 from sse_core.model.problem import Problem
-from sse_core.model.result import Result
+from sse_core.model.result import Point, Result
 from sse_core.model.scenarios import Scenarios
 from sse_core.model.settings import Resolved, Settings, resolve
 from sse_core.scenarios import draw
@@ -28,6 +30,7 @@ SOLVERS: dict[str, type[Solver]] = {"refined": RefinedSolver, "paper": PaperSolv
 
 def stream(problem: Problem, settings: Settings | None = None, control: Control | None = None) -> Iterator[Event]:
     """Yields `Started`, then a `Round` at a time, then `Finished`, which holds the result."""
+    problem = shaped(problem, settings)
     resolved = resolve(problem, settings)
     for event in events(problem, resolved, control):
         # Programs count on the paper method's ρ rounds, so its proof shows in the result alone.
@@ -37,6 +40,7 @@ def stream(problem: Problem, settings: Settings | None = None, control: Control 
 
 def solve(problem: Problem, settings: Settings | None = None, control: Control | None = None) -> Result:
     """The result that `stream` ends with, without the work of describing each round."""
+    problem = shaped(problem, settings)
     (last,) = deque(events(problem, resolve(problem, settings), control, with_rounds=False), maxlen=1)
     assert isinstance(last, Finished)
     return last.result
@@ -71,10 +75,15 @@ def events(
 def _result(program: Program, solver: Solver, signal: StopSignal, standing: Standing) -> Result:
     problem, scenarios, answer = program.problem, program.scenarios, standing.answer
     found, closest = (None, answer.outcome) if answer.status == "infeasible" else (answer.outcome, None)
+    duals = {dual.name for dual in problem.duals}
+
+    def moves(x: Point) -> Point:
+        return {name: value for name, value in x.items() if name not in duals}
+
     return Result(
         status=answer.status,
         stopped=signal.reason,
-        x=found.x if found else None,
+        x=moves(found.x) if found else None,
         objectives=found.objectives if found else None,
         seconds=signal.seconds,
         evaluations=solver.evaluations,
@@ -83,9 +92,14 @@ def _result(program: Program, solver: Solver, signal: StopSignal, standing: Stan
         settings=program.settings,
         regrets=answer.regrets,
         constraints=answer.outcome.constraints if answer.outcome else (),
-        closest=closest.x if closest else None,
+        closest=moves(closest.x) if closest else None,
         proved=standing.proved,
         bound=standing.bound,
         named=PlainPoint(problem, program.settings, scenarios, found.x).named() if found else {},
         sampled=len(scenarios) if scenarios.origin == "sampled" else 0,
+        player_levels=tuple(map(problem.level_of, range(len(problem.players)))),
+        duals={dual.name: found.x[dual.name] for dual in problem.duals} if found else {},
+        equilibria=tuple(replace(other, x=moves(other.x)) for other in answer.equilibria),
+        unsettled=answer.unsettled,
+        runaway=answer.runaway,
     )

@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass, replace
 
 from sse_core.algebra.program import Program
-from sse_core.model.result import Outcome, Regret, Status
+from sse_core.model.result import Equilibrium, Outcome, Regret, Runaway, Status
 from sse_core.search.points import Reaction
 from sse_core.verify.follower_check import Findings
 from sse_core.verify.plain import PlainPoint
@@ -17,6 +17,9 @@ class Answer:
     status: Status
     outcome: Outcome | None = None  # if infeasible, of the point that came closest
     regrets: tuple[Regret, ...] = ()
+    equilibria: tuple[Equilibrium, ...] = ()  # these three are as in `Result`
+    unsettled: int | None = None
+    runaway: Runaway | None = None
 
 
 def outcome_of(program: Program, reaction: Reaction) -> Outcome:

@@ -65,7 +65,7 @@ class PlainPoint:
         return tuple(self.state(index, constraint) for index, player in players for constraint in player.constraints)
 
     def named(self) -> dict[str, float]:
-        """Each `let` that does not vary with the scenario, and is defined here."""
-        names = (Name(name) for name, _ in self._problem.lets)
+        """Each `let` and dual that does not vary with the scenario, and is defined here."""
+        names = map(Name, (*self._problem.definitions, *(dual.name for dual in self._problem.duals)))
         values = {it.name: float(self.evaluate(it)) + 0.0 for it in names if not self._problem.varies(it)}
         return {name: value for name, value in values.items() if math.isfinite(value)}

@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import pytest
-
 import sse_core
 from sse_core.algebra.program import Program
 from sse_core.analysis.game.curves import answerable_for
@@ -45,8 +43,3 @@ def test_each_player_has_its_own_colour_and_rivals_one_indent():
     rows = [row for row in problem_latex(PROBLEM, ["red", "green", "blue", "cyan"]).split("\n") if "solves" in row]
     assert [row.split()[1] for row in rows] == [r"\kern0.7em", r"\kern0.7em", r"\kern1.4em"]
     assert all(colour in row for colour, row in zip(("green", "blue", "cyan"), rows, strict=True))
-
-
-def test_the_solvers_refuse_it_rather_than_solve_another_game():
-    with pytest.raises(sse_core.InputError, match="Rivals has players who move at once"):
-        sse_core.solve(PROBLEM)
