@@ -11,8 +11,8 @@ import pytest
 import sse_core
 
 ROOT = Path(__file__).parents[1]
-LIBRARY = ("model", "report", "language", "gallery", "scenarios", "algebra", "exact", "search", "verify", "solvers")
-LIBRARY += ("analysis", "charts", "export", "cli")
+LIBRARY = ("model", "report", "language", "mibs", "gallery", "scenarios", "algebra", "exact", "search", "verify")
+LIBRARY += ("solvers", "analysis", "charts", "export", "cli")
 PAGES = ("explore", "play", "risk", "tune", "learn")
 LAYERS = [f"sse_core.{name}" for name in LIBRARY] + [f"pages.{name}" for name in ("server", "shared", *PAGES, "shell")]
 SOURCES = {

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import inspect
+import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from inspect import Parameter
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from sse_core import gallery
-from sse_core.language import load
+from sse_core import gallery, mibs
+from sse_core.cli import instances
+from sse_core.cli.terminal import say
+from sse_core.language import load, parse, shaped
 from sse_core.model import limits
 from sse_core.model.domains import OneOf, Whole
 from sse_core.model.errors import InputError
@@ -22,7 +25,12 @@ from sse_core.model.settings import SETTINGS, Settings
 from sse_core.scenarios import read_table
 
 Command = Callable[..., None]
-File = Annotated[str, typer.Argument(metavar="FILE", help="A .mlp file, or a gallery key such as paper/example1.")]
+File = Annotated[
+    str, typer.Argument(metavar="FILE", help="A .mlp file, a MibS .mps file, or a gallery key such as paper/example1.")
+]
+Aux = Annotated[
+    str | None, typer.Option("--aux", metavar="FILE", help="An MPS file's auxiliary file, if it has another stem.")
+]
 
 
 def _option(kind: Any, flag: str, placeholder: str, text: str) -> Any:
@@ -33,7 +41,7 @@ def _option(kind: Any, flag: str, placeholder: str, text: str) -> Any:
 def _flag(key: str) -> Any:
     """The annotation that makes a field of `Settings` an option."""
     if key == "params":
-        return _option(list[str], "param", "NAME=VALUE", "Move a param; repeat for more.")
+        return _option(list[str], "param", "NAME=VALUE", 'Move a param, as in n=5 or "cost[Coal]=3"; repeat for more.')
     if key == "scenarios":
         return _option(str, key, "FILE.csv", "Scenarios to use in place of the distributions.")
     setting = SETTINGS[key]
@@ -54,7 +62,8 @@ class SettingFlags:
     typed: Mapping[str, Any]
 
     def settings(self, problem: Problem) -> Settings:
-        params, scenarios = _read_params(self.typed["params"]), _read_scenarios(self.typed["scenarios"], problem)
+        params = _read_params(self.typed["params"])
+        scenarios = _read_scenarios(self.typed["scenarios"], shaped(problem, Settings(params=params)))
         return Settings(**{**self.typed, "params": params, "scenarios": scenarios})
 
 
@@ -74,11 +83,20 @@ def with_setting_flags(command: Command) -> Command:
     return run
 
 
-def read_problem(file: str) -> Problem:
+def read_problem(file: str, aux: str | None = None) -> Problem:
     """The file of that name or, if there is none, the gallery's problem with that key."""
-    if file in gallery.all_keys() and not Path(file).exists():
+    if aux is None and file in gallery.all_keys() and not Path(file).exists():
         return gallery.entry(file).problem
-    return load(file)
+    if aux is None and not mibs.is_mps_name(file):
+        try:
+            return load(file)
+        except InputError:
+            if instances.kind_of(file) is None:
+                raise
+    problem = parse(instances.converted(file, aux))
+    for remark in problem.about.splitlines():
+        say(f"Note: {remark}")
+    return replace(problem, notes=tuple(replace(note, line=0) for note in problem.notes))  # of a text that nobody saw
 
 
 def _read_params(assignments: Sequence[str] | None) -> dict[str, float]:
@@ -86,7 +104,7 @@ def _read_params(assignments: Sequence[str] | None) -> dict[str, float]:
     for assignment in assignments or ():
         name, _, value = assignment.partition("=")
         try:
-            params[name.strip()] = float(value)
+            params[re.sub(r"\s*([][,])\s*", r"\1", name.strip())] = float(value)
         except ValueError:
             raise InputError(f"--param cannot be {assignment!r:.60}.", "Write it like --param cost=2.5") from None
     return params

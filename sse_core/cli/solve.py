@@ -14,6 +14,7 @@ from sse_core.cli import inputs
 from sse_core.cli.kernel import load_kernel
 from sse_core.cli.terminal import ExitStatus, interruptible, say
 from sse_core.cli.watching import watching
+from sse_core.language import shaped
 from sse_core.model.control import Control
 from sse_core.model.events import Finished, Round, Started
 from sse_core.model.problem import Problem
@@ -28,6 +29,7 @@ from sse_core.scenarios import draw
 def command(
     file: inputs.File,
     *,
+    aux: inputs.Aux = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object in place of the table.")] = False,
     flags: inputs.SettingFlags,
     validate: Annotated[
@@ -40,11 +42,13 @@ def command(
     """Solve a problem, check the answer, and try to prove it.
 
     Options left out come from the problem's set lines, or else the defaults. Ctrl-C reports the best point so far.
-    Exit status: 0 with a point, 1 infeasible, 2 bad input.
+    Exit status: 0 with a point, 1 infeasible or unbounded, 2 bad input.
     """
     started = time.perf_counter()
-    problem = inputs.read_problem(file)
-    settings = resolve(problem, flags.settings(problem))
+    problem = inputs.read_problem(file, aux)
+    chosen = flags.settings(problem)
+    problem = shaped(problem, chosen)
+    settings = resolve(problem, chosen)
     scenarios = draw(problem, settings)  # here, so that bad settings are refused before any wait for the compiler
     reading_seconds = time.perf_counter() - started
     if validate is not None:
@@ -55,7 +59,7 @@ def command(
     if report is not None:
         from sse_core.cli import handout
 
-        handout.check_place(report, inputs=(file, flags.typed["scenarios"]))
+        handout.check_place(report, inputs=(file, aux, flags.typed["scenarios"]))
     for note in problem.notes:
         say(f"Note, line {note.line}: {note.message}" if note.line else f"Note: {note.message}")
     interruptible(load_kernel)
