@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache, partial
 from html import escape
 from pathlib import Path
@@ -13,6 +13,7 @@ import streamlit as st
 
 from pages.server import jobs
 from pages.shared import state, text
+from pages.shared.carrying import carried_over
 from sse_core.export.link import gallery_key
 from sse_core.export.saved import read_run
 from sse_core.language import parse
@@ -23,7 +24,7 @@ from sse_core.model import limits
 from sse_core.model.errors import InputError
 from sse_core.model.problem import Note, Problem
 from sse_core.model.result import Result
-from sse_core.model.settings import Settings, resolve
+from sse_core.model.settings import resolve
 
 Read = TypeVar("Read")
 
@@ -61,7 +62,7 @@ class Draft:
 
 
 def draft() -> Draft:
-    problem = state.problem()
+    problem = state.given_problem()
     current: Draft = st.session_state.setdefault("sse_draft", Draft(problem.text, problem))
     if current.problem is not problem:
         current.put(problem.text)
@@ -93,7 +94,7 @@ def open_button() -> None:
 
 def box() -> None:
     current = draft()
-    marks = {note.line: "warning" for note in doubts(current.problem)}
+    marks = {note.line: "warning" for note in doubts(state.problem())}
     if current.error:
         marks = {current.error.line or 0: "error"}
     data = {"text": current.text, "revision": current.revision, "marks": marks}
@@ -149,7 +150,10 @@ def _attempt(reading: Callable[[], None]) -> None:
 
 
 def _through(read: Callable[[Any], Read], content: str | bytes) -> Read:
-    return read(content) if len(content) <= _SHORT_TEXT else jobs.call(read, content)
+    """A short text is read here, unless it may have an index, and so be of any size once it is written out."""
+    letters = content.decode("latin-1").replace("\0", "") if isinstance(content, bytes) else content
+    is_quick = len(content) <= _SHORT_TEXT and "index" not in letters.lower()
+    return read(content) if is_quick else jobs.call(read, content)
 
 
 def _read(new: str, *, keep_settings: bool) -> None:
@@ -161,23 +165,12 @@ def _read(new: str, *, keep_settings: bool) -> None:
     except InputError as error:
         current.error, current.is_open = error, True
         return
-    state.set_problem(problem, carried_over(current.problem, problem, state.settings()) if keep_settings else None)
+    kept = None
+    if keep_settings:
+        carry = partial(carried_over, state.problem(), problem)
+        kept = jobs.call(carry, state.settings()) if problem.shape else carry(state.settings())
+    state.set_problem(problem, kept)
     current.problem, current.error = problem, None
-
-
-def carried_over(old: Problem, new: Problem, settings: Settings) -> Settings:
-    """The sliders stay where the user put them, but for those whose own line was edited."""
-    edited = {key: None for key, _ in set(old.presets) ^ set(new.presets)}
-    same = {(p.name, p.value, p.range) for p in old.params} & {(p.name, p.value, p.range) for p in new.params}
-    moved = settings.params or {}
-    params = {name: moved[name] for name, _, _ in same if name in moved}
-    same_randoms = [random.name for random in old.randoms] == [random.name for random in new.randoms]
-    kept = replace(settings, **edited, params=params, scenarios=settings.scenarios if same_randoms else None)
-    try:
-        resolve(new, kept)
-    except InputError:
-        return Settings()
-    return kept
 
 
 def _open_file(key: str) -> None:

@@ -13,6 +13,7 @@ import math
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 from functools import lru_cache, partial
+from itertools import groupby
 from typing import Any
 
 import streamlit as st
@@ -25,7 +26,7 @@ from sse_core import gallery
 from sse_core.export.link import gallery_key
 from sse_core.model import limits
 from sse_core.model.errors import InputError
-from sse_core.model.problem import Param
+from sse_core.model.problem import Param, Problem
 from sse_core.model.settings import CHOICES, Resolved, Settings, resolve
 
 # Everything that a link can hide, with its name in words.
@@ -37,6 +38,7 @@ CONTROLS = {
 }
 _SLIDERS = ("method", "prove", "beta", "rho", "q", "pi", "n", "alpha", "gamma1", "seed")
 _RULES = ("ties", "coupling", "recourse", "sampling")
+_SLIDERS_A_TABLE = 6
 _OWN = ""  # the picker's value for a problem that is not in the gallery
 _as_written = lru_cache(maxsize=32)(resolve)
 
@@ -67,8 +69,8 @@ def _controls(shown: set[str]) -> None:
     now = _current()
     # The containers keep each widget in its place, and so in focus, when others come and go.
     with st.container():
-        for param in state.problem().params if "params" in shown else ():
-            _param(param)
+        if "params" in shown:
+            _params(state.problem())
     with st.container():
         for name in _SLIDERS:
             if name in shown:
@@ -144,9 +146,22 @@ def _picker() -> None:
     bound(partial(st.selectbox, "Problem", titles), f"sse_problem_{count}", key or _OWN, pick, format_func=titles.get)
 
 
+def _params(problem: Problem) -> None:
+    """A slider for each param with a range. The members of a large table share one."""
+    tables = {label.variable: it.stem for it in problem.families if it.kind == "param" for label in it.labels}
+    sliders = (param for param in problem.params if param.range and param.range[0] < param.range[1])
+    for stem, group in groupby(sliders, lambda param: tables.get(param.name) or param.name):
+        members = {param.name: param for param in group}
+        with st.container(key=f"sse_params_{stem}"):
+            if len(members) > _SLIDERS_A_TABLE:
+                name = st.selectbox(f"Member of {literal(stem)} to move", members, key=f"sse_member_{stem}")
+                members = {name: members[name]}
+            for param in members.values():
+                _param(param)
+
+
 def _param(param: Param) -> None:
-    if param.range is None or param.range[0] == param.range[1]:
-        return
+    assert param.range
     lower, upper = param.range
 
     def store(value: float) -> None:
@@ -155,8 +170,10 @@ def _param(param: Param) -> None:
 
     value = (state.settings().params or {}).get(param.name, param.value)
     about = f"A param of this problem, which starts at {param.value:g}."
-    offered = (lower, upper, param.value, *_round_steps(lower, upper))
-    label = literal(param.name) if param.name.startswith("_") else param.name  # nothing else in a name is Markdown
+    offered = [lower, upper, param.value, *_round_steps(lower, upper)]
+    if param.integer:
+        offered = [math.ceil(lower), math.floor(upper), *(step for step in offered if float(step).is_integer())]
+    label = param.name if param.name.isalnum() else literal(param.name)
     _slider(label, f"sse_param_{param.name}", offered, value, store, help=about)
 
 

@@ -7,14 +7,17 @@
     state.link("explore", problem, settings)                # the same as an address, for st.link_button or to copy
     state.remember("seat", "2"); state.recall("seat", "1")  # this page's own state, kept in the link
 
-Change the state in a callback or before the sidebar is drawn, or else follow with `st.rerun()`. What `recall` returns
-may come from a link that anyone wrote, so check it. A page may let `InputError` escape: the shell shows it.
+The problem is always written out for the settings: a slider that changes its members gives another object, with the
+same text. Change the state in a callback or before the sidebar is drawn, or else follow with `st.rerun()`. What
+`recall` returns may come from a link that anyone wrote, so check it. A page may let `InputError` escape: the shell
+shows it.
 """
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 from urllib.parse import urlencode, urlsplit
 
@@ -22,6 +25,7 @@ import streamlit as st
 
 from pages.server import jobs
 from sse_core.export.link import Setup, read_query, write_query
+from sse_core.language import shaped
 from sse_core.model.errors import InputError
 from sse_core.model.problem import Problem
 from sse_core.model.settings import SETTINGS, Resolved, Settings, resolve
@@ -32,7 +36,10 @@ HOME = "explore"
 @dataclass
 class _Session:
     setup: Setup
+    given: Problem  # as it was set, whatever members the sliders have given it since
     page: str = ""
+    misfit: InputError | None = None  # why the problem cannot be written out for these settings
+    resting: dict[str, float] = field(default_factory=dict)  # the moved params of members that are gone for now
     remembered: dict[str, dict[str, str]] = field(default_factory=dict)  # page -> name -> value
     lasting: set[tuple[str, str]] = field(default_factory=set)  # of those, what outlives the problem
     link_error: InputError | None = None
@@ -40,17 +47,26 @@ class _Session:
 
 
 def problem() -> Problem:
-    return _session().setup.problem
+    """If it cannot be written out for these settings, it is as it last was, and `resolved` says why."""
+    return _fitted().setup.problem
+
+
+def given_problem() -> Problem:
+    """The same object until another problem is set, which no slider does."""
+    return _session().given
 
 
 def settings() -> Settings:
     """Only what the user chose."""
-    return _session().setup.settings
+    return _fitted().setup.settings
 
 
 def resolved() -> Resolved:
     """Raises `InputError` if the settings do not suit the problem, as when a param reverses two bounds."""
-    return resolve(problem(), settings())
+    session = _fitted()
+    if session.misfit:
+        raise session.misfit.with_traceback(None)
+    return resolve(session.setup.problem, session.setup.settings)
 
 
 def is_hidden(control: str) -> bool:
@@ -61,15 +77,18 @@ def is_hidden(control: str) -> bool:
 def set_problem(new: Problem, chosen: Settings | None = None) -> None:
     """Without settings, the sliders go to where the problem starts them. `new.text` must be its text."""
     session = _session()
-    if new.text != problem().text:
+    if new.text != session.given.text:
         session.remembered = {
             page: {name: value for name, value in values.items() if (page, name) in session.lasting}
             for page, values in session.remembered.items()
         }
+    session.given, session.resting = new, {}
     _update(problem=new, settings=_as_chosen(chosen or Settings()))
 
 
 def set_settings(chosen: Settings) -> None:
+    if not chosen.params:
+        _session().resting = {}
     _update(settings=_as_chosen(chosen))
 
 
@@ -136,7 +155,7 @@ def current_page() -> str:
 
 def setup() -> Setup:
     """Everything that this page's link holds."""
-    session = _session()
+    session = _fitted()
     return replace(session.setup, page=dict(session.remembered.get(session.page, {})))
 
 
@@ -146,9 +165,10 @@ def enter(page: str) -> bool:
         try:
             query = st.query_params.to_dict()
             opened = jobs.call(read_query, query) if query.keys() & {"text", "scenarios"} else read_query(query)
-            st.session_state.sse_session = _Session(opened, remembered={page: dict(opened.page)})
+            st.session_state.sse_session = _Session(opened, opened.problem, remembered={page: dict(opened.page)})
         except InputError as error:
-            st.session_state.sse_session = _Session(read_query({}), link_error=error)
+            first = read_query({})
+            st.session_state.sse_session = _Session(first, first.problem, link_error=error)
     session = _session()
     before, session.page = session.page, page
     return before != page
@@ -182,10 +202,36 @@ def _session() -> _Session:
     return st.session_state.sse_session
 
 
+def _fitted() -> _Session:
+    """Writes the problem out anew if a slider has changed its members. A rerun may cut that short, so it is lazy."""
+    session = _session()
+    before, chosen = session.setup.problem, session.setup.settings
+    if session.misfit or _fits(before, chosen):
+        return session
+    moved = {**session.resting, **(chosen.params or {})}
+    try:
+        after = jobs.call(partial(shaped, before), Settings(params=moved))
+    except InputError as error:
+        session.misfit = error
+        return session
+    names = {param.name for param in after.params}
+    session.resting = {name: value for name, value in moved.items() if name not in names}
+    kept = {name: value for name, value in moved.items() if name in names}
+    session.setup = replace(session.setup, problem=after, settings=replace(chosen, params=kept or None))
+    return session
+
+
+def _fits(problem: Problem, chosen: Settings) -> bool:
+    if not problem.shape:
+        return True
+    values = {param.name: param.value for param in problem.params} | dict(chosen.params or {})
+    return all(values[name] == value for name, value in problem.shape)
+
+
 def _update(**parts: Any) -> None:
     session = _session()
     session.setup = replace(session.setup, omitted="", **parts)
-    session.link_error = None
+    session.link_error = session.misfit = None
     write_address()
 
 

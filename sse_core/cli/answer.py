@@ -16,7 +16,14 @@ from sse_core.model.result import ConstraintState, Result
 from sse_core.report.verdict import explanation, grade, headline
 from sse_core.report.words import format_number, format_point, format_value
 
-_COLOURS = {"optimal": "green", "checked": "default", "doubtful": "yellow", "not-found": "yellow", "impossible": "red"}
+_COLOURS = {
+    "optimal": "green",
+    "checked": "default",
+    "doubtful": "yellow",
+    "not-found": "yellow",
+    "impossible": "red",
+    "unbounded": "red",
+}
 
 
 def plain_console() -> Console:

@@ -11,12 +11,12 @@ from typing import Any
 from urllib.parse import urlencode
 
 from sse_core import gallery
-from sse_core.language import parse
+from sse_core.language import parse, shaped
 from sse_core.model import limits
 from sse_core.model.errors import InputError, LimitError
 from sse_core.model.problem import Problem
 from sse_core.model.settings import CHOICES, NUMBERS, Settings, resolve
-from sse_core.report.records import settings_from_dict, settings_to_dict
+from sse_core.report.records import settings_from_dict, settings_to_dict, stated_params
 
 VERSION = "1"
 FIRST_PROBLEM = "paper/example1"
@@ -48,7 +48,7 @@ def write_query(setup: Setup) -> dict[str, str]:
     for name in (*CHOICES, *NUMBERS):
         if (value := getattr(setup.settings, name)) is not None:
             query[name] = value if name in CHOICES else _number(value)
-    query |= {_PARAM + name: _number(value) for name, value in (setup.settings.params or {}).items()}
+    query |= {_PARAM + name: _number(value) for name, value in stated_params(setup.problem, setup.settings).items()}
     query |= {_PAGE + name: value for name, value in setup.page.items()}
     if setup.hidden:
         query["hide"] = ".".join(sorted(setup.hidden))
@@ -84,6 +84,7 @@ def read_query(query: Mapping[str, str]) -> Setup:
     else:
         problem = gallery.entry(ours.get("problem", FIRST_PROBLEM)).problem
     settings = _read_settings(ours)
+    problem = shaped(problem, settings)
     resolve(problem, settings)
     hidden = frozenset(filter(None, ours.get("hide", "").split(".")))
     return Setup(problem, settings, hidden, _under(_PAGE, ours), ours.get("omitted", ""))

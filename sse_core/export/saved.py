@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import json
 
-from sse_core.language import parse
+from sse_core.language import parse, shaped
 from sse_core.model import limits
 from sse_core.model.errors import InputError, LimitError
 from sse_core.model.problem import Problem
@@ -45,7 +45,8 @@ def read_run(content: bytes | str) -> tuple[Problem, Result]:
     if not isinstance(data.get("problem"), str):
         raise InputError("The saved run is damaged: it holds no problem.", _AS_SAVED)
     problem, result = parse(data["problem"]), result_from_dict(data.get("result"))
-    if len(result.level_names) != len(problem.levels):
+    problem = shaped(problem, result.settings)
+    if result.player_levels != tuple(map(problem.level_of, range(len(problem.players)))):
         raise InputError("The saved run is damaged: its result is for another problem.", _AS_SAVED)
     resolve(problem, result.settings)
     return problem, result

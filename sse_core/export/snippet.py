@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from sse_core.model.problem import Problem
 from sse_core.model.settings import SETTINGS, Resolved
-from sse_core.report.records import settings_to_dict
+from sse_core.report.records import settings_to_dict, stated_params
 
 
 def python_snippet(problem: Problem, settings: Resolved) -> str:
     chosen = settings_to_dict(settings)
+    chosen["params"] = {name: float(value) for name, value in stated_params(problem, settings).items()}
     table = chosen.pop("scenarios", None)
     local = {key for key, setting in SETTINGS.items() if setting.is_local}
     arguments = [f"{key}={value!r}" for key, value in chosen.items() if key not in local and value != {}]

@@ -21,6 +21,7 @@ _COLOURS = {
     "doubtful": "#9a5b00",
     "not-found": "#9a5b00",
     "impossible": "#c23434",
+    "unbounded": "#c23434",
 }
 
 

@@ -11,7 +11,8 @@ import numpy as np
 
 from sse_core.model import limits
 from sse_core.model.errors import InputError
-from sse_core.model.result import ConstraintState, Point, Proved, Regret, Result, Status, Stopped
+from sse_core.model.problem import Problem
+from sse_core.model.result import ConstraintState, Equilibrium, Point, Proved, Regret, Result, Runaway, Status, Stopped
 from sse_core.model.scenarios import Scenarios
 from sse_core.model.settings import DEFAULTS, SETTINGS, Resolved, Settings, checked
 from sse_core.model.tolerances import WEIGHT_TOLERANCE
@@ -26,11 +27,14 @@ _PROVABLE: dict[Status, tuple[Proved, ...]] = {
     "verified": ("optimal", "followers"),
     "unverified": ("infeasible",),  # the paper method keeps its point
     "infeasible": ("infeasible",),
+    "unbounded": (),
 }
+_MOST_EQUILIBRIA = 10_000
 
 
 def result_to_dict(result: Result) -> dict[str, Any]:
-    """Strict JSON data: a number that is not finite becomes null. A `level` is an index into `level_names`."""
+    """Strict JSON data: a number that is not finite becomes null. A `level` or a `player` is an index, from 0."""
+    runaway = result.runaway
     return {
         "status": result.status,
         "stopped": result.stopped,
@@ -39,9 +43,14 @@ def result_to_dict(result: Result) -> dict[str, Any]:
         "seconds": _write(result.seconds),
         "evaluations": int(result.evaluations),
         "level_names": list(result.level_names),
+        "players": [
+            {"name": name, "level": int(level)}
+            for name, level in zip(result.player_names, result.player_levels, strict=True)
+        ],
         "regrets": [
             {
                 "level": int(regret.level),
+                "player": int(regret.player),
                 "gain": _write(regret.gain),
                 "passed": bool(regret.passed),
                 "better_move": _write_point(regret.better_move),
@@ -51,6 +60,7 @@ def result_to_dict(result: Result) -> dict[str, Any]:
         "constraints": [
             {
                 "level": int(state.level),
+                "player": int(state.player),
                 "text": state.text,
                 "line": int(state.line),
                 "slack": _write(state.slack),
@@ -62,46 +72,57 @@ def result_to_dict(result: Result) -> dict[str, Any]:
         "proved": result.proved,
         "bound": _write(result.bound),
         "named": {name: _write(value) for name, value in result.named.items()},
+        "duals": _write_point(result.duals),
+        "equilibria": [
+            {"level": int(other.level), "x": _write_point(other.x), "objectives": [*map(_write, other.objectives)]}
+            for other in result.equilibria
+        ],
+        "unsettled": None if result.unsettled is None else int(result.unsettled),
+        "runaway": runaway
+        and {"player": int(runaway.player), "direction": {name: int(sign) for name, sign in runaway.direction}},
         "sampled": int(result.sampled),
         "settings": settings_to_dict(result.settings),
     }
 
 
 def result_from_dict(data: Any) -> Result:
-    """The inverse of `result_to_dict`. Keys that it does not know are ignored. Its format has one player a level."""
+    """The inverse of `result_to_dict`. Keys that it does not know are ignored; those added later may be missing."""
     record = _Field(data, "result")
-    names = tuple(name.text() for name in record["level_names"].items(1, limits.MAX_LEVELS))
-    status, last = record["status"].choice(get_args(Status)), len(names) - 1
+    level_names = tuple(name.text() for name in record["level_names"].items(1, limits.MAX_LEVELS))
+    names, levels = _read_players(record["players"], level_names)
+    status, last_level = record["status"].choice(get_args(Status)), len(level_names) - 1
+    has_point = status in ("verified", "unverified")
     for key in ("x", "objectives"):
-        record[key].expect((record[key].value is None) == (status == "infeasible"), "null exactly when infeasible")
-    objectives = None if status == "infeasible" else record["objectives"].items(len(names), len(names))
-    # The first release wrote none of these three, nor the bound.
+        record[key].expect((record[key].value is not None) == has_point, "null exactly when infeasible or unbounded")
     proved, named, sampled = record["proved"], record["named"].unless_missing({}), record["sampled"].unless_missing(0)
     proved.expect(proved.value is None or proved.value in _PROVABLE[status], f"null, or a proof that suits {status}")
+
+    def objectives(item: _Field) -> tuple[float, ...]:
+        return tuple(value.number_or_nan() for value in item["objectives"].items(len(names), len(names)))
+
+    def owner(item: _Field) -> tuple[int, int]:
+        level = item["level"].whole(last_level)
+        player = item["player"].unless_missing(level).whole(len(names) - 1)
+        item["player"].expect(levels[player] == level, "a player on that level")
+        return level, player
+
     return Result(
         status=status,
         stopped=record["stopped"].choice(get_args(Stopped)),
         x=record["x"].point(),
-        objectives=None if objectives is None else tuple(value.number_or_nan() for value in objectives),
+        objectives=objectives(record) if has_point else None,
         seconds=record["seconds"].number(least=0),
         evaluations=record["evaluations"].whole(2**63),
-        level_names=names,
+        level_names=level_names,
         player_names=names,
         settings=_read_resolved(record["settings"]),
         regrets=tuple(
-            Regret(
-                item["level"].whole(last),
-                item["level"].whole(last),
-                item["gain"].number_or_nan(),
-                item["passed"].flag(),
-                item["better_move"].point(),
-            )
-            for item in record["regrets"].items(0, last)
+            Regret(*owner(item), item["gain"].number_or_nan(), item["passed"].flag(), item["better_move"].point())
+            for item in record["regrets"].items(0, len(names))
         ),
         constraints=tuple(
             ConstraintState(
-                item["level"].whole(last),
-                item["level"].whole(last),
+                *owner(item),
                 item["text"].text(),
                 item["line"].whole(limits.MAX_TEXT_BYTES),
                 item["slack"].number_or_none(),
@@ -114,7 +135,22 @@ def result_from_dict(data: Any) -> Result:
         bound=record["bound"].number_or_none(),
         named={name: value.number_or_nan() for name, value in named.members().items()},
         sampled=sampled.whole(limits.MAX_SCENARIOS),
+        player_levels=levels,
+        duals=record["duals"].point() or {},
+        equilibria=tuple(
+            Equilibrium(item["level"].whole(last_level), item["x"].point() or {}, objectives(item))
+            for item in record["equilibria"].unless_missing([]).items(0, _MOST_EQUILIBRIA)
+        ),
+        unsettled=None if record["unsettled"].value is None else record["unsettled"].whole(last_level),
+        runaway=_read_runaway(record["runaway"], len(names)),
     )
+
+
+def stated_params(problem: Problem, settings: Settings) -> dict[str, float]:
+    """The params to name in a link, a script or a handout: of a table, only the entries that were moved."""
+    tabled = {label.variable for family in problem.families if family.kind == "param" for label in family.labels}
+    written = {param.name: param.value for param in problem.params if param.name in tabled}
+    return {name: value for name, value in (settings.params or {}).items() if written.get(name) != value}
 
 
 def settings_to_dict(settings: Settings) -> dict[str, Any]:
@@ -151,6 +187,25 @@ def _write_point(point: Point | None) -> dict[str, Any] | None:
     if point is None:
         return None
     return {name: [*map(_write, value)] if isinstance(value, list) else _write(value) for name, value in point.items()}
+
+
+def _read_players(record: _Field, level_names: tuple[str, ...]) -> tuple[tuple[str, ...], tuple[int, ...]]:
+    """Their names and levels. Without the list, each level is one player."""
+    every_level = tuple(range(len(level_names)))
+    if record.value is None:
+        return level_names, every_level
+    players = record.items(len(level_names), limits.MAX_PLAYERS)
+    levels = tuple(player["level"].whole(every_level[-1]) for player in players)
+    record.expect(list(levels) == sorted(levels) and set(levels) == set(every_level), "every level's, in order")
+    return tuple(player["name"].text() for player in players), levels
+
+
+def _read_runaway(record: _Field, players: int) -> Runaway | None:
+    if record.value is None:
+        return None
+    signs = record["direction"].members()
+    direction = tuple((name, int(sign.expect(sign.value in (1, -1), "1 or -1"))) for name, sign in signs.items())
+    return Runaway(record["player"].whole(players - 1), direction)
 
 
 def _read_resolved(record: _Field) -> Resolved:

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import islice
 
+_NOISE = 1e-10
 _LISTED_SCENARIOS = 6
+_VALUES_A_SENTENCE = 8
+_NAMES_A_SENTENCE = 4
 
 
-def format_number(value: float | None, digits: int = 6, zero_below: float = 1e-10) -> str:
+def format_number(value: float | None, digits: int = 6, zero_below: float = _NOISE) -> str:
     """To `digits` significant digits, with rounding noise around zero shown as 0."""
     if value is None or math.isnan(value):
         return "undefined"
@@ -36,3 +39,21 @@ def format_point(point: Mapping[str, float | list[float]], most: int | None = No
     """Values past the first `most` are only counted."""
     listed = [f"{name} = {format_value(value)}" for name, value in islice(point.items(), most)]
     return ", ".join(listed) + f" and {len(point) - len(listed):,} more" * (len(point) > len(listed))
+
+
+def is_zero(value: float | list[float]) -> bool:
+    """Whether it is written as 0, in every scenario."""
+    return all(abs(each) < _NOISE for each in (value if isinstance(value, list) else [value]))
+
+
+def brief_point(point: Mapping[str, float | list[float]], most: int = _VALUES_A_SENTENCE) -> str:
+    """For a sentence. Of a large point, the values that are not 0 come first."""
+    if len(point) > most:
+        point = dict(sorted(point.items(), key=lambda item: is_zero(item[1])))
+    return format_point(point, most)
+
+
+def format_names(names: Sequence[str], most: int = _NAMES_A_SENTENCE) -> str:
+    """Such as "a, b and c", or "a, b, c and 7 more"."""
+    *first, last = names if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1:,} more"]
+    return f"{', '.join(first)} and {last}" if first else last

@@ -6,7 +6,7 @@ from sse_core.model.result import ConstraintState
 from sse_core.report.verdict import grade, headline, verdict
 from tests.report.examples import BOUNDED, IMPOSSIBLE, INFEASIBLE, OPTIMAL, UNVERIFIED, VERIFIED
 
-ALONE = replace(VERIFIED, player_names=("Maker",), objectives=(3.0,), regrets=())
+ALONE = replace(VERIFIED, player_names=("Maker",), player_levels=(0,), objectives=(3.0,), regrets=())
 
 
 @pytest.mark.parametrize(

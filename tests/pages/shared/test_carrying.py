@@ -1,4 +1,4 @@
-from pages.shared.editor import carried_over
+from pages.shared.carrying import carried_over
 from sse_core.language import parse
 from sse_core.model.settings import Settings
 
