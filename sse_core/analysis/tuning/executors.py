@@ -4,24 +4,18 @@ from __future__ import annotations
 
 import itertools
 import logging
-import multiprocessing
 import os
-import signal
+import pickle
+import queue
+import subprocess
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import (
-    FIRST_COMPLETED,
-    BrokenExecutor,
-    CancelledError,
-    Future,
-    ProcessPoolExecutor,
-    ThreadPoolExecutor,
-    wait,
-)
-from contextlib import AbstractContextManager, contextmanager, suppress
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPoolExecutor, wait
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any, Protocol, TypeVar
 
 from sse_core.analysis.tuning.scoring import Score, score
+from sse_core.model.children import pipes_to_parent, spawn
 from sse_core.model.control import Control
 from sse_core.model.cores import usable_cores
 from sse_core.model.errors import InputError
@@ -88,32 +82,38 @@ class LocalExecutor:
 
 
 class ProcessExecutor(LocalExecutor):
-    """A process for each core. It cannot be paused."""
+    """A process for each core, which a thread feeds. It cannot be paused."""
 
     @contextmanager
     def session(self, control: Control) -> Iterator[Submit]:
-        context = multiprocessing.get_context("spawn")
-        listening, holding = context.Pipe(duplex=False)
-        pool = ProcessPoolExecutor(self.cores, context, _start_worker, (listening,))
+        idle = queue.SimpleQueue[subprocess.Popen[bytes]]()
 
-        def submit(problem: Problem, settings: Settings) -> Future[Score]:
-            if hasattr(signal, "pthread_sigmask"):  # a new worker inherits this, and so is deaf to Ctrl-C as it starts
-                before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-                try:
-                    return pool.submit(_score_in_worker, problem, settings)
-                finally:
-                    signal.pthread_sigmask(signal.SIG_SETMASK, before)
-            return pool.submit(_score_in_worker, problem, settings)
+        def run(problem: Problem, settings: Settings) -> Score:
+            child = idle.get()
+            assert child.stdin and child.stdout
+            try:
+                pickle.dump((problem, settings), child.stdin)
+                child.stdin.flush()
+                return pickle.load(child.stdout)
+            except (EOFError, OSError, pickle.UnpicklingError):
+                cause = "A process of the sweep ended unexpectedly, most likely for want of memory."
+                fix = "The finished runs are kept: run the command again with fewer --threads."
+                raise InputError(cause, fix) from None
+            finally:
+                idle.put(child)
 
+        pool, children = ThreadPoolExecutor(self.cores, "sse-sweep"), [spawn(_serve) for _ in range(self.cores)]
+        for child in children:
+            idle.put(child)
         try:
-            yield submit
-        except BrokenExecutor:
-            cause = "A process of the sweep ended unexpectedly, most likely for want of memory."
-            raise InputError(cause, "The finished runs are kept: run the command again with fewer --threads.") from None
+            yield lambda problem, settings: pool.submit(run, problem, settings)
         finally:
-            holding.close()
-            pool.shutdown(cancel_futures=True)
-            listening.close()
+            pool.shutdown(wait=False, cancel_futures=True)
+            for child in children:
+                child.kill()
+            pool.shutdown()
+            for child in children:
+                child.communicate()
 
 
 def on_this_machine(runs: int, cores: int | None = None) -> LocalExecutor:
@@ -122,26 +122,21 @@ def on_this_machine(runs: int, cores: int | None = None) -> LocalExecutor:
     return ProcessExecutor(cores) if threads.cores > 1 and runs >= _WORTH_PROCESSES else threads
 
 
-_WORKER_CONTROL = Control()
+def _serve() -> None:
+    """In a child. Its pipe is read all the while, so that it ends with its parent even in the middle of a run."""
+    (incoming, outgoing), tasks = pipes_to_parent(), queue.SimpleQueue[tuple[Problem, Settings]]()
 
+    def listen() -> None:
+        try:
+            while True:
+                tasks.put(pickle.load(incoming))
+        finally:
+            os._exit(0)
 
-def _start_worker(listening: Any) -> None:
-    """The pipe closes when the sweep ends, even if its process is killed."""
-
-    def follow_the_parent() -> None:
-        with suppress(EOFError, OSError):
-            listening.recv()
-        _WORKER_CONTROL.cancel()
-        if parent := multiprocessing.parent_process():
-            parent.join()
-        os._exit(0)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=follow_the_parent, daemon=True).start()
-
-
-def _score_in_worker(problem: Problem, settings: Settings) -> Score:
-    return score(problem, settings, _WORKER_CONTROL)
+    threading.Thread(target=listen, daemon=True).start()
+    while True:
+        pickle.dump(score(*tasks.get()), outgoing)
+        outgoing.flush()
 
 
 class DaskExecutor:
