@@ -9,6 +9,8 @@ import streamlit as st
 
 from pages.shared import state, text
 from sse_core import gallery
+from sse_core.analysis.featured import MOST_ON_A_LEVEL
+from sse_core.model.problem import Problem
 from sse_core.report.words import format_number
 
 
@@ -36,12 +38,18 @@ def _filter(label: str, options: Sequence[str]) -> list[str]:
     )
 
 
+def _players(problem: Problem, level: int) -> str:
+    names = [text.player_html(problem, player) for player in problem.players_on(level)]
+    return ", ".join(names if len(names) <= MOST_ON_A_LEVEL else [names[0], "…", names[-1]])
+
+
 def _card(entry: gallery.Entry) -> None:
     problem, known = entry.problem, entry.problem.known
-    players = " → ".join(text.player_html(problem, player) for player in range(len(problem.players)))
+    players = " → ".join(_players(problem, level) for level in range(len(problem.levels)))
     answer = "The answer depends on the sample"
     if known:
-        answer = "No feasible point" if known.infeasible else f"Leader's optimum {format_number(known.objective(0), 7)}"
+        whose = "Leader's optimum" if len(problem.levels[0].players) == 1 else f"{escape(problem.players[0].name)} gets"
+        answer = "No feasible point" if known.infeasible else f"{whose} {format_number(known.objective(0), 7)}"
     with st.container(border=True, key=f"learn_card_{entry.key.replace('/', '_')}", height="stretch"):
         st.html(
             f'<div class="sse-card"><h2>{escape(problem.title)}</h2><p>{players}</p><p>{escape(problem.about)}</p>'

@@ -12,6 +12,7 @@ from pages.server import jobs
 from pages.server.ticket import Ticket
 from pages.shared import controls, state, waiting
 from pages.shared.chart import Click, chart
+from sse_core.analysis.featured import featured_players, left_out
 from sse_core.analysis.risk.frontier import WEIGHTS, FrontierPoint, frontier, frontier_point, stands_still
 from sse_core.analysis.risk.simulation import in_sample
 from sse_core.analysis.risk.validation import OutOfSample
@@ -64,10 +65,12 @@ def _frontiers(problem: Problem, curve: Ticket[FrontierPoint], now: FrontierPoin
     summary = "Lower γ₁ means more fear of risk." + " Click a point to take its γ₁." * bool(on_click)
     if stands_still(points):
         summary = "Every γ₁ gives the same outcome here, so each frontier is one point."
-    if infeasible := sum(not point.means for point in points):
+    if infeasible := sum(point.result.status == "infeasible" for point in points):
         summary += f" No feasible point was found for {infeasible} of the {len(points)} weights."
-    work.counting(JOB, curve, len(WEIGHTS), summary + widgets.doubts(point.result for point in points))
-    for player, place in enumerate(_places(problem)):
+    work.counting(
+        JOB, curve, len(WEIGHTS), summary + widgets.doubts(point.result for point in points) + left_out(problem)
+    )
+    for player, place in _places(problem).items():
         with place:
             caption = "The mean and the risk that each γ₁ leads to."
             chart(
@@ -81,16 +84,16 @@ def _frontiers(problem: Problem, curve: Ticket[FrontierPoint], now: FrontierPoin
 def _distributions(problem: Problem, result: Result, tested: OutOfSample | None) -> None:
     seen, unseen = (tested.seen, tested.unseen) if tested else (in_sample(problem, result), None)
     new = "held out" if tested and tested.held_out else "fresh"
-    for player, place in enumerate(_places(problem)):
+    for player, place in _places(problem).items():
         with place:
             caption = "What the present decision brings, scenario by scenario."
             chart(outcome_figure(player, seen, unseen, new), key=f"risk_outcome_{player}", caption=caption)
 
 
-def _places(problem: Problem) -> list[st.delta_generator.DeltaGenerator]:
-    count = len(problem.players)
-    across = 2 if count in (1, 2, 4) else 3
-    return [column for _ in range(0, count, across) for column in st.columns(across)][:count]
+def _places(problem: Problem) -> dict[int, st.delta_generator.DeltaGenerator]:
+    players = featured_players(problem)
+    across = 2 if len(players) in (1, 2, 4) else 3
+    return dict(zip(players, [column for _ in players[::across] for column in st.columns(across)], strict=False))
 
 
 def _set_weight(click: Click) -> None:

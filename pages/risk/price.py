@@ -12,9 +12,10 @@ from pages.risk import widgets, work
 from pages.risk.opening import OPENING
 from pages.shared import state, waiting
 from pages.shared.chart import Click, chart
+from sse_core.analysis.featured import left_out
 from sse_core.analysis.risk import reliability_price as price
 from sse_core.analysis.risk.simulation import promises
-from sse_core.charts.risk.curves import MOST_LINES, bought_figure, moves_figure, price_figure
+from sse_core.charts.risk.curves import MOST_CHANCES, MOST_LINES, bought_figure, moves_figure, price_figure
 from sse_core.model.problem import Chance, Problem
 from sse_core.model.settings import Resolved
 from sse_core.scenarios import draw
@@ -38,7 +39,10 @@ def show(problem: Problem, settings: Resolved) -> None:
     if alpha is None:
         notes.insert(0, "The problem fixes its probabilities; these curves put α in their place.")
     if any(len(player.variables) > MOST_LINES for player in problem.players):
-        notes.append(f"Only the first {MOST_LINES} variables of a level are drawn.")
+        notes.append(f"Only the first {MOST_LINES} variables of a player are drawn.")
+    if len(chances) > MOST_CHANCES:
+        notes.append(f"Only the first {MOST_CHANCES} chance constraints are drawn.")
+    notes.append(left_out(problem).strip())
     widgets.sentence(" ".join(filter(None, notes)) or "Every α is solved on the same scenarios.")
 
     def view() -> None:
@@ -54,12 +58,12 @@ def show(problem: Problem, settings: Resolved) -> None:
             chart(
                 price_figure(plan, points, alpha),
                 key="risk_price",
-                caption="What α costs each level.",
+                caption="What α costs each player.",
                 on_click=on_click,
             )
         with moves:
             figure = moves_figure(plan, points, alpha, scenarios.weights)
-            chart(figure, key="risk_moves", caption="How each level's move keeps the promise.", on_click=on_click)
+            chart(figure, key="risk_moves", caption="How each player's move keeps the promise.", on_click=on_click)
         with gains:
             tried = [math.isfinite(share) for point in points if point.result.x for share in point.bought]
             if tried and not any(tried):

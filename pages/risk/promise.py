@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from html import escape
 
 import streamlit as st
@@ -31,6 +31,7 @@ JOBS = (work.SOLVE, work.EXAM)
 FIRST_DRAWN = 1_000
 _POOLS = (2_000, 12_000, 32_000, limits.MAX_SCENARIOS)  # played ahead, so that most draws need no work
 _REVEAL_SECONDS = 2.0
+_MOST_ROWS = 30  # of constraints
 
 
 @dataclass(frozen=True)
@@ -211,8 +212,13 @@ def _tables(tested: OutOfSample) -> None:
     problem, validation = tested.seen.problem, summary(tested)
     widgets.table("Objectives", *words.objective_table(problem, validation), range(len(problem.players)))
     if validation.constraints:
-        players = [estimate.player for estimate in validation.constraints]
-        widgets.table("Constraints", *words.constraint_table(problem, validation), players)
+        listed = validation.constraints
+        if len(listed) > _MOST_ROWS:
+            listed = tuple(sorted(listed, key=lambda it: (it.verdict != "broken", it.value - it.required))[:_MOST_ROWS])
+        table = words.constraint_table(problem, replace(validation, constraints=listed))
+        widgets.table("Constraints", *table, [estimate.player for estimate in listed])
+        if rest := len(validation.constraints) - len(listed):
+            st.caption(f"These are the furthest from being kept. There are {rest:,} more.")
     for note in validation.notes:
         widgets.sentence(note)
 

@@ -9,11 +9,13 @@ import streamlit as st
 from pages.risk import widgets, work
 from pages.shared import waiting
 from pages.shared.chart import chart
+from sse_core.analysis.featured import featured_players
 from sse_core.analysis.risk.simulation import here_and_now, in_sample, recourse_names
 from sse_core.analysis.risk.two_stage import MeanPlan, Reading, compare, comparisons
 from sse_core.charts.risk.recourse import MOST_ROWS, recourse_figure
 from sse_core.model.problem import Problem
 from sse_core.model.references import relative_error
+from sse_core.model.result import Result
 from sse_core.model.settings import Resolved
 from sse_core.report.words import format_number
 
@@ -45,7 +47,9 @@ def show(problem: Problem, settings: Resolved) -> None:
                 r.mode: in_sample(problem, r.result) for r in readings if r.whole and r.result and r.result.x
             }
             caption = "Each recourse decision in each scenario."
-            caption += f" Only the first {MOST_ROWS} are drawn." * (len(recourse_names(problem)) > MOST_ROWS)
+            caption += f" Only the first {MOST_ROWS} are drawn." * (
+                sum(v.recourse for v in problem.variables) > MOST_ROWS
+            )
             chart(recourse_figure(problem, simulations, random), key="risk_recourse", caption=caption)
         with right:
             _table(problem, readings)
@@ -56,27 +60,33 @@ def show(problem: Problem, settings: Resolved) -> None:
 
 
 def _table(problem: Problem, readings: list[Reading]) -> None:
-    rows, reduced = [], not all(reading.whole for reading in readings)
+    rows, reduced, shown = [], not all(reading.whole for reading in readings), featured_players(problem)
     for reading in readings:
         result, name = reading.result, reading.mode.capitalize() + f", {reading.count:,} scenarios" * reduced
         if result is None:
             rows.append([name, reading.refusal])
         elif result.x is None or result.objectives is None:
-            rows.append([name, "No feasible point was found" + " in the time allowed" * (result.stopped != "finished")])
+            rows.append([name, _lack(result) + " in the time allowed" * (result.stopped != "finished")])
         else:
             doubt = (
                 " (unverified)" if result.status != "verified" else " (stopped early)" * (result.stopped != "finished")
             )
-            objectives = (format_number(value, 5, 1e-7) for value in result.objectives)
+            objectives = (format_number(result.objectives[player], 5, 1e-7) for player in shown)
             rows.append([name + doubt, *objectives, widgets.moves(here_and_now(result.x))])
     headings = [
         "Recourse",
-        *(f"{player.name} ({player.sense})" for player in problem.players),
+        *(f"{problem.players[player].name} ({problem.players[player].sense})" for player in shown),
         "The same in every scenario",
     ]
     widgets.table("The three readings", headings, rows, [None] * len(rows))
     if reduced:
         st.caption("Committed recourse has a variable for each scenario, so the three are compared on a few.")
+
+
+def _lack(result: Result) -> str:
+    if result.status == "unbounded":
+        return "The problem is unbounded"
+    return f"No {'feasible point' if result.unsettled is None else 'equilibrium'} was found"
 
 
 def _mean_plan(problem: Problem, plan: MeanPlan) -> None:
@@ -86,14 +96,19 @@ def _mean_plan(problem: Problem, plan: MeanPlan) -> None:
         widgets.sentence(f"{leader} decides nothing before the scenario is known, so there is nothing to plan.")
         return
     if plan.outcome is None or plan.planned.objectives is None or best.objectives is None:
-        widgets.sentence("With the mean scenario alone, no feasible point was found.")
+        widgets.sentence(f"With the mean scenario alone, {_lack(plan.planned).lower()}.")
         return
     expected, optimum = plan.planned.objectives[0], best.objectives[0]
     got = format_number(plan.outcome.objectives[0], 5, 1e-7) if plan.outcome.feasible else "Infeasible"
+    has_rivals = len(problem.levels[0].players) > 1
     widgets.tiles(
         ("The plan expects", format_number(expected, 5, 1e-7), widgets.moves(plan.moves)),
         ("It really gets", got, "over all the scenarios"),
-        ("The best move gets", format_number(optimum, 5, 1e-7), "planning for all of them"),
+        (
+            "The equilibrium gets" if has_rivals else "The best move gets",
+            format_number(optimum, 5, 1e-7),
+            "planning for all of them",
+        ),
     )
     if plan.loss is None:
         broken = "; ".join(state.text for state in plan.outcome.constraints if not state.holds)
@@ -102,6 +117,9 @@ def _mean_plan(problem: Problem, plan: MeanPlan) -> None:
         )
     elif relative_error(plan.outcome.objectives[0], optimum) < 1e-6:
         words = f"Here, planning for the mean costs {leader} nothing."
+    elif has_rivals:
+        change = f"{'worse' if plan.loss > 0 else 'better'} off by {format_number(abs(plan.loss), 4)}"
+        words = f"If {leader} and its rivals all plan for the mean, it is {change}."
     elif plan.loss < 0:
         words = f"That plan is better by {format_number(-plan.loss, 4)}, so the search missed the best move."
     else:

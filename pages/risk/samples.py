@@ -34,7 +34,7 @@ def show(problem: Problem, settings: Resolved) -> None:
     any_n, found = replace(settings, n=1), promises(problem, settings)
     ticket = work.curve(JOB, partial(repeats, problem, sizes=sizes), any_n)
     with st.container(horizontal=True, key="risk_choices"):
-        player = widgets.choice("Level", "level", [f"Objective of {player.name}" for player in problem.players])
+        player = widgets.choice("Player", "level", [f"Objective of {player.name}" for player in problem.players])
         names = [widgets.promise_name(problem, promise) for promise in found]
         index = widgets.choice("Constraint", "constraint", names)
     promise, uncertain = found[index] if found else None, is_uncertain(problem, player)
@@ -82,10 +82,11 @@ def _table(promise: Promise | None, index: int, groups: dict[int, list[Repeat]])
         rows.append(
             ["Mean reliability on new scenarios", *(percent(mean) if tried else "–" for _, tried, mean in counts)]
         )
-    failures = [sum(not repeat.objectives for repeat in group) for group in groups.values()]
-    if any(failures):
-        cells = (f"{count} of {len(group)}" for count, group in zip(failures, groups.values(), strict=True))
-        rows.append(["Samples with no feasible point, left out", *cells])
+    for unbounded, lack in ((False, "with no feasible point"), (True, "on which it is unbounded")):
+        failures = [sum(not it.objectives and it.unbounded == unbounded for it in group) for group in groups.values()]
+        if any(failures):
+            cells = (f"{count} of {len(group)}" for count, group in zip(failures, groups.values(), strict=True))
+            rows.append([f"Samples {lack}, left out", *cells])
     if rows:
         headings = ["Scenarios solved on", *(f"n = {n}" for n in groups)]
         widgets.table("By sample size", headings, rows, [None] * len(rows))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from html import escape
+from itertools import islice
 
 import streamlit as st
 
@@ -16,6 +17,8 @@ from sse_core.charts.style import player_colour
 from sse_core.model.problem import Problem
 from sse_core.model.result import Result
 from sse_core.report.words import format_number
+
+_MOST_MOVES = 8
 
 
 def does_not_apply(reason: str, key: str, view: str) -> None:
@@ -49,7 +52,7 @@ def tiles(*contents: tuple[str, str, str]) -> None:
 
 
 def table(label: str, headings: Sequence[str], rows: Iterable[Sequence[str]], players: Iterable[int | None]) -> None:
-    """The first cell of each row takes the colour of its entry in `levels`. A short row's last cell fills it."""
+    """The first cell of each row takes the colour of its entry in `players`. A short row's last cell fills it."""
     head, body = "".join(f'<th scope="col">{escape(heading)}</th>' for heading in headings), ""
     for (first, *cells, last), player in zip(rows, players, strict=False):
         colour = "" if player is None else f' style="color:{player_colour(player)}"'
@@ -75,7 +78,8 @@ def choice(label: str, name: str, options: Sequence[str], default: int = 0) -> i
 
 def moves(values: Mapping[str, float]) -> str:
     """A line may break only between two of them."""
-    return ", ".join(f"{name}\u00a0=\u00a0{format_number(value, 4)}" for name, value in values.items()) or "–"
+    listed = [f"{name}\u00a0=\u00a0{format_number(value, 4)}" for name, value in islice(values.items(), _MOST_MOVES)]
+    return ", ".join(listed) + f" and {len(values) - _MOST_MOVES:,} more" * (len(values) > _MOST_MOVES) or "–"
 
 
 def promise_name(problem: Problem, promise: Promise) -> str:
@@ -83,6 +87,14 @@ def promise_name(problem: Problem, promise: Promise) -> str:
 
 
 def doubts(results: Iterable[Result]) -> str:
-    """A sentence about the runs of a curve that cannot be trusted, or ""."""
-    count = sum(result.status == "unverified" or result.stopped != "finished" for result in results)
-    return f" {count} of the runs ended unverified or early; unverified points are hollow." if count else ""
+    """Sentences about the runs of a curve that cannot be trusted or have no best move, or ""."""
+    results = list(results)
+    doubtful = sum(result.status == "unverified" or result.stopped != "finished" for result in results)
+    unbounded = sum(result.status == "unbounded" for result in results)
+    unsettled = sum(result.unsettled is not None for result in results)
+    sentences = (
+        (doubtful, f" {doubtful} of the runs ended unverified or early; unverified points are hollow."),
+        (unbounded, f" In {unbounded} of the runs the problem is unbounded, so there is no point to draw."),
+        (unsettled, f" In {unsettled} of the runs no equilibrium was found."),
+    )
+    return "".join(sentence for count, sentence in sentences if count)

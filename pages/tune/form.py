@@ -10,6 +10,7 @@ import streamlit as st
 
 from pages.shared import controls, sidebar, state
 from pages.shared.binding import bound
+from sse_core.analysis.searching import is_searched
 from sse_core.analysis.tuning.sweep import (
     DEFAULT_SEEDS,
     PARAM,
@@ -30,6 +31,7 @@ from sse_core.model.settings import CHOICES, Resolved, resolve
 MOST_SEEDS = 100
 _METHODS = {"both": "Both", "refined": "Refined", "paper": "Paper"}
 _NOTHING = "nothing"
+_OF_THE_SEARCH = ("beta", "rho", "q", "pi")
 
 
 def recalled(name: str, options: Mapping[str, str], default: str | None = None) -> str:
@@ -53,6 +55,10 @@ def fixed_controls(problem: Problem) -> list[str]:
     return [name for name in sidebar.CONTROLS if name not in ("method", "seed", "prove", *_varied_names(problem))]
 
 
+def has_anything_to_vary(problem: Problem) -> bool:
+    return bool(_offered(problem))
+
+
 def show(problem: Problem) -> None:
     names, offered = _varied_names(problem), _offered(problem)
     others = {_NOTHING: "Nothing else"} | {name: title for name, title in offered.items() if name != names[0]}
@@ -61,16 +67,16 @@ def show(problem: Problem) -> None:
     menu("and", "and", others, width=160)
     if len(names) > 1:
         _values_box(problem, names[1], "Its values")
-    switch("Methods", "methods", _METHODS)
+    switch("Methods", "methods", _METHODS, _usual_methods(problem))
     about = "Every setting is run on the same seeds, from 0. Six are the fewest that can tell a difference from luck."
-    _remembered(partial(st.number_input, "Seeds", 1, MOST_SEEDS), "seeds", _seeds(), width=90, help=about)
+    _remembered(partial(st.number_input, "Seeds", 1, MOST_SEEDS), "seeds", _seeds(problem), width=90, help=about)
 
 
 def sweep(problem: Problem) -> Sweep:
     varied = tuple(read_varied(problem, name, _values(problem, name)) for name in _varied_names(problem))
-    method = recalled("methods", _METHODS)
+    method = recalled("methods", _METHODS, _usual_methods(problem))
     methods = CHOICES["method"] if method == "both" else (method,)
-    planned = Sweep(problem, varied, methods, range(_seeds()), state.settings())
+    planned = Sweep(problem, varied, methods, range(_seeds(problem)), state.settings())
     if len(planned) > limits.APP_SWEEP_RUNS:
         cause = f"A sweep of {len(planned):,} runs is past the app's limit of {limits.APP_SWEEP_RUNS:,}."
         raise LimitError(cause, "Use fewer values or seeds, or run it with sse sweep.")
@@ -95,13 +101,18 @@ def _offered(problem: Problem) -> dict[str, str]:
     """What makes a difference to this problem. q stays, since π may be varied with it."""
     settings = _settings(problem)
     names = [name for name in SYMBOLS if name == "q" or not controls.why_not(name, problem, settings)]
+    if not is_searched(problem):
+        names = [name for name in names if name not in _OF_THE_SEARCH]
     names += [PARAM + param.name for param in problem.params]
     return {name: setting_title(Varied(name, ())) for name in names}
 
 
 def _varied_names(problem: Problem) -> list[str]:
     offered = _offered(problem)
-    first = recalled("vary", offered, "n" if basis(problem, _settings(problem)) == "fresh" else "beta")
+    if not offered:
+        return []
+    usual = "n" if basis(problem, _settings(problem)) == "fresh" else "beta"
+    first = recalled("vary", offered, usual if usual in offered else None)
     second = recalled("and", offered, _NOTHING)
     return [first] if second in (_NOTHING, first) else [first, second]
 
@@ -115,5 +126,11 @@ def _values_box(problem: Problem, name: str, label: str) -> None:
     _remembered(partial(st.text_input, label), f"values.{name}", _values(problem, name), help=about)
 
 
-def _seeds() -> int:
-    return int(recalled("seeds", {str(count): "" for count in range(1, MOST_SEEDS + 1)}, str(DEFAULT_SEEDS)))
+def _usual_methods(problem: Problem) -> str:
+    return "both" if is_searched(problem) else "refined"
+
+
+def _seeds(problem: Problem) -> int:
+    """The exact solvers draw nothing, so without the search or a sample every seed gives the same run."""
+    usual = DEFAULT_SEEDS if is_searched(problem) or problem.randoms else 1
+    return int(recalled("seeds", {str(count): "" for count in range(1, MOST_SEEDS + 1)}, str(usual)))

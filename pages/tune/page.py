@@ -29,6 +29,9 @@ with st.container(horizontal=True, vertical_alignment="center", key="tune_top"):
 if view == "paper":
     jobs.forget(job.JOB)
     paper.show()
+elif not form.has_anything_to_vary(problem):
+    jobs.forget_all()
+    st.info("This problem is too large for the search, whose settings this page tunes, and it has no param to vary.")
 else:
     jobs.forget(paper.JOB)
     with st.container(key="tune_form", horizontal=True, gap="xsmall", vertical_alignment="bottom"):

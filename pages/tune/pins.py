@@ -17,6 +17,7 @@ from sse_core.model.settings import resolve
 from sse_core.report.words import format_number
 
 MOST_PINS = 6
+_MOST_MOVES = 20
 _ALWAYS_SHOWN = ("method", "beta", "rho", "q", "pi", "seed")
 
 Pin = tuple[Sweep, Judged]
@@ -78,7 +79,7 @@ def _rows(columns: list[dict[str, str]]) -> list[list[str]]:
 def _settings(sweep: Sweep, run: Judged) -> dict[str, str]:
     chosen = sweep.settings(run.run)
     try:
-        used = resolve(sweep.problem, chosen)
+        used = resolve(sweep.problem_of(run.run), chosen)
     except InputError:
         given = asdict(replace(chosen, scenarios=None))
         used = replace(sweep.resolved, **{name: given[name] for name in KNOBS if given[name] is not None})
@@ -95,4 +96,5 @@ def _results(sweep: Sweep, run: Judged) -> dict[str, str]:
         value, fresh = run.value(key), " on fresh scenarios" * (key.startswith("F") and sweep.basis == "fresh")
         number = f"{value:,}" if isinstance(value, int) else format_number(value, 6 if key.startswith("F") else 2)
         cells[measure.label + fresh] = "" if value is None else number
-    return cells | {f"Move {name}": format_number(value) for name, value in score.moves}
+    cells |= {f"Move {name}": format_number(value) for name, value in score.moves[:_MOST_MOVES]}
+    return cells | ({"Other moves": f"{rest:,}, in the CSV"} if (rest := len(score.moves) - _MOST_MOVES) > 0 else {})

@@ -24,12 +24,13 @@ _COSTS = {"evaluations": "Evaluations", "seconds": "Time"}
 _CLICKS = {"open": "Opens it", "pin": "Pins it"}
 _ACCURACIES = {f"1e-{power}": f"Within {10.0**-power:.{power}f}" for power in range(1, 7)}
 _LISTED = 50  # settings in the ranking
+_MOST_OBJECTIVES = 5  # with a small chart each
 _RANKED = ("F1", "miss", "evaluations", "seconds")
 _HEIGHT, _SMALL_HEIGHT = 315, 220
 _CAPTIONS = {
     "miss": "Lower is closer to a solution.",
     "error": "How far F1 is from the optimum.",
-    "regret": "What a follower could still gain.",
+    "regret": "What a player could still gain.",
     "shortfall": "At 0, every promise is kept.",
     "evaluations": "Of the bottom level, in one run.",
     "seconds": "Of one core, for one run.",
@@ -82,13 +83,16 @@ def show(sweep: Sweep, ticket: Ticket[Step]) -> None:
 
 
 def _every_measure(summary: Summary, clicked: Callable[[Click], None]) -> None:
-    keys = list(sweeps.measures(summary.sweep))
+    beyond = {f"F{player + 1}" for player in range(_MOST_OBJECTIVES, len(summary.sweep.players))}
+    keys = [key for key in sweeps.measures(summary.sweep) if key not in beyond]
     st.subheader("Every measure", anchor=False)
     with st.container(horizontal=True, key="tune_measures"):
         for key in keys[1:] if "error" in keys else keys:
             with st.container():
                 figure = sweeps.by_setting(summary, key, _SMALL_HEIGHT, legend=False)
                 chart(figure, key=f"tune_small_{key}", caption=_caption(summary.sweep, key), on_click=clicked)
+    if beyond:
+        st.caption(f"The objectives of the other {len(beyond)} players are under **Show**, above.")
 
 
 def _thinned(summary: Summary) -> Summary:
@@ -107,16 +111,20 @@ def _frontier_caption(summary: Summary, ranked: Sequence[Standing]) -> str:
 
 
 def _caption(sweep: Sweep, key: str) -> str:
-    better = "Lower" if key in _CAPTIONS or sweep.problem.players[int(key[1:]) - 1].sense == "min" else "Higher"
-    return _CAPTIONS.get(key) or f"{better} suits this level{', on fresh scenarios' * (sweep.basis == 'fresh')}."
+    if key in _CAPTIONS:
+        return _CAPTIONS[key]
+    if (player := sweep.players[int(key[1:]) - 1]) is None:
+        return "Who this is changes with the number of players."
+    better = "Lower" if player.sense == "min" else "Higher"
+    return f"{better} suits this player{', on fresh scenarios' * (sweep.basis == 'fresh')}."
 
 
 def _explanation(summary: Summary) -> str:
     parts = []
     if not any(run.target for run in summary.runs):
         return ""
-    if len(summary.sweep.problem.players) > 1:
-        parts.append("Where a follower's regret is larger, that counts.")
+    if len(summary.sweep.players) > 1:
+        parts.append("Where a player's regret is larger, that counts.")
     if summary.sweep.basis == "fresh":
         parts.append("So does a shortfall of reliability.")
     if any(run.score.flattered for run in summary.runs):
@@ -132,6 +140,8 @@ def _failures(summary: Summary) -> None:
     lines = [f"{notes.count(note)} of the runs: {note}" for note in list(dict.fromkeys(notes))[:3]]
     if infeasible := sum(run.score.status == "infeasible" for run in summary.runs):
         lines.append(f"{infeasible} of the runs found no feasible point. Open one under Compare runs to see why.")
+    if unbounded := sum(run.score.status == "unbounded" for run in summary.runs):
+        lines.append(f"In {unbounded} of the runs the problem is unbounded, so there is no optimum to measure against.")
     if late := sum(run.score.stopped == "time-limit" for run in summary.runs):
         lines.append(f"{late} of the runs reached the app's time limit, and report their best point so far.")
     if lines:

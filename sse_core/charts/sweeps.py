@@ -34,14 +34,15 @@ class Measure:
 
 def measures(sweep: Sweep) -> dict[str, Measure]:
     """By the keys of `Judged.value`."""
-    players, fresh = sweep.problem.players, sweep.basis == "fresh"
+    players, fresh, leads = sweep.players, sweep.basis == "fresh", len(sweep.shapes[-1].levels[0].players) == 1
     parts = ["regret"] * (len(players) > 1) + ["shortfall"] * fresh
     found = {"miss": Measure(f"Error, with {' and '.join(parts)}" if parts else "Error", resolution(sweep))}
-    found |= {f"F{at}": Measure(f"F{at}, {player.name} ({player.sense})") for at, player in enumerate(players, 1)}
+    for at, player in enumerate(players, 1):
+        found[f"F{at}"] = Measure(f"F{at}, {player.name} ({player.sense})" if player else f"F{at}, player {at}")
     if parts:
-        found["error"] = Measure("Leader's error", resolution(sweep))
+        found["error"] = Measure("Leader's error" if leads else "Error of F1", resolution(sweep))
     if len(players) > 1:
-        found["regret"] = Measure("Followers' regret", EXACT)
+        found["regret"] = Measure("Followers' regret" if leads else "Players' regret", EXACT)
     if fresh:
         found["shortfall"] = Measure("Shortfall of reliability")
     return found | {"evaluations": Measure("Evaluations", 1), "seconds": Measure("Seconds", _LEAST_SECONDS)}

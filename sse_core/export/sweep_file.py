@@ -28,13 +28,15 @@ def sweep_csv(summary: Summary) -> str:
 
 
 def columns(sweep: Sweep) -> list[str]:
-    problem = sweep.problem
-    objectives = [f"F{player + 1}" for player in range(len(problem.players))]
+    """Those of every run, where a param changes the members."""
+    objectives = [f"F{player + 1}" for player in range(len(sweep.players))]
+    params = dict.fromkeys(PARAM + param.name for problem in sweep.shapes for param in problem.params)
+    moves = dict.fromkeys(f"x.{variable.name}" for problem in sweep.shapes for variable in problem.variables)
     return [
-        *("sweep", "run", "method", "seed", *SYMBOLS, *(PARAM + param.name for param in problem.params)),
+        *("sweep", "run", "method", "seed", *SYMBOLS, *params),
         *("status", "stopped", *objectives, *(f"fresh_{name}" for name in objectives if sweep.basis == "fresh")),
         *("answered_F1", "flattered", "error", "target", "target_source", "regret", "shortfall", "miss"),
-        *("evaluations", "seconds", *(f"x.{variable.name}" for variable in problem.variables), "note"),
+        *("evaluations", "seconds", *moves, "note"),
     ]
 
 
@@ -123,7 +125,7 @@ def _name(sweep: Sweep) -> str:
 def _cells(sweep: Sweep, judged: Judged) -> list[object]:
     score, chosen = judged.score, sweep.settings(judged.run)
     try:
-        used = resolve(sweep.problem, chosen)
+        used = resolve(sweep.problem_of(judged.run), chosen)
     except InputError:
         used = sweep.resolved
     row: dict[str, Any] = {"sweep": _name(sweep), "run": judged.run, "method": chosen.method, "seed": chosen.seed}
@@ -144,7 +146,7 @@ def _score(sweep: Sweep, row: Mapping[str, str]) -> Score:
         return float(row[name]) if row[name] else None
 
     def objectives(prefix: str) -> tuple[float, ...] | None:
-        players = range(1, len(sweep.problem.players) + 1)
+        players = range(1, len(sweep.problem_of(int(row["run"])).players) + 1)
         return tuple(float(row[f"{prefix}F{player}"]) for player in players) if row.get(f"{prefix}F1") else None
 
     if row["status"] not in (*get_args(Status), "refused") or row["stopped"] not in get_args(Stopped):

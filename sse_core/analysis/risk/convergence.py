@@ -35,6 +35,7 @@ class Repeat:
     fresh_reliabilities: tuple[float, ...] = ()
     verified: bool = False
     stuck: bool = False  # some fresh scenario had no feasible recourse
+    unbounded: bool = False  # which is why it has none
 
 
 def sample_sizes(problem: Problem, settings: Resolved) -> tuple[int, ...]:
@@ -59,7 +60,7 @@ def repeats(
             chosen, unseen = _samples(problem, replace(settings, n=n, seed=seed), own)
             result = search(problem, chosen, control)
             if result.objectives is None:
-                yield Repeat(n)
+                yield Repeat(n, unbounded=result.status == "unbounded")
                 continue
             seen, tried = in_sample(problem, result), play(problem, result, unseen, control)
             constraints = [promise.constraint for promise in promises(problem, settings)]

@@ -18,7 +18,7 @@ WEIGHTS = tuple(step / 20 for step in range(20, 0, -1))  # at 0 only the varianc
 
 @dataclass(frozen=True)
 class FrontierPoint:
-    """One mean and one variance for each level, over the solver's own scenarios; none if it is infeasible."""
+    """One mean and one variance for each player, over the solver's own scenarios; none without a solution."""
 
     result: Result
     means: tuple[float, ...] = ()

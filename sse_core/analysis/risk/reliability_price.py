@@ -114,7 +114,7 @@ def infeasible_ranges(plan: AlphaPlan, points: list[AlphaPoint]) -> list[tuple[f
     ranges: list[tuple[float, float]] = []
     within = False
     for point in sorted(points, key=lambda point: point.alpha):
-        if failed := point.result.x is None and point.result.stopped == "finished":
+        if failed := point.result.status == "infeasible" and point.result.stopped == "finished":
             start = ranges.pop()[0] if within else max(plan.lowest, plan.start_of(point.alpha))
             ranges.append((start, point.alpha))
         within = failed

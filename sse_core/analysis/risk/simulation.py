@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -34,7 +35,7 @@ class Promise:
 
 def promises(problem: Problem, settings: Resolved) -> tuple[Promise, ...]:
     """In the order written, with chance constraints first."""
-    lets, evaluate = dict(problem.lets), constants(problem, settings)
+    lets, evaluate = problem.definitions, constants(problem, settings)
     varying = {random.name for random in problem.randoms}
     varying |= recourse_names(problem) if settings.recourse != "shared" else set()
     found = [
@@ -47,7 +48,15 @@ def promises(problem: Problem, settings: Resolved) -> tuple[Promise, ...]:
 
 
 def recourse_names(problem: Problem) -> set[str]:
-    return {variable.name for variable in problem.variables if variable.recourse}
+    """The variables that wait for the scenario, and the duals that follow from them."""
+    variables = {variable.name for variable in problem.variables if variable.recourse}
+    return variables | {dual.name for dual in problem.duals if dual.recourse}
+
+
+def first_moves(problem: Problem, settings: Resolved) -> list[str]:
+    """The variables that the first level sets before the scenario is known."""
+    variables = (variable for player in problem.levels[0].players for variable in player.variables)
+    return [it.name for it in variables if not (it.recourse and settings.recourse == "adaptive")]
 
 
 def here_and_now(x: Point) -> dict[str, float]:
@@ -67,11 +76,24 @@ class Simulation:
     problem: Problem
     settings: Resolved
     scenarios: Scenarios
-    x: Mapping[str, float | Floats]  # recourse has a value for each scenario
+    x: Mapping[str, float | Floats]  # with the duals; recourse has a value for each scenario
     stuck: Flags  # the scenarios in which no feasible recourse was found
+    is_settled: bool = True  # false if, in some scenario, the recourse is feasible but no best reply
 
     def __len__(self) -> int:
         return len(self.scenarios)
+
+    @cached_property
+    def at(self) -> PlainPoint:
+        return PlainPoint(self.problem, self.settings, self.scenarios, self.x)
+
+    @cached_property
+    def _waiting(self) -> set[str]:
+        return recourse_names(self.problem)
+
+    def waits(self, *exprs: Expr) -> bool:
+        """Whether any of them uses recourse."""
+        return any(self._waiting & names_in(expr, self.problem.definitions) for expr in exprs)
 
     def only(self, rows: slice | Flags) -> Simulation:
         x = {name: value[rows] if isinstance(value, np.ndarray) else value for name, value in self.x.items()}
@@ -79,13 +101,12 @@ class Simulation:
 
     def slack(self, constraint: Constraint) -> Floats:
         """The room left in each scenario; NaN where it is undefined."""
-        excess = PlainPoint(self.problem, self.settings, self.scenarios, self.x).excess(constraint)
-        return 0.0 - np.broadcast_to(excess, len(self))
+        return 0.0 - np.broadcast_to(self.at.excess(constraint), len(self))
 
     def holds(self, constraint: Constraint) -> Flags:
         """Where there is no feasible recourse, every constraint on recourse counts as broken."""
         held = self.slack(constraint) >= -FEASIBILITY_TOLERANCE
-        return held & ~self.stuck if _waits(self.problem, *_excesses(constraint)) else held
+        return held & ~self.stuck if self.waits(*_excesses(constraint)) else held
 
     def reliability(self, constraint: Constraint) -> float:
         return min(1.0, round(float(self.scenarios.weights @ self.holds(constraint)), 12))
@@ -98,9 +119,7 @@ class Simulation:
     def objective(self, player: int) -> float:
         """Over the scenarios that have a feasible recourse."""
         played = self._played()
-        return (
-            PlainPoint(self.problem, self.settings, played.scenarios, played.x).objective(player) if played else np.nan
-        )
+        return played.at.objective(player) if played else np.nan
 
     def objective_interval(self, player: int) -> Interval:
         owner = self.problem.players[player]
@@ -144,20 +163,25 @@ def play(problem: Problem, result: Result, scenarios: Scenarios, control: Contro
 
     started = time.monotonic()
     reactions = ReactionMap(problem, replace(settings, scenarios=scenarios)).under(control)
-    x = reactions.react(here_and_now(x)).x
+    outcome = reactions.react(here_and_now(result.x or {}))
     if control and control.cancelled:
         raise InputError("The validation was cancelled.")
     if settings.time_limit and time.monotonic() - started >= settings.time_limit:
         cause = f"Solving the recourse of {len(scenarios):,} scenarios is past the limit of {settings.time_limit:g} s."
         raise LimitError(cause, "Use fewer scenarios.")
-    simulation = _simulation(problem, settings, scenarios, x)
-    return replace(simulation, stuck=_without_recourse(simulation))
+    simulation = _simulation(problem, settings, scenarios, outcome.x | here_and_now(x))
+    holds = all(state.holds for state in outcome.constraints) and not np.isnan(outcome.objectives).any()
+    return replace(simulation, stuck=_without_recourse(simulation), is_settled=outcome.feasible or not holds)
 
 
 def decision_of(result: Result) -> Point:
-    if result.x is None:
-        raise InputError("No feasible point was found, so there is no decision to validate.")
-    return result.x
+    """With the duals."""
+    if result.point is not None:
+        return result.point
+    if result.status == "unbounded":
+        raise InputError("The problem is unbounded, so there is no decision to validate.")
+    lack = "feasible point" if result.unsettled is None else "equilibrium"
+    raise InputError(f"No {lack} was found, so there is no decision to validate.")
 
 
 def refuse_committed(problem: Problem, settings: Resolved) -> None:
@@ -169,7 +193,7 @@ def refuse_committed(problem: Problem, settings: Resolved) -> None:
 
 
 def _simulation(problem: Problem, settings: Resolved, scenarios: Scenarios, x: Point) -> Simulation:
-    if set(x) != {variable.name for variable in problem.variables}:
+    if set(x) != {variable.name for variable in problem.variables} | {dual.name for dual in problem.duals}:
         raise InputError("The result has other variables than the problem.", "Give the problem that was solved.")
     moves = {name: np.array(value) if isinstance(value, list) else value for name, value in x.items()}
     return Simulation(problem, settings, scenarios, moves, np.zeros(len(scenarios), bool))
@@ -178,21 +202,16 @@ def _simulation(problem: Problem, settings: Resolved, scenarios: Scenarios, x: P
 def _without_recourse(simulation: Simulation) -> Flags:
     """Where the game of recourse ended on a broken constraint or an undefined objective."""
     problem, stuck = simulation.problem, np.zeros(len(simulation), bool)
-    at = PlainPoint(problem, simulation.settings, simulation.scenarios, simulation.x)
     for player in problem.players:
         for constraint in player.constraints:
-            if _waits(problem, *_excesses(constraint)):
+            if simulation.waits(*_excesses(constraint)):
                 stuck |= ~simulation.holds(constraint)
         for node in walk(Call("E", (player.objective,)), dict(problem.lets)):
-            if isinstance(node, Call) and node.op == "E" and _waits(problem, node):
-                value = at.evaluate(node.args[0])
+            if isinstance(node, Call) and node.op == "E" and simulation.waits(node):
+                value = simulation.at.evaluate(node.args[0])
                 stuck |= np.isnan(value) if np.ndim(value) else False
     return stuck
 
 
 def _excesses(constraint: Constraint) -> list[Expr]:
     return [event.excess for event in constraint.events]
-
-
-def _waits(problem: Problem, *exprs: Expr) -> bool:
-    return any(recourse_names(problem) & names_in(expr, dict(problem.lets)) for expr in exprs)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from sse_core.analysis.risk.simulation import first_moves
 from sse_core.analysis.searching import search
 from sse_core.model.control import Control
 from sse_core.model.errors import InputError
@@ -33,13 +34,15 @@ class Reading:
 
 @dataclass(frozen=True)
 class MeanPlan:
-    """The leader's moves if the mean scenario were certain, and what they come to on the real scenarios."""
+    """The first level's moves if the mean scenario were certain, and what they come to on the real scenarios."""
 
     best: Result
-    planned: Result | None = None  # None if the leader decides nothing in advance
+    planned: Result | None = None  # None if that level decides nothing in advance
     moves: dict[str, float] = field(default_factory=dict)
     outcome: Outcome | None = None  # None if the mean scenario has no feasible point
-    loss: float | None = None  # to the leader, if feasible: the value of the stochastic solution
+    loss: float | None = (
+        None  # to the first player, if feasible: alone on its level, the value of the stochastic solution
+    )
 
 
 def comparisons(problem: Problem, settings: Resolved) -> list[tuple[str, Scenarios | None]]:
@@ -78,11 +81,11 @@ def compare(problem: Problem, settings: Resolved, control: Control | None = None
 
 
 def plan_for_the_mean(problem: Problem, best: Result, control: Control | None = None) -> MeanPlan:
-    """Only the leader is naive: the levels below answer its move knowing the real scenarios."""
+    """Only the first level is naive: those below answer its moves knowing the real scenarios."""
     from sse_core.solvers.reactions import ReactionMap  # loads the kernel
 
     settings = best.settings
-    names = [v.name for v in problem.players[0].variables if not (v.recourse and settings.recourse == "adaptive")]
+    names = first_moves(problem, settings)
     if not names:
         return MeanPlan(best)
     own = draw(problem, settings)

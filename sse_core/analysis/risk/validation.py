@@ -21,6 +21,7 @@ from sse_core.analysis.risk.simulation import (
     some_rows,
 )
 from sse_core.analysis.searching import search
+from sse_core.language import shaped
 from sse_core.model import limits
 from sse_core.model.control import Control
 from sse_core.model.errors import InputError, LimitError
@@ -110,7 +111,7 @@ def checked_count(count: object) -> int:
 
 
 def examine(problem: Problem, result: Result, count: int, control: Control | None = None) -> OutOfSample:
-    count, settings = checked_count(count), result.settings
+    count, settings, problem = checked_count(count), result.settings, shaped(problem, result.settings)
     if not problem.randoms:
         raise InputError("Nothing in the problem is random, so there are no fresh scenarios.", "Add a random line.")
     decision_of(result)
@@ -124,7 +125,7 @@ def examine(problem: Problem, result: Result, count: int, control: Control | Non
         if control and control.cancelled:
             raise InputError("The validation was cancelled.")
         if result.x is None:
-            cause = f"With {len(unseen):,} rows held out, no feasible point was found on the other {len(rest):,}."
+            cause = f"With {len(unseen):,} rows held out, no solution was found on the other {len(rest):,}."
             raise InputError(cause, "Another seed holds out other rows.")
     return OutOfSample(result, in_sample(problem, result), play(problem, result, unseen, control))
 
@@ -162,7 +163,7 @@ def summary(tested: OutOfSample) -> Validation:
         source="held-out" if tested.held_out else "fresh",
         count=len(tested.unseen),
         solved_on=len(tested.seen),
-        x=here_and_now(decision_of(tested.result)),
+        x=here_and_now(tested.result.x or {}),
         objectives=objectives,
         constraints=constraints,
         no_recourse=int(tested.unseen.stuck.sum()),
@@ -193,12 +194,12 @@ def reliability(tested: OutOfSample, promise: Promise) -> ConstraintEstimate:
 def _on_moments(problem: Problem, settings: Resolved) -> list[tuple[int, Comparison]]:
     """The constraints whose random parts all stand under E or Var."""
     randoms, lets = {random.name for random in problem.randoms}, dict(problem.lets)
-    promised = [promise.constraint for promise in promises(problem, settings)]
+    promised = {id(promise.constraint) for promise in promises(problem, settings)}
     return [
         (index, item)
         for index, player in enumerate(problem.players)
         for item in player.constraints
-        if isinstance(item, Comparison) and item not in promised and randoms & names_in(item.excess, lets)
+        if isinstance(item, Comparison) and id(item) not in promised and randoms & names_in(item.excess, lets)
     ]
 
 
@@ -231,13 +232,18 @@ def _notes(tested: OutOfSample, objectives: tuple[Estimate, ...]) -> tuple[str, 
             f"In {stuck:,} of the {count:,} scenarios no feasible recourse was found. They count as failures of every "
             "constraint on recourse, and the objectives leave them out."
         )
+    if not tested.unseen.is_settled:
+        notes.append(
+            "In some of the new scenarios, no best recourse or no equilibrium of it was found. The figures use the "
+            "closest moves found there."
+        )
     for player, estimate in zip(tested.seen.problem.players, objectives, strict=True):
         if math.isnan(estimate.value) and stuck < count:
             notes.append(f"The objective of {player.name} is undefined in some of the new scenarios.")
     if count < _ENOUGH and any(estimate.low < estimate.high for estimate in objectives):
         notes.append("With so few scenarios, the interval of a skewed objective may be too narrow.")
     if tested.result.status != "verified":
-        notes.append("The decision is unverified: a follower may have a better reaction than the one tried here.")
+        notes.append("The decision is unverified: a player may have a better reply than the one tried here.")
     return tuple(notes)
 
 

@@ -54,12 +54,16 @@ def promise_sentence(estimate: ConstraintEstimate) -> str:
     return f"The 95% interval, {limits_text(estimate)}, includes the promised {promised}. More scenarios narrow it."
 
 
+def who(problem: Problem) -> str:
+    return "Player" if len(problem.players) > len(problem.levels) else "Level"
+
+
 def objective_table(problem: Problem, validation: Validation) -> tuple[list[str], list[list[str]]]:
     rows = [
         [player.name, player.sense, *(format_number(v, _digits(it)) for v in (it.in_sample, it.value)), limits_text(it)]
         for player, it in zip(problem.players, validation.objectives, strict=True)
     ]
-    return ["Level", "Objective", "In sample", validation.source.capitalize(), "95% interval"], rows
+    return [who(problem), "Objective", "In sample", validation.source.capitalize(), "95% interval"], rows
 
 
 def constraint_table(problem: Problem, validation: Validation) -> tuple[list[str], list[list[str]]]:
@@ -71,7 +75,7 @@ def constraint_table(problem: Problem, validation: Validation) -> tuple[list[str
             cells = [f"slack {format_number(number, 4)}" for number in (it.required, it.in_sample, it.value)]
         rows.append([problem.players[it.player].name, it.text, *cells, limits_text(it), verdict_word(it)])
     return [
-        "Level",
+        who(problem),
         "Constraint",
         "Promised",
         "In sample",

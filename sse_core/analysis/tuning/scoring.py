@@ -8,9 +8,11 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import sse_core
-from sse_core.analysis.risk.simulation import here_and_now, in_sample, play, recourse_names
+from sse_core.analysis.risk.simulation import first_moves, here_and_now, in_sample, play, recourse_names
 from sse_core.analysis.risk.validation import OutOfSample, summary
+from sse_core.analysis.searching import without_proof
 from sse_core.analysis.tuning.sweep import basis
+from sse_core.language import shaped
 from sse_core.model.control import Control
 from sse_core.model.errors import InputError, LimitError
 from sse_core.model.problem import Problem
@@ -34,7 +36,7 @@ class Score:
     fresh: tuple[float, ...] | None = None  # the objectives of those moves on fresh scenarios
     answered: float | None = None  # the leader's objective with the followers solved again, if that is feasible
     flattered: bool = False  # the reported objective is better than the leader's move deserves
-    regret: float | None = None  # the largest among the followers, over 1 + |F|
+    regret: float | None = None  # the largest among those who reply to another, over 1 + |F|
     shortfall: float | None = None  # the most by which a constraint misses its reliability on fresh scenarios
     evaluations: int | None = None
     seconds: float | None = None  # of one core, which neither a pause nor a busy machine adds to
@@ -55,9 +57,10 @@ def score(problem: Problem, settings: Settings, control: Control | None = None) 
     from sse_core.search.warmup import ensure_kernel
 
     ensure_kernel()
-    solve, started = sse_core.solve, time.thread_time()
+    solve = sse_core.solve
     try:
-        result = solve(problem, replace(settings, threads=1, prove="off"), control)
+        problem, started = shaped(problem, settings), time.thread_time()
+        result = solve(problem, without_proof(problem, replace(settings, threads=1)), control)
     except InputError as error:
         return Score("refused", note=_one_line(error))
     found = Score(result.status, result.stopped, evaluations=result.evaluations, seconds=time.thread_time() - started)
@@ -77,14 +80,16 @@ def score(problem: Problem, settings: Settings, control: Control | None = None) 
 def _regret(result: Result) -> float | None:
     assert result.objectives is not None
     shares = [regret.gain / (1 + abs(result.objectives[regret.player])) for regret in result.regrets]
-    checked = len(shares) == len(result.objectives) - 1 and all(map(math.isfinite, shares))
+    checked = len(shares) == len(result.objectives) - (result.player_levels.count(0) == 1) and all(
+        map(math.isfinite, shares)
+    )
     return max(shares, default=0.0) if checked else None
 
 
 def _against_proper_followers(problem: Problem, result: Result, found: Score, control: Control | None) -> Score:
     assert result.objectives is not None
     reported = result.objectives[0]
-    if len(problem.players) == 1 or (result.status == "verified" and result.settings.method == "refined"):
+    if len(problem.levels) == 1 or (result.status == "verified" and result.settings.method == "refined"):
         return replace(found, answered=reported)
     answered = _answered(problem, result, result.settings, control)
     gain = math.inf if answered is None else problem.players[0].sign * (answered - reported)
@@ -104,12 +109,11 @@ def _on_fresh_scenarios(problem: Problem, result: Result, found: Score, control:
 
 
 def _answered(problem: Problem, result: Result, settings: Resolved, control: Control | None) -> float | None:
-    """What the leader's move is worth when the followers are solved tightly; None if it is then infeasible."""
+    """What the first level's move is worth when the followers are solved tightly; None if it is then infeasible."""
     from sse_core.solvers.reactions import ReactionMap
 
     assert result.x is not None
-    waiting = recourse_names(problem) if settings.recourse == "adaptive" else set()
-    move = {it.name: result.x[it.name] for it in problem.players[0].variables if it.name not in waiting}
+    move = {name: result.x[name] for name in first_moves(problem, settings)}
     started = time.monotonic()
     outcome = ReactionMap(problem, settings).under(control).react(move)
     if settings.time_limit and time.monotonic() - started >= settings.time_limit:

@@ -42,8 +42,8 @@ class Judged:
     def value(self, measure: str) -> float | None:
         """Of "miss", "error", "regret", "shortfall", "evaluations", "seconds", or an objective such as "F1"."""
         if measure.startswith("F"):
-            objectives = self.score.fresh or self.score.objectives
-            return objectives[int(measure[1:]) - 1] if objectives else None
+            objectives, player = self.score.fresh or self.score.objectives or (), int(measure[1:]) - 1
+            return objectives[player] if player < len(objectives) else None
         return getattr(self if measure in ("miss", "error") else self.score, measure)
 
     @property
@@ -166,7 +166,8 @@ def _known(sweep: Sweep, runs: Sequence[int], scores: Mapping[int, Score]) -> Ta
     if known is None or solved is None or sweep.basis == "sample":
         return None
     try:
-        applies = known_applies(sweep.problem, resolve(sweep.problem, sweep.settings(solved)))
+        problem = sweep.problem_of(solved)
+        applies = known_applies(problem, resolve(problem, sweep.settings(solved)))
     except InputError:  # a file may claim anything
         return None
     return Target(known, "known optimum") if applies else None

@@ -8,13 +8,15 @@ import json
 import math
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
+from sse_core.language import shaped
 from sse_core.model import limits
 from sse_core.model.errors import InputError, LimitError
-from sse_core.model.problem import Problem
+from sse_core.model.problem import Player, Problem
 from sse_core.model.settings import CHOICES, SETTINGS, Resolved, Settings, checked, resolve, widest_range
 from sse_core.report.records import lasting_settings
 from sse_core.scenarios import draw
@@ -23,6 +25,7 @@ from sse_core.scenarios import draw
 SYMBOLS = {key: SETTINGS[key].symbol for key in ("beta", "rho", "q", "pi", "n", "alpha", "gamma1")}
 PARAM = "param."  # keeps a param called q apart from the setting q
 DEFAULT_SEEDS = 6  # the fewest on which winning every time is beyond luck at the 5% level
+_MOST_LISTED = 20  # params in a message
 _USUAL = {
     "rho": (3, 10, 30, 100),
     "q": (2, 5, 10, 20),
@@ -85,6 +88,7 @@ class Sweep:
         params = {name: value for name, value in (self.base.params or {}).items() if PARAM + name not in names}
         unset |= {"gamma2": None} if "gamma1" in names else {}
         object.__setattr__(self, "base", replace(self.base, **unset, params=params or None))
+        object.__setattr__(self, "problem", shaped(self.problem, self.base))
         draw(self.problem, self.resolved)
 
     def __len__(self) -> int:
@@ -98,6 +102,27 @@ class Sweep:
     def choices(self) -> tuple[Choice, ...]:
         grid = itertools.product(*(varied.values for varied in self.varied))
         return tuple(Choice(method, values) for values in grid for method in self.methods)
+
+    @cached_property
+    def _shapes(self) -> dict[tuple[float, ...], Problem]:
+        """By `instance`: a param may change which members the problem has. Those that are refused are left out."""
+        found = {}
+        for run in {self.instance(choice): run for run, choice in enumerate(self.choices)}.values():
+            with suppress(InputError):
+                found[self.instance(self.choice(run))] = shaped(self.problem, self.settings(run))
+        return found
+
+    @cached_property
+    def shapes(self) -> list[Problem]:
+        """The problem in each form that some run gives it."""
+        return list({problem.shape: problem for problem in self._shapes.values()}.values()) or [self.problem]
+
+    @cached_property
+    def players(self) -> list[Player | None]:
+        """Whose objectives F1, F2, … are; None where that differs between the runs."""
+        places = itertools.zip_longest(*(problem.players for problem in self.shapes))
+        found = ({player.name: player for player in place if player} for place in places)
+        return [next(iter(named.values())) if len(named) == 1 else None for named in found]
 
     @cached_property
     def basis(self) -> Basis:
@@ -129,6 +154,9 @@ class Sweep:
                 chosen[varied.name] = value
         return replace(self.base, **chosen, params=params or None)
 
+    def problem_of(self, run: int) -> Problem:
+        return self._shapes.get(self.instance(self.choice(run)), self.problem)
+
     def instance(self, choice: Choice) -> tuple[float, ...]:
         """Choices with equal instances solve the same problem."""
         return tuple(value for varied, value in zip(self.varied, choice.values, strict=True) if varied.changes_problem)
@@ -152,7 +180,8 @@ def read_varied(problem: Problem, name: str, text: str) -> Varied:
     name = {symbol: key for key, symbol in SYMBOLS.items() if symbol not in params}.get(name, name)
     if name not in SYMBOLS:
         if name.removeprefix(PARAM) not in params:
-            fix = f"Use one of: {', '.join([*SYMBOLS, *(PARAM + it if it in SYMBOLS else it for it in params)])}."
+            listed = [*SYMBOLS, *(PARAM + it if it in SYMBOLS else it for it in params[:_MOST_LISTED])]
+            fix = f"Use one of: {', '.join(listed)}{', …' if len(params) > _MOST_LISTED else '.'}"
             raise InputError(f"There is no setting or param called {name!r:.40} to vary.", fix)
         name = PARAM + name.removeprefix(PARAM)
     words = [word for word in re.split(r"[\s,;]+", text.replace("−", "-")) if word]
@@ -171,7 +200,8 @@ def usual_values(problem: Problem, name: str) -> tuple[float, ...]:
         return _USUAL[name]
     param = next(param for param in problem.params if PARAM + param.name == name)
     low, high = param.range or sorted((param.value / 2, 1.5 * param.value or 1.0))
-    return tuple(sorted({float(f"{low + (high - low) * step / 4:.6g}") for step in range(5)}))
+    steps = (low + (high - low) * step / 4 for step in range(5))
+    return tuple(sorted({float(round(value) if param.integer else f"{value:.6g}") for value in steps}))
 
 
 def write_values(values: Iterable[float]) -> str:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from sse_core.analysis.featured import featured_players
 from sse_core.analysis.risk.convergence import Repeat, optimism
 from sse_core.analysis.risk.frontier import FrontierPoint, stands_still
 from sse_core.analysis.risk.reliability_price import AlphaPlan, AlphaPoint, infeasible_ranges
@@ -18,7 +19,8 @@ from sse_core.charts.style import INK, MUTED, Figure, Trace, axis, faded, figure
 from sse_core.model.problem import Problem
 from sse_core.model.result import Result
 
-MOST_LINES = 5  # of one level's variables
+MOST_CHANCES = 8
+MOST_LINES = 5  # of one player's variables
 
 
 def _symbols(results: Sequence[Result], symbol: str = "circle") -> list[str]:
@@ -84,9 +86,10 @@ def _heights(traces: list[Trace]) -> list[float]:
 
 
 def price_figure(plan: AlphaPlan, points: list[AlphaPoint], alpha: float | None) -> Figure:
-    """Each player's objective against α."""
+    """Each featured player's objective against α."""
     rows = []
-    for index, player in enumerate(plan.problem.players):
+    for index in featured_players(plan.problem):
+        player = plan.problem.players[index]
 
         def objective(point: AlphaPoint, index: int = index) -> float:
             return (point.result.objectives or ())[index]
@@ -99,10 +102,10 @@ def price_figure(plan: AlphaPlan, points: list[AlphaPoint], alpha: float | None)
 
 
 def moves_figure(plan: AlphaPlan, points: list[AlphaPoint], alpha: float | None, weights: np.ndarray) -> Figure:
-    """Each player's moves against α; of recourse, the mean over the scenarios."""
-    rows = []
-    for index, player in enumerate(plan.problem.players):
-        traces, variables = [], player.variables[:MOST_LINES]
+    """Each featured player's moves against α; of recourse, the mean over the scenarios."""
+    rows, players = [], plan.problem.players
+    for index in (index for index in featured_players(plan.problem) if players[index].variables):
+        traces, variables = [], players[index].variables[:MOST_LINES]
         for style, variable in enumerate(variables):
 
             def move(point: AlphaPoint, name: str = variable.name) -> float:
@@ -122,19 +125,19 @@ def bought_figure(plan: AlphaPlan, points: list[AlphaPoint], alpha: float | None
     """Each chance constraint's reliability on fresh scenarios against the α that was promised."""
     diagonal = {"x": [plan.lowest, 1], "y": [plan.lowest, 1], "line": {"color": MUTED, "dash": "dot"}}
     traces = [{"type": "scatter", "mode": "lines", "name": "As promised", "hoverinfo": "skip", **diagonal}]
-    for index, promise in enumerate(chances):
+    for index, promise in enumerate(chances[:MOST_CHANCES]):
 
         def bought(point: AlphaPoint, index: int = index) -> float:
             return point.bought[index]
 
         style = sum(other.player == promise.player for other in chances[:index])
-        name = short(plan.problem.players[promise.player].name, 18) + (
-            f", line {promise.constraint.line}" * (style > 0)
+        name = short(plan.problem.players[promise.player].name, 18) + f", {short(promise.constraint.text, 32)}" * (
+            style > 0
         )
         traces.append(_against_alpha(plan, points, bought, name, player_colour(promise.player), style))
     x, shapes = _alpha_frame(plan, points, alpha)
     y = axis("Reliability on fresh scenarios", **PERCENT)
-    return figure(traces, height=rows_height(len(plan.problem.players)), xaxis=x, yaxis=y, shapes=shapes)
+    return figure(traces, height=rows_height(len(featured_players(plan.problem))), xaxis=x, yaxis=y, shapes=shapes)
 
 
 def _titles(rows: Sequence[tuple[dict[str, Any], list[Trace]]]) -> str:
