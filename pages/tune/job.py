@@ -23,7 +23,7 @@ _REMEMBERED_RUNS = 10_000
 def start(sweep: Sweep) -> Ticket[Step]:
     if "tune_latest" in st.session_state:
         before, ticket, _ = st.session_state.tune_latest
-        if ticket is jobs.desk().tickets.get(JOB) and before == sweep:
+        if ticket in jobs.desk().tickets.values() and before == sweep:
             return ticket
     known = _known_runs(sweep)
     given = {run: score for run in range(len(sweep) if known else 0) if (score := known.get(_key(sweep, run)))}
