@@ -52,7 +52,7 @@ def gradient(columns: Columns, form: Form, variables: Variables) -> Gradient:
         if not columns.depends(column, variables):
             continue
         if definition := columns.definitions.get(column):
-            slopes = zip(_slopes(columns, column, definition), map(of, definition.args), strict=True)
+            slopes = zip(slopes_of(columns, column, definition), map(of, definition.args), strict=True)
             chained = [{it: columns.times(outer, inner) for it, inner in of_arg.items()} for outer, of_arg in slopes]
             gradients[column] = _added([(1.0, it) for it in chained])
         else:
@@ -88,7 +88,7 @@ def _added(weighted: list[tuple[float, Gradient]]) -> Gradient:
     return {variable: slope for variable, slope in totals.items() if slope.terms or slope.constant}
 
 
-def _slopes(columns: Columns, column: int, definition: Definition) -> list[Form]:
+def slopes_of(columns: Columns, column: int, definition: Definition) -> list[Form]:
     """In each of its arguments."""
     a = definition.args[0]
     match definition.op:

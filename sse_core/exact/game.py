@@ -125,7 +125,9 @@ class ExtensiveForm:
 
     def _turn(self, level: int, problems: list[PlayerProblem], budget: Budget) -> Turn:
         """A level's here-and-now move and its recourse are one turn, if nobody moves in between."""
-        lower = Lowering(self._program, self._columns, self._slots, budget)
+        lower = Lowering(
+            self._program, self._columns, {i: [*map(Form.of, it)] for i, it in enumerate(self._slots)}, budget
+        )
         variables = frozenset(column for it in problems for slot in it.slots for column in self._slots[slot])
         (objective,) = lower(self._program.players[level].objective)
         forms = [form for it in problems for node in it.constraints for form in lower(node)]

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import heapq
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from sse_core.algebra.program import Program
@@ -13,6 +14,8 @@ from sse_core.exact.forms import Form
 from sse_core.exact.operations import Definition, NoRoute
 
 Forms = list[Form]  # one for all scenarios, or one for each
+_SIGNS = {"add": (1.0, 1.0), "sub": (1.0, -1.0), "neg": (-1.0,)}
+_ALWAYS = Form.number(1)
 
 
 class Edge(NamedTuple):
@@ -23,40 +26,84 @@ class Edge(NamedTuple):
 
 
 class Lowering:
-    """`slots` has the columns of each slot. `edges` collects those that the box reaches, even of terms that cancel."""
+    """`slots` has the forms of each slot but those of data. `edges` collects those that the box reaches, even of terms
+    that cancel. Within a branch of an `if`, `taken` is 1 where that branch counts and 0 elsewhere.
+    """
 
-    def __init__(self, program: Program, columns: Columns, slots: Sequence[list[int]], budget: Budget) -> None:
+    def __init__(
+        self, program: Program, columns: Columns, slots: Mapping[int, Forms], budget: Budget, taken: Forms | None = None
+    ) -> None:
         self._program, self._graph, self._columns, self._slots = program, program.graph, columns, slots
-        self._budget = budget
+        self._budget, self._taken = budget, taken or [_ALWAYS]
+        self._here = _ALWAYS  # of `taken`, in the scenario that is being written
         self._forms: dict[int, Forms] = {}
         self.edges: dict[object, Edge] = {}
 
     def __call__(self, node: int) -> Forms:
-        for part in self._graph.ancestors([node]):
-            if part not in self._forms:
-                self._budget.check()
-                self._forms[part] = self._lower(part)
-        return self._forms[node]
+        graph, forms = self._graph, self._forms
+        pending: list[tuple[int, dict[int, float] | None]] = [(node, None)]
+        while pending:
+            part, needed = pending.pop()
+            if part in forms:
+                continue
+            self._budget.check()
+            op = graph.ops[part]
+            if needed is None:
+                args = graph.args[part][: 1 if op == "when" else None]
+                needed = self._summands(part) if op in _SIGNS else dict.fromkeys(args, 1.0)
+                pending += [(part, needed), *((arg, None) for arg in sorted(needed, reverse=True))]
+            elif op in _SIGNS:
+                columns = _by_scenario([forms[arg] for arg in needed])
+                forms[part] = [Form.total(zip(needed.values(), each, strict=True)) for each in columns]
+            else:
+                forms[part] = self._lower(part)
+        return forms[node]
+
+    def _summands(self, node: int) -> dict[int, float]:
+        """With their weights. A long sum is added up once, and not again at each link of its chain."""
+        graph, weights, pending = self._graph, {node: 1.0}, [-node]
+        while pending:
+            part = -heapq.heappop(pending)
+            weight = weights.pop(part)
+            for arg, sign in zip(graph.args[part], _SIGNS[graph.ops[part]], strict=True):
+                if arg not in weights and graph.ops[arg] in _SIGNS and arg not in self._forms:
+                    heapq.heappush(pending, -arg)
+                weights[arg] = weights.get(arg, 0.0) + sign * weight
+        return dict(sorted(weights.items()))
 
     def _lower(self, node: int) -> Forms:
-        graph, count = self._graph, len(self._slots)
-        op, args = graph.ops[node], [self._forms[arg] for arg in graph.args[node]]
+        graph, op = self._graph, self._graph.ops[node]
+        if op == "when":
+            return self._branch(*graph.args[node])
         if op == "constant":
             if graph.partial[node]:
                 raise NoRoute("a term is undefined")
             value = graph.constants[node]
             return [*map(Form.number, value)] if graph.varies[node] else [Form.number(value)]
+        args = [self._forms[arg] for arg in graph.args[node]]
         if not args:
-            slot = graph.slot_of(node)
-            if slot < count:
-                return [*map(Form.of, self._slots[slot])]
-            return [*map(Form.number, self._program.scenarios.values[:, slot - count])]
+            slot, data = graph.slot_of(node), self._program.scenarios.values
+            return self._slots.get(slot) or [*map(Form.number, data[:, slot - len(self._program.slots)])]
         if op == "rank":
             return args[1]  # its probability, for the `pick` that it serves
         if op in ("mean", "pick"):
+            if len(self._taken) > 1 and graph.partial[node]:
+                raise NoRoute("a mean that may be undefined counts in some scenarios only")
             return args[0] if len(args[0]) == 1 else [self._reduce(node, args)]
-        width = max(map(len, args))
-        return [self._apply(op, *each) for each in zip(*(arg * (width // len(arg)) for arg in args), strict=True)]
+        found = []
+        for taken, *each in _by_scenario([self._taken if graph.partial[node] else [_ALWAYS], *args]):
+            self._here = taken
+            found.append(self._apply(op, *each))
+        return found
+
+    def _branch(self, condition: int, value: int) -> Forms:
+        times, holds = self._columns.times, self._forms[condition]
+        taken = [times(*each) for each in _by_scenario([self._taken, holds])]
+        if not any(it.terms or it.constant for it in taken):
+            return [Form()]
+        inside = Lowering(self._program, self._columns, self._slots, self._budget, taken)
+        inside.edges = self.edges
+        return [times(*each) for each in _by_scenario([holds, inside(value)])]
 
     def _reduce(self, node: int, args: list[Forms]) -> Form:
         graph, weights = self._graph, self._graph.weights.tolist()
@@ -70,12 +117,6 @@ class Lowering:
     def _apply(self, op: str, a: Form, b: Form = Form()) -> Form:  # noqa: B008, a form is never changed
         columns, of = self._columns, self._apply
         match op:
-            case "add":
-                return a + b
-            case "sub":
-                return a - b
-            case "neg":
-                return -a
             case "mul" | "max":
                 return columns.apply(op, a, b)
             case "min":
@@ -84,6 +125,8 @@ class Lowering:
                 return of("max", a, -a)
             case "ceil":
                 return -of("floor", -a)
+            case "sign" if self._is_whole(a):  # exactly, where a step would allow either value at 0
+                return of("max", of("min", a, Form.number(1)), Form.number(-1))
             case "div":
                 return of("mul", a, self._power(b, -1.0))
             case "sqrt":
@@ -93,6 +136,7 @@ class Lowering:
             case "pow" if columns.range(a)[0] > 0:
                 return of("exp", of("mul", b, of("log", a)))
             case "log":
+                a = self._where_taken(a, 1.0) if columns.range(a)[0] <= 0 else a
                 self._edge(a, is_open=True)
             case "log10":
                 return of("log", a) * (1 / math.log(10))
@@ -105,6 +149,7 @@ class Lowering:
             case "acos":
                 return -of("asin", a) + math.pi / 2
             case "asin":
+                a = self._where_taken(a, 0.0)
                 self._edge(a + 1, is_open=False)
                 self._edge(-a + 1, is_open=False)
         if op not in ("exp", "log", "sin", "cos", "atan", "asin", "floor", "sign"):
@@ -113,6 +158,9 @@ class Lowering:
 
     def _power(self, base: Form, exponent: float) -> Form:
         low, high = self._columns.range(base)
+        if (exponent < 0 and low <= 0 <= high) or (not exponent.is_integer() and low < 0):
+            base = self._where_taken(base, -1.0 if exponent.is_integer() and low < 0 else 1.0)
+            low, high = self._columns.range(base)
         if exponent < 0 and exponent.is_integer() and low < 0:
             if high > 0:
                 raise NoRoute("a pole lies within the bounds")
@@ -121,6 +169,30 @@ class Lowering:
             self._edge(base, is_open=exponent < 0)
         return self._columns.power(base, exponent)
 
+    def _where_taken(self, argument: Form, harmless: float) -> Form:
+        """The solvers keep to where every function is defined, which a branch that is not taken must not ask."""
+        if self._here is _ALWAYS:
+            return argument
+        return self._columns.times(self._here, argument) + (-self._here + 1) * harmless
+
+    def _is_whole(self, form: Form) -> bool:
+        numbers = (form.constant, *form.terms.values())
+        return all(self._columns.whole[it] for it in form.terms) and all(float(it).is_integer() for it in numbers)
+
     def _edge(self, form: Form, *, is_open: bool) -> None:
         if self._columns.range(form)[0] <= 0:
             self.edges[form.key, is_open] = Edge(form, is_open)
+
+
+def _by_scenario(args: list[Forms]) -> list[tuple[Form, ...]]:
+    width = max(map(len, args))
+    return list(zip(*(arg * (width // len(arg)) for arg in args), strict=True))
+
+
+def worth_of_dual(program: Program, slot: int) -> list[float]:
+    """What a dual of 1 adds to the last player's cost, for each unit of shift: in each scenario, if it has its own."""
+    player = program.problem.players[-1]
+    if not program.slots[slot].adaptive:
+        return [player.sign]
+    weight = program.settings.gamma1 if program.problem.varies(player.objective) else 1.0
+    return (player.sign * weight * program.scenarios.weights).tolist()
