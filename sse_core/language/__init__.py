@@ -1,6 +1,6 @@
 """The problem language (docs/language.md). Text is parsed, never executed.
 
-The way from text to a problem: decoding, tokens, statements, names, grammar, draft, assembly.
+The way from text to a problem: decoding, tokens, statements, names, marking, grammar, script, draft, assembly.
 """
 
 import os
@@ -8,12 +8,13 @@ import os
 from sse_core.language.assembly import assemble
 from sse_core.language.decoding import decode, may_be_garbled, tidy
 from sse_core.language.draft import Draft
+from sse_core.language.script import Script
+from sse_core.language.shaping import shaped
 from sse_core.language.source import Source
 from sse_core.language.tokens import canonical_name
 from sse_core.model import limits
 from sse_core.model.errors import InputError, LimitError
 from sse_core.model.problem import Problem
-from sse_core.model.settings import Settings
 
 __all__ = ["canonical_name", "load", "parse", "shaped"]
 
@@ -33,7 +34,7 @@ def parse(text: str | bytes) -> Problem:
     source = Source(decoded)
     if not isinstance(text, str) and may_be_garbled(bytes(text)):
         source.note(0, "The file was read as Windows-1252. If its words look garbled, save it as UTF-8.")
-    return assemble(Draft(source))
+    return assemble(Draft(Script(source), {}))
 
 
 def load(path: str | os.PathLike[str]) -> Problem:
@@ -50,11 +51,6 @@ def load(path: str | os.PathLike[str]) -> Problem:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"{name:.200} cannot be read: {reason}.", "Check the path and its permissions.") from None
     return parse(data)
-
-
-def shaped(problem: Problem, settings: Settings | None) -> Problem:
-    """The problem with the members that these settings' params give it: the same object, unless those differ."""
-    return problem
 
 
 def _too_long() -> LimitError:

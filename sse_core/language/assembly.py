@@ -1,17 +1,20 @@
 """A draft to a `Problem`, with every check that needs the whole text."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
 from sse_core.language.definitions import Definitions
-from sse_core.language.draft import Draft, LevelDraft
+from sse_core.language.draft import Draft
+from sse_core.language.duals import checked_duals
+from sse_core.language.families import families
 from sse_core.language.source import quote, shorten
 from sse_core.model import limits
 from sse_core.model.distributions import check_arguments
 from sse_core.model.errors import InputError
 from sse_core.model.evaluation import Evaluator
 from sse_core.model.expression import Call, Expr, Number
-from sse_core.model.problem import Chance, Level, Param, Player, Problem, RandomVariable, Reference
+from sse_core.model.problem import Chance, Param, Player, Problem, RandomVariable, Reference
 from sse_core.model.settings import Resolved, Settings, checked, constants, resolve
 
 
@@ -34,28 +37,32 @@ def expressions_of(player: Player) -> Iterator[Expr]:
 class _Assembly:
     def __init__(self, draft: Draft) -> None:
         self.draft, self.source, self.places = draft, draft.source, draft.places
-        self.definitions = Definitions(draft)
+        self.shape = draft.catalogue.shape
+        self.definitions = Definitions(draft, self.shape if draft.moved else {})
+        self.starting = Definitions(draft, {}) if draft.moved else self.definitions
 
     def problem(self) -> Problem:
-        draft = self.draft
+        draft, script = self.draft, self.draft.script
         params = {name: param for name in draft.params if (param := self._param(name))}
-        if not draft.levels:
-            fix = "Add a line that says 'level', then its variables and its objective."
-            raise self.source.error(len(self.source.text.rstrip()), "The problem has no level.", fix)
-        players = tuple(map(self._player, draft.levels))
+        players = tuple(player for level in draft.levels for player in level.players)
+        for player in players:
+            self._check_player(player)
         problem = Problem(
-            levels=tuple(map(Level.of, players)),
+            levels=tuple(draft.levels),
             params=tuple(params.values()),
             randoms=tuple(draft.randoms),
             lets=tuple((name, expr) for name, expr in draft.definitions.items() if name not in params),
             presets=tuple((key, self._preset(key)) for key in draft.presets),
-            title=" ".join(draft.texts["title"]),
-            source=" ".join(draft.texts["source"]),
-            about="\n".join(draft.texts["about"]),
+            title=" ".join(script.texts["title"]),
+            source=" ".join(script.texts["source"]),
+            about="\n".join(script.texts["about"]),
             known=self._reference("known", players),
             published=self._reference("published", players),
             text=self.source.text,
+            shape=tuple((name, self.shape[name]) for name in params if name in self.shape),
         )
+        duals = checked_duals(draft, problem)
+        problem = replace(problem, duals=duals, families=families(draft, params.keys(), duals))
         evaluate = constants(problem, self._resolved(problem))
         for random in problem.randoms:
             self._check_random(random, evaluate)
@@ -66,15 +73,20 @@ class _Assembly:
 
     def _param(self, name: str) -> Param | None:
         """None for a param that follows another: it is kept as a let, so that it moves when the other does."""
-        expr, ends, token = self.draft.definitions[name], self.draft.params[name], self.draft.names.declared[name]
-        what, line = f"The param {shorten(name)}", self.source.line(token)
-        facts = self.definitions.require_fixed(expr, what)
+        expr, ends, token = self.draft.definitions[name], self.draft.params[name], self.draft.declared[name]
+        what, line, integer = f"The param {shorten(name)}", self.source.line(token), name in self.draft.whole_params
+        is_entry = token.value != name  # a table may grow with the problem, so its entries start from its shape
+        definitions = self.definitions if is_entry else self.starting
+        facts = definitions.require_fixed(expr, what)
         if not ends and facts.setting:
             return None
-        value = self.definitions.value(expr, what)
+        value = definitions.value(expr, what)
+        if integer and not value.is_integer():
+            cause = f"{shorten(name)} is declared integer, but is {value:g}."
+            raise self.source.error(self.places[expr], cause, "Use a whole number, or remove 'integer'.")
         if not ends:
-            return None if facts.param else Param(name, value, None, line)
-        low, high = (self.definitions.value(end, f"The range of {shorten(name)}") for end in ends)
+            return None if facts.param else Param(name, value, None, line, integer)
+        low, high = (definitions.value(end, f"The range of {shorten(name)}") for end in ends)
         if low > high:
             cause = f"The range of {shorten(name)} is reversed: {low:g} is above {high:g}."
             raise self.source.error(self.places[ends[0]], cause, "Put the lower end first.")
@@ -84,32 +96,25 @@ class _Assembly:
         if max(-low, high) > limits.MAX_BOUND:
             cause = f"The range of {shorten(name)} is past the limit of ±{limits.MAX_BOUND:g}."
             raise self.source.past_limit(self.places[ends[0]], cause, "Rescale it.")
-        for other in (self.definitions.facts(part).param for part in (expr, *ends)):
-            if other and other != name and self.draft.params[other]:
-                message = f"The slider {shorten(name)} is set up from {shorten(other)}, but does not move with it."
+        for other in (definitions.facts(part).param for part in (expr, *ends)):
+            if other and other != name and self.draft.params[other] and not (is_entry and other in self.shape):
+                message = f"The slider {shorten(token)} is set up from {shorten(other)}, but does not move with it."
                 self.source.note(token, message)
-        return Param(name, value, (low, high) if low < high else None, line)
+        if integer:
+            low, high = float(math.ceil(low)), float(math.floor(high))
+        return Param(name, value, (low, high) if low < high else None, line, integer)
 
-    def _player(self, draft: LevelDraft) -> Player:
-        name = shorten(draft.name)
-        if not draft.variables:
-            raise self.source.error(draft.start, f"{name} has no variable.", "Add a line such as: var x in [0, 10]")
-        if draft.objective is None:
-            fix = f"Add a line that starts with 'min' or 'max', such as: min {shorten(draft.variables[0].name)}^2"
-            raise self.source.error(draft.start, f"{name} has no objective.", fix)
-        variables, constraints = tuple(draft.variables), tuple(draft.constraints)
-        player = Player(draft.name, variables, draft.sense, draft.objective, constraints, draft.line)
+    def _check_player(self, player: Player) -> None:
         self.definitions.count(expressions_of(player))
-        for variable in variables:
+        for variable in player.variables:
             for bound in (variable.lower, variable.upper):
                 what = f"A bound of {shorten(variable.name)}"
-                if not self.definitions.require_fixed(bound, what).setting:
+                if not isinstance(bound, Number) and not self.definitions.require_fixed(bound, what).setting:
                     self.definitions.value(bound, what)
-        return player
 
     def _preset(self, key: str) -> float | int | str:
         token, given = self.draft.presets[key]
-        value = given if isinstance(given, str) else self.definitions.value(given, f"The setting {key}")
+        value = given if isinstance(given, str) else self.starting.value(given, f"The setting {key}")
         try:
             return checked(key, shorten(value) if isinstance(value, str) else value)
         except InputError as error:
@@ -122,18 +127,18 @@ class _Assembly:
         keys |= {variable.name: variable.name for player in players for variable in player.variables}
         values = {}
         for key, expr in draft.values.items():
-            value = self.definitions.value(expr, f"The {kind} value of {shorten(key)}")
             if key in keys:
-                values[keys[key]] = value
-            else:  # it is only for comparison, so a stale entry must not stop the problem from being solved
-                message = f"The {kind} value of {quote(key)} is ignored: that is no variable and no level's objective."
+                values[keys[key]] = self.starting.value(expr, f"The {kind} value of {shorten(key)}")
+            elif not self.draft.moved:  # it is only for comparison, so a stale entry must not stop a run
+                message = f"The {kind} value of {quote(key)} is ignored: that is no variable and no player's objective."
                 self.source.note(self.places[expr], message)
         return Reference(tuple(values.items()), draft.infeasible)
 
     def _resolved(self, problem: Problem) -> Resolved:
-        """Checks the bounds as every run will, at the starting values. Any beta will do: a run may bring its own."""
+        """Checks the bounds as every run will, at the values given. Any beta will do: a run may bring its own."""
+        moved = {param.name: self.draft.moved[param.name] for param in problem.params if param.name in self.draft.moved}
         try:
-            return resolve(problem, Settings(beta=limits.MAX_BOUND))
+            return resolve(problem, Settings(beta=limits.MAX_BOUND, params=moved))
         except InputError as error:
             on_line = [variable for variable in problem.variables if variable.line == error.line]
             named = [variable for variable in on_line if variable.name in error.cause.rstrip(".").split()]
@@ -165,7 +170,7 @@ class _Assembly:
                 cause = f"The numbers of samples differ: {len(columns[0].args):,} for {shorten(columns[0].name)}, "
                 cause += f"{len(column.args):,} for {shorten(column.name)}."
                 fix = "The samples lines are columns of one table: give each the same number of values."
-                raise self.source.error(self.draft.names.declared[column.name], cause, fix)
+                raise self.source.error(self.draft.declared[column.name], cause, fix)
 
     def _check_probability(self, expr: Expr, evaluate: Evaluator) -> None:
         self.definitions.require_fixed(expr, "A probability")

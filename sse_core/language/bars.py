@@ -8,7 +8,7 @@ from sse_core.language.source import Source
 from sse_core.language.tokens import touch, type_at
 
 _ENDS_A_VALUE = ("NUMBER", "NAME", "RAISED", "CLOSE", "BAR_CLOSE")
-_STARTS_A_VALUE = ("NUMBER", "NAME", "FUNCTION", "OPEN")
+_STARTS_A_VALUE = ("NUMBER", "NAME", "INDEXED", "FUNCTION", "CASES", "DUAL", "OPEN")
 
 
 def pair_bars(source: Source, tokens: list[Token]) -> None:

@@ -1,7 +1,7 @@
 """Follows `let` and `param` names: finds circles, enforces the limits on expansion, and works out constants."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
@@ -22,14 +22,14 @@ class Facts(NamedTuple):
 
     size: int = 1
     depth: int = 1
-    value: float | None = None  # at the params' starting values, if it depends on nothing else
+    value: float | None = None  # at the params' values, if it depends on nothing else
     unknown: Name | None = None  # a variable or random variable that it uses
     setting: Builtin | None = None  # alpha, gamma1 or gamma2, if it uses one
     param: str | None = None  # a param that it uses, a slider if there is one
 
 
 class Definitions:
-    def __init__(self, draft: Draft) -> None:
+    def __init__(self, draft: Draft, moved: Mapping[str, float]) -> None:
         self._draft, self._source, self._places = draft, draft.source, draft.places
         self._named: dict[str, Facts] = {}
         self._terms = 0
@@ -37,6 +37,7 @@ class Definitions:
             facts = self.facts(draft.definitions[name])
             if name in draft.params:
                 facts = facts._replace(param=name if draft.params[name] else facts.param or name)
+                facts = facts._replace(value=moved.get(name, facts.value))
             self._named[name] = facts
 
     def facts(self, expr: Expr) -> Facts:
@@ -85,7 +86,7 @@ class Definitions:
             path = " → ".join(circle if len(circle) < 8 else [*circle[:5], "…", circle[-1]])
             cause = f"The definition of {circle[0]} is circular: {path}."
             fix = "Define it without itself. To make two things equal, write a constraint."
-            raise self._source.error(self._draft.names.declared[error.args[1][0]], cause, fix) from None
+            raise self._source.error(self._draft.declared[error.args[1][0]], cause, fix) from None
 
     def _check_size(self, size: int, expr: Expr) -> None:
         if size > limits.MAX_EXPANDED_TERMS:

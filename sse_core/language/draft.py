@@ -1,35 +1,26 @@
-"""Reads the statements one by one into a draft: every part of a problem, with its place and not yet its values."""
+"""Writes a script out into a draft: every part of a problem, with its place and not yet its values."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
 
 from lark import Token
 
-from sse_core.language import mistakes
-from sse_core.language.expressions import Builder, Places
-from sse_core.language.grammar import Node, first_token, is_rule, syntax_tree
-from sse_core.language.names import SETTING_KEYS, Names
+from sse_core.language.catalogue import Catalogue, Entry, Seat
+from sse_core.language.constraints import Written, constraints
+from sse_core.language.expressions import Builder
+from sse_core.language.grammar import Node, first_token, part, slots_of
+from sse_core.language.heads import heads
+from sse_core.language.names import SETTING_KEYS
 from sse_core.language.randoms import distribution
-from sse_core.language.source import Place, Source, did_you_mean, quote, shorten
-from sse_core.language.statements import TEXT_KEYS, Statement, statements
-from sse_core.language.tokens import RELATIONS, plain, spelled_out
-from sse_core.model import limits
-from sse_core.model.errors import InputError, LimitError
-from sse_core.model.expression import Expr, Name
+from sse_core.language.scope import Binding
+from sse_core.language.script import Block, Parsed, Script, Stage
+from sse_core.language.source import did_you_mean, quote, shorten
+from sse_core.language.tokens import plain, spelled_out
+from sse_core.language.variables import slider_range, variable
+from sse_core.model.expression import Expr
 from sse_core.model.labels import Label
-from sse_core.model.problem import Constraint, RandomVariable, Variable
+from sse_core.model.problem import Constraint, Level, Player, RandomVariable, Variable
 from sse_core.model.settings import CHOICES
-
-
-@dataclass
-class LevelDraft:
-    name: str
-    start: int
-    variables: list[Variable] = field(default_factory=list)
-    sense: Literal["min", "max"] = "min"
-    objective: Expr | None = None
-    line: int = 0
-    constraints: list[Constraint] = field(default_factory=list)
 
 
 @dataclass
@@ -39,135 +30,105 @@ class ReferenceDraft:
 
 
 class Draft:
-    def __init__(self, source: Source) -> None:
-        self.source = source
-        self.places = Places()
-        self.texts: dict[str, list[str]] = {key: [] for key in TEXT_KEYS}
+    def __init__(self, script: Script, moved: Mapping[str, float]) -> None:
+        """`moved` has the params of a run. Those that decide which members there are take effect."""
+        self.script, self.source, self.moved = script, script.source, moved
+        self.catalogue = Catalogue(script, moved)
+        self.places = self.catalogue.places
+        self.declared: dict[str, Token] = {}  # by the names of the members
         self.definitions: dict[str, Expr] = {}  # lets and params
         self.params: dict[str, tuple[Expr, Expr] | None] = {}  # their ranges
+        self.whole_params: set[str] = set()
         self.randoms: list[RandomVariable] = []
         self.presets: dict[str, tuple[Token, Expr | str]] = {}
         self.references: dict[str, ReferenceDraft] = {}
-        self.levels: list[LevelDraft] = []
-        self._counts = {"variables": 0, "constraints": 0, "random variables": 0, "levels": 0}
+        self.named: dict[Label, Written] = {}  # constraints
+        self.players: dict[Block, list[Player]] = {}
+        self._variables: dict[tuple[Block | None, int], list[Variable]] = {}
 
-        everything = list(statements(source))
-        if not everything:
-            fix = "Start with three lines, such as: 'level', 'var x in [0, 5]' and 'min (x - 2)^2'."
-            raise source.error(0, "The problem is empty.", fix)
-        self.names = Names(source, everything)
-        for statement in everything:
-            if statement.kind in TEXT_KEYS:
-                self.texts[statement.kind].append(statement.text)
-            elif statement.kind == "level":
-                self._level(statement)
+        for declaration in script.declarations:
+            if declaration.statement.kind == "index":
+                self.catalogue.index(declaration.name)
             else:
-                self._read_or_explain(statement)
+                for entry in self.catalogue.written_out(declaration):
+                    self._declare(entry)
+        for pair in script.pairs:
+            self._pair(pair)
+        self.levels = [level for stage in script.stages if (level := self._level(stage)).players]
+        if not script.stages:
+            fix = "Add a line that says 'level', then its variables and its objective."
+            raise self.source.error(len(self.source.text.rstrip()), "The problem has no level.", fix)
+        if not self._variables:
+            fix = "Add a line such as: var x in [0, 10]"
+            raise self.source.error(script.stages[0].start, "The problem has no variable.", fix)
 
-    def _read_or_explain(self, statement: Statement) -> None:
-        self.names.mark(statement)
-        if statement.kind == "constraint":  # counted by their signs, so that too many are refused unparsed
-            signs = sum((token.type in RELATIONS) - (token.type == "CHANCE") for token in statement.tokens)
-            self._count("constraints", signs, limits.MAX_CONSTRAINTS, statement.start)
-        try:
-            self._read(statement)
-        except LimitError:
-            raise
-        except InputError:
-            # A decimal comma breaks a statement in many ways. It is the cause if the statement reads well without it.
-            for index, repaired in mistakes.without_decimal_commas(statement):
-                if self._reads(repaired):
-                    raise mistakes.decimal_comma_error(self.source, statement.tokens, index) from None
-            raise
-        mistakes.refuse_mixed_commas(self.source, statement.tokens)
+    def _builder(self, parsed: Parsed, bound: Mapping[str, Binding]) -> Builder:
+        return Builder(self.catalogue, self.places, parsed.statement, bound)
 
-    def _reads(self, statement: Statement) -> bool:
-        try:
-            self._read(statement)
-        except InputError:
-            return False
-        return True
-
-    def _read(self, statement: Statement) -> None:
-        tree = syntax_tree(self.source, statement)
-        build = Builder(self.source, self.names, self.places, statement.tokens)
-        match statement.kind:
+    def _declare(self, entry: Entry) -> None:
+        declaration, name = entry.declaration, entry.label.variable
+        build, tree = self.catalogue.builder(declaration, entry.bound), declaration.tree
+        self.declared[name] = declaration.name
+        match declaration.statement.kind:
             case "let":
-                self.definitions[tree.children[0].value] = build.expression(tree.children[2])
+                self.definitions[name] = self.catalogue.definition(entry)
             case "param":
-                for name, _, value, *rest in (param.children for param in tree.children):
-                    self.definitions[name.value] = build.expression(value)
-                    self.params[name.value] = self._range(build, rest[1]) if rest else None
+                self.definitions[name] = self.catalogue.definition(entry)
+                self.params[name] = slider_range(build, ends) if (ends := part(tree, "range")) else None
+                if any(isinstance(child, Token) and child.type == "DOMAIN" for child in tree.children):
+                    self.whole_params.add(name)
             case "random":
-                self._random(build, tree)
-            case "set":
-                for pair in tree.children:
-                    self._preset(build, *pair.children)
-            case "known" | "published":
-                for pair in tree.children:
-                    self._reference(build, statement.kind, *pair.children)
-            case "var" | "recourse":
-                for group in tree.children:
-                    self._variables(build, statement, *group.children)
-            case "min" | "max":
-                self._objective(statement, build.expression(tree))
+                self.randoms.append(
+                    RandomVariable(name, *distribution(build, tree), self.source.line(declaration.name))
+                )
             case _:
-                constraints = build.constraints(tree)
-                self._current_level(statement, "A constraint").constraints += constraints
+                owned = self._variables.setdefault((declaration.block, entry.seat), [])
+                owned.append(variable(build, declaration, entry.label))
 
-    def _count(self, things: str, more: int, limit: int, place: Place) -> None:
-        self._counts[things] += more
-        if self._counts[things] > limit:
-            raise self.source.past_limit(place, f"The problem is past the limit of {limit:,} {things}.", "Use fewer.")
+    def _level(self, stage: Stage) -> Level:
+        players: dict[str, Player] = {}
+        for block in stage.blocks:
+            seats = self.catalogue.seats(block)
+            self.players[block] = [self._player(block, number, seat) for number, seat in enumerate(seats)]
+            for player in self.players[block]:
+                if players.setdefault(player.name, player) is not player:
+                    cause = f"Two players of {shorten(stage.name)} are called {quote(player.name)}."
+                    raise self.source.error(block.start, cause, "Give each its own name.")
+        return Level(stage.name, tuple(players.values()))
 
-    def _level(self, statement: Statement) -> None:
-        self._count("levels", 1, limits.MAX_LEVELS, statement.start)
-        name = statement.text or str(len(self.levels) + 1)
-        self.levels.append(LevelDraft(f"Level {name}" if name.isdecimal() else name, statement.start))
+    def _player(self, block: Block, number: int, seat: Seat) -> Player:
+        variables, name = tuple(self._variables.get((block, number), ())), Label(block.name, seat.member).variable
+        if not block.objective:
+            example = shorten(variables[0].name) if variables else "x"
+            fix = f"Add a line that starts with 'min' or 'max', such as: min {example}^2"
+            raise self.source.error(block.start, f"{shorten(block.name)} has no objective.", fix)
+        statement = block.objective.statement
+        objective = self._builder(block.objective, seat.bound).expression(block.objective.tree)
+        found = tuple(each for parsed in block.constraints for each in self._constraints(parsed, seat))
+        line = self.source.line(statement.start)
+        return Player(name, variables, "min" if statement.kind == "min" else "max", objective, found, line)
 
-    def _current_level(self, statement: Statement, what: str) -> LevelDraft:
-        if not self.levels:
-            cause = f"{what} belongs to a level, and no level has started."
-            raise self.source.error(statement.start, cause, "Add a line that says 'level' above it.")
-        return self.levels[-1]
+    def _constraints(self, parsed: Parsed, seat: Seat) -> list[Constraint]:
+        found = []
+        for written in constraints(self._builder(parsed, seat.bound), parsed.tree):
+            self.catalogue.count("constraint", written.start, sum(len(each.events) for each in written.constraints))
+            found += written.constraints
+            if written.head:
+                label = Label(written.start.value, written.head.member)
+                if (earlier := self.named.setdefault(label, written)) is not written:
+                    cause = f"Two constraints are called {quote(label.variable)}: the first is on line "
+                    fix = "Give each its own name. A family's name lists all its indices, as in cap[i, t]."
+                    raise self.source.error(written.start, f"{cause}{self.source.line(earlier.start)}.", fix)
+        return found
 
-    def _objective(self, statement: Statement, objective: Expr) -> None:
-        level = self._current_level(statement, "An objective")
-        if level.objective is not None:
-            cause = f"{shorten(level.name)} has two objectives: the first is on line {level.line}."
-            raise self.source.error(statement.start, cause, "Keep one, or start the next level with a 'level' line.")
-        level.sense = "min" if statement.kind == "min" else "max"
-        level.objective, level.line = objective, self.source.line(statement.start)
-
-    def _range(self, build: Builder, node: Node) -> tuple[Expr, Expr]:
-        bracket, lower, upper, _ = node.children
-        if bracket != "[":
-            fix = "Write [0, 5], with both ends included. For 0 or 1 alone, write: var b binary"
-            raise self.source.error(bracket, "A range takes square brackets.", fix)
-        return build.expression(lower), build.expression(upper)
-
-    def _variables(self, build: Builder, statement: Statement, names: Node, *rest: Node) -> None:
-        level, first = self._current_level(statement, "A variable"), names.children[0]
-        domains = {part.lower() for part in rest if isinstance(part, Token) and part.type == "DOMAIN"}
-        ranges = [part for part in rest if is_rule(part, "range")]
-        bounds = self._range(build, ranges[0]) if ranges else (build.number(0.0, first), build.number(1.0, first))
-        if "binary" in domains and bounds != (build.number(0.0, first), build.number(1.0, first)):
-            fix = "Remove the bounds, or write 'integer' in place of 'binary'."
-            raise self.source.error(first_token(ranges[0]), "A binary variable is 0 or 1, with no other bounds.", fix)
-        if not ranges and "binary" not in domains:
-            fix = f"Write it like: {statement.kind} {shorten(first)} in [0, 10] integer"
-            raise self.source.error(first, f"{shorten(first)} needs finite bounds.", fix)
-        for name in names.children:
-            self._count("variables", 1, limits.MAX_VARIABLES, name)
-            recourse, line = statement.kind == "recourse", self.source.line(name)
-            level.variables.append(Variable(Label(name.value), *bounds, bool(domains), recourse, line))
-
-    def _random(self, build: Builder, tree: Node) -> None:
-        names, _, word, _, arguments, _ = tree.children
-        kind, args = distribution(build, word, arguments.children)
-        for name in names.children:
-            self._count("random variables", 1, limits.MAX_RANDOM_VARIABLES, name)
-            self.randoms.append(RandomVariable(name.value, kind, args, self.source.line(name)))
+    def _pair(self, pair: Parsed) -> None:
+        build, (head, *rest) = self._builder(pair, {}), pair.tree.children
+        if pair.statement.kind != "set":
+            self._reference(build, pair.statement.kind, head, *rest)
+        elif loops := part(pair.tree, "loops"):
+            raise self.source.error(first_token(loops), "A setting takes no 'for'.", "Remove it.")
+        else:
+            self._preset(build, head.children[0], *rest)
 
     def _preset(self, build: Builder, name: Token, sign: Token | None = None, value: Node = None) -> None:
         key = spelled_out(name.value).lower()
@@ -183,11 +144,14 @@ class Draft:
         setting = plain(build.written(value, value)).replace("_", "-").replace(" ", "-")
         self.presets[key] = first_token(value), setting if key in CHOICES else build.expression(value)
 
-    def _reference(self, build: Builder, kind: str, name: Token, sign: Token | None = None, value: Node = None) -> None:
-        reference = self.references.setdefault(kind, ReferenceDraft())
+    def _reference(
+        self, build: Builder, kind: str, head: Node, sign: Token | None = None, value: Node = None, loops: Node = None
+    ) -> None:
+        reference, name = self.references.setdefault(kind, ReferenceDraft()), head.children[0]
         if sign is not None:
-            found = self.names.find(name.value)
-            reference.values[found.name if isinstance(found, Name) else name.value] = build.expression(value)
+            stem = self.script.names.resolved(name.value) or name.value
+            for each in heads(build, slots_of(head), loops):
+                reference.values[Label(stem, each.member).variable] = build.expression(value)
         elif name.lower() == "infeasible":
             reference.infeasible = True
         else:

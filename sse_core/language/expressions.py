@@ -1,35 +1,47 @@
-"""Syntax trees to expressions and constraints."""
+"""Syntax trees to expressions, with their sums written out."""
 
 import math
 import re
 from bisect import bisect_left
-from typing import Literal
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 
 from lark import Token
 
-from sse_core.language.grammar import Node, first_token, is_rule, last_token
-from sse_core.language.names import Names
-from sse_core.language.source import Source, shorten
+from sse_core.language.grammar import Node, first_token, is_rule, last_token, links_of, slots_of, tokens_of
+from sse_core.language.mistakes import decimal_comma_error, tight_commas
+from sse_core.language.scope import Binding, Catalogue, NotConstant, Scope, listed, shown
+from sse_core.language.source import Source, did_you_mean, quote, shorten
+from sse_core.language.statements import Statement
 from sse_core.language.tokens import touch
+from sse_core.language.unknowns import unknown_name
 from sse_core.model import limits
 from sse_core.model.checkpoints import checkpoint
 from sse_core.model.errors import InputError
-from sse_core.model.expression import Call, Expr, Number
-from sse_core.model.problem import Chance, Comparison, Constraint
+from sse_core.model.expression import Call, Expr, Name, Number
+from sse_core.model.labels import Label, Member
 
-_RELATIONS: dict[str, Literal["<=", ">=", "="]] = {"LE": "<=", "GE": ">=", "EQ": "="}
-_CHANCE_EXAMPLE = "Write it like: P[w x <= 4] >= 0.95"
+CHANCE_EXAMPLE = "Write it like: P[w x <= 4] >= 0.95"
 _EXPONENT_AS_NAME = re.compile(r"[eE][0-9]+$")
+_OVER_MEMBERS = {"sum": ("add", 0.0), "prod": ("mul", 1.0), "min": ("min", None), "max": ("max", None)}
+_MAX_NODES = limits.MAX_EXPANDED_TERMS + limits.MAX_TEXT_BYTES  # data and unused lets are built, but are no terms
 
 
 class Places:
     """Where each expression node was written. Nodes are told apart by identity: equal ones abound."""
 
-    def __init__(self) -> None:
+    def __init__(self, source: Source) -> None:
+        self.duals: dict[Label, Token] = {}  # where each is first used
+        self._source = source
         self._tokens: dict[int, Token] = {}
+        self._count = 0
 
     def add(self, expr: Expr, token: Token) -> Expr:
         self._tokens[id(expr)] = token
+        self._count += 1
+        if self._count > _MAX_NODES:
+            cause = f"With its sums written out, the problem is past the limit of {limits.MAX_EXPANDED_TERMS:,} terms."
+            raise self._source.past_limit(token, cause, "Use smaller sets, or leave out the zeros with an 'if'.")
         return expr
 
     def __getitem__(self, expr: Expr) -> Token:
@@ -46,12 +58,14 @@ def overflow(source: Source, token: Token) -> InputError:
     return source.error(token, cause, "Use a smaller number, or rescale the problem.")
 
 
-class Builder:
+class Builder(Scope):
     """Builds the expressions of one statement."""
 
-    def __init__(self, source: Source, names: Names, places: Places, tokens: list[Token]) -> None:
-        self.source, self.names, self.places, self.tokens = source, names, places, tokens
-        self._starts = [token.start_pos or 0 for token in tokens]
+    def __init__(
+        self, catalogue: Catalogue, places: Places, statement: Statement, bound: Mapping[str, Binding]
+    ) -> None:
+        super().__init__(catalogue, bound)
+        self.places, self.statement, self.tokens = places, statement, statement.tokens
 
     def written(self, first: Node, last: Node) -> str:
         """The text from the start of one node to the end of another."""
@@ -84,34 +98,170 @@ class Builder:
                 return self.call("pow", node, self.expression(parts[0], below), self.expression(parts[2], below))
             case "raised":
                 return self.call("pow", node, self.expression(parts[0], below), self._leaf(parts[1]))
-            case "brackets":
+            case "brackets" if len(parts) == 3:
                 return self.expression(parts[1], depth)
+            case "entry":
+                return self._subscripted(node)
+            case "over":
+                return self._over(parts[0], parts[2], parts[3], below)
+            case "call" if len(parts) == 4 and is_rule(parts[2], "gathered"):  # sum([x[i] for i])
+                return self._over(parts[0], parts[2].children[1], parts[2].children[2], below)
+            case "cases":
+                return self._cases(node, below)
+            case "dual":
+                return self._dual(parts[0], parts[2])
             case "bars":
                 return self.call("abs", node, self.expression(parts[1], below))
             case "call":
-                self._check_argument_count(parts[0], len(parts) - 3)
+                self._check_arguments(node)
                 return self.call(parts[0].value, node, *[self.expression(part, below) for part in parts[2:-1]])
-        raise self.source.error(parts[0], "P[...] can only stand alone on one side of a constraint.", _CHANCE_EXAMPLE)
+        raise self._no_value(node)
 
-    def constraints(self, relations: Node) -> list[Constraint]:
-        found: list[Constraint] = []
-        for chain in relations.children:
-            parts = chain.children
-            for left, sign, right in zip(parts[::2], parts[1::2], parts[2::2], strict=False):
-                if is_rule(left, "chance") or is_rule(right, "chance"):
-                    found.append(self._chance(left, sign, right))
-                else:
-                    found.append(self._comparison(left, sign, right))
-        return found
+    def entry(self, node: Node) -> str:
+        token, entries = node.children[0], self.catalogue.entries(node.children[0])
+        member = self._subscript(node, self.catalogue.words(token))
+        if name := entries.get(member):
+            return name
+        stem, members = shorten(token), list(entries)
+        if members and len(members[0]) != len(member):
+            written = self.names.indexed[self.names.resolved(token.value) or ""]
+            cause = f"{stem} takes a subscript like {shown(members[0])}, not {shown(member)}."
+            raise self.error(token, cause, f"It is declared as {stem}{written}. Separate its indices with commas.")
+        fix = f"Its members are: {listed(members)}."
+        if self.bound:
+            fix += " Leave this case out with a filter, as in 'for t if t > 1', or write if(t > 1, x[t - 1], 0)."
+        elif len(members) == 1:
+            fix += f" For several, declare 'index i in 1..3' and {stem}[i]."
+        raise self.error(token, f"There is no {shorten(Label(token.value, member).variable)}.", fix)
+
+    def refuse_decimal_comma(self, node: Node) -> None:
+        """For brackets that hold more values than they should."""
+        start, stop = self._index(first_token(node)), self._index(last_token(node))
+        if commas := tight_commas(self.tokens[start : stop + 1]):
+            raise decimal_comma_error(self.source, self.tokens, start + commas[0])
 
     def _index(self, token: Token) -> int:
-        return bisect_left(self._starts, token.start_pos or 0)
+        return bisect_left(self.tokens, token.start_pos or 0, key=lambda other: other.start_pos or 0)
+
+    def _no_value(self, node: Node) -> InputError:
+        start = first_token(node)
+        if node.data == "chance":
+            return self.source.error(start, "P[...] can only stand alone on one side of a constraint.", CHANCE_EXAMPLE)
+        if node.data == "gathered":
+            return self.source.error(start, "These brackets hold a 'for', but no sum.", "Write sum(x[i] for i).")
+        if node.data == "brackets":
+            self.refuse_decimal_comma(node)
+            fix = "Remove the comma. A list belongs in a table, as in: param cost[i] = [4, 7]"
+            return self.source.error(start, "These brackets hold a list, where one value is needed.", fix)
+        fix = "A set belongs after 'in', as in: index i in 1..n, or sum(x[k] for k in 1..3)"
+        return self.source.error(node.children[1], f"{quote(node.children[1])} was not expected here.", fix)
+
+    def _subscript(self, node: Node, words: Collection[str]) -> Member:
+        member: Member = ()
+        for slot in slots_of(node):
+            is_name = isinstance(slot, Token) and slot.type == "NAME"
+            is_strange = is_name and not (slot in self.bound or slot in self.names.members or self.names.find(slot))
+            if is_strange and words and len(slot) > 1:
+                fix = did_you_mean(slot, sorted(words), f"Its members are: {listed([*zip(sorted(words))])}.")
+                raise self.source.error(slot, f"{shorten(node.children[0])} has no member {quote(slot)}.", fix)
+            member += self.member(slot, words)
+        return member
+
+    def _subscripted(self, node: Node) -> Expr:
+        return self.places.add(Name(self.entry(node)), node.children[0])
+
+    def _dual(self, word: Token, head: Node) -> Expr:
+        label = Label(head.children[0].value, self._subscript(head, self.names.members), is_dual=True)
+        self.places.duals.setdefault(label, head.children[0])
+        return self.places.add(Name(label.variable), word)
+
+    def _over(self, function: Token, body: Node, loops: Node, depth: int) -> Expr:
+        if function.value not in _OVER_MEMBERS:
+            fix = f"Only sum, prod, min and max do. Write {function.value}(sum(x[i] for i)), or the other way round."
+            raise self.source.error(function, f"{function.value} takes no 'for'.", fix)
+        op, if_empty = _OVER_MEMBERS[function.value]
+        if terms := [self.expression(body, depth) for _ in self.each(loops)]:
+            return terms[0] if len(terms) == 1 else self.call(op, function, *terms)
+        if if_empty is None:
+            raise self.error(function, f"This {op} is over no members.", "Check its set and its 'if'.")
+        return self.number(if_empty, function)
+
+    def _cases(self, node: Node, depth: int) -> Expr:
+        _, _, condition, then, otherwise, _ = node.children
+        holds = self._condition(condition, depth)
+        if isinstance(holds, bool):  # the other branch may name a member that does not exist
+            return self.expression(then if holds else otherwise, depth)
+        return self.call("if", node, holds, self.expression(then, depth), self.expression(otherwise, depth))
+
+    def _condition(self, node: Node, depth: int) -> Expr | bool:
+        """What the members alone decide is decided now."""
+        parts = node.children
+        if node.data == "grouped":
+            return self._condition(parts[1], depth)
+        if node.data == "among":
+            return self.holds(node)
+        if node.data == "test":
+            tests = (self._test(left, sign, right, depth) for left, sign, right in links_of(node))
+        else:
+            tests = (self._condition(part, depth + 1) for part in parts[::2])
+        deciding, undecided = node.data == "either", []
+        for test in tests:
+            if test is deciding:
+                return deciding
+            if not isinstance(test, bool):
+                undecided.append(test)
+        if len(undecided) < 2:
+            return undecided[0] if undecided else not deciding
+        if not deciding:
+            return self.call("and", node, *undecided)
+        zero, one = self.number(0.0, node), self.number(1.0, node)
+        count = self.call("add", node, *(self.call("if", node, test, one, zero) for test in undecided))
+        return self.call("lt", node, zero, count)
+
+    def _test(self, left: Node, sign: Token, right: Node, depth: int) -> Expr | bool:
+        if any(map(self._is_about_members, (left, right))):
+            with suppress(NotConstant):
+                return self.compares(left, sign, right)
+        first, second = self.expression(left, depth + 1), self.expression(right, depth + 1)
+        if sign.type == "NE":
+            gap = self.call("abs", left, self.call("add", left, first, self.call("neg", left, second)))
+            return self.call("lt", left, self.number(0.0, left), gap)
+        op = "eq" if sign.type == "EQ" else "lt" if sign.value in ("<", ">") else "le"
+        return self.call(op, left, *((second, first) if sign.type == "GE" else (first, second)))
+
+    def _is_about_members(self, node: Node) -> bool:
+        """Whether an index stands in it as a value, and not only as a subscript."""
+        if isinstance(node, Token):
+            return node.type == "NAME" and node.value in self.bound
+        return node.data not in ("entry", "dual") and any(map(self._is_about_members, node.children))
+
+    def _name(self, token: Token) -> Expr:
+        name = shorten(token)
+        if binding := self.bound.get(token.value):
+            if len(binding.value) > 1 or not isinstance(value := binding.value[0], int):
+                fix = f"Give each member a number in a table, as in 'param size[{name}] = [...]', and use that."
+                raise self.error(token, f"{name} is {shown(binding.value)} here, which is not a number.", fix)
+            return self.number(float(value), token)
+        if not (found := self.names.find(token.value)):
+            raise unknown_name(self.names, self.tokens, token)
+        if isinstance(found, Name) and self.names.kinds[found.name] == "index":
+            raise self.source.error(token, f"Nothing says which member {name} is here.", self._how_to_bind(name))
+        if isinstance(found, Name) and (brackets := self.names.indexed.get(found.name)):
+            fix = f"Write {name}{brackets}, with square brackets; for all together, sum({name}{brackets} for ...)."
+            raise self.source.error(token, f"{name} has an index, and no subscript follows it.", fix)
+        return self.places.add(found, token)
+
+    def _how_to_bind(self, index: str) -> str:
+        kind, summed = self.statement.kind, f"for a total, write sum(... for {index})"
+        if kind == "constraint":
+            return f"For one constraint for each member, end it with 'for {index}'; {summed}."
+        if kind in ("min", "max"):
+            return f"For one player for each member, start the block with 'player Firm[{index}]'; {summed}."
+        return f"For one for each member, put [{index}] after the name that this line declares; {summed}."
 
     def _leaf(self, token: Token) -> Expr:
         if token.type == "NAME":
-            if not (found := self.names.find(token.value)):
-                raise self.names.unknown(self.tokens, token)
-            return self.places.add(found, token)
+            return self._name(token)
         if math.isinf(value := float(token)):
             raise overflow(self.source, token)
         if (exponent := _EXPONENT_AS_NAME.search(token)) and exponent[0] in self.names.declared:
@@ -130,12 +280,12 @@ class Builder:
             if isinstance(part, Token) and part.type in ("TIMES", "DIVIDE"):
                 sign = part.type
                 continue
+            if factors and not sign:
+                self._check_juxtaposition(previous, part)
             factor = self.expression(part, depth)
             if sign == "DIVIDE":
                 factors = [self.call("div", node, self._multiplied(node, factors), factor)]
             else:
-                if factors and not sign:
-                    self._check_juxtaposition(previous, part)
                 factors.append(factor)
             sign, previous = None, part
         return self._multiplied(node, factors)
@@ -153,56 +303,27 @@ class Builder:
                 raise self.source.error(start, f"An operator is missing in {both}.", fix)
             if end.type == "NAME":
                 self.source.note(start, f"{both} is read as a product. For a power, write ^ between them.")
-        is_index = start == "[" and touch(end, start) and self.tokens[self._index(start) + 2] == "]"
-        if end.type == "NAME" and is_index:
-            fix = f"Give each its own name, such as {shorten(end)}1. For a product, put * before the bracket."
-            raise self.source.error(start, "Names have no indices.", fix)
+        if end.type == "NAME" and start == "[" and touch(end, start):
+            while not isinstance(right.children[0], Token):
+                right = right.children[0]
+            inside = right.children[1:-1]
+            if len(inside) > 1 or isinstance(inside[0], Token):
+                fix = f"Declare it with one, as in {shorten(end)}[i]. For a product, put * before the bracket."
+                raise self.source.error(start, f"{shorten(end)} has no index.", fix)
+            if any(token.value in self.bound for token in tokens_of(inside[0])):
+                self.source.note(start, f"{shorten(end)} has no index, so {shorten(end)}[...] is read as a product.")
 
-    def _check_argument_count(self, function: Token, count: int) -> None:
+    def _check_arguments(self, call: Node) -> None:
+        function, count = call.children[0], len(call.children) - 3
         name = self.source.written([function])
+        if function.value in ("sum", "prod"):
+            fix = f"Say what it runs over, inside its brackets: {function.value}(x[i] for i)"
+            raise self.source.error(function, f"This {function.value} has no 'for'.", fix)
         if function.value in ("min", "max"):
             if count < 2:
-                fix = f"Write {name}(x, y). An objective is a line of its own, with no <=, >= or =."
+                fix = f"Write {name}(x, y) or {name}(x[i] for i). An objective is a line of its own, with no <= or =."
                 raise self.source.error(function, f"{name}(...) needs at least two arguments.", fix)
         elif count > 1:
+            self.refuse_decimal_comma(call)
             fix = "For another base write log(x) / log(2)." if function.value == "log" else f"Write {name}(x)."
             raise self.source.error(function, f"{name} takes one argument, not {count}.", fix)
-
-    def _comparison(self, left: Node, sign: Token, right: Node) -> Comparison:
-        if sign.value in ("<", ">"):
-            self.source.note(sign, f"'{sign.value}' is read as '{sign.value}=': the boundary is allowed.")
-        sides = self.expression(left), self.expression(right)
-        line = self.source.line(first_token(left))
-        return Comparison(sides[0], _RELATIONS[sign.type], sides[1], self.written(left, right), line)
-
-    def _chance(self, left: Node, sign: Token, right: Node) -> Chance:
-        text, line = self.written(left, right), self.source.line(first_token(left))
-        node, bound, at_least = (left, right, "GE") if is_rule(left, "chance") else (right, left, "LE")
-        if sign.type == "EQ":
-            raise self.source.error(sign, "A probability can be bounded, but not fixed with '='.", _CHANCE_EXAMPLE)
-        probability, relations = self.expression(bound), node.children[2]
-        if sign.value in ("<", ">"):
-            self.source.note(sign, f"'{sign.value}' is read as '{sign.value}=': the boundary is allowed.")
-        if sign.type != at_least:
-            rest = self.call("add", bound, self.number(1.0, bound), self.call("neg", bound, probability))
-            return Chance((self._opposite(relations, sign),), rest, text, line)
-        events = [
-            self._comparison(*chain.children[index : index + 3])
-            for chain in relations.children
-            for index in range(0, len(chain.children) - 1, 2)
-        ]
-        return Chance(tuple(events), probability, text, line)
-
-    def _opposite(self, relations: Node, outer: Token) -> Comparison:
-        """`P[a > b] <= p` is `P[a <= b] >= 1 - p`."""
-        parts = relations.children[0].children
-        if len(relations.children) > 1 or len(parts) > 3 or parts[1].type == "EQ":
-            fix = "State what should hold instead, as in P[a <= x, b <= x] >= 0.95."
-            raise self.source.error(outer, "An upper bound on P[...] needs a single inequality inside.", fix)
-        left, sign, right = parts
-        relation = _RELATIONS["GE" if sign.type == "LE" else "LE"]
-        if sign.value in ("<=", ">="):
-            message = f"P[a {sign.value} b] <= p is read as P[a {relation} b] >= 1 - p: a = b does not count against p."
-            self.source.note(sign, message)
-        text = f"{self.written(left, left)} {relation} {self.written(right, right)}"
-        return Comparison(self.expression(left), relation, self.expression(right), text, self.source.line(sign))

@@ -9,7 +9,7 @@ from lark import Token
 
 from sse_core.language.source import Source, quote, shorten
 from sse_core.language.statements import Statement
-from sse_core.language.tokens import RELATIONS, touch, type_at, with_depth
+from sse_core.language.tokens import RELATIONS, partners, touch, type_at, with_depth
 from sse_core.model.errors import InputError
 
 _EXAMPLES = {
@@ -24,6 +24,8 @@ _EXAMPLES = {
     "min": "min (x - 1)^2 + 2 y",
     "max": "max 3 x - y^2",
     "constraint": "x + 2 y <= 4",
+    "index": "index i in 1..n, or index plant in {Coal, Gas}",
+    "player": "player Firm[i]",
 }
 _STRAYS = {
     ";": "Put each statement on its own line, and separate constraints and arguments with commas.",
@@ -32,7 +34,6 @@ _STRAYS = {
     ".": "Remove it. A decimal point needs a digit next to it, as in 0.5.",
     "?": "If it stands for a sign such as ≤ that was lost in saving, type <= or save the file as UTF-8.",
     "\ufffd": "A character was lost in saving. Type it again, and save the file as UTF-8.",
-    **dict.fromkeys(("!=", "<>", "≠"), "'Not equal' cannot be a constraint. Use |x - y| >= 1, or another gap."),
     **dict.fromkeys("&∧", "Separate constraints with a comma."),
     **dict.fromkeys("'’′\"“”", "Names hold letters, digits and '_', with no quotes or primes."),
     **dict.fromkeys("$€£", "Write amounts as plain numbers."),
@@ -123,8 +124,8 @@ def _by_token(source: Source, statement: Statement, index: int, expected: Collec
 
 
 def tight_commas(tokens: list[Token]) -> list[int]:
-    """The indices of commas with digits hard against both sides, which may be decimal commas."""
-    return [
+    """The indices of commas with digits hard against both sides, which may be decimal commas. A subscript has none."""
+    commas = [
         index
         for index, (left, comma, right) in enumerate(zip(tokens, tokens[1:], tokens[2:], strict=False), start=1)
         if (left.type, comma.type, right.type) == ("NUMBER", "COMMA", "NUMBER")
@@ -132,6 +133,11 @@ def tight_commas(tokens: list[Token]) -> list[int]:
         and touch(left, comma)
         and touch(comma, right)
     ]
+    if not commas:
+        return []
+    subscripts = (ends for ends in partners(tokens).items() if type_at(tokens, ends[0] - 1) in ("INDEXED", "LABEL"))
+    inside = {index for start, stop in subscripts for index in range(start, stop)}
+    return [index for index in commas if index not in inside]
 
 
 def without_decimal_commas(statement: Statement) -> Iterator[tuple[int, Statement]]:
@@ -169,7 +175,7 @@ def refuse_mixed_commas(source: Source, tokens: list[Token]) -> None:
     for owner, commas in _lists(tokens):
         suspects = [at for at in commas if at in tight and "." not in tokens[at + 1] and not tight & {at - 2, at + 2}]
         lists_constraints = owner in (None, "P")
-        if suspects and (lists_constraints or owner in ("min", "max", "samples")):
+        if suspects and (lists_constraints or owner in ("min", "max", "samples", "=")):
             if spaced.intersection(commas) or (lists_constraints and signs_are_spaced):
                 raise decimal_comma_error(source, tokens, suspects[0])
             if lists_constraints:

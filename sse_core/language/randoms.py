@@ -24,8 +24,9 @@ _USAGE = {
 }
 
 
-def distribution(build: Builder, word: Token, arguments: list[Node]) -> tuple[str, tuple[Expr, ...]]:
-    name = word.lower()
+def distribution(build: Builder, line: Node) -> tuple[str, tuple[Expr, ...]]:
+    word, listing = line.children[2], line.children[4]
+    name, arguments = word.lower(), listing.children
     if name not in _USAGE:
         fix = did_you_mean(name, _USAGE, f"Use one of: {', '.join(_USAGE.values())}.")
         if name in ("n", "gaussian"):
@@ -38,11 +39,14 @@ def distribution(build: Builder, word: Token, arguments: list[Node]) -> tuple[st
             if (sign := argument.children[1]).type != separator:
                 raise build.source.error(sign, f"{quote(sign)} does not belong in {name}(...).", usage)
         elif name == "discrete":
+            build.refuse_decimal_comma(listing)
             raise build.source.error(first_token(argument), "This value has no probability.", usage)
     if name == "discrete":
         return name, tuple(_datum(build, part) for argument in arguments for part in argument.children[::2])
     if name == "samples":
         return name, tuple(_datum(build, argument) for argument in arguments)
+    if len(arguments) > len(_ARGUMENTS[name]):
+        build.refuse_decimal_comma(listing)
     return name, _in_order(build, word, arguments, usage)
 
 

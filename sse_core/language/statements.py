@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from lark import Token
 
 from sse_core.language.source import Source, quote
-from sse_core.language.tokens import BRACKETS, RELATIONS, plain, tokenize, type_at, with_depth
+from sse_core.language.tokens import BRACKETS, RELATIONS, partners, plain, tokenize, type_at, value_at, with_depth
 from sse_core.model import limits
 
 TEXT_KEYS = ("title", "source", "about")
@@ -19,10 +19,12 @@ _ASSIGNMENTS = ("param", "let", "set", "known", "published")
 _OPERATORS = ("PLUS", "MINUS", "TIMES", "DIVIDE", "POWER", "TILDE", "IN", *RELATIONS)
 _TEXT_LINE = re.compile(rf"\s*({'|'.join(TEXT_KEYS)})\s*:", re.IGNORECASE)
 _LEVEL_LINE = re.compile(r"\s*(level)\b\s*:?", re.IGNORECASE)
+_PLAYER_LINE = re.compile(r"\s*(player)\b\s*:?", re.IGNORECASE)
+_DECLARATION_LINE = re.compile(rf"\s*(?:{'|'.join(DECLARATIONS)}|index)\s", re.IGNORECASE)
 _KEYWORD_AS_NAME = re.compile(
     rf"""(?: \b(?:{"|".join(DECLARATIONS)})\s
            | ,(?!\s*(?:var|recourse)\s*=)  # those belong to normal(...) and to `set`
-         ) \s* ({"|".join(KEYWORDS)})\b \s* (?=[,=~∼∈]|in\b|binary|integer)""",
+         ) \s* ({"|".join(KEYWORDS)}|for)\b \s* (?=[,=~∼∈]|in\b|binary|integer)""",
     re.IGNORECASE | re.VERBOSE,
 )
 
@@ -32,15 +34,17 @@ class Statement:
     kind: str  # its keyword in lower case, "min" or "max" however spelled, or "constraint"
     start: int
     tokens: list[Token] = field(default_factory=list)  # with the keyword, if it has one
-    text: str = ""  # of a title, source, about or level line
+    text: str = ""  # of a title, source, about or level line, or a player's name without its index
 
 
 def statements(source: Source) -> Iterator[Statement]:
     # `var level in [0, 9]` is a fair thing to write, and changes how lines above it are read.
-    names = set(_KEYWORD_AS_NAME.findall(plain(source.text)))
+    names = set(_KEYWORD_AS_NAME.findall(plain(source.text))) | _declared_keywords(source)
     pending = _Pending(source)
     for offset, line in source.lines():
         free_text = _free_text(line, offset, names, continued=bool(pending.tokens))
+        if not free_text and pending.may_end:
+            free_text = _player(source, line, offset, names)
         tokens = [] if free_text else tokenize(line, offset)
         if pending.tokens and (free_text or _starts_a_statement(tokens, names)):
             yield from _classified(source, pending.take(), names)
@@ -62,14 +66,27 @@ class _Pending:
         self.tokens: list[Token] = []
         self.open: list[Token] = []
         self.bars = 0
+        self.ranges: set[int | None] = set()  # where those start, whose two brackets may differ: [0, inf)
 
     @property
     def continues(self) -> bool:
+        if self.tokens[-1].type == "COLON" and not self.open:  # a constraint's name, on a line of its own
+            return (
+                len(self.tokens) > 1 and self.tokens[-2].type != "SUBJECT" and self.tokens[-2].lower() not in KEYWORDS
+            )
         return bool(self.open or self.bars % 2) or self.tokens[-1].type in (*_OPERATORS, "COMMA")
 
+    @property
+    def may_end(self) -> bool:
+        """Whether nothing is pending but a formula with a comma for punctuation."""
+        if not self.tokens:
+            return True
+        is_whole = not (self.open or self.bars % 2 or self.tokens[0].lower() in DECLARATIONS)
+        return is_whole and self.tokens[-1].type == "COMMA"
+
     def extend(self, tokens: list[Token]) -> None:
-        self.tokens += tokens
         for token in tokens:
+            self.tokens.append(token)
             if token.type == "OPEN":
                 self._open(token)
             elif token.type == "CLOSE":
@@ -91,6 +108,9 @@ class _Pending:
 
     def _open(self, token: Token) -> None:
         self.open.append(token)
+        after_in = value_at(self.tokens, len(self.tokens) - 2).lower() == "in"
+        if after_in and len(self.open) == 1 and self.tokens[0].lower() in ("var", "recourse"):
+            self.ranges.add(token.start_pos)
         if len(self.open) > limits.MAX_NESTING:
             cause = f"Brackets are nested past the limit of {limits.MAX_NESTING} deep."
             raise self.source.past_limit(token, cause, "Remove the brackets that are not needed.")
@@ -100,7 +120,7 @@ class _Pending:
             cause = f"This {quote(token)} closes no bracket."
             raise self.source.error(token, cause, "Remove it, or add the opening bracket.")
         bracket = self.open.pop()
-        if BRACKETS[bracket] != token:
+        if BRACKETS[bracket] != token and bracket.start_pos not in self.ranges:
             cause = f"This {quote(token)} does not match the {quote(bracket)} before it."
             raise self.source.error(token, cause, f"Close that bracket first, with {quote(BRACKETS[bracket])}.")
 
@@ -116,6 +136,41 @@ def _free_text(line: str, offset: int, names: set[str], continued: bool) -> Stat
     else:
         return None
     return Statement(match[1].casefold(), offset + match.start(1), text=text.strip())
+
+
+def _declared_keywords(source: Source) -> set[str]:
+    """Keywords that a declaration lists as names, whatever follows them: `var level[t]`, `var level >= 0`."""
+    found = set()
+    for _, line in source.lines():
+        if (start := _DECLARATION_LINE.match(plain(line))) and any(word in line[start.end() :] for word in KEYWORDS):
+            tokens = tokenize(line[start.end() :], 0)
+            for index, token, depth in with_depth(tokens):
+                is_listed = not depth and type_at(tokens, index - 1) in ("", "COMMA")
+                if is_listed and token.value in KEYWORDS and value_at(tokens, index + 1) != "(":
+                    found.add(token.value)
+    return found
+
+
+def _player(source: Source, line: str, offset: int, names: set[str]) -> Statement | None:
+    """The line as the start of a block, unless it could be a constraint on something called `player`."""
+    if not (match := _PLAYER_LINE.match(plain(line))):
+        return None
+    tokens = tokenize(line[match.end() :], offset + match.end())
+    closing = partners(tokens)
+    opening = next((index for index, token in enumerate(tokens) if token == "[" and index in closing), None)
+    has_loop = opening is not None and value_at(tokens, closing[opening] + 1).lower() == "for" and "for" not in names
+    kinds = [token.type for token in tokens]
+    is_unfinished = kinds.count("OPEN") != len(closing) or kinds.count("BAR") % 2 or kinds[-1:] == ["COMMA"]
+    if is_unfinished or (_is_mathematics(tokens) and not has_loop):
+        return None
+    start = offset + match.start(1)
+    if opening is None:
+        return Statement("player", start, text=line[match.end() :].partition("#")[0].strip().removesuffix(":").strip())
+    head = _Pending(source)
+    head.extend(tokens[opening : -1 if kinds[-1] == "COLON" else None])
+    return Statement(
+        "player", start, head.take(), source.text[offset + match.end() : tokens[opening].start_pos].strip()
+    )
 
 
 def _is_mathematics(tokens: list[Token]) -> bool:
@@ -154,9 +209,11 @@ def _kind(source: Source, tokens: list[Token], names: set[str]) -> str:
     first, word, following = tokens[0], tokens[0].lower(), type_at(tokens, 1)
     if first.type == "SUBJECT":
         return "st"
-    if word not in KEYWORDS or word == "level":
+    if word not in (*KEYWORDS, "index") or word == "level":
         return "constraint"
     compares = any(token.type in RELATIONS and not depth for _, token, depth in with_depth(tokens))
+    if word == "index":
+        return "constraint" if compares else word
     if first.value in names and compares:
         if word == "st" and following in ("NAME", "NUMBER"):
             cause = f"{quote(first)} could be the name that you declared, or mean 'subject to'."

@@ -29,6 +29,10 @@ _SIGNS = {
     ("LE", "<"): "<",
     ("GE", ">"): ">",
     ("EQ", "="): "= ==",
+    ("NE", "!="): "!= <> ≠",
+    ("DOTS", ".."): "..",
+    ("DOTS", "..."): "... … ⋯",
+    ("FOR", "for"): "∀",
     ("COMMA", ","): ",",
     ("COLON", ":"): ":",
     ("TILDE", "~"): "~ ∼ ˜",
@@ -50,16 +54,17 @@ _PLAIN = {
 _RAISED, _FRACTIONS = "⁰¹²³⁴⁵⁶⁷⁸⁹", "¼-¾⅐-⅞"
 _TOKEN = re.compile(
     rf"""
-      (?P<NUMBER>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
+      (?P<NUMBER>(?:[0-9]+(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
     | (?P<SUBJECT>(?i:s\.\s?t\b\.?|st\.(?![0-9])|subject\s+to\b))
     | (?P<NAME>(?![\d₀-₉])(?:_\{{[0-9]+\}}|[^\W{_RAISED}{_FRACTIONS}][\u0300-\u036f]{{0,2}})+)
     | (?P<RAISED>[⁺⁻]?[{_RAISED}]+)
     | (?P<FRACTION>[{_FRACTIONS}])
-    | (?P<SIGN>\*\*|[<>=!]=|=[<>]|<>|\S)
+    | (?P<SIGN>\*\*|\.\.\.?|[<>=!]=|=[<>]|<>|\S)
     """,
     re.VERBOSE,
 )
 _SUBSCRIPT = re.compile(r"(?<=[^\d_])_([0-9]+)$")
+_MEMBER = re.compile(r"([^\[\]]+)\[([^\[\]]+)\]\s*")
 
 
 def plain(text: str) -> str:
@@ -67,7 +72,14 @@ def plain(text: str) -> str:
 
 
 def canonical_name(written: str) -> str:
-    """The name that a spelling stands for: `x₁`, `x_1`, `x_{1}` and `𝑥1` are all `x1`."""
+    """The name that a spelling stands for: `x₁`, `x_1`, `x_{1}` and `𝑥1` are all `x1`, and `c[A, 2]` is `c[A,2]`."""
+    if member := _MEMBER.fullmatch(written):
+        stem, *parts = (_canonical_word(word.strip(" \t()")) for word in (member[1], *member[2].split(",")))
+        return f"{stem}[{','.join(parts)}]"
+    return _canonical_word(written)
+
+
+def _canonical_word(written: str) -> str:
     return _SUBSCRIPT.sub(r"\1", unicodedata.normalize("NFKC", written).replace("{", "").replace("}", ""))
 
 
@@ -86,7 +98,7 @@ def tokenize(line: str, offset: int) -> list[Token]:
         if kind == "SIGN":
             kind, value = _SPELLINGS.get(value, ("STRAY", value))
         elif kind == "NAME":
-            value = canonical_name(value)
+            value = _canonical_word(value)
         elif kind == "RAISED":
             value = plain(unicodedata.normalize("NFKC", value))
         elif kind == "FRACTION":
@@ -106,6 +118,21 @@ def with_depth(tokens: Sequence[Token]) -> Iterator[tuple[int, Token, int]]:
 
 def type_at(tokens: Sequence[Token], index: int) -> str:
     return tokens[index].type if 0 <= index < len(tokens) else ""
+
+
+def value_at(tokens: Sequence[Token], index: int) -> str:
+    return tokens[index].value if 0 <= index < len(tokens) else ""
+
+
+def partners(tokens: Sequence[Token]) -> dict[int, int]:
+    """The index of each opening bracket, with that of the one that closes it."""
+    found, unclosed = {}, []
+    for index, token in enumerate(tokens):
+        if token.type == "OPEN":
+            unclosed.append(index)
+        elif token.type == "CLOSE" and unclosed:
+            found[unclosed.pop()] = index
+    return found
 
 
 def touch(left: Token, right: Token) -> bool:

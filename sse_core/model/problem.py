@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -121,6 +122,13 @@ class Family:
     stem: str
     over: tuple[IndexSet, ...]
     labels: tuple[Label, ...]
+
+    def might_have(self, name: str) -> bool:
+        """Whether a member could be called so if the ranges were longer: its words are known, its numbers any."""
+        words = {part for over in self.over for member in over.members for part in member if isinstance(part, str)}
+        part = "|".join([r"-?\d+", *map(re.escape, words)])
+        more = f"{{{len(self.labels[0].index) - 1}}}" if self.labels else "*"
+        return bool(re.fullmatch(rf"{re.escape(self.stem)}\[({part})(,({part})){more}\]", name))
 
 
 @dataclass(frozen=True)

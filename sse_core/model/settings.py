@@ -17,10 +17,11 @@ from sse_core.model.domains import NOT_NEGATIVE, SHARE, Domain, OneOf, Positive,
 from sse_core.model.errors import InputError, LimitError
 from sse_core.model.evaluation import Evaluator
 from sse_core.model.expression import Number
-from sse_core.model.problem import Problem
+from sse_core.model.problem import Param, Problem
 from sse_core.model.scenarios import Scenarios
 
 DEFAULT_CELLS = 8  # along the widest variable, where nothing sets beta
+_LISTED_PARAMS = 20
 OPEN_WIDTH = 10.0  # what beta is measured against where no variable has both bounds
 
 
@@ -184,12 +185,19 @@ def widest_range(problem: Problem, settings: Resolved) -> float:
 
 def _params(problem: Problem, moved: Mapping[str, float]) -> dict[str, float]:
     values = {param.name: param.value for param in problem.params}
-    whole = {param.name for param in problem.params if param.integer}
+    declared = {param.name: param for param in problem.params}
     for name, value in moved.items():
         if name not in values:
-            fix = f"Its params are: {', '.join(values)}." if values else "It declares none; add a param line."
+            if any(family.might_have(name) for family in problem.families if problem.shape and family.kind == "param"):
+                continue  # it was moved while a slider gave the table more members
+            names = [*values][:_LISTED_PARAMS] + ["…"] * (len(values) > _LISTED_PARAMS)
+            fix = f"Its params are: {', '.join(names)}." if values else "It declares none; add a param line."
             raise InputError(f"The problem has no param called {name}.", fix)
-        values[name] = finite(name, value)
-        if name in whole and not values[name].is_integer():
-            raise InputError(f"{name} cannot be {values[name]:g}.", "It is declared integer: use a whole number.")
+        values[name] = checked_param(declared[name], value)
     return values
+
+
+def checked_param(param: Param, value: Any) -> float:
+    if not (number := finite(param.name, value)).is_integer() and param.integer:
+        raise InputError(f"{param.name} cannot be {number:g}.", "It is declared integer: use a whole number.")
+    return number

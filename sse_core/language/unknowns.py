@@ -1,0 +1,97 @@
+"""Says what a word that stands for nothing was probably meant to be."""
+
+from lark import Token
+
+from sse_core.language.names import FUNCTIONS, SETTING_KEYS, Names
+from sse_core.language.source import closest, did_you_mean, quote, shorten
+from sse_core.language.statements import DECLARATIONS, KEYWORDS, TEXT_KEYS, Statement
+from sse_core.language.tokens import RELATIONS, spelled_out, type_at
+from sse_core.model.errors import InputError
+from sse_core.model.expression import BUILTINS, ONE_ARGUMENT_FUNCTIONS, Builtin
+
+_LONGEST_PRODUCT = 40  # characters of an unknown name that are worth splitting into known ones
+
+
+def unknown_name(names: Names, tokens: list[Token], token: Token) -> InputError:
+    index = [other.start_pos for other in tokens].index(token.start_pos)
+    return names.source.error(token, *_why_unknown(names, token.value, tokens[index + 1 : index + 2]))
+
+
+def refuse_misspelled_keyword(names: Names, statement: Statement) -> None:
+    """A line with no keyword is a constraint, so that is where a forgotten or misspelled one ends up."""
+    tokens = statement.tokens
+    first, following = tokens[0], type_at(tokens, 1)
+    if first.type not in ("NAME", "LABEL"):
+        return
+    name, known = shorten(first), names.find(first.value)
+    if following == "IN" or (following == "NAME" and tokens[1].lower() == "in" and not names.find(tokens[1])):
+        fix = f"Declare a variable with: var {name} in [0, 10]. As a constraint, write: 0 <= {name} <= 10"
+        raise names.source.error(first, "Only 'var', 'recourse' and 'param' lines take 'in'.", fix)
+    if following == "TILDE":
+        fix = f"Write it like: random {name} ~ normal(mean=10, sd=2)"
+        raise names.source.error(first, "A random variable's line starts with 'random'.", fix)
+    if following == "COLON" and any(token.type in RELATIONS for token in tokens):
+        return
+    if following == "COLON" and not closest(first, TEXT_KEYS):
+        fix = f"Write it like: {name}: x + y <= 4. For words, start the line with 'title:', 'source:' or 'about:'."
+        raise names.source.error(first, f"{quote(first + ':')} names a constraint, and none follows.", fix)
+    if known or first.start_pos != statement.start:
+        return
+    if following == "EQ":
+        opener = "set" if spelled_out(first.value) in SETTING_KEYS else "param"
+        fix = f"Start the line with '{opener}', or with 'let' to name an expression, or declare it with 'var'."
+        raise names.source.error(first, f"{quote(first)} is not declared.", fix)
+    if following in ("", "NAME", "NUMBER", "COLON", "FUNCTION", "MINUS", "OPEN") and _is_no_value(names, first):
+        keyword = closest(first, (*KEYWORDS, *(key + ":" for key in TEXT_KEYS), "subject to", "player", "index"))
+        if keyword := keyword or next((word for word in DECLARATIONS if first.lower().startswith(word)), None):
+            raise names.source.error(first, f"{quote(first)} is not a keyword.", f"Did you mean '{keyword}'?")
+
+
+def _is_no_value(names: Names, name: str) -> bool:
+    return len(name) > 2 and not (name.lower() in FUNCTIONS or _factors(names, name) or closest(name, names.declared))
+
+
+def _why_unknown(names: Names, name: str, following: list[Token]) -> tuple[str, str]:
+    shown, word = quote(name), name.lower()
+    argument = shorten(following[0]) if type_at(following, 0) in ("NAME", "NUMBER") else "x"
+    if word in ("inf", "infinity", "infty", "nan"):
+        return f"{shown} is not allowed: bounds and numbers are finite.", "Use a number that is large enough."
+    if word in ("sum", "prod", "for") or name == "Σ":
+        return "There are no sums over an index.", "Write out the terms, as in x1 + x2 + x3."
+    if word in ("and", "or", "if"):
+        return f"{shown} is not part of the language.", "Separate constraints with a comma; all of them must hold."
+    if same_but_case := next((other for other in names.declared if other.lower() == word), None):
+        return f"{shown} is not declared.", f"Did you mean {quote(same_but_case)}? Names keep their letter case."
+    if word in FUNCTIONS:
+        example = f"{name}(x, y)" if word in ("min", "max") else f"{name}({argument})"
+        example += "^2" if type_at(following, 0) in ("POWER", "RAISED") else ""
+        return f"{shown} needs brackets around its argument.", f"Write {example}."
+    if name in ("E", "Var", "P"):
+        return f"{shown} is not declared, and no bracket follows it.", f"Write {name}[...], or declare the name."
+    if factors := _factors(names, name):
+        cause = f"{shown} is not declared; it could be a product, or a name of its own."
+        return cause, f"For the product write {'*'.join(factors)} or {' '.join(factors)}."
+    stem = name.rstrip("0123456789")
+    if stem != name and stem in names.declared:
+        digits = shorten(name[len(stem) :])
+        return f"{shown} is not declared.", f"Did you mean {shorten(stem)}^{digits} or {digits} {shorten(stem)}?"
+    for function in sorted(FUNCTIONS, key=len, reverse=True):
+        if name.startswith(function) and name[len(function) :] in names.declared:
+            return f"{shown} is not declared.", f"Did you mean {function}({shorten(name[len(function) :])})?"
+    if type_at(following, 0) == "OPEN" and not closest(name, names.declared):
+        listed = f"The functions are: {', '.join(ONE_ARGUMENT_FUNCTIONS)}, ln, min, max, E and Var."
+        return f"{shown} is not a function or a declared name.", did_you_mean(name, FUNCTIONS, listed)
+    declare = f"Declare it, for example with 'var {shorten(name)} in [0, 10]' or 'param {shorten(name)} = 1'."
+    return f"{shown} is not declared.", did_you_mean(name, (*names.declared, *BUILTINS[2:]), declare)
+
+
+def _factors(names: Names, name: str) -> list[str]:
+    """The known names that make up `name` when written together."""
+    if len(name) > _LONGEST_PRODUCT:
+        return []
+    splits: dict[int, list[str]] = {0: []}
+    for stop in range(1, len(name) + 1):
+        for start in list(splits):
+            if names.find(name[start:stop]) not in (None, Builtin("e")):
+                splits.setdefault(stop, [*splits[start], name[start:stop]])
+    return splits.get(len(name), [])
