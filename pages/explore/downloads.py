@@ -14,8 +14,10 @@ from sse_core.charts.record import Run
 from sse_core.export.handout import handout
 from sse_core.export.saved import write_run
 from sse_core.export.snippet import python_snippet
-from sse_core.export.tables import histories_csv, samples_csv
+from sse_core.export.tables import answer_csv, histories_csv, samples_csv
 from sse_core.language.latex import problem_latex
+from sse_core.model.problem import Problem
+from sse_core.model.result import Result
 
 _TYPES = {"html": "text/html", "csv": "text/csv", "json": "application/json"}
 _EXCEL_MARK = "\ufeff"  # without it, Excel misreads names that are not ASCII
@@ -45,17 +47,16 @@ def button(typed: str) -> None:
         now = asked.whole_run()
         return now if now.answer or not answer else run
 
-    def saved_run() -> str:
-        result = latest().answer
-        assert result
-        return write_run(problem, result)
+    def of_answer(write: Callable[[Problem, Result], str], mark: str = "") -> Callable[[], str] | None:
+        return (lambda: mark + write(run.problem, latest().answer or answer)) if answer else None
 
     with popover, st.container(gap=None, width=330):
         offer(
             "**Handout** · one HTML file that works offline", ".html", (lambda: handout(latest())) if answer else None
         )
         offer("**Problem** · its text", ".mlp", lambda: typed)
-        offer("**Run** · JSON that Open reads again", ".json", saved_run if answer else None)
+        offer("**Run** · JSON that Open reads again", ".json", of_answer(write_run))
+        offer("**Answer** · CSV with every value", "-answer.csv", of_answer(answer_csv, _EXCEL_MARK))
         for name, table in (("Samples", samples_csv), ("Histories", histories_csv)):
             build = (lambda table=table: _EXCEL_MARK + table(latest())) if run.rounds or answer else None
             offer(f"**{name}** · CSV", f"-{name.lower()}.csv", build)
@@ -63,7 +64,7 @@ def button(typed: str) -> None:
         snippet = (lambda: python_snippet(problem, asked.settings)) if asked else None
         offer("**Python** · a script that repeats this run", ".py", snippet)
         if not answer:
-            st.caption("The handout and the run need the search's answer.")
+            st.caption("The handout, the run and the answer's table need the search's result.")
         elif not run.result:
             st.caption("The proof has not ended. A file holds what is known when you download it.")
         if asked and not was_done:

@@ -44,6 +44,7 @@ with st.container(horizontal=True, key="sse_summary"):
         st.html('<details class="sse-whole"><summary>Whole problem</summary></details>')
     with st.container(key="sse_answer"):
         playback.show_panel()
+playback.show_tables()
 playback.show_rounds()
 
 

@@ -1,4 +1,4 @@
-"""The two components that show the run as it is pushed: the answer panel, and the playback of its rounds."""
+"""The components that show the run as it is pushed: the answer panel, its tables, and the playback of its rounds."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from pages.server import jobs
 from pages.shared import state
 from pages.shared.chart import LOAD_FEED, LOAD_SCRIPTS
 
-_VIEW_DEFAULTS = {"speed": "normal", "log": "", "axes": ""}
+_VIEW_DEFAULTS = {"speed": "normal", "log": "", "axes": "", "players": ""}
 _PANEL_SCRIPT = """
 export default ({ parentElement, data, setTriggerValue }) => {
   const [place, button] = parentElement.querySelector(".sse-panel").children;
@@ -17,6 +17,22 @@ export default ({ parentElement, data, setTriggerValue }) => {
   follow(data.key, data.topic, place, ({ panel = "", action = "" }) => {
     if (panel !== place.shown) place.innerHTML = place.shown = panel;
     if (action !== button.textContent) Object.assign(button, { textContent: action, hidden: !action });
+  });
+};
+"""
+# Until a new run has an answer, the same problem's old tables stay, dimmed, so that the charts below stay put.
+_TABLES_SCRIPT = """
+export default ({ parentElement, data }) => {
+  const place = parentElement.querySelector(".sse-tables");
+  follow(data.key, data.topic, place, ({ problem, tables = null, done }) => {
+    const html = tables ?? (problem === place.problem && !done ? place.shown : "");
+    place.classList.toggle("sse-stale", tables === null);
+    place.problem = problem;
+    if (html === place.shown) return;
+    const view = (input) => input.name + input.parentNode.textContent;
+    const chosen = [...place.querySelectorAll("input:checked")].map(view);
+    place.innerHTML = place.shown = html;
+    for (const input of place.querySelectorAll("input")) input.checked ||= chosen.includes(view(input));
   });
 };
 """
@@ -34,6 +50,9 @@ _panel = st.components.v2.component(
     js=LOAD_FEED + _PANEL_SCRIPT,
     isolate_styles=False,
 )
+_tables = st.components.v2.component(
+    "sse_tables", html='<div class="sse-tables"></div>', js=LOAD_FEED + _TABLES_SCRIPT, isolate_styles=False
+)
 _playback = st.components.v2.component(
     "sse_playback",
     html='<div class="sse-playback"></div>',
@@ -45,6 +64,10 @@ _playback = st.components.v2.component(
 @st.fragment
 def show_panel() -> None:
     _panel(data={"key": jobs.feed().key, "topic": following.TOPIC}, key="panel", on_action_change=_act)
+
+
+def show_tables() -> None:
+    _tables(data={"key": jobs.feed().key, "topic": following.TOPIC}, key="sse_tables")
 
 
 @st.fragment
@@ -67,4 +90,4 @@ def _keep_view() -> None:
     view = st.session_state.get("playback", {}).get("view")
     for name, default in _VIEW_DEFAULTS.items() if isinstance(view, dict) else ():
         value = str(view.get(name, default))[:200]
-        state.remember(name, None if value == default else value, lasting=name != "axes")
+        state.remember(name, None if value == default else value, lasting=name in ("speed", "log"))

@@ -3,26 +3,36 @@
 from __future__ import annotations
 
 import sys
+from functools import lru_cache
 
 import numpy as np
 
+from sse_core.language.assembly import expressions_of
 from sse_core.model import limits
+from sse_core.model.expression import walk
 from sse_core.model.problem import Problem
 from sse_core.model.settings import Settings
 
-# Within about four times the peaks in tests/bench/nasty.py, either way. The text's length stands for its terms.
+# Within about four times the peaks in tests/bench/nasty.py, either way.
 LEAST_NEED = 2_000_000
-_A_CHARACTER, _A_CHARACTER_AND_VARIABLE, _A_SCENARIO_VALUE = 1000, 60, 16
-_CHARACTERS_A_TERM = 8
+_A_TERM, _A_TERM_AND_VARIABLE, _A_SCENARIO_VALUE = 3000, 180, 6
 
 
 def need(problem: Problem, settings: Settings | None) -> int:
     """An estimate, by which jobs wait for room. The pool measures what they really take."""
-    characters = len(problem.text)
+    terms, variables = _terms(problem), len(problem.variables)
     scenarios = (len(settings.scenarios or ()) or settings.n or 0) if settings and problem.randoms else 0
-    values = min(scenarios * characters // _CHARACTERS_A_TERM, limits.MAX_SCENARIO_VALUES)
-    of_terms = characters * (_A_CHARACTER + _A_CHARACTER_AND_VARIABLE * len(problem.variables))
-    return LEAST_NEED + min(of_terms + _A_SCENARIO_VALUE * values, limits.APP_WORKING_BYTES // 3)
+    of_values = _A_SCENARIO_VALUE * scenarios * terms
+    searched = variables if variables <= limits.MAX_SEARCHED_VARIABLES else 0  # only the search takes derivatives
+    of_terms = terms * (_A_TERM + _A_TERM_AND_VARIABLE * searched)
+    return LEAST_NEED + min(of_terms + of_values, limits.APP_WORKING_BYTES // 3)
+
+
+@lru_cache(maxsize=32)
+def _terms(problem: Problem) -> int:
+    """With its indices written out, which the length of its text does not tell."""
+    expressions = [*problem.definitions.values(), *(it for player in problem.players for it in expressions_of(player))]
+    return sum(1 for expr in expressions for _ in walk(expr, {}))
 
 
 def size_of(value: object) -> int:

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache, partial
 from html import escape
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import streamlit as st
 
 from pages.server import jobs
 from pages.shared import state, text
 from pages.shared.carrying import carried_over
+from sse_core import mibs
 from sse_core.export.link import gallery_key
 from sse_core.export.saved import read_run
 from sse_core.language import parse
@@ -39,6 +40,11 @@ _component = st.components.v2.component(
 )
 
 
+class Upload(NamedTuple):
+    name: str
+    content: bytes
+
+
 @dataclass
 class Draft:
     """What is in the text box. While it has an error, the app goes on with the last problem that had none."""
@@ -50,6 +56,8 @@ class Draft:
     replaced: str = ""  # the user's own text that a template, a file or the picker took the place of
     is_open: bool = False
     file_error: InputError | None = None
+    file_note: str = ""  # what became of the files that were opened last
+    half: dict[str, Upload] = field(default_factory=dict)  # by kind, a MibS file that waits for the other
     saved: tuple[Problem, Result] | None = None  # the saved run that was opened last
     uploads: int = 0
     unfinished: Callable[[], None] | None = None  # reading a text or a file, which a later rerun has cut short
@@ -66,7 +74,7 @@ def draft() -> Draft:
     current: Draft = st.session_state.setdefault("sse_draft", Draft(problem.text, problem))
     if current.problem is not problem:
         current.put(problem.text)
-        current.problem, current.file_error = problem, None
+        current.problem, current.file_error, current.file_note = problem, None, ""
     return current
 
 
@@ -88,8 +96,11 @@ def toggle_button() -> None:
 def open_button() -> None:
     key = f"sse_upload_{draft().uploads}"  # a new key empties the box, so the same file can be opened again
     with st.popover("Open", icon=":material/upload:", key=f"{key}_popover"):
-        label = "A problem (.mlp or any text file) or a saved run (.json)"
-        st.file_uploader(label, key=key, on_change=lambda: _open_file(key), width=380)
+        label = (
+            "A problem (.mlp or any text file), a saved run (.json), "
+            "or a MibS instance (.mps or .mps.gz, with its .aux or .txt)"
+        )
+        st.file_uploader(label, key=key, accept_multiple_files=True, on_change=lambda: _open_files(key), width=380)
 
 
 def box() -> None:
@@ -126,6 +137,10 @@ def show_errors() -> None:
     current = draft()
     for error in filter(None, (current.file_error, current.error)):
         text.show_error(error)
+    if current.file_note:
+        # The reader's notes are the problem's story, which the open editor hides.
+        story = current.problem.about if current.is_open and not current.half and not current.error else ""
+        show_notes([Note(f"{current.file_note} {story}".strip())])
 
 
 def _template() -> None:
@@ -158,7 +173,7 @@ def _through(read: Callable[[Any], Read], content: str | bytes) -> Read:
 
 def _read(new: str, *, keep_settings: bool) -> None:
     current = draft()
-    current.text, current.file_error = new, None
+    current.text, current.file_error, current.file_note = new, None, ""
     try:
         problem = _through(parse, new)
         resolve(problem)
@@ -173,23 +188,55 @@ def _read(new: str, *, keep_settings: bool) -> None:
     current.problem, current.error = problem, None
 
 
-def _open_file(key: str) -> None:
-    current, file = draft(), st.session_state[key]
-    if file is None:
+def _open_files(key: str) -> None:
+    if files := [Upload(file.name, file.getvalue()) for file in st.session_state[key]]:
+        draft().uploads += 1
+        _attempt(partial(_read_files, files))
+
+
+def _read_files(files: list[Upload]) -> None:
+    current = draft()
+    current.file_error, current.file_note = None, ""
+    halves = {kind: file for file in files if (kind := _half_of_an_instance(file))}
+    try:
+        if len(halves) == len(files):
+            _read_instance(current.half | halves)
+        elif len(files) == 1:
+            current.half = {}
+            _read_file(*files[0])
+        else:
+            cause = f"{len(files)} files cannot be opened together, unless they are the two of a MibS instance."
+            raise InputError(cause, "Open one problem or saved run, or one MPS file with its auxiliary file.")
+    except InputError as error:
+        current.file_error, current.half = error, {}
+
+
+def _half_of_an_instance(file: Upload) -> str | None:
+    """A damaged file goes by its name, so that the MibS reader gets to say what is wrong with it."""
+    if kind := mibs.kind_of(file.content):
+        return kind
+    return mibs.MPS if mibs.is_mps_name(file.name) else mibs.AUXILIARY if file.name.lower().endswith(".aux") else None
+
+
+def _read_instance(halves: dict[str, Upload]) -> None:
+    current = draft()
+    if len(halves) == 1:
+        (file,) = halves.values()
+        missing = "auxiliary file (.aux or .txt)" if mibs.MPS in halves else "MPS file (.mps or .mps.gz)"
+        current.half, current.file_note = halves, f"{file.name} is half of a MibS instance. Now open its {missing}."
         return
-    current.uploads += 1
-    _attempt(partial(_read_file, file.name, file.getvalue()))
+    mps, aux = halves[mibs.MPS], halves[mibs.AUXILIARY]
+    converted = jobs.call(partial(mibs.convert, mps.content, aux.content), mps.name)
+    current.half = {}
+    _load(converted)
+    current.file_note = f"{mps.name} and {aux.name} were converted. The editor has the text."
 
 
 def _read_file(name: str, content: bytes) -> None:
-    current = draft()
-    try:
-        if name.lower().endswith(".json") or content.lstrip().startswith(b"{"):
-            problem, result = current.saved = _through(read_run, content)
-            state.set_problem(problem, result.settings)
-        elif len(content) > 2 * limits.MAX_TEXT_BYTES:
-            _load(_through(parse, content).text)  # too long for the box, unless it is only the encoding that is wide
-        else:
-            _load(decode(content))
-    except InputError as error:
-        current.file_error = error
+    if name.lower().endswith(".json") or content.lstrip().startswith(b"{"):
+        problem, result = draft().saved = _through(read_run, content)
+        state.set_problem(problem, result.settings)
+    elif len(content) > 2 * limits.MAX_TEXT_BYTES:
+        _load(_through(parse, content).text)  # too long for the box, unless it is only the encoding that is wide
+    else:
+        _load(decode(content))

@@ -39,7 +39,6 @@ class _Session:
     given: Problem  # as it was set, whatever members the sliders have given it since
     page: str = ""
     misfit: InputError | None = None  # why the problem cannot be written out for these settings
-    resting: dict[str, float] = field(default_factory=dict)  # the moved params of members that are gone for now
     remembered: dict[str, dict[str, str]] = field(default_factory=dict)  # page -> name -> value
     lasting: set[tuple[str, str]] = field(default_factory=set)  # of those, what outlives the problem
     link_error: InputError | None = None
@@ -57,8 +56,8 @@ def given_problem() -> Problem:
 
 
 def settings() -> Settings:
-    """Only what the user chose."""
-    return _fitted().setup.settings
+    """Only what the user chose. A moved param stays in it while a slider has taken its member away."""
+    return _session().setup.settings
 
 
 def resolved() -> Resolved:
@@ -82,13 +81,11 @@ def set_problem(new: Problem, chosen: Settings | None = None) -> None:
             page: {name: value for name, value in values.items() if (page, name) in session.lasting}
             for page, values in session.remembered.items()
         }
-    session.given, session.resting = new, {}
+    session.given = new
     _update(problem=new, settings=_as_chosen(chosen or Settings()))
 
 
 def set_settings(chosen: Settings) -> None:
-    if not chosen.params:
-        _session().resting = {}
     _update(settings=_as_chosen(chosen))
 
 
@@ -206,18 +203,12 @@ def _fitted() -> _Session:
     """Writes the problem out anew if a slider has changed its members. A rerun may cut that short, so it is lazy."""
     session = _session()
     before, chosen = session.setup.problem, session.setup.settings
-    if session.misfit or _fits(before, chosen):
-        return session
-    moved = {**session.resting, **(chosen.params or {})}
-    try:
-        after = jobs.call(partial(shaped, before), Settings(params=moved))
-    except InputError as error:
-        session.misfit = error
-        return session
-    names = {param.name for param in after.params}
-    session.resting = {name: value for name, value in moved.items() if name not in names}
-    kept = {name: value for name, value in moved.items() if name in names}
-    session.setup = replace(session.setup, problem=after, settings=replace(chosen, params=kept or None))
+    if not (session.misfit or _fits(before, chosen)):
+        try:
+            after = jobs.call(partial(shaped, before), Settings(params=chosen.params))
+            session.setup = replace(session.setup, problem=after)
+        except InputError as error:
+            session.misfit = error
     return session
 
 

@@ -10,14 +10,17 @@ from typing import Any
 import numpy as np
 
 from sse_core.charts.style import escape, player_colour, values
+from sse_core.model import limits
 from sse_core.model.events import Event, Finished, Outcomes, Round, Samples, Started
 from sse_core.model.problem import Problem
 from sse_core.model.references import references
 from sse_core.model.result import Result
 from sse_core.model.scenarios import Floats
+from sse_core.model.settings import bounds
 
 _NUMBERS_A_RUN = 60_000  # of one kind; a browser gets a fair share of each round beyond that
 _FEWEST_ROWS, _MOST_ROWS = 4, 150
+_MOST_DUALS = 4  # that the chart of reactions can tell apart
 
 
 @dataclass(frozen=True)
@@ -53,7 +56,7 @@ class Recorder:
     """
 
     def __init__(self, started: Started) -> None:
-        self._started = started
+        self._started, self._columns = started, _columns(started)
         self._step: dict[str, Any] = {}  # the proof's latest, in full
 
     def frame(self, event: Round | Finished) -> dict[str, Any] | None:
@@ -61,7 +64,7 @@ class Recorder:
         if isinstance(event, Finished):
             return self._changed(event.result.bound, self._step["best"]) if self._step else None
         if event.standing:
-            return self._changed(event.bound, _first(event.best))
+            return self._changed(event.bound, _first(event.best, self._columns))
         return None if self._step else frame(event, self._started)
 
     def _changed(self, bound: float | None, best: Any) -> dict[str, Any] | None:
@@ -72,12 +75,14 @@ class Recorder:
 
 def header(problem: Problem, started: Started) -> dict[str, Any]:
     known, published = references(problem, started.settings)
+    ranges = bounds(problem, started.settings)
     return {
         "rho": started.settings.rho,
         "players": [
             {
                 "name": player.name,
                 "label": escape(player.name if len(player.name) <= 28 else player.name[:27] + "…"),
+                "level": problem.level_of(index),
                 "colour": player_colour(index),
                 "sense": player.sense,
                 "known": known.objective(index),
@@ -88,36 +93,46 @@ def header(problem: Problem, started: Started) -> dict[str, Any]:
         "axes": [
             {
                 "name": axis.title,
+                "label": escape(axis.title),
                 "player": int(axis.player),
                 "range": [float(axis.lower), float(axis.upper)],
-                "edges": [] if axis.averaged else _short(np.array(axis.edges)),
-                "averaged": bool(axis.averaged),
+                # Of an end without a bound, the range says only how far the search may go.
+                "open": [math.isinf(end) for end in ranges.get(axis.label.variable, (-math.inf, math.inf))],
+                "edges": _short(np.array(axis.edges)) if axis.is_move else [],
+                "kind": "move" if axis.is_move else "dual" if axis.label.is_dual else "mean",
             }
-            for axis in started.axes
+            for axis in (started.axes[column] for column in _columns(started))
         ],
     }
 
 
 def frame(round_: Round, started: Started) -> dict[str, Any]:
-    share = _NUMBERS_A_RUN // (max(started.settings.rho, round_.number) * (len(started.axes) + len(round_.samples)))
+    columns, moves = _columns(started), round_.outcomes
+    share = _NUMBERS_A_RUN // (max(started.settings.rho, round_.number) * (len(columns) + len(round_.samples)))
     most = min(max(share, _FEWEST_ROWS), _MOST_ROWS)
-    moves = round_.outcomes
     rows = _some(len(moves), most, round_.number)
     return {
         "number": int(round_.number),
         "phase": round_.phase,
         "moves": {
-            "x": _short(moves.points[rows]),
+            "x": _short(moves.points[rows][:, columns]),
             "F": _short(moves.objectives[rows]),
             "feasible": moves.feasible[rows].astype(int).tolist(),
             "answered": moves.holds[rows, 1:].all(axis=1).astype(int).tolist(),  # even if it does not suit the leader
         },
         "samples": [_samples(samples, most, round_.number) for samples in round_.samples],
         "thinned": max(len(moves), *(len(samples.points) for samples in round_.samples)) > most,
-        "roundBest": _first(round_.round_best),
-        "best": _first(round_.best),
+        "roundBest": _first(round_.round_best, []),
+        "best": _first(round_.best, columns),
         "evaluations": int(round_.evaluations),
     }
+
+
+def _columns(started: Started) -> list[int]:
+    """The axes that the browser gets. A problem that is too large to search has only its objectives drawn."""
+    duals = [column for column, axis in enumerate(started.axes) if axis.label.is_dual]
+    variables = [column for column, axis in enumerate(started.axes) if not axis.label.is_dual]
+    return variables + duals[:_MOST_DUALS] if len(variables) <= limits.MAX_SEARCHED_VARIABLES else []
 
 
 def _samples(samples: Samples, most: int, seed: int) -> dict[str, Any]:
@@ -139,8 +154,8 @@ def _some(count: int, most: int, seed: int) -> Any:
     return np.sort(np.random.default_rng(seed).choice(count, most, replace=False))
 
 
-def _first(outcomes: Outcomes) -> dict[str, Any] | None:
-    return {"x": values(outcomes.points[0]), "F": values(outcomes.objectives[0])} if len(outcomes) else None
+def _first(outcomes: Outcomes, columns: list[int]) -> dict[str, Any] | None:
+    return {"x": values(outcomes.points[0, columns]), "F": values(outcomes.objectives[0])} if len(outcomes) else None
 
 
 def _short(array: Floats) -> Any:

@@ -12,20 +12,26 @@ PAPER for that theme's own. Pass users' text through `escape`; in hover labels g
 from __future__ import annotations
 
 import html
+from itertools import cycle, islice
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+
+from sse_core.model import limits
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]
 
 # The first five keep the hues of Okabe and Ito's colour-blind-safe palette. Each has a contrast of at least 3 with
 # both backgrounds, so a player keeps one colour in both themes.
-PLAYER_COLOURS = (
+_FIRST, *_OTHERS = (
     *("#2479cc", "#d55e00", "#00916a", "#c2619c", "#a07f00"),
     *("#8a6be0", "#1b93a8", "#d6455d", "#6d8f2a", "#9a7b66"),
+    *("#c93fd9", "#6b7f99", "#1fa31f", "#f0302a", "#5866f7", "#ea2f96"),
 )
+# More than sixteen could not be told apart, so they come round again, but never the first player's.
+PLAYER_COLOURS = (_FIRST, *islice(cycle(_OTHERS), limits.MAX_PLAYERS - 1))
 INK = "#1f2430"  # the colour of text
 PAPER = "#fffffe"  # the colour of the page
 MUTED = "#868c99"  # reference lines, earlier runs, infeasible regions
@@ -35,7 +41,7 @@ BAD = "#dc4444"
 
 def player_colour(player: int) -> str:
     """Players are counted from 0, the leader."""
-    return PLAYER_COLOURS[player % len(PLAYER_COLOURS)]
+    return PLAYER_COLOURS[player]
 
 
 def faded(colour: str, opacity: float) -> str:

@@ -14,7 +14,7 @@ from sse_core.model.control import Control
 from sse_core.model.errors import InputError
 from sse_core.model.problem import Problem
 from sse_core.model.result import Result
-from sse_core.report.words import format_point
+from sse_core.report.words import brief_point
 
 
 def attempt(problem: Problem, result: Result, count: int) -> Validation | str:
@@ -38,7 +38,7 @@ def print_validation(problem: Problem, validation: Validation | str) -> None:
     if isinstance(validation, str):
         console.print(Text(inert(f"Not validated. {validation}"), style="yellow"))
         return
-    moves = f": {format_point(dict(validation.x))}" if validation.source == "held-out" and validation.x else ""
+    moves = f": {brief_point(dict(validation.x))}" if validation.source == "held-out" and validation.x else ""
     console.print(Text(inert(f"On {validation.count:,} {validation.source} scenarios{moves}"), style="bold"))
     for headings, rows in (objective_table(problem, validation), constraint_table(problem, validation)):
         if rows:

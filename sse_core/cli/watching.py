@@ -10,7 +10,7 @@ from sse_core.cli.terminal import progress_bar, say
 from sse_core.model.events import Round
 from sse_core.model.result import Result
 from sse_core.report.verdict import headline
-from sse_core.report.words import format_number, format_point
+from sse_core.report.words import brief_point, format_number
 
 _LONG_PROOF_SECONDS = 2.0  # past the second that `auto` spends where there is no exact route
 _LISTED_MOVES = 12
@@ -55,5 +55,5 @@ def _meanwhile(result: Result) -> str:
     found = ""
     if result.x is not None and result.objectives is not None:
         found = f" ({result.status}): F1 = {format_number(result.objectives[0])}"
-        found += f" at {format_point(result.x, _LISTED_MOVES)}"
+        found += f" at {brief_point(result.x, _LISTED_MOVES)}"
     return f"{headline(result)} so far{found}.\nTrying for a proof. Ctrl-C ends it and reports the best so far."

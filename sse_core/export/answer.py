@@ -2,74 +2,78 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from html import escape
 
+from sse_core.charts.network import network_html
 from sse_core.charts.record import Run
 from sse_core.charts.style import player_colour
 from sse_core.model.problem import Problem
 from sse_core.model.references import references, relative_error
-from sse_core.model.result import ConstraintState, Point, Result
-from sse_core.model.settings import bounds
-from sse_core.model.tolerances import FEASIBILITY_TOLERANCE
-from sse_core.report.verdict import explanation, grade, headline
-from sse_core.report.words import format_number, format_point, format_value
+from sse_core.model.result import Point, Result
+from sse_core.report.binding import binding, missed
+from sse_core.report.networks import networks
+from sse_core.report.tables import Answer, Cell, Table, equilibria_table
+from sse_core.report.verdict import explanation, grade, has_leader, headline, regret_words
+from sse_core.report.words import format_number, format_value, is_zero
 
 _SAME, _NEAR = 1e-5, 1e-3  # relative errors: of a value that counts as another, and of one that is close to it
-_LISTED_NAMES = 8
+_LISTED_NAMES, _LISTED_ITEMS = 24, 100
+_LISTED_SO_FAR = 6  # of an indexed problem's values, which have their tables once there is an answer
 _HEADINGS = {
-    "Level": "",
-    "Move": "",
-    "Objective": "",
     "Binding": "The constraints and bounds that hold with no room to spare",
     "Missed": "The constraints that do not hold, and by how much",
-    "Regret": "What this level could still gain by another reaction",
+    "Regret": "What this player could still gain by another move",
 }
 
 
 def answer_html(problem: Problem, result: Result, before: Result | None = None, pending: str = "") -> str:
     """`before` is an earlier run of the same problem; objectives that differ from it say what they were.
 
-    `pending` is a second label, for an answer whose proof has not ended.
+    `pending` is a second label, for an answer whose proof has not ended. `tables_html` has what is indexed.
     """
-    point, rows = result.x or result.closest, []
-    regrets = {regret.player: format_number(regret.gain, 2) for regret in result.regrets}
-    for player in range(len(problem.players) if point else 0):
-        states = [state for state in result.constraints if state.player == player]
-        cells = [_move(problem, player, point or {})]
-        if result.objectives is None:
-            cells.append(_listed(_missed(state) for state in states if not state.holds))
-        else:
-            value = _objective(problem, player, result.objectives[player])
-            if before and before.objectives and _differ(result.objectives[player], before.objectives[player]):
-                value += f" <small>was {format_number(before.objectives[player], 5)}</small>"
-            binding = _listed(
-                [*(state.text for state in states if state.binding), *_bounds_met(problem, player, result)]
-            )
-            cells += [value, binding, regrets.get(player, "not checked") if player else "–"]
-        rows.append(cells)
-    columns = ("Missed",) if result.objectives is None else ("Objective", "Binding", "Regret")
-    cost = f"{result.evaluations:,} evaluations in {format_number(result.seconds, 2)} s."
-    body = _table(problem, columns, rows)
-    if result.named:
-        body += f'<p class="sse-named">Here {escape(format_point(result.named, _LISTED_NAMES))}.</p>'
-    body += f'<p class="sse-aside">{cost} {_against_known(problem, result)}</p>'
+    answer, body = Answer(problem, result), ""
+    if answer.named:
+        body += f'<p class="sse-named">{" ".join(_named(answer.named))}</p>'
+    moves = [_move(answer, player) for player in range(len(problem.players))]
+    if result.objectives is not None:
+        was = _earlier_objectives(result, before)
+        objectives = [_objective(problem, *each, was.get(each[0])) for each in enumerate(result.objectives)]
+        columns = {"Objective": objectives, "Binding": [*map(_listed, binding(problem, result))]}
+        body += _players(problem, {"Move": moves, **columns, "Regret": regret_words(result)})
+    elif result.closest and not result.runaway and result.unsettled is None:
+        body += _players(problem, {"Move": moves, "Missed": [*map(_listed, missed(problem, result))]})
+    if equilibria := equilibria_table(result):
+        body += f'<div class="sse-scroll sse-equilibria">{_table(equilibria)}</div>'
+    cost = f"{result.evaluations:,} evaluations in " if result.evaluations else "It took "
+    body += f'<p class="sse-aside">{cost}{format_number(result.seconds, 2)} s. {_against_known(problem, result)}</p>'
     labels = f'<span class="sse-status" data-grade="{grade(result)}">{headline(result)}</span>'
     if pending:
         labels += f' <span class="sse-pending">{escape(pending)}</span>'
     return _card(result.status, labels, explanation(result), body)
 
 
+def tables_html(problem: Problem, result: Result) -> str:
+    """The networks and the tables of an indexed answer, side by side. Empty if it has none."""
+    if result.x is None and (result.runaway or result.unsettled is not None):
+        return ""
+    answer = Answer(problem, result)
+    pictures = [network_html(network, f"network-{number}") for number, network in enumerate(networks(answer))]
+    return "".join(pictures) + "".join(f'<div tabindex="0">{_table(table)}</div>' for table in answer.tables())
+
+
 def progress_html(run: Run, label: str, sentence: str) -> str:
     """The best point so far of a run that has no result."""
-    rows = [["…", "…"] for _ in run.problem.players]
+    problem = run.problem
+    moves, objectives = ["…"] * len(problem.players), ["…"] * len(problem.players)
     if run.started and run.rounds and len(best := run.rounds[-1].best):
-        for player in range(len(rows)):
-            pairs = zip(run.started.axes, best.points[0].tolist(), strict=True)
-            moves = [f"{a.title} = {format_number(x)}" for a, x in pairs if a.player == player]
-            rows[player] = [_listed(moves), _objective(run.problem, player, float(best.objectives[0, player]))]
+        points: list[Point] = [{} for _ in problem.players]
+        for axis, value in zip(run.started.axes, best.points[0].tolist(), strict=True):
+            points[axis.player][axis.title] = value
+        moves = [_listed(_values(point), _LISTED_SO_FAR if problem.families else _LISTED_ITEMS) for point in points]
+        objectives = [_objective(problem, *each) for each in enumerate(best.objectives[0].tolist())]
     cost = f'<p class="sse-aside">{run.rounds[-1].evaluations if run.rounds else 0:,} evaluations so far.</p>'
-    body = _table(run.problem, ("Objective",), rows) + cost
+    body = _players(problem, {"Move": moves, "Objective": objectives}) + cost
     return _card("open", f'<span class="sse-status">{label}</span>', sentence, body)
 
 
@@ -79,47 +83,74 @@ def _card(status: str, labels: str, sentence: str, body: str) -> str:
     )
 
 
-def _table(problem: Problem, columns: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
-    if not rows:
-        return ""
-    names = ("Level", "Move", *columns)
-    headings = (f'<abbr title="{_HEADINGS[name]}">{name}</abbr>' if _HEADINGS[name] else name for name in names)
-    head = "".join(f'<th scope="col">{heading}</th>' for heading in headings)
-    body = "".join(
-        f'<tr><th scope="row" style="color:{player_colour(player)}">{escape(problem.players[player].name)}</th>'
-        + "".join(f"<td>{cell}</td>" for cell in cells)
-        + "</tr>"
-        for player, cells in enumerate(rows)
-    )
-    return f'<div class="sse-scroll"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>'
+def _players(problem: Problem, columns: dict[str, list[str]]) -> str:
+    """A row for each player. Those who move at once stand together, under their level's name."""
+    names = ("Level" if len(problem.players) == len(problem.levels) else "Player", *columns)
+    headings = (f'<abbr title="{_HEADINGS[name]}">{name}</abbr>' if name in _HEADINGS else name for name in names)
+    html = "<thead><tr>" + "".join(f'<th scope="col">{heading}</th>' for heading in headings) + "</tr></thead>"
+    for place, level in enumerate(problem.levels):
+        html += "<tbody>"
+        if len(level.players) > 1:
+            words = f"{escape(level.name)}: {len(level.players)} players at once"
+            html += f'<tr class="sse-level"><th scope="rowgroup" colspan="{len(names)}">{words}</th></tr>'
+        for index, player in zip(problem.players_on(place), level.players, strict=True):
+            cells = "".join(f"<td>{column[index]}</td>" for column in columns.values())
+            html += f"<tr>{_cell('th scope=row', Cell(player.name, index))}{cells}</tr>"
+        html += "</tbody>"
+    return f'<div class="sse-scroll sse-players"><table>{html}</table></div>'
 
 
-def _move(problem: Problem, player: int, point: Point) -> str:
-    names = [variable.name for variable in problem.players[player].variables if variable.name in point]
-    return _listed(f"{name} = {format_value(point[name])}" for name in names)
+def _table(table: Table) -> str:
+    title = _cell("caption", table.title) if table.title else ""
+    head = "".join(_cell("th scope=col", heading) for heading in table.headings)
+    kinds = ["th scope=row" if place < table.keys else "td" for place in range(len(table.headings))]
+    body = "".join(f"<tr>{''.join(map(_cell, kinds, row))}</tr>" for row in table.rows)
+    note = f"<small>{escape(table.note)}</small>" if table.note else ""
+    return f"<table>{title}<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>{note}"
 
 
-def _objective(problem: Problem, player: int, value: float) -> str:
-    return f"<span><small>{problem.players[player].sense}</small> <b>{format_number(value)}</b></span>"
+def _cell(opening: str, cell: Cell) -> str:
+    look = "" if cell.player is None else f' style="color:{player_colour(cell.player)}"'
+    look += ' class="sse-zero"' * (opening == "td" and cell.text == "0")
+    return f"<{opening}{look}>{escape(cell.text)}</{opening.partition(' ')[0]}>"
 
 
-def _bounds_met(problem: Problem, player: int, result: Result) -> Iterator[str]:
-    ranges = bounds(problem, result.settings)
-    for variable in problem.players[player].variables:
-        value = (result.x or {}).get(variable.name)
-        if isinstance(value, float) and not variable.integer:
-            lower, upper = ranges[variable.name]
-            for relation, bound in ((">=", lower), ("<=", upper)):
-                if abs(value - bound) <= FEASIBILITY_TOLERANCE * min(1, upper - lower):
-                    yield f"{variable.name} {relation} {format_number(bound)}"
+def _named(named: Point) -> list[str]:
+    names = list(named)
+    chips = [f"<span>{escape(name)} = <b>{format_value(named[name])}</b></span>" for name in names[:_LISTED_NAMES]]
+    return chips + [f"and {len(names) - len(chips):,} more"] * (len(names) > len(chips))
 
 
-def _missed(state: ConstraintState) -> str:
-    return f"{state.text} " + ("is undefined" if state.slack is None else f"by {format_number(-state.slack, 3, 0)}")
+def _move(answer: Answer, player: int) -> str:
+    alone, families = answer.move(player)
+    return _listed([*families, *_values(alone)])
 
 
-def _listed(texts: Iterable[str]) -> str:
-    items = [escape(text.replace("<=", "≤").replace(">=", "≥")) for text in texts]
+def _values(point: Point) -> list[str]:
+    """Of very many, those that are not 0 come first."""
+    names = sorted(point, key=lambda name: len(point) > _LISTED_ITEMS and is_zero(point[name]))
+    return [f"{name} = {format_value(point[name])}" for name in names]
+
+
+def _earlier_objectives(result: Result, before: Result | None) -> dict[int, float]:
+    """By player. A slider may have changed how many there are, so then they are matched by level and name."""
+    if before is None or before.objectives is None:
+        return {}
+    if before.player_names == result.player_names:
+        return dict(enumerate(before.objectives))
+    earlier = dict(zip(zip(before.player_levels, before.player_names, strict=True), before.objectives, strict=True))
+    players = enumerate(zip(result.player_levels, result.player_names, strict=True))
+    return {index: earlier[player] for index, player in players if player in earlier}
+
+
+def _objective(problem: Problem, player: int, value: float, was: float | None = None) -> str:
+    earlier = f" <small>was {format_number(was, 5)}</small>" if was is not None and _differ(value, was) else ""
+    return f"<span><small>{problem.players[player].sense}</small> <b>{format_number(value)}</b></span>{earlier}"
+
+
+def _listed(texts: Sequence[str], most: int = _LISTED_ITEMS) -> str:
+    items = [escape(text.replace("<=", "≤").replace(">=", "≥")) for text in texts[:most]]
+    items += [f"and {len(texts) - most:,} more"] * (len(texts) > most)
     return '<div class="sse-list"><span>' + ",</span> <span>".join(items) + "</span></div>" if items else "–"
 
 
@@ -135,9 +166,10 @@ def _against_known(problem: Problem, result: Result) -> str:
         return ""
     if result.objectives is None:
         return f"But the problem has a known optimum, {format_number(value)}."
+    what = "the leader's known optimum" if has_leader(result) else "the first player's known value"
     if not _differ(result.objectives[0], value):
-        return f"Matches the leader's known optimum, {format_number(value)}."
+        return f"Matches {what}, {format_number(value)}."
     gap = format_number(abs(result.objectives[0] - value), 3)
     if relative_error(result.objectives[0], value) <= _NEAR:
-        return f"Within {gap} of the leader's known optimum, {format_number(value)}."
-    return f"<b>Differs by {gap} from the leader's known optimum, {format_number(value)}.</b>"
+        return f"Within {gap} of {what}, {format_number(value)}."
+    return f"<b>Differs by {gap} from {what}, {format_number(value)}.</b>"

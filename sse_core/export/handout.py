@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import re
 from html import escape
 from pathlib import Path
@@ -12,10 +13,12 @@ from sse_core.charts import record
 from sse_core.charts.record import Run
 from sse_core.charts.scripts import charts_script, plotly_script, run_style
 from sse_core.charts.style import player_colour
-from sse_core.export.answer import answer_html
+from sse_core.export.answer import answer_html, tables_html
+from sse_core.language import shaped
 from sse_core.model.events import Finished, Round
 from sse_core.model.problem import Problem
 from sse_core.model.settings import SETTINGS, Resolved
+from sse_core.report.records import stated_params
 from sse_core.scenarios import draw
 
 _PAGE = Path(__file__).with_name("handout.html")
@@ -24,14 +27,16 @@ _NOT_THE_PROBLEM = re.compile(
     r"^[ \t]*(?:(?:title|source|about)[ \t]*:.*|#.*|(?:set|known|published)[ \t]+\w(?:[^#\n]*,[ \t]*\n)*.*)",
     re.IGNORECASE | re.MULTILINE,
 )
+_OPENS_A_BLOCK = re.compile(r"\s*(?:level\b|player[ \t]+[^<>=≤≥\n]*$)", re.IGNORECASE)
 _ALWAYS_STATED, _STATED_IF_RANDOM = ("beta", "rho", "q", "pi", "seed"), ("alpha", "gamma1", "gamma2")
 
 
 def handout(run: Run) -> str:
     """`run` must have an answer: `handout(Run.of(problem, sse_core.stream(problem)))`."""
-    problem, started, result = run.problem, run.started, run.answer
+    started, result = run.started, run.answer
     if started is None or result is None:
         raise ValueError("A handout needs a run with an answer.")
+    problem = shaped(run.problem, result.settings)
     events: list[Round | Finished] = [*run.rounds, Finished(result)]
     frames = list(filter(None, map(record.Recorder(started).frame, events)))
     data = {"problem": 0, "header": {**record.header(problem, started), "id": "run"}, "frames": frames}
@@ -41,6 +46,7 @@ def handout(run: Run) -> str:
         source=escape(f"Source: {problem.source}" if problem.source else ""),
         problem=_statement(problem),
         answer=answer_html(problem, result),
+        tables=tables_html(problem, result),
         settings=escape(_settings(problem, result.settings)),
         style=run_style(),
         scripts=re.sub(r"<(?=/script|!--)", r"\\x3c", plotly_script() + "\n" + charts_script(), flags=re.IGNORECASE),
@@ -49,22 +55,26 @@ def handout(run: Run) -> str:
 
 
 def _statement(problem: Problem) -> str:
-    """The problem's own lines, each level's in its colour."""
-    blocks: list[list[str]] = [[]]
-    for line in _NOT_THE_PROBLEM.sub("", problem.text).split("\n"):
-        if re.match(r"\s*level\b", line, flags=re.IGNORECASE):
-            blocks.append([])
+    """The problem's own lines, each player's in its colour. The block of several players has the colours of all."""
+    blocks: list[tuple[int, list[str]]] = [(0, [])]  # each with the number of its first line
+    shown = _NOT_THE_PROBLEM.sub(lambda left_out: "\n" * left_out[0].count("\n"), problem.text)
+    for number, line in enumerate(shown.split("\n"), 1):
+        if _OPENS_A_BLOCK.match(line):
+            blocks.append((number, []))
         if line.strip():
-            blocks[-1].append(escape(line.replace("<=", "≤").replace(">=", "≥")))
-    head, *levels = ("\n".join(block) for block in blocks)
-    bars = (f'<pre style="border-color:{player_colour(index)}">{block}</pre>' for index, block in enumerate(levels))
-    return f"<pre>{head}</pre>{''.join(bars)}"
+            blocks[-1][1].append(escape(line.replace("<=", "≤").replace(">=", "≥")))
+    html, ends = "", [*(first for first, _ in blocks[1:]), math.inf]
+    for (first, lines), end in zip(blocks, ends, strict=True):
+        colours = [player_colour(index) for index, player in enumerate(problem.players) if first <= player.line < end]
+        bar = f' style="border-image:linear-gradient({", ".join(colours * (1 + (len(colours) == 1)))}) 1"'
+        html += f"<pre{bar * bool(colours)}>" + "\n".join(lines) + "</pre>"
+    return html
 
 
 def _settings(problem: Problem, settings: Resolved) -> str:
     stated = _ALWAYS_STATED + (_STATED_IF_RANDOM if problem.randoms else ())
     numbers = {SETTINGS[key].symbol: getattr(settings, key) for key in stated}
-    parts = [f"{name} = {value:.12g}" for name, value in (*numbers.items(), *settings.params.items())]
+    parts = [f"{name} = {value:.12g}" for name, value in (*numbers.items(), *stated_params(problem, settings).items())]
     parts += [f"{settings.ties} ties", f"coupling = {settings.coupling}"]
     if problem.randoms:
         table = draw(problem, settings)

@@ -8,10 +8,12 @@ from html import escape
 from sse_core.model.problem import Problem
 from sse_core.model.result import Result
 from sse_core.model.shown import as_html, as_line
-from sse_core.report.verdict import explanation, grade, headline
-from sse_core.report.words import format_number, format_point
+from sse_core.report.tables import equilibria_table
+from sse_core.report.verdict import explanation, grade, headline, regret_words
+from sse_core.report.words import brief_point, format_number, format_point
 
-_LINE = 160
+_LINE, _LINE_VALUES = 160, 12
+_LISTED_VALUES = 60
 _LEFT = 'style="text-align:left"'
 _BADGE = "color:#fff;border-radius:1em;padding:0.1em 0.6em;white-space:nowrap"
 # As in charts/web/run.css, which a notebook does not load.
@@ -35,10 +37,8 @@ def _problem_line(problem: Problem) -> str:
 def _result_line(result: Result) -> str:
     parts = [_status(result)]
     if result.x is not None and result.objectives is not None:
-        objectives = ", ".join(
-            f"F{player} = {format_number(value)}" for player, value in enumerate(result.objectives, 1)
-        )
-        parts += [_short(format_point(result.x), _LINE), objectives]
+        objectives = {f"F{player}": value for player, value in enumerate(result.objectives, 1)}
+        parts += [_short(brief_point(result.x, _LINE_VALUES), _LINE), format_point(objectives, _LINE_VALUES)]
         if result.bound is not None and result.proved != "optimal":
             parts.append(f"bound {format_number(result.bound)}")
     return f"<Result {'; '.join(parts)}>"
@@ -55,14 +55,16 @@ def _result_html(result: Result) -> str:
     badge = f'<b style="background:{_COLOURS[grade(result)]};{_BADGE}">{headline(result)}</b>'
     parts = [f"<p>{badge} {escape(explanation(result))}</p>"]
     if result.x is not None and result.objectives is not None:
-        regrets = {regret.player: format_number(regret.gain, 2) for regret in result.regrets}
-        rows = (
-            (name, format_number(value), regrets.get(player, "not checked") if player else "–")
-            for player, (name, value) in enumerate(zip(result.player_names, result.objectives, strict=True))
-        )
-        parts += [f"<p><b>{escape(format_point(result.x))}</b></p>", _table(("Level", "Objective", "Regret"), rows)]
+        who = {"Level": [result.level_names[level] for level in result.player_levels]}
+        if len(result.player_names) > len(result.level_names):
+            who["Player"] = list(result.player_names)
+        columns = {**who, "Objective": map(format_number, result.objectives), "Regret": regret_words(result)}
+        parts.append(f"<p><b>{escape(brief_point(result.x, _LISTED_VALUES))}</b></p>")
+        parts.append(_table(columns, zip(*columns.values(), strict=True)))
     if result.named:
-        parts.append(f"<p>Here {escape(format_point(result.named))}.</p>")
+        parts.append(f"<p>Here <b>{escape(brief_point(result.named, _LISTED_VALUES))}</b>.</p>")
+    if others := equilibria_table(result):
+        parts.append(_table((it.text for it in others.headings), ((it.text for it in row) for row in others.rows)))
     parts.append(f"<p><small>{result.evaluations:,} evaluations in {format_number(result.seconds, 2)} s</small></p>")
     return _box("".join(parts))
 
@@ -76,6 +78,7 @@ def _status(result: Result) -> str:
 def _size(problem: Problem) -> str:
     counts = {
         "level": len(problem.levels),
+        "player": len(problem.players) * (len(problem.players) > len(problem.levels)),
         "variable": len(problem.variables),
         "constraint": sum(len(player.constraints) for player in problem.players),
         "random variable": len(problem.randoms),
@@ -88,7 +91,7 @@ def _short(text: str, most: int) -> str:
 
 
 def _table(header: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
-    head = "".join(f"<th {_LEFT}>{name}</th>" for name in header)
+    head = "".join(f"<th {_LEFT}>{escape(name)}</th>" for name in header)
     body = "".join("<tr>" + "".join(f"<td {_LEFT}>{escape(cell)}</td>" for cell in row) + "</tr>" for row in rows)
     return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
 

@@ -87,7 +87,7 @@ def test_only_the_known_optimum_is_said_to_match_it(run, value, words):
 
 
 def test_names_from_a_saved_run_stay_text(run):
-    assert "Here &lt;img&gt; = 2." in answer_html(PROBLEM, replace(run.result, named={"<img>": 2.0}))
+    assert "&lt;img&gt; = <b>2</b>" in answer_html(PROBLEM, replace(run.result, named={"<img>": 2.0}))
 
 
 def test_the_handout_keeps_text_as_text(run):

@@ -1,14 +1,16 @@
-// The figures of a run, as they stood after one round; histories.js has the third. Each has a row for every player.
-// `scene` is { header, frames, proof, at, atProof, best, previous, choice, logError, revision }. record.py writes the
-// header, the search's frames and the proof's steps. At the proof, `at` is the search's last frame.
+// The figures of a run, as they stood after one round; histories.js has the third. Each has a row for each player
+// in `scene.players`. `scene` is { header, frames, proof, at, atProof, best, previous, players, choice, logError,
+// revision }. record.py writes the header, the search's frames and the proof's steps. At the proof, `at` is the
+// search's last frame.
 
 const EARLIER_POINTS = 1200; // drawn in one panel; more would slow the playback
+const LONGEST_TITLE = 14; // letters that fit beside a row
 const SYMBOLS = ["dot", "diamond", "square", "triangle"];
 
-// A player's axes, as indices into the header's. Its samples have one column for each that is not averaged.
-const axesOf = (header, player) => [...header.axes.keys()].filter((axis) => header.axes[axis].player === player);
-const sampledAxes = (header, player) => axesOf(header, player).filter((axis) => !header.axes[axis].averaged);
-const shownAxes = ({ header, choice }, player) => choice[player] ?? sampledAxes(header, player).slice(0, 2);
+// A player's axes of one kind, as indices into the header's. Its samples have one column for each that is a move.
+const axesOf = ({ axes }, player, kind = "move") => [...axes.keys()].filter((axis) => axes[axis].player === player && axes[axis].kind === kind);
+const shownAxes = ({ header, choice }, player) => choice[player] ?? axesOf(header, player).slice(0, 2);
+const hasLeader = ({ players }) => players[1]?.level !== 0;
 // With room for closing in, so that the axis seldom has to grow during a run.
 const lastRound = ({ header, frames }) => Math.ceil(Math.max(header.rho + 3, frames.at(-1).number) / 5) * 5;
 
@@ -32,18 +34,33 @@ function extent(numbers) {
   return [Math.floor((low - margin) / step + 1e-6) * step, Math.ceil((high + margin) / step - 1e-6) * step];
 }
 
+// Where a variable has no bound, its axis ends a little past where the run's better half of the moves led.
+function rangeOf(scene, axis) {
+  const { range, open } = scene.header.axes[axis];
+  if (!open.includes(true)) return range;
+  const sign = scene.header.players[0].sense === "min" ? 1 : -1;
+  const tried = scene.frames.flatMap(({ moves }) => moves.x.map((x, row) => [x[axis], moves.feasible[row] ? sign * moves.F[row][0] : Infinity]));
+  const better = tried.sort((a, b) => a[1] - b[1] || 0).slice(0, Math.ceil(tried.length / 2));
+  const seen = [...better.map(([value]) => value), finalBest(scene)?.x[axis]].filter(Number.isFinite);
+  if (!seen.length) return range;
+  const [low, high] = extent([...seen, ...range.filter((_, side) => !open[side])]);
+  const wider = extent([low - (high - low) / 4, high + (high - low) / 4]);
+  return range.map((end, side) => (open[side] ? wider[side] : end));
+}
+
 function decades(numbers) {
   const [low, high] = extent(numbers.filter((number) => number > 0).map(Math.log10));
   return [10 ** Math.floor(low), 10 ** Math.ceil(high)];
 }
 
 class Rows {
-  constructor(scene, name, sharedX) {
-    const wanted = scene.header.players.map((_, player) => (shownAxes(scene, player).length > 1 ? 165 : 105));
+  // `players` has the player of each row.
+  constructor(scene, name, sharedX, players = scene.players) {
+    const wanted = players.map((player, row) => (players.indexOf(player) === row && shownAxes(scene, player).length > 1 ? 165 : 105));
     const total = wanted.reduce((a, b) => a + b);
-    const labelled = wanted.map((_, player) => !sharedX || player === wanted.length - 1);
-    const panels = wanted.map((weight, player) => ({ weight, above: 19, below: labelled[player] ? 35 : 8 }));
-    Object.assign(this, { scene, sharedX, labelled, data: [], marks: [] });
+    const labelled = wanted.map((_, row) => !sharedX || row === wanted.length - 1);
+    const panels = wanted.map((weight, row) => ({ weight, above: 19, below: labelled[row] ? 35 : 8 }));
+    Object.assign(this, { scene, sharedX, labelled, count: 0, data: [], marks: [] });
     this.layout = {
       height: Math.max(total, wanted.length > 2 ? 335 : 280),
       meta: { stack: { panels } },
@@ -55,21 +72,22 @@ class Rows {
     };
   }
 
-  // Adds a player's panel, and returns a function that draws points in it.
+  // Adds the next row, and returns a function that draws points in it. An axis's `label` is its title, escaped.
   panel(player, x, y, note = "") {
-    const [id, labelled] = [panelSuffix(player), this.labelled[player]];
+    const row = this.count++;
+    const [id, labelled] = [panelSuffix(row), this.labelled[row]];
     const common = { zeroline: false, exponentformat: "e", ...(x.hidden && { visible: false }) };
     this.layout[`xaxis${id}`] = {
       ...common,
-      title: { text: labelled ? x.title : "", standoff: 1 },
+      title: { text: labelled ? (x.label ?? x.title) : "", standoff: 1 },
       showticklabels: labelled,
       showline: true,
       showgrid: false,
-      ...(this.sharedX && player && { matches: "x" }),
+      ...(this.sharedX && row && { matches: "x" }),
     };
     this.layout[`yaxis${id}`] = {
       ...common,
-      title: { text: y.title, standoff: 3 },
+      title: { text: y.label ?? y.title, standoff: 3 },
       nticks: 4,
       ...y.options,
     };
@@ -85,7 +103,7 @@ class Rows {
     return (name, points, look) =>
       this.marks.push({
         name,
-        panel: player,
+        panel: row,
         x: points.map((point) => point[0]),
         y: points.map((point) => point[1]),
         titles: [x.title, y.title],
@@ -108,17 +126,18 @@ function samplesFigure(scene) {
   const { header, frames, at, best } = scene;
   const rows = new Rows(scene, "samples", false);
   const now = frames[at];
-  header.players.forEach(({ colour }, player) => {
-    const shown = shownAxes(scene, player);
+  scene.players.forEach((player) => {
+    const [{ colour }, shown] = [header.players[player], shownAxes(scene, player)];
     if (!shown.length) {
-      rows.panel(player, { range: [0, 1], hidden: true }, { range: [0, 1] }, "moves once the scenario is known");
+      const note = axesOf(header, player, "mean").length ? "moves once the scenario is known" : "has no variable";
+      rows.panel(player, { range: [0, 1], hidden: true }, { range: [0, 1] }, note);
       return;
     }
-    const [across, up] = shown.map((axis) => header.axes[axis]);
-    const columns = shown.map((axis) => sampledAxes(header, player).indexOf(axis));
+    const [across, up] = shown.map((axis) => ({ ...header.axes[axis], range: rangeOf(scene, axis) }));
+    const columns = shown.map((axis) => axesOf(header, player).indexOf(axis));
     const place = (point, frame) => [point[columns[0]], up ? point[columns[1]] : frame.number];
-    const x = { title: across.name, range: across.range };
-    const y = { title: up?.name ?? "round", range: up?.range ?? [0, lastRound(scene)], options: { showgrid: false } };
+    const x = { title: across.name, label: across.label, range: across.range };
+    const y = { title: up?.name ?? "round", label: up?.label, range: up?.range ?? [0, lastRound(scene)], options: { showgrid: false } };
     const add = rows.panel(player, x, y);
 
     const inside = ({ edges, range }) => edges.map((edge) => Math.min(Math.max(edge, range[0]), range[1]));
@@ -151,9 +170,12 @@ function samplesFigure(scene) {
 
 function reactionsFigure(scene) {
   const { header, frames, at, previous } = scene;
-  const rows = new Rows(scene, "reactions", true);
+  const bottom = header.players.length - 1;
+  const duals = axesOf(header, bottom, "dual");
+  const rows = new Rows(scene, "reactions", true, [...scene.players, ...(duals.length ? [bottom] : [])]);
   const across = shownAxes(scene, 0)[0] ?? 0;
-  const x = { title: `leader's move ${header.axes[across].name}`, range: header.axes[across].range };
+  const whose = hasLeader(header) && header.axes[across].player === 0 ? "leader's move " : "";
+  const x = { title: whose + header.axes[across].name, label: whose + header.axes[across].label, range: rangeOf(scene, across) };
   const moves = (some, feasible = 1) =>
     some.flatMap(({ moves }) =>
       moves.x
@@ -164,7 +186,7 @@ function reactionsFigure(scene) {
   const [earlier, now] = [spread(moves(frames.slice(0, at))), moves([frames[at]])];
   const best = scene.best ? [scene.best] : [];
   // With more moves than one, or other axes, the previous run's points would not make a line.
-  const comparable = previous?.header.axes.length === header.axes.length && axesOf(header, 0).length === 1;
+  const comparable = previous?.header.axes.length === header.axes.length && axesOf(header, 0).length === 1 && hasLeader(header);
   const before = comparable ? spread(moves(previous.frames), 200).sort((a, b) => a.x[0] - b.x[0]) : [];
 
   const series = (add, colour, read, symbol, title) => {
@@ -175,27 +197,34 @@ function reactionsFigure(scene) {
     add("move", points(now), { ...dots(colour, boldSize(now), 1, symbol), titles });
     add("best", points(best), { ...STAR, titles });
   };
-  header.players.forEach(({ colour, sense }, player) => {
-    if (player === 0) {
-      const range = extent([...moves(frames), ...before, finalBest(scene)].map((move) => move?.F[0]));
-      // Infeasible moves have no objective to speak of, so they lie along the bad edge.
-      const bad = sense === "min" ? 1 : 0;
-      if (frames.some((frame) => frame.moves.feasible.includes(0))) range[bad] += (range[bad] - range[1 - bad]) / 8;
-      const add = rows.panel(0, x, { title: "F1", range }, `gets (${sense === "min" ? "lower" : "higher"} is better)`);
-      const edge = refused.map((move) => [move.x[across], range[bad]]);
-      add("infeasible", edge, { ...dots(colour, 5, 0.45, "ring"), titles: [x.title] });
-      series(add, colour, (move) => move.F[0], "dot", "F1");
-      return;
-    }
-    const averaged = axesOf(header, player).filter((axis) => header.axes[axis].averaged);
-    const shown = [...new Set([...shownAxes(scene, player), ...averaged])].slice(0, SYMBOLS.length);
-    const names = shown.map((axis) => header.axes[axis].name);
-    const key = shown.length > 1 ? names.map((name, index) => `${"●◆■▲"[index]} ${name}`).join("  ") : "";
-    const y = { title: names.join(", "), range: extent(shown.flatMap((axis) => header.axes[axis].range)) };
-    const add = rows.panel(player, x, y, `answers ${key}`);
+  const objective = (player) => {
+    const [{ colour, sense }, title] = [header.players[player], `F${player + 1}`];
+    const inView = (move) => move && move.x[across] >= x.range[0] && move.x[across] <= x.range[1];
+    const range = extent([...moves(frames), ...before, finalBest(scene)].filter(inView).map((move) => move.F[player]));
+    // Infeasible moves have no objective to speak of, so they lie along the bad edge.
+    const bad = sense === "min" ? 1 : 0;
+    if (frames.some((frame) => frame.moves.feasible.includes(0))) range[bad] += (range[bad] - range[1 - bad]) / 8;
+    const add = rows.panel(player, x, { title, range }, `gets (${sense === "min" ? "lower" : "higher"} is better)`);
+    const edge = refused.map((move) => [move.x[across], range[bad]]);
+    add("infeasible", edge, { ...dots(colour, 5, 0.45, "ring"), titles: [x.title] });
+    series(add, colour, (move) => move.F[player], "dot", title);
+  };
+  const answers = (player, shown, verb) => {
+    const [{ colour }, axes] = [header.players[player], shown.map((axis) => header.axes[axis])];
+    const key = axes.map(({ label }, index) => `${"●◆■▲"[index]} ${label}`).join("  ");
+    const names = axes.map(({ name }) => name).join(", ");
+    const label = names.length > LONGEST_TITLE ? "" : axes.map(({ label }) => label).join(", ");
+    const y = { title: names, label, range: extent(shown.flatMap((axis) => rangeOf(scene, axis))) };
+    const add = rows.panel(player, x, y, `${verb} ${shown.length > 1 || !label ? key : ""}`);
     const inVain = shown.flatMap((axis) => refused.filter((move) => move.answered).map(({ x }) => [x[across], x[axis]]));
-    add("infeasible for the leader", inVain, dots(colour, 5, 0.45, "ring"));
-    shown.forEach((axis, index) => series(add, colour, (move) => move.x[axis], SYMBOLS[index], names[index]));
-  });
+    add(hasLeader(header) ? "infeasible for the leader" : "no equilibrium", inVain, dots(colour, 5, 0.45, "ring"));
+    shown.forEach((axis, index) => series(add, colour, (move) => move.x[axis], SYMBOLS[index], axes[index].name));
+  };
+  for (const player of scene.players) {
+    const shown = [...shownAxes(scene, player), ...axesOf(header, player, "mean")].slice(0, SYMBOLS.length);
+    if (player === 0 || !shown.length) objective(player);
+    else answers(player, shown, header.players[player].level ? "answers" : "plays");
+  }
+  if (duals.length) answers(bottom, duals, "prices");
   return rows.figure();
 }

@@ -7,7 +7,8 @@ const LONG_PROOF = 10; // steps; of such a proof, the whole second half counts a
 
 const finalBest = ({ frames, proof }) => (proof.at(-1) ?? frames.at(-1)).best;
 const finalBound = ({ proof }) => proof.at(-1)?.bound ?? null;
-const proofHasNews = (run) => run.proof.some((step) => step.bound !== null || step.best?.F[0] !== run.proof[0].best?.F[0]);
+const isSearched = ({ frames }) => frames[0].number > 0;
+const proofHasNews = (run) => !isSearched(run) || run.proof.some((step) => step.bound !== null || step.best?.F[0] !== run.proof[0].best?.F[0]);
 
 // Those of the bounds that the axis makes room for, beside the curve of `values`. Early ones can be absurdly far off.
 function nearBounds(bounds, values) {
@@ -26,21 +27,25 @@ function historiesFigure(scene) {
   const { header, frames, at, proof, atProof, previous, logError } = scene;
   const rows = new Rows(scene, `histories ${logError}`, true);
   const runs = previous ? [scene, previous] : [scene];
-  const rounds = Math.max(...runs.map(lastRound));
-  const stretch = runs.some(proofHasNews) ? PROOF_SHARE * rounds : 0;
-  const x = { title: "round", range: [0, rounds + stretch] };
+  const rounds = runs.some(isSearched) ? Math.max(...runs.map(lastRound)) : 0;
+  const stretch = !rounds ? 1 : runs.some(proofHasNews) ? PROOF_SHARE * rounds : 0;
+  const x = { title: rounds ? "round" : "", range: [0, rounds + stretch] };
   // Each step holds until the next, and the last until the end.
   const inStretch = (steps) =>
     stretch && steps.length ? [...steps, steps.at(-1)].map((step, index) => ({ ...step, number: rounds + (stretch * index) / steps.length })) : [];
   const steps = inStretch(proof);
   const [sofar, proved] = [frames.slice(0, at + 1), atProof ? steps : []];
 
-  header.players.forEach(({ colour, known, published }, player) => {
+  scene.players.forEach((player) => {
+    const { name, colour, known, published } = header.players[player];
     const target = known ?? finalBest(scene)?.F[player] ?? null;
     const error = (value) => Math.max(Math.abs(value - target) / Math.max(1, Math.abs(target)), 1e-12);
     const shown = (value) => (value == null || (logError && target === null) ? null : logError ? error(value) : value);
-    const course = (some, kind) => some.map((frame) => [frame.number, shown(frame[kind]?.F[player])]);
-    const before = previous ? course([...previous.frames, ...inStretch(previous.proof)], "best") : [];
+    const course = (some, kind, whose = player) => some.map((frame) => [frame.number, shown(frame[kind]?.F[whose])]);
+    // A slider may have changed how many players there are.
+    const players = previous?.header.players ?? [];
+    const was = players.length === header.players.length ? player : players.findIndex((other) => other.name === name);
+    const before = was < 0 ? [] : course([...previous.frames, ...inStretch(previous.proof)], "best", was);
     const own = [...course(frames, "roundBest"), ...course([...frames, ...steps], "best")].map((point) => point[1]);
     const all = [...own, ...before.map((point) => point[1])];
     const bounds = player ? [] : steps.map((step) => shown(step.bound));
@@ -74,9 +79,9 @@ function historiesFigure(scene) {
 function markStretch({ layout, scene }, rounds, stretch) {
   const power = 10 ** Math.floor(Math.log10(rounds / 4));
   const tick = power * [1, 2, 5, 10].find((digit) => digit * power >= rounds / 4);
-  const ticks = Array.from({ length: Math.ceil((0.95 * rounds) / tick) }, (_, index) => index * tick);
-  layout.shapes = scene.header.players.map((_, player) => {
-    const id = panelSuffix(player);
+  const ticks = Array.from({ length: rounds && Math.ceil((0.95 * rounds) / tick) }, (_, index) => index * tick);
+  layout.shapes = scene.players.map((_, row) => {
+    const id = panelSuffix(row);
     Object.assign(layout[`xaxis${id}`], { tickvals: [...ticks, rounds + stretch / 2], ticktext: [...ticks.map(String), "proof"] });
     const place = { xref: `x${id}`, yref: `y${id} domain`, x0: rounds, x1: rounds + stretch, y0: 0, y1: 1 };
     return { type: "rect", ...place, fillcolor: COLOURS.MUTED, opacity: 0.12, line: { width: 0 }, layer: "below" };

@@ -26,44 +26,52 @@ const MARKUP = `
     <option value="fast">Fast</option><option value="instant">Instant</option>
   </select>
 </div>
+<div data-part="players" class="sse-picker" role="group" aria-label="Players in the charts"></div>
 <div class="sse-charts">
-  <section>
+  <section class="sse-of-the-search">
     <header><h2>Partition samples</h2></header>
-    <p>Where each level looks, cell by cell.</p>
+    <p>Where each player looks, cell by cell.</p>
     <div data-part="samples" role="figure" aria-label="Partition samples"></div>
     <p class="sse-key">● this round &ensp;<i>●</i> earlier &ensp;○ infeasible &ensp;✕ swarm &ensp;★ best</p>
     <p class="sse-key" data-part="thinned" hidden>Only some points are drawn; the samples' CSV has more.</p>
     <div data-part="axes" class="sse-axes"></div>
   </section>
-  <section>
+  <section class="sse-of-the-search">
     <header><h2>Reactions</h2></header>
-    <p>What each move of the leader leads to.</p>
+    <p data-part="aboutReactions"></p>
     <div data-part="reactions" role="figure" aria-label="Reactions"></div>
     <p class="sse-key">● a move tried &ensp;○ infeasible &ensp;★ best</p>
   </section>
   <section>
     <header><h2>Objective histories</h2><label><input data-part="log" type="checkbox"> Log error</label></header>
-    <p>Each level's value at the leader's best so far.</p>
+    <p data-part="aboutHistories"></p>
     <div data-part="histories" role="figure" aria-label="Objective histories"></div>
-    <p class="sse-key">● round's best &ensp;<span data-part="known">╌ known &ensp;</span><span
+    <p class="sse-key"><span class="sse-of-the-search">● round's best &ensp;</span><span data-part="known">╌ known &ensp;</span><span
       data-part="published">┈ published &ensp;</span><span data-part="bound"></span><span data-part="previous"><i>━</i> previous run</span></p>
   </section>
 </div>`;
 
-// Stands in for the rounds of a search that had no time for any.
+function captions(run) {
+  if (!isSearched(run)) return ["", "Each player's value, step by step through the proof. This run sampled no points."];
+  if (hasLeader(run.header)) return ["What each move of the leader leads to.", "Each player's value at the leader's best so far."];
+  return ["Where each search for an equilibrium ended.", "Each player's value at the best equilibrium so far."];
+}
+
+// Stands in for the rounds of a search that was skipped, or had no time for any.
 function blankFrame({ players }) {
   const samples = players.map(() => ({ x: [], feasible: [], swarm: [] }));
   return { number: 0, phase: "sample", moves: { x: [], F: [], feasible: [], answered: [] }, samples, roundBest: null, best: null };
 }
 
 class Playback {
-  // `view` is { speed, log, axes } as text, the way `onView` reports it and a link keeps it.
+  // `view` is { speed, log, axes, players } as text, the way `onView` reports it and a link keeps it.
   constructor(element, { view = {}, onView = () => {}, autoplay = true } = {}) {
     element.classList.add("sse-playback");
     element.innerHTML = MARKUP;
     const parts = [...element.querySelectorAll("[data-part]")].map((part) => [part.dataset.part, part]);
     Object.assign(this, { element, onView, autoplay, parts: Object.fromEntries(parts) });
-    Object.assign(this, { run: null, previous: null, position: 0, playing: false, choice: {}, wantedAxes: view.axes });
+    Object.assign(this, { run: null, previous: null, position: 0, playing: false });
+    this.picker = new Picker(this.parts, view, () => this.viewChanged());
     const { play, back, step, scrubber, speed, log } = this.parts;
     const calm = matchMedia("(prefers-reduced-motion: reduce)").matches;
     speed.value = Object.hasOwn(SPEEDS, view.speed) ? view.speed : calm ? "instant" : "normal";
@@ -103,6 +111,7 @@ class Playback {
     this.element.classList.remove("sse-stale", "sse-empty");
     frames.slice(this.run.received).forEach((frame) => this.take(frame));
     this.run.done = done;
+    this.picker.offer(this.run);
     if (!this.autoplay) this.position = this.end;
     if (!this.playing) this.show(); // otherwise the next tick does, once for all that has come by then
   }
@@ -116,47 +125,14 @@ class Playback {
   }
 
   begin(run) {
-    const sameProblem = run.problem === this.run?.problem;
-    const names = (some) => some.header.axes.map((axis) => axis.name).join();
-    const sameAxes = sameProblem && names(run) === names(this.run);
-    this.previous = sameProblem ? this.run : null;
+    this.previous = run.problem === this.run?.problem ? this.run : null;
     Object.assign(this, { run, position: 0 });
-    if (!sameAxes) this.offerAxes();
     if (this.autoplay) this.play();
-  }
-
-  offerAxes() {
-    const { header } = this.run;
-    const wanted = (this.wantedAxes ?? "").split("_").map((pair) => pair.split(".").map(Number));
-    Object.assign(this, { choice: {}, wantedAxes: "" });
-    this.parts.axes.replaceChildren();
-    header.players.forEach(({ name, colour }, player) => {
-      const axes = sampledAxes(header, player);
-      if (axes.length < 2) return;
-      const fits = (pair) => pair.length === 2 && pair.every((axis) => axes.includes(axis));
-      const pair = (this.choice[player] = wanted.find(fits) ?? axes.slice(0, 2));
-      const selects = ["across", "up"].map((direction, side) => {
-        const select = document.createElement("select");
-        select.ariaLabel = `${name}: axis ${direction}`;
-        select.append(...axes.map((axis) => new Option(`${"→↑"[side]} ${header.axes[axis].name}`, axis)));
-        select.value = pair[side];
-        select.onchange = () => {
-          if (+select.value === pair[1 - side]) selects[1 - side].value = pair[1 - side] = pair[side];
-          pair[side] = +select.value;
-          this.viewChanged();
-        };
-        return select;
-      });
-      const label = Object.assign(document.createElement("b"), { textContent: name });
-      label.style.color = colour;
-      this.parts.axes.append(label, ...selects);
-    });
   }
 
   viewChanged() {
     const { speed, log } = this.parts;
-    const axes = Object.values(this.choice).map((pair) => pair.join("."));
-    this.onView({ speed: speed.value, log: log.checked ? "1" : "", axes: axes.join("_") });
+    this.onView({ speed: speed.value, log: log.checked ? "1" : "", ...this.picker.view });
     this.show();
   }
 
@@ -200,14 +176,18 @@ class Playback {
     if (!this.run) return;
     const { id, problem, header, frames, proof, received } = this.run;
     const logError = this.parts.log.checked;
-    const revision = `${problem}|${JSON.stringify(this.choice)}`;
+    const { players, choice } = this.picker;
+    const revision = `${problem}|${players}|${JSON.stringify(choice)}`;
     const state = [id, this.at, received, logError, revision].join();
     if (state === this.shown) return;
     this.shown = state;
     const [at, atProof] = [Math.min(this.at, frames.length - 1), this.at === frames.length];
     const best = atProof ? finalBest(this.run) : frames[at].best;
-    const scene = { header, frames, proof, at, atProof, best, previous: this.previous, choice: this.choice, logError, revision };
-    for (const [name, figure] of Object.entries(CHARTS)) drawMarked(this.parts[name], figure(scene));
+    const scene = { header, frames, proof, at, atProof, best, previous: this.previous, players, choice, logError, revision };
+    const charts = isSearched(this.run) && header.axes.length ? CHARTS : { histories: historiesFigure };
+    this.element.classList.toggle("sse-unsearched", charts !== CHARTS);
+    [this.parts.aboutReactions.textContent, this.parts.aboutHistories.textContent] = captions(this.run);
+    for (const [name, figure] of Object.entries(charts)) drawMarked(this.parts[name], figure(scene));
     this.parts.thinned.hidden = !frames.some((frame) => frame.thinned && frame.phase === "sample");
     const bound = finalBound(this.run);
     const isOff = this.parts.histories.marks.some((mark) => mark.name === "bound off the chart");
