@@ -1,5 +1,6 @@
 """The outside test sets, which lie beside the checkout and may be absent."""
 
+import re
 from pathlib import Path
 
 import pytest
@@ -13,5 +14,26 @@ _ABSENT = pytest.mark.skip(reason="the outside test sets in ../shared/problems a
 def problem_files(*folders):
     """For `parametrize`: a path for each problem, or one skipped case."""
     paths = sorted(path for folder in folders for path in (SHARED / "problems" / folder).glob("*.mlp"))
-    found = [pytest.param(path, id=f"{path.parent.name}/{path.stem}") for path in paths]
-    return found or [pytest.param(None, marks=_ABSENT)]
+    return or_skipped(pytest.param(path, id=f"{path.parent.name}/{path.stem}") for path in paths)
+
+
+def is_deterministic(text):
+    return not re.search(r"^\s*random\s", text, re.MULTILINE)
+
+
+def mibs_instances():
+    """By name: the MPS file, the auxiliary file, and the leader's optimum as the folder's README gives it."""
+    folder = SHARED / "problems" / "mibs"
+    readme = (folder / "README.md").read_text(encoding="utf-8") if folder.exists() else ""
+    return {
+        name: (
+            next(folder.glob(f"{name}.mps*")),
+            next(path for suffix in (".aux", ".txt") if (path := folder / (name + suffix)).exists()),
+            float(optimum),
+        )
+        for name, optimum in re.findall(r"^\| `(\S+)` \| \d+ \+ \d+ \|[^|]*\| (-?\d+)", readme, re.MULTILINE)
+    }
+
+
+def or_skipped(cases):
+    return list(cases) or [pytest.param(None, marks=_ABSENT)]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import deque
 from dataclasses import dataclass, field
 from itertools import islice
@@ -80,7 +81,7 @@ class _Reader:
             cause = f"The auxiliary file has {len(found.columns):,} LC and {len(found.coefficients):,} LO."
             raise InputError(cause, "Give one LO, a coefficient of the follower's objective, for each LC.")
         if sense := self._single.get("OS"):
-            if (word := sense.keyword.removeprefix("+").partition(".0")[0].rstrip(".")) not in _SENSES:
+            if (word := re.sub(r"^\+|\.0*$", "", sense.keyword)) not in _SENSES:
                 fix = "Write OS 1 or @OBJSENSE MIN if it minimises, and OS -1 or @OBJSENSE MAX if it maximises."
                 raise sense.line.error(f"the follower's sense cannot be {sense.text!r:.40}.", fix)
             found.maximise = _SENSES[word]
