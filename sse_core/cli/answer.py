@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections import Counter
 from collections.abc import Iterable
 
 from rich import box
@@ -14,10 +16,12 @@ from sse_core.model.problem import Problem
 from sse_core.model.references import known_applies, relative_error
 from sse_core.model.result import ConstraintState, Point, Result
 from sse_core.report import tables
+from sse_core.report.binding import families
 from sse_core.report.verdict import explanation, grade, headline, regret_words
 from sse_core.report.words import format_number, format_point, format_value, is_zero
 
-_LISTED_MOVES, _LISTED_CONSTRAINTS = 200, 60
+_LISTED_MOVES, _LISTED_CONSTRAINTS, _LISTED_ALIKE = 200, 60, 6
+_GAP = 3  # between a table's columns
 _COLOURS = {
     "optimal": "green",
     "checked": "default",
@@ -42,6 +46,7 @@ def table(headings: Iterable[str], rows: Iterable[Iterable[str]]) -> Table:
 
 
 def print_answer(problem: Problem, result: Result) -> None:
+    console = plain_console()
     blocks: list[Text | Table] = []
     if problem.title:
         blocks.append(Text(inert(problem.title), style="bold"))
@@ -51,12 +56,11 @@ def print_answer(problem: Problem, result: Result) -> None:
         if answer.named:
             blocks.append(Text(inert(f"Here {format_point(answer.named, tables.MOST_ROWS)}."), style="bold"))
         for each in filter(None, [*answer.tables(), tables.equilibria_table(result)]):
-            blocks += _printed(each)
+            blocks += _printed(each, console.width)
     if result.constraints and not result.runaway and result.unsettled is None:
         blocks += _constraints(problem, result)
     label = f"{headline(result)}.", f"bold {_COLOURS[grade(result)]}"
     blocks.append(Text.assemble(label, " ", inert(explanation(result))))
-    console = plain_console()
     for block in blocks:
         console.print(block)
         console.print()
@@ -86,32 +90,53 @@ def _move(alone: Point, families: list[str]) -> str:
     return "\n".join(lines + [f"and {len(names) - _LISTED_MOVES:,} more"] * (len(names) > _LISTED_MOVES))
 
 
-def _printed(values: tables.Table) -> list[Text | Table]:
-    """A matrix has its name in its corner."""
+def _printed(values: tables.Table, width: int) -> list[Text | Table]:
+    """A matrix has its name in its corner. Columns that do not fit in `width` go on in a table below."""
     first, *rest = values.headings
-    grid = table([it.text for it in (values.title or first, *rest)], ([it.text for it in row] for row in values.rows))
-    return [grid, Text(f"{values.note} --json has all.")] if values.note else [grid]
+    columns = [
+        [cell.text for cell in column] for column in zip((values.title or first, *rest), *values.rows, strict=True)
+    ]
+    keys = columns[: values.keys]
+    pieces = [list(keys)]
+    for column in columns[values.keys :]:
+        if len(pieces[-1]) > len(keys) and sum(max(map(len, it)) + _GAP for it in (*pieces[-1], column)) > width + _GAP:
+            pieces.append(list(keys))
+        pieces[-1].append(column)
+    grids: list[Text | Table] = [table(head, rows) for head, *rows in (zip(*piece, strict=True) for piece in pieces)]
+    return grids + [Text(f"{values.note} --json has all.")] * bool(values.note)
 
 
 def _constraints(problem: Problem, result: Result) -> list[Text | Table]:
-    """Of very many, those with the least room."""
-    states = list(result.constraints)
-    if len(states) > _LISTED_CONSTRAINTS:
-        states = sorted(states, key=lambda state: (state.holds, not state.binding))[: _LISTED_CONSTRAINTS // 3]
+    """A large family takes one row. Of very many rows, those with the least room are shown."""
+    groups = []
+    for family in families(problem, result.constraints):
+        groups += [family] if len(family) > _LISTED_ALIKE else [[state] for state in family]
+    notes = []
+    if len(groups) > _LISTED_CONSTRAINTS:
+        groups = sorted(groups, key=lambda group: min(map(_room, group)))[:_LISTED_CONSTRAINTS]
+        more = len(result.constraints) - sum(map(len, groups))
+        notes.append(Text(f"The other {more:,} constraints have no less room. --json has all."))
     who = "Player" if len(problem.players) > len(problem.levels) else "Level"
-    grid = table((who, "Constraint", "Slack", "State"), [_row(result, state) for state in states])
-    if len(states) == len(result.constraints):
-        return [grid]
-    broken, tight = sum(not it.holds for it in result.constraints), sum(it.binding for it in result.constraints)
-    counts = f"{len(result.constraints):,} constraints, of which {tight:,} bind and {broken:,} are broken"
-    return [grid, Text(f"These are {len(states)} of {counts}. --json has all.")]
+    return [table((who, "Constraint", "Slack", "State"), [_row(result, group) for group in groups]), *notes]
 
 
-def _row(result: Result, state: ConstraintState) -> tuple[str, ...]:
-    words = "broken" if not state.holds else "binding" if state.binding else "holds"
+def _row(result: Result, group: list[ConstraintState]) -> tuple[str, ...]:
+    state = min(group, key=_room)
+    text, words = state.text, _state(state)
+    if len(group) > 1:
+        text += f", the tightest of {len(group):,}"
+        words = ", ".join(f"{word}: {count:,}" for word, count in Counter(map(_state, group)).items())
     if state.reliability is not None:
         words += f", reliability {format_number(state.reliability, 4)}"
-    return result.player_names[state.player], state.text, format_number(state.slack, 4), words
+    return result.player_names[state.player], text, format_number(state.slack, 4), words
+
+
+def _state(state: ConstraintState) -> str:
+    return "broken" if not state.holds else "binding" if state.binding else "holds"
+
+
+def _room(state: ConstraintState) -> float:
+    return -math.inf if state.slack is None else 0.0 if state.binding else state.slack
 
 
 def _comparison(problem: Problem, result: Result) -> str:

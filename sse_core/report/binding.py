@@ -11,6 +11,7 @@ from sse_core.model.tolerances import FEASIBILITY_TOLERANCE
 from sse_core.report.words import format_number
 
 _LISTED_ALIKE = 3  # more members of one family than this are counted
+_LONGEST_TEXT = 48  # a family whose members are longer goes by its line
 
 
 def binding(problem: Problem, result: Result) -> list[list[str]]:
@@ -43,12 +44,22 @@ def _by_player(problem: Problem, states: Iterable[ConstraintState]) -> list[list
     return own
 
 
-def _alike(problem: Problem, states: Iterable[ConstraintState]) -> list[str]:
-    """In an indexed problem, the constraints of one line are a family."""
-    lines: dict[int, list[str]] = {}
+def families(problem: Problem, states: Iterable[ConstraintState]) -> list[list[ConstraintState]]:
+    """In an indexed problem, a player's constraints of one line are a family. Otherwise each stands alone."""
+    lines: dict[tuple[int, int], list[ConstraintState]] = {}
     for place, state in enumerate(states):
-        lines.setdefault(state.line if problem.families else place, []).append(_words(state))
-    return [text for family in lines.values() for text in _counted(family)]
+        lines.setdefault((state.player, state.line if problem.families else place), []).append(state)
+    return list(lines.values())
+
+
+def _alike(problem: Problem, states: Iterable[ConstraintState]) -> list[str]:
+    texts: list[str] = []
+    for family in families(problem, states):
+        if len(family) > 1 and len(family[0].text) > _LONGEST_TEXT and family[0].holds:
+            texts.append(f"{len(family):,} on line {family[0].line}")
+        else:
+            texts += _counted([*map(_words, family)])
+    return texts
 
 
 def _words(state: ConstraintState) -> str:

@@ -13,6 +13,7 @@ from sse_core.report.words import brief_point, format_number, format_value, is_z
 
 MOST_ROWS = 60  # a longer table keeps the rows that are not 0, and of those the first so many
 _MOST_COLUMNS = 16  # of a matrix
+_EASY_LETTERS = 50  # in a row of headings
 _MOST_EQUILIBRIA = 12
 _LISTED_OBJECTIVES = 4
 
@@ -72,7 +73,8 @@ class Answer:
             groups.setdefault(family.over, []).append(family)
         tables: list[Table] = []
         for over, families in groups.items():
-            if len(over) == 2 and len(over[0].members) <= MOST_ROWS and len(over[1].members) <= _MOST_COLUMNS:
+            short, long = min(len(it.members) for it in over), max(len(it.members) for it in over)
+            if len(over) == 2 and long <= MOST_ROWS and short <= _MOST_COLUMNS:
                 tables += map(self._matrix, families)
             else:
                 tables.append(self._listing([it for it in self._one_each if it.over == over] + families))
@@ -91,11 +93,16 @@ class Answer:
         }
 
     def _matrix(self, family: Family) -> Table:
-        (down, across), cells = family.over, self._cells(family)
-        rows = (
-            (Cell(member_name(row)), *(cells.get(row + column, Cell("")) for column in across.members))
-            for row in down.members
-        )
+        """The second index runs across, as it is written, unless it makes the wider rows by far."""
+        (first, second), cells = family.over, self._cells(family)
+        is_turned = len(second.members) > _MOST_COLUMNS or _letters(second) > max(_letters(first), _EASY_LETTERS)
+        is_turned &= len(first.members) <= _MOST_COLUMNS
+        down, across = (second, first) if is_turned else (first, second)
+
+        def cell(row: Member, column: Member) -> Cell:
+            return cells.get(column + row if is_turned else row + column, Cell(""))
+
+        rows = ((Cell(member_name(row)), *(cell(row, column) for column in across.members)) for row in down.members)
         headings = (Cell(""), *(Cell(member_name(column)) for column in across.members))
         return Table(headings, tuple(rows), title=Cell(family_name(family), self.owner(family)))
 
@@ -152,6 +159,10 @@ def split(member: Member, over: Sequence[IndexSet]) -> Iterator[Member]:
         width = len(index_set.members[0])
         yield member[:width]
         member = member[width:]
+
+
+def _letters(headings: IndexSet) -> int:
+    return sum(len(member_name(member)) + 3 for member in headings.members)
 
 
 def _keys(member: Member, over: Sequence[IndexSet]) -> Iterator[Cell]:
