@@ -21,7 +21,7 @@ _MOST_VIEWS = 12
 _MOST_OTHERS, _MOST_LETTERS = 2, 12  # on an arc, and in a node; the tooltips have all
 _UNUSED = 1e-6  # of the largest flow
 # In pixels. A point is a complex number.
-_ROW, _GAP, _MARGIN, _RADIUS, _LETTER, _LINE = 50, 84, 22, 11, 6.6, 13
+_ROW, _GAP, _MARGIN, _RADIUS, _LETTER, _LINE = 50, 84, 22, 11, 6.6, 15
 _THINNEST, _THICKEST, _HEAD, _BOW = 1.5, 7.0, 7.0, 13.0
 _LABEL_SHARES = (0.5, 0.35, 0.65, 0.22, 0.78)  # places along an arc, in order of preference
 
@@ -151,7 +151,7 @@ class _Picture:
             for other in self._network.others[:_MOST_OTHERS]:
                 if (number := format_number(other.values.get(arc, 0.0), 4, _UNUSED)) != "0":
                     shown.append((f"{other.name} {number}", other))
-            half = _LETTER * 0.45 * len(" · ".join(text for text, _ in shown))
+            half = _LETTER / 2 * len(" · ".join(text for text, _ in shown))
             curves = self._curves[arc]
             for share in _LABEL_SHARES if shown else ():
                 piece, within = divmod(share * len(curves), 1)
@@ -159,7 +159,7 @@ class _Picture:
                 if all(abs((spot - it).real) > half + wide or abs((spot - it).imag) > _LINE for it, wide in taken):
                     taken.append((spot, half))
                     words = " · ".join(_coloured("tspan", text, it) for text, it in shown)
-                    yield f'<g class="sse-label">{_pill(spot, half + 2, _LINE / 2)}<text {_at(spot)}>{words}</text></g>'
+                    yield f'<g class="sse-label">{_pill(spot, half + 4, _LINE / 2)}<text {_at(spot)}>{words}</text></g>'
                     break
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import re
 from collections.abc import Sequence
 from html import escape
 
@@ -20,6 +22,8 @@ from sse_core.report.words import format_number, format_value, is_zero
 _SAME, _NEAR = 1e-5, 1e-3  # relative errors: of a value that counts as another, and of one that is close to it
 _LISTED_NAMES, _LISTED_ITEMS = 24, 100
 _LISTED_SO_FAR = 6  # of an indexed problem's values, which have their tables once there is an answer
+_LETTERS_ACROSS, _FEWEST_ROWS = 150, 5  # of the page, and of a block of a table
+_BETWEEN_MEMBERS = re.compile(r"(?<=,)(?=[^\W\d])")  # where a long name may be broken
 _HEADINGS = {
     "Binding": "The constraints and bounds that hold with no room to spare",
     "Missed": "The constraints that do not hold, and by how much",
@@ -59,7 +63,9 @@ def tables_html(problem: Problem, result: Result) -> str:
         return ""
     answer = Answer(problem, result)
     pictures = [network_html(network, f"network-{number}") for number, network in enumerate(networks(answer))]
-    return "".join(pictures) + "".join(f'<div tabindex="0">{_table(table)}</div>' for table in answer.tables())
+    tables = answer.tables()
+    room = _LETTERS_ACROSS // max(len(tables) + 2 * sum(map(bool, pictures)), 1)
+    return "".join(pictures) + "".join(f'<div tabindex="0">{_table(table, room)}</div>' for table in tables)
 
 
 def progress_html(run: Run, label: str, sentence: str) -> str:
@@ -100,13 +106,20 @@ def _players(problem: Problem, columns: dict[str, list[str]]) -> str:
     return f'<div class="sse-scroll sse-players"><table>{html}</table></div>'
 
 
-def _table(table: Table) -> str:
-    title = _cell("caption", table.title) if table.title else ""
+def _table(table: Table, room: int = 0) -> str:
+    """A long, narrow table is cut into blocks that stand side by side, as many as fit in `room` letters."""
+    width = sum(max(len(cell.text) for cell in column) + 3 for column in zip(table.headings, *table.rows, strict=True))
+    height = max(math.ceil(len(table.rows) / max(room // (width + 3), 1)), _FEWEST_ROWS)
     head = "".join(_cell("th scope=col", heading) for heading in table.headings)
     kinds = ["th scope=row" if place < table.keys else "td" for place in range(len(table.headings))]
-    body = "".join(f"<tr>{''.join(map(_cell, kinds, row))}</tr>" for row in table.rows)
+    rows = [f"<tr>{''.join(map(_cell, kinds, row))}</tr>" for row in table.rows]
+    blocks = "".join(
+        f"<table><thead><tr>{head}</tr></thead><tbody>{''.join(rows[first : first + height])}</tbody></table>"
+        for first in range(0, len(rows) or 1, height)
+    )
+    title = _cell("b", table.title) if table.title else ""
     note = f"<small>{escape(table.note)}</small>" if table.note else ""
-    return f"<table>{title}<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>{note}"
+    return f'{title}{note}<div class="sse-blocks">{blocks}</div>'
 
 
 def _cell(opening: str, cell: Cell) -> str:
@@ -150,6 +163,7 @@ def _objective(problem: Problem, player: int, value: float, was: float | None = 
 
 def _listed(texts: Sequence[str], most: int = _LISTED_ITEMS) -> str:
     items = [escape(text.replace("<=", "≤").replace(">=", "≥")) for text in texts[:most]]
+    items = [_BETWEEN_MEMBERS.sub("<wbr>", item) for item in items]
     items += [f"and {len(texts) - most:,} more"] * (len(texts) > most)
     return '<div class="sse-list"><span>' + ",</span> <span>".join(items) + "</span></div>" if items else "–"
 

@@ -69,4 +69,4 @@ def _words(state: ConstraintState) -> str:
 
 
 def _counted(texts: Sequence[str]) -> Sequence[str]:
-    return texts if len(texts) <= _LISTED_ALIKE else [f"{texts[0]} and {len(texts) - 1:,} like it"]
+    return texts if len(texts) <= _LISTED_ALIKE else [f"{texts[0]} (and {len(texts) - 1:,} like it)"]
