@@ -5,11 +5,9 @@ from __future__ import annotations
 import re
 from collections import deque
 from dataclasses import dataclass, field
-from itertools import islice
 
-from sse_core.mibs.files import File, Line
-from sse_core.mibs.screening import SENSES, some, too_large
-from sse_core.model import limits
+from sse_core.mibs.files import File, Line, some
+from sse_core.mibs.screening import SENSES
 from sse_core.model.errors import InputError
 
 _ROWS = ("CONSTRS", "CONSTR", "CONSTS", "CONST")  # the manual and the examples spell it in several ways
@@ -20,7 +18,6 @@ _SPELLINGS = {
     **{f"@{rows}{end}": f"@CONSTRS{end}" for rows in _ROWS for end in ("BEGIN", "END")},
 }
 _SENSES = {**SENSES, "1": False, "-1": True}
-_MOST_WORDS = 10 * (limits.MAX_VARIABLES + limits.MAX_CONSTRAINTS)  # far more than an instance within the limits needs
 
 
 @dataclass(frozen=True)
@@ -54,11 +51,7 @@ class Auxiliary:
 
 
 def read_auxiliary(file: File) -> Auxiliary:
-    stream = (Word(text, line) for line in file.lines() for text in line.text.split(maxsplit=_MOST_WORDS))
-    words = deque(islice(stream, _MOST_WORDS + 1))
-    if len(words) > _MOST_WORDS:
-        raise too_large(f"{_MOST_WORDS:,} words in the auxiliary file")
-    return _Reader(words).read()
+    return _Reader(deque(Word(text, line) for line in file.lines() for text in line.text.split())).read()
 
 
 class _Reader:

@@ -23,11 +23,12 @@ _PACKED = r"(\.(gz|bz2|xz|zip))?$"
 _MPS_NAME = re.compile(rf"\.mps{_PACKED}", re.IGNORECASE)
 _SUFFIX = re.compile(rf"(\.(mps|aux|txt))?{_PACKED}", re.IGNORECASE)
 _SIGNS = {
-    MPS: re.compile(r"^ROWS\s*\n\s*[NLGE]\s", re.MULTILINE),
+    MPS: re.compile(r"^ROWS\s++[NLGE]\s", re.MULTILINE),
     AUXILIARY: re.compile(r"\A\s*(@[A-Z]{2}|[NM]\s+\d+\s+[A-Z@])"),
 }
 _NUMBER = re.compile(r"[-+]?(([0-9]+(\.[0-9]*)?|\.[0-9]+)([ed][-+]?[0-9]+)?|inf|infinity)", re.IGNORECASE)
-_FILLED_LINE = re.compile(r"^[^\S\n]*\S.*", re.MULTILINE)
+_FILLED_LINE = re.compile(r"^(?!\*)[^\S\n]*+\S.*", re.MULTILINE)
+_MOST_WORDS = 2 * limits.MAX_TEXT_BYTES  # an instance that fits a problem's text has under half as many
 INFINITY = 1e20  # from here on, an MPS file means no bound
 
 
@@ -82,11 +83,22 @@ class File:
 
     def lines(self) -> Iterator[Line]:
         """Without blank ones and comments."""
-        number, counted = 1, 0
+        number, counted, words = 1, 0, 0
         for match in _FILLED_LINE.finditer(self.text):
             number, counted = number + self.text.count("\n", counted, match.start()), match.start()
-            if not match[0].startswith("*"):
-                yield Line(self.kind, number, match[0].rstrip())
+            words += len(match[0].split(maxsplit=_MOST_WORDS))
+            if words > _MOST_WORDS:
+                raise too_large(f"{_MOST_WORDS:,} words in the {self.kind}")
+            yield Line(self.kind, number, match[0].rstrip())
+
+
+def too_large(limit: str) -> LimitError:
+    return LimitError(f"The instance is past the limit of {limit}.", "Use a smaller instance.")
+
+
+def some(names: list[str], shown: int = 3) -> str:
+    more = f" and {len(names) - shown:,} more" if len(names) > shown else ""
+    return ", ".join(f"{name:.40}" for name in names[:shown]) + more
 
 
 def _kind_of(text: str) -> str | None:

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import suppress
 
-from sse_core.mibs.files import File, Line
+from sse_core.mibs.files import File, Line, some, too_large
 from sse_core.model import limits
 from sse_core.model.errors import InputError, LimitError
 
@@ -210,12 +210,3 @@ class Screened:
             ],
         }
         self.remarks = [f"{doubt}: {some(names)}." for doubt, names in doubts.items() if names]
-
-
-def too_large(limit: str) -> LimitError:
-    return LimitError(f"The instance is past the limit of {limit}.", "Use a smaller instance.")
-
-
-def some(names: list[str], shown: int = 3) -> str:
-    more = f" and {len(names) - shown:,} more" if len(names) > shown else ""
-    return ", ".join(f"{name:.40}" for name in names[:shown]) + more

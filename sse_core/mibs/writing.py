@@ -9,9 +9,9 @@ from itertools import count, groupby
 
 from sse_core.language import canonical_name
 from sse_core.language.statements import KEYWORDS, TEXT_KEYS
+from sse_core.mibs.files import some, too_large
 from sse_core.mibs.instance import Instance, Share
 from sse_core.mibs.linear import Column, Row, Terms
-from sse_core.mibs.screening import some, too_large
 from sse_core.model import limits
 from sse_core.model.errors import InputError, LimitError
 

@@ -187,6 +187,7 @@ def test_the_interdiction_form(mps):
         (changed("-14", "1e30"), AUX, 17, "counts as infinite"),
         (changed("ENDATA", "LO BND buy 9\nENDATA"), AUX, None, "no value of 'buy'"),
         (changed("ENDATA", ""), AUX, None, "cut short"),
+        ("ROWS" + "\n" * 90_000 + "x", AUX, 90_001, "starts no section"),
         ("Minimize\n obj: x\nEnd", AUX, 1, "An LP file"),
         (AUX, MPS, None, "given as the MPS file is an auxiliary file"),
         (gzip.compress(MPS.encode())[:-20], AUX, None, "cannot be uncompressed"),
@@ -231,7 +232,7 @@ def test_long_names_give_way_to_short_ones(monkeypatch):
         (lambda: wide(limits.MAX_VARIABLES + 1, 0), "variables"),
         (lambda: wide(1, limits.MAX_CONSTRAINTS + 1), "constraints"),
         (lambda: (gzip.compress(b" " * (limits.MAX_UPLOAD_BYTES + 1), 1), AUX), "uncompressed"),
-        (lambda: (MPS, "LC 0 " * 100_000), "words"),
+        (lambda: (MPS, "LC 0 " * (limits.MAX_TEXT_BYTES + 1)), "words"),
     ],
 )
 def test_limits(files, limit):
