@@ -55,6 +55,7 @@ def command(
     *,
     vary: Vary,
     out: Out,
+    aux: inputs.Aux = None,
     method: Methods = "both",
     seeds: Seeds = DEFAULT_SEEDS,
     accuracy: Accuracy = 1e-3,
@@ -69,7 +70,7 @@ def command(
     from sse_core.analysis.tuning.executors import DaskExecutor, on_this_machine
     from sse_core.export.sweep_file import open_sweep_file
 
-    problem = inputs.read_problem(file)
+    problem = inputs.read_problem(file, aux)
     base = flags.settings(problem)
     if not 0 < accuracy < math.inf:
         raise InputError(f"--accuracy cannot be {accuracy:g}.", "Use a number above 0, such as 0.001.")
