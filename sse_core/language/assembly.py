@@ -8,6 +8,7 @@ from sse_core.language.definitions import Definitions
 from sse_core.language.draft import Draft
 from sse_core.language.duals import checked_duals
 from sse_core.language.families import families
+from sse_core.language.sketching import outline
 from sse_core.language.source import quote, shorten
 from sse_core.model import limits
 from sse_core.model.distributions import check_arguments
@@ -69,7 +70,7 @@ class _Assembly:
         self._check_table()
         for chance in (each for player in players for each in player.constraints if isinstance(each, Chance)):
             self._check_probability(chance.probability, evaluate)
-        return replace(problem, notes=self.source.notes)
+        return replace(problem, notes=self.source.notes, outline=outline(draft, problem))
 
     def _param(self, name: str) -> Param | None:
         """None for a param that follows another: it is kept as a let, so that it moves when the other does."""

@@ -163,7 +163,9 @@ class Catalogue:
             raise self.source.error(token, cause, "Leave it out of one of them, with a filter such as: for t if t > 1")
         index = next((index for index, it in entry.bound.items() if it.value != earlier.bound[index].value), "i")
         cause = f"{name} is declared again for each {'player' if entry.seat != earlier.seat else shorten(index)}."
-        raise self.source.error(token, cause, f"Give each its own, with the index: {shorten(token)}[{shorten(index)}]")
+        index = index if index.isidentifier() else "i"
+        fix = f"Give each its own, with the index: {shorten(token.removesuffix('_' + index))}[{shorten(index)}]"
+        raise self.source.error(token, cause, fix)
 
     def definition(self, entry: Entry) -> Expr:
         """Of a let or a param."""

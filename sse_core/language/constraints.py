@@ -1,6 +1,6 @@
 """Syntax trees to constraints: one for each link of a chain and each member of a `for`."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
@@ -24,7 +24,7 @@ class Written(NamedTuple):
 
 
 def constraints(build: Builder, relations: Node) -> Iterator[Written]:
-    for relation, loops in with_loops(build, relations):
+    for relation, loops in with_loops(relations, build.bound):
         label, chain, start = part(relation, "label"), part(relation, "chain"), first_token(relation)
         for head in heads(build, slots_of(label) if label else [], loops):
             found = links(build, chain)
@@ -38,14 +38,14 @@ def constraints(build: Builder, relations: Node) -> Iterator[Written]:
             yield Written(_named(found, Label(start.value, head.member)), start, head)
 
 
-def with_loops(build: Builder, relations: Node) -> list[tuple[Node, Node]]:
+def with_loops(relations: Node, bound: Collection[str]) -> list[tuple[Node, Node]]:
     """Each constraint of a line with its loops. In `x[i] >= 0, y[i] >= 0 for i` both need the last one's."""
     paired: list[tuple[Node, Node]] = []
     later = None
     for relation in reversed(relations.children):
         own = part(relation, "loops")
         later = own or later
-        borrows = later and not own and (_targets(later) - build.bound.keys()) & _unbound(relation)
+        borrows = later and not own and _targets(later).difference(bound) & _unbound(relation)
         paired.append((relation, later if own or borrows else None))
     return paired[::-1]
 
@@ -105,7 +105,7 @@ def _chance(build: Builder, left: Node, sign: Token, right: Node) -> Chance:
         return Chance((_opposite(build, relations, sign),), rest, text, line)
     events = [
         _comparison(build, *link)
-        for relation, loops in with_loops(build, relations)
+        for relation, loops in with_loops(relations, build.bound)
         for _ in build.each(loops)
         for link in links_of(part(relation, "chain"))
     ]

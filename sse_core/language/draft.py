@@ -9,6 +9,7 @@ from sse_core.language.catalogue import Catalogue, Entry, Seat
 from sse_core.language.constraints import Written, constraints
 from sse_core.language.expressions import Builder
 from sse_core.language.grammar import Node, first_token, part, slots_of
+from sse_core.language.habits import INDEX
 from sse_core.language.heads import heads
 from sse_core.language.names import SETTING_KEYS
 from sse_core.language.randoms import distribution
@@ -19,7 +20,7 @@ from sse_core.language.tokens import plain, spelled_out
 from sse_core.language.variables import slider_range, variable
 from sse_core.model.expression import Expr
 from sse_core.model.labels import Label
-from sse_core.model.problem import Constraint, Level, Player, RandomVariable, Variable
+from sse_core.model.problem import Comparison, Constraint, Level, Player, RandomVariable, Variable
 from sse_core.model.settings import CHOICES
 
 
@@ -43,6 +44,7 @@ class Draft:
         self.presets: dict[str, tuple[Token, Expr | str]] = {}
         self.references: dict[str, ReferenceDraft] = {}
         self.named: dict[Label, Written] = {}  # constraints
+        self.sides: dict[int | None, tuple[Expr, ...]] = {}  # of a constraint's first member, by where it starts
         self.players: dict[Block, list[Player]] = {}
         self._variables: dict[tuple[Block | None, int], list[Variable]] = {}
 
@@ -113,6 +115,9 @@ class Draft:
         for written in constraints(self._builder(parsed, seat.bound), parsed.tree):
             self.catalogue.count("constraint", written.start, sum(len(each.events) for each in written.constraints))
             found += written.constraints
+            if written.start.start_pos not in self.sides:
+                plain_ones = (each for each in written.constraints if isinstance(each, Comparison))
+                self.sides[written.start.start_pos] = tuple(each.excess for each in plain_ones)
             if written.head:
                 label = Label(written.start.value, written.head.member)
                 if (earlier := self.named.setdefault(label, written)) is not written:
@@ -133,9 +138,9 @@ class Draft:
     def _preset(self, build: Builder, name: Token, sign: Token | None = None, value: Node = None) -> None:
         key = spelled_out(name.value).lower()
         if key not in SETTING_KEYS:
-            fix = f"The settings are: {', '.join(SETTING_KEYS)}. For a constant of your own, use 'param'."
+            fix = f"The settings are: {', '.join(SETTING_KEYS)}. For a constant use 'param', and for a set 'index'."
             cause = f"There is no setting called {quote(name)}."
-            raise self.source.error(name, cause, did_you_mean(key, SETTING_KEYS, fix))
+            raise self.source.error(name, cause, INDEX if "{" in build.tokens else did_you_mean(key, SETTING_KEYS, fix))
         if sign is None:
             example = CHOICES[key][1] if key in CHOICES else 1
             raise self.source.error(name, f"{key} has no value.", f"Write it like: set {key} = {example}")

@@ -9,6 +9,7 @@ from contextlib import suppress
 from lark import Token
 
 from sse_core.language.grammar import Node, first_token, is_rule, last_token, links_of, slots_of, tokens_of
+from sse_core.language.habits import SUM
 from sse_core.language.mistakes import decimal_comma_error, tight_commas
 from sse_core.language.scope import Binding, Catalogue, NotConstant, Scope, listed, shown
 from sse_core.language.source import Source, did_you_mean, quote, shorten
@@ -128,7 +129,7 @@ class Builder(Scope):
             cause = f"{stem} takes a subscript like {shown(members[0])}, not {shown(member)}."
             raise self.error(token, cause, f"It is declared as {stem}{written}. Separate its indices with commas.")
         fix = f"Its members are: {listed(members)}."
-        if self.bound:
+        if self.bound and any(is_rule(slot, "sum") for slot in slots_of(node)):
             fix += " Leave this case out with a filter, as in 'for t if t > 1', or write if(t > 1, x[t - 1], 0)."
         elif len(members) == 1:
             fix += f" For several, declare 'index i in 1..3' and {stem}[i]."
@@ -249,6 +250,10 @@ class Builder(Scope):
         if isinstance(found, Name) and (brackets := self.names.indexed.get(found.name)):
             fix = f"Write {name}{brackets}, with square brackets; for all together, sum({name}{brackets} for ...)."
             raise self.source.error(token, f"{name} has an index, and no subscript follows it.", fix)
+        if self.bound and "_" in token and (parts := token.rpartition("_"))[2] in self.bound:
+            self.source.note(
+                token, f"{name} is one name. For one for each member, write {shorten(parts[0])}[{parts[2]}]."
+            )
         return self.places.add(found, token)
 
     def _how_to_bind(self, index: str) -> str:
@@ -303,22 +308,32 @@ class Builder(Scope):
                 raise self.source.error(start, f"An operator is missing in {both}.", fix)
             if end.type == "NAME":
                 self.source.note(start, f"{both} is read as a product. For a power, write ^ between them.")
-        if end.type == "NAME" and start == "[" and touch(end, start):
-            while not isinstance(right.children[0], Token):
-                right = right.children[0]
-            inside = right.children[1:-1]
-            if len(inside) > 1 or isinstance(inside[0], Token):
-                fix = f"Declare it with one, as in {shorten(end)}[i]. For a product, put * before the bracket."
-                raise self.source.error(start, f"{shorten(end)} has no index.", fix)
-            if any(token.value in self.bound for token in tokens_of(inside[0])):
-                self.source.note(start, f"{shorten(end)} has no index, so {shorten(end)}[...] is read as a product.")
+        if start.type == "OPEN" and touch(end, start) and (end.type == "NAME" or is_rule(left, "entry")):
+            self._refuse_false_subscript(left, right)
+
+    def _refuse_false_subscript(self, left: Node, right: Node) -> None:
+        """`x[1]`, `x(i)` and `x[i][j]` would be products, and are hardly meant as those."""
+        while not isinstance(right.children[0], Token):
+            right = right.children[0]
+        bracket, *inside, _ = right.children
+        is_short = len(inside) > 1 or isinstance(inside[0], Token)
+        uses_an_index = any(token.value in self.bound for token in tokens_of(inside[0])) if self.bound else False
+        if is_rule(left, "entry"):
+            if bracket == "[" and is_short:
+                fix = f"Write {shorten(first_token(left))}[i, j]. For a product, put * before the second bracket."
+                raise self.source.error(bracket, "Indices share one pair of brackets.", fix)
+        elif (name := shorten(last_token(left))) not in self.bound:
+            if is_short and (bracket == "[" or uses_an_index):
+                fix = f"Declare it with one, as in {name}[i]. For a product, put * before the bracket."
+                raise self.source.error(bracket, f"{name} has no index.", fix)
+            if bracket == "[" and uses_an_index:
+                self.source.note(bracket, f"{name} has no index, so {name}[...] is read as a product.")
 
     def _check_arguments(self, call: Node) -> None:
         function, count = call.children[0], len(call.children) - 3
         name = self.source.written([function])
         if function.value in ("sum", "prod"):
-            fix = f"Say what it runs over, inside its brackets: {function.value}(x[i] for i)"
-            raise self.source.error(function, f"This {function.value} has no 'for'.", fix)
+            raise self.source.error(function, f"This {function.value} has no 'for'.", SUM)
         if function.value in ("min", "max"):
             if count < 2:
                 fix = f"Write {name}(x, y) or {name}(x[i] for i). An objective is a line of its own, with no <= or =."

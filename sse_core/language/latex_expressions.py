@@ -2,12 +2,14 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from enum import IntEnum
 
+from sse_core.language.outline import named
 from sse_core.language.source import shorten
 from sse_core.language.tokens import GREEK, spelled_out
 from sse_core.model.expression import Builtin, Call, Expr, Name, Number
+from sse_core.model.labels import Label
 
 BREAK = "\n"  # marks where a row may be broken. Brackets never use \left, so a break may fall inside them.
 _MAX_NODES = 150  # of one expression
@@ -36,6 +38,13 @@ _FUNCTIONS = {
     "sign": r"\mathrm{sign}",
 }
 _FENCES = {"abs": (r"\lvert ", r"\rvert "), "floor": (r"\lfloor ", r"\rfloor "), "ceil": (r"\lceil ", r"\rceil ")}
+_BRACKETS = {"(": ("(", ")"), "[": ("(", ")"), "{": (r"\{", r"\}")}
+_BETWEEN = {
+    **{"<": "<", "lt": "<", "<=": r"\le", "le": r"\le", "=": "=", "eq": "=", ">": ">", ">=": r"\ge", "!=": r"\ne"},
+    **{"in": r"\in", ":": r"{:}\ ", "and": r"\text{ and }", "or": r"\text{ or }"},
+}
+_OVER = {"sum": r"\sum", "prod": r"\prod", "min": r"\min", "max": r"\max"}
+_TALL = (r"\frac", r"\sum", r"\prod")
 _SUBSCRIPTED = re.compile(r"(.*[^\d_])(\d+)|([^_]+)_([^_]+)")
 
 
@@ -59,14 +68,14 @@ def text_latex(words: str) -> str:
     return rf"\text{{{''.join(characters)}}}"
 
 
-def name_latex(name: str) -> str:
+def name_latex(name: str, subscripts: Sequence[str] = ()) -> str:
     """`x1` as x₁, `gamma_max` as γ with a subscript, and a word as one italic word."""
     name = shorten(name, 30)
     if match := _SUBSCRIPTED.fullmatch(name):
         stem, subscript = filter(None, match.groups())
         if match[2] or len(stem) == 1 or stem in _LETTERS:
-            return f"{_word(stem)}_{{{_word(subscript)}}}"
-    return _word(name)
+            name, subscripts = stem, [_word(subscript), *subscripts]
+    return f"{_word(name)}_{{{','.join(subscripts)}}}" if subscripts else _word(name)
 
 
 def _word(word: str) -> str:
@@ -86,7 +95,7 @@ def number_latex(value: float) -> str:
 
 
 def fenced(content: str, left: str = "(", right: str = ")") -> str:
-    if r"\frac" in content:
+    if any(sign in content for sign in _TALL):
         return rf"\Bigl{left}{content}\Bigr{right}"
     return left + content + right
 
@@ -98,8 +107,10 @@ def coloured(content: str, colour: str | None) -> str:
 class Typesetter:
     """Sets expressions with the fewest brackets that keep their meaning. What is too long ends in dots."""
 
-    def __init__(self, colours: Mapping[str, str | None], nodes: int) -> None:
+    def __init__(self, colours: Mapping[Expr, str | None], nodes: int, labels: Iterable[Label] = ()) -> None:
+        """`colours` are by name: a member's own, or else its stem's. `labels` are of the names that are not plain."""
         self._colours = colours
+        self._members = {label.variable: _labelled(label) for label in labels}
         self._nodes = nodes  # left for all further expressions
         self._stop = 0
 
@@ -107,8 +118,28 @@ class Typesetter:
         self._stop = self._nodes - (_MAX_NODES if self._nodes > 0 else 5)
         return self._set(expr, 0)[0]
 
-    def name(self, name: str) -> str:
-        return coloured(name_latex(name), self._colours.get(name))
+    def every(self, loops: Sequence[Expr]) -> str:
+        """What ends a line that holds for each member."""
+        self._stop = self._nodes - _MAX_NODES
+        return self._every(loops, 0)
+
+    def _every(self, loops: Sequence[Expr], depth: int) -> str:
+        return rf"{BREAK}\quad \forall {self._loops(loops, depth)}" if loops else ""
+
+    def _loops(self, loops: Sequence[Expr], depth: int) -> str:
+        return r",\ ".join(self._unbroken(loop, depth) for loop in loops[:_MAX_DEPTH])
+
+    def _symbol(self, expr: Expr, depth: int, power: str = "") -> str | None:
+        """A name with its subscripts. Outside the colour, an exponent would stand beside those and not above them."""
+        if isinstance(expr, Name):
+            expr = self._members.get(expr.name, expr)
+        stem, *subscripts = expr.args if isinstance(expr, Call) and expr.op == "entry" else (expr,)
+        if not isinstance(stem, Name):
+            return None
+        parts = [part for it in subscripts for part in (it.args if isinstance(it, Call) and it.op == "(" else [it])]
+        latex = name_latex(stem.name, [self._unbroken(part, depth) for part in parts[:_MAX_DEPTH]])
+        colour = self._colours.get(Call("entry", (stem, *parts))) or self._colours.get(stem)
+        return coloured(f"{latex.rstrip()}^{{{power}}}" if power else latex, colour)
 
     def _at_least(self, binding: _Binding, expr: Expr, depth: int) -> str:
         latex, own = self._set(expr, depth)
@@ -123,7 +154,7 @@ class Typesetter:
             latex = number_latex(expr.value)
             return latex, _Binding.SIGNED if latex[0] == "-" else _Binding.PRODUCT if "^" in latex else _Binding.ATOM
         if isinstance(expr, Name):
-            return self.name(expr.name), _Binding.ATOM
+            return self._symbol(expr, depth) or self._set(self._members[expr.name], depth)[0], _Binding.ATOM
         if isinstance(expr, Builtin):
             return (r"\mathrm{e}" if expr.name == "e" else name_latex(expr.name)), _Binding.ATOM
         if depth > _MAX_DEPTH or self._nodes < self._stop - _MAX_DEPTH:
@@ -140,22 +171,85 @@ class Typesetter:
             return "-" + self._at_least(_Binding.PRODUCT, args[0], depth), _Binding.SIGNED
         if op == "div":
             return rf"\frac{{{self._unbroken(args[0], depth)}}}{{{self._unbroken(args[1], depth)}}}", _Binding.POWER
-        if op == "pow" and isinstance(args[0], Name) and isinstance(args[1], Number):
-            # Outside the colour, an exponent would stand beside a subscript and not above it.
-            self._nodes -= 1
-            power = f"{name_latex(args[0].name).rstrip()}^{{{self._unbroken(args[1], depth)}}}"
-            return coloured(power, self._colours.get(args[0].name)), _Binding.POWER
+        if op == "pow" and isinstance(args[1], Number):
+            power = number_latex(args[1].value)
+            if symbol := self._symbol(args[0], depth, power):
+                self._nodes -= 2
+                return symbol, _Binding.POWER
         if op == "pow":
             base = self._at_least(_Binding.ATOM, args[0], depth).rstrip()
             return f"{base}^{{{self._unbroken(args[1], depth)}}}", _Binding.POWER
         if op == "sqrt":
             return rf"\sqrt{{{self._unbroken(args[0], depth)}}}", _Binding.POWER
+        if op == "over":
+            return self._over(args, depth), _Binding.PRODUCT
+        if op in _BETWEEN:
+            return self._between(expr, depth), _Binding.SUM
+        if latex := self._of_outline(expr, depth):
+            return latex, _Binding.ATOM
         inside = self._listed(args, depth)
+        if op in _BRACKETS:
+            return fenced(inside, *_BRACKETS[op]), _Binding.ATOM
+        if op == "dual":
+            return rf"\mathrm{{dual}}({inside})", _Binding.ATOM
         if op in _FENCES:
             return fenced(inside, *_FENCES[op]), _Binding.ATOM
         if op in _FUNCTIONS:
             return _FUNCTIONS[op] + fenced(inside), _Binding.ATOM
         return rf"\mathrm{{{op}}}" + fenced(inside, "[", "]"), _Binding.ATOM
+
+    def _between(self, expr: Call, depth: int) -> str:
+        sign, args = _BETWEEN[expr.op], expr.args
+        if expr.op in ("lt", "le") and isinstance(args[0], Number):  # it was most likely written q > 0
+            sign, args = _BETWEEN[">" if expr.op == "lt" else ">="], args[::-1]
+        sides = []
+        for arg in args[:_MAX_DEPTH]:
+            if depth == 1:  # each side of a constraint has its own allowance
+                self._stop = self._nodes - (_MAX_NODES if self._nodes > 0 else 5)
+            sides.append(self._set(arg, depth - (expr.op in ("<=", ">=", "=")))[0])
+        return (f" {sign} " if expr.op in ("in", ":") else f"{BREAK}{sign} ").join(sides)
+
+    def _over(self, args: Sequence[Expr], depth: int) -> str:
+        name, body, *loops = args
+        assert isinstance(name, Name)
+        match name.name, loops:
+            case "sum" | "prod", [Call("in", (target, Call("span", (first, last))))]:
+                limits = f"_{{{self._unbroken(Call('=', (target, first)), depth)}}}^{{{self._unbroken(last, depth)}}}"
+            case _:
+                filters = [loop for loop in loops if isinstance(loop, Call) and loop.op == "such"]
+                rows = [self._loops(row, depth) for row in ([it for it in loops if it not in filters], filters) if row]
+                limits = (
+                    r"_{\substack{" + r" \\ ".join(f"{{{row}}}" for row in rows) + "}}"
+                    if filters
+                    else f"_{{{rows[0]}}}"
+                )
+        return f"{_OVER[name.name]}{limits} {self._at_least(_Binding.PRODUCT, body, depth)}"
+
+    def _of_outline(self, expr: Call, depth: int) -> str | None:
+        match expr.op, expr.args:
+            case "entry", _:
+                return self._symbol(expr, depth)
+            case "word", (Name(word),):
+                return text_latex(word)
+            case "dots", _:
+                return r"\ldots "
+            case "such", (condition,):
+                return self._unbroken(condition, depth)
+            case "span", (first, last):
+                return rf"\{{{self._unbroken(first, depth)}, \ldots, {self._unbroken(last, depth)}\}}"
+            case "gathered", (member, *loops):
+                return rf"\{{{self._unbroken(member, depth)} \mid {self._loops(loops, depth)}\}}"
+            case "every", (event, *loops):
+                return self._set(event, depth)[0] + self._every(loops, depth)
+            case "if", args:
+                test, then, otherwise = (self._unbroken(arg, depth) for arg in args)
+                cases = rf"{then} & \text{{if }} {test} \\ {otherwise} & \text{{otherwise}}"
+                return rf"\begin{{cases}} {cases} \end{{cases}}"
+            case "[", (Call("[", (corner, *_)), *_) if not (isinstance(corner, Call) and corner.op == "["):
+                rows = (row.args if isinstance(row, Call) and row.op == "[" else () for row in expr.args)
+                lines = (" & ".join(self._unbroken(cell, depth) for cell in row) or r"\vdots" for row in rows)
+                return r"\begin{pmatrix} " + r" \\ ".join(lines) + r" \end{pmatrix}"
+        return None
 
     @property
     def _spent(self) -> bool:
@@ -183,15 +277,28 @@ class Typesetter:
         return BREAK.join(parts)
 
     def _product(self, factors: Sequence[Expr], depth: int) -> tuple[str, _Binding]:
-        latex = previous = self._at_least(_Binding.SIGNED, factors[0], depth)
-        for factor in factors[1:]:
+        latex = previous = self._at_least(_Binding.ATOM if _runs_on(factors[0]) else _Binding.SIGNED, factors[0], depth)
+        for number, factor in enumerate(factors[1:], start=2):
             if self._spent:
                 latex += r"\ldots "
                 break
-            following = self._at_least(_Binding.PRODUCT, factor, depth)
+            is_hemmed = _runs_on(factor) and number < len(factors)
+            following = self._at_least(_Binding.ATOM if is_hemmed else _Binding.PRODUCT, factor, depth)
             if following[0].isdigit() or following.startswith(r"\frac"):  # 2 3 is not 23, nor 2 ½ two and a half
                 latex += r" \cdot " + following
             else:
                 latex += (r"\," if r"\mathit" in previous + following else " ") + following
             previous = following
         return latex, _Binding.SIGNED if latex[0] == "-" else _Binding.PRODUCT
+
+
+def _runs_on(expr: Expr) -> bool:
+    """Whether it ends in a Σ, which would seem to take in the factors after it."""
+    while isinstance(expr, Call) and expr.op in ("mul", "neg"):
+        expr = expr.args[-1]
+    return isinstance(expr, Call) and expr.op == "over"
+
+
+def _labelled(label: Label) -> Expr:
+    name = named(label.stem, label.index)
+    return Call("dual", (name,)) if label.is_dual else name

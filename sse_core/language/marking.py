@@ -63,6 +63,8 @@ def _mark_loops(names: Names, statement: Statement) -> None:
                 filters = in_loop[-1] and before in _ENDS_A_VALUE
                 is_call = word == "if" and type_at(tokens, index + 1) == "OPEN" and not filters
                 token.type = "CASES" if is_call else word.upper()
+            elif word == "forall" and statement.kind == "constraint" and names.is_free(token.value):
+                token.type = "STRAY"  # so that the line fails, and is explained as a habit
             elif word == "integer" and statement.kind == "param" and len(in_loop) == 1:
                 after_range = before == "CLOSE" and any(other.type == "IN" for other in tokens[:index])
                 token.type = "DOMAIN" if after_range or names.is_free(token.value) else "NAME"

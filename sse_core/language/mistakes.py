@@ -27,17 +27,17 @@ _EXAMPLES = {
     "index": "index i in 1..n, or index plant in {Coal, Gas}",
     "player": "player Firm[i]",
 }
+ONE_OBJECTIVE_EACH = "For players who choose at once, start a block for each with a line such as 'player Firm A'."
 _STRAYS = {
     ";": "Put each statement on its own line, and separate constraints and arguments with commas.",
     "%": "Write 95% as 0.95. A comment starts with '#'.",
     "\\": "LaTeX commands are not read: write <= for \\le, (a)/(b) for \\frac{a}{b}, and alpha for \\alpha.",
-    ".": "Remove it. A decimal point needs a digit next to it, as in 0.5.",
+    ".": "Remove it. A decimal point needs a digit next to it, as in 0.5, and a range has two dots: 1..n",
     "?": "If it stands for a sign such as ≤ that was lost in saving, type <= or save the file as UTF-8.",
     "\ufffd": "A character was lost in saving. Type it again, and save the file as UTF-8.",
-    **dict.fromkeys("&∧", "Separate constraints with a comma."),
+    **dict.fromkeys("&∧", "Separate constraints with a comma, and join the conditions of an 'if' with 'and'."),
     **dict.fromkeys("'’′\"“”", "Names hold letters, digits and '_', with no quotes or primes."),
     **dict.fromkeys("$€£", "Write amounts as plain numbers."),
-    **dict.fromkeys("∑∏", "Write out the terms, as in x1 + x2 + x3."),
 }
 
 
@@ -45,6 +45,11 @@ def stray_error(source: Source, token: Token) -> InputError:
     shown = quote(token) if token.isprintable() else f"The character {unicodedata.name(token, ascii(token.value))}"
     fix = _STRAYS.get(token.value, "Remove it. The operators are + - * / ^, and a comment starts with '#'.")
     return source.error(token, f"{shown} has no meaning here.", fix)
+
+
+def list_of_objectives(sense: str) -> tuple[str, str]:
+    fix = f"{ONE_OBJECTIVE_EACH} For the larger of two values, write: {sense} max(x, y)"
+    return "A player has one objective, and this is a list.", fix
 
 
 def syntax_error(source: Source, statement: Statement, token: Token, expected: Collection[str]) -> InputError:
@@ -56,11 +61,45 @@ def syntax_error(source: Source, statement: Statement, token: Token, expected: C
         index, place = [other.start_pos for other in tokens].index(token.start_pos), token.start_pos or 0
     if type_at(tokens, index - 1) in RELATIONS and token.type in RELATIONS:
         cause, fix = "Two comparison signs stand side by side.", "Write <=, >= or = with no space inside."
-    elif diagnosis := _by_statement(source, statement, index, expected):
+    elif diagnosis := _by_word(statement, index) or _by_statement(source, statement, index, expected):
         cause, fix = diagnosis
     else:
         cause, fix = _by_token(source, statement, index, expected)
     return source.error(place, cause, fix)
+
+
+def _by_word(statement: Statement, index: int) -> tuple[str, str] | None:
+    """For the words of loops, conditions and duals, and for what stands in their brackets."""
+    tokens, found = statement.tokens, type_at(statement.tokens, index)
+    around = [start for start, stop in partners(tokens).items() if start < index <= stop]
+    owner = type_at(tokens, max(around) - 1) if around else ""
+    if owner == "CASES" and found != "FOR":
+        return "if(...) takes a comparison and two values.", "Write it like: if(q > 0, profit - fixed, 0)"
+    if owner == "DUAL":
+        return "dual(...) takes the name of a constraint.", "Name it, as in 'balance: a + b = d', then: dual(balance)"
+    if type_at(tokens, index - 1) == "FOR":
+        return "An index is missing after 'for'.", "Write it like: for i, or for k in i, or for (u, v) in road"
+    if found == "EQ" and type_at(tokens, index - 2) == "FOR":
+        return "A 'for' takes 'in', not '='.", "Write it like: for k in 1..n"
+    if found == "FOR" and statement.kind in ("min", "max") and not around:
+        fix = "For a total, write sum(... for i). For one player for each member, start a block with 'player Firm[i]'."
+        return "An objective takes no 'for'.", fix
+    if found == "FOR" and around:
+        return "This 'for' follows a list.", "Put one term before it, as in max(x[i] for i)."
+    if found in ("IF", "CASES"):
+        fix = "A filter follows a 'for': x[t] <= 1 for t if t > 1. A case is a function: if(q > 0, a, b)"
+        return "'if' was not expected here.", fix
+    if any(token.type == "IF" for token in tokens[:index]) and found in ("", "CLOSE", "AND", "OR", "FOR"):
+        return "This 'if' needs a comparison.", "Write it like: for k in i if k != i and cost[k] > 0"
+    if found == "NE":
+        return "'Not equal' cannot be a constraint.", "Use |x - y| >= 1, or another gap."
+    if found == "AND":
+        return "'and' only joins the conditions of an 'if'.", "Separate constraints with a comma; all must hold."
+    if found == "OR":
+        return "'or' only joins the conditions of an 'if'.", "For x <= 1 or y <= 2, write: min(x - 1, y - 2) <= 0"
+    if found == "IN" and statement.kind == "constraint" and not around:
+        return "A constraint takes no 'in'.", "Write 0 <= x <= 10, or give the bounds on its 'var' line."
+    return None
 
 
 def _by_statement(
@@ -72,23 +111,24 @@ def _by_statement(
         name = shorten(tokens[index - 1] if before == "NAME" else "x")
         if before == "NAME" and "IN" in expected and found == "NAME":
             cause = f"{source.quoted(tokens[index])} was not expected after the name {name}."
-            return cause, f"Separate names with commas, and end with bounds or 'binary': {_EXAMPLES[kind]}"
-        if before == "NAME" and found == "OPEN" and touch(tokens[index - 1], tokens[index]):
-            return "Variables have no indices.", f"Name each one: {kind} {name}1, {name}2 in [0, 10]"
+            return cause, f"Separate names with commas, and put their bounds last: {_EXAMPLES[kind]}"
         if "NAME" in expected and "NUMBER" not in expected and found:
             return f"{source.quoted(tokens[index])} is not a name.", "A name starts with a letter, like x2."
         if "IN" in expected or before == "IN":
-            cause = f"{name if before == 'NAME' else 'A variable'} needs finite bounds, in square brackets."
-            return cause, f"Write it like: {kind} {name} in [0, 10]"
+            cause = f"The bounds of {name if before == 'NAME' else 'this variable'} cannot be read."
+            return cause, f"Write '{kind} {name} in [0, 10]', '{kind} {name} >= 0', or for none just '{kind} {name}'."
+    if kind == "param" and not found and tokens[-1].type in ("NAME", "CLOSE") and "EQ" in expected:
+        return "This param has no value.", "Write 'param cost = 2', or for a table: param cost[i] = [4, 7]"
+    if kind == "param" and found in ("NUMBER", "MINUS") and before == "COMMA":
+        return "A list stands in square brackets.", "Write 'index i in 1..2', and then: param cost[i] = [4, 7]"
     if kind in ("min", "max"):
         if len(tokens) == 1:
             return "The objective is empty.", f"Write it on the same line, like: {_EXAMPLES[kind]}"
         if found in RELATIONS:
             fix = f"Write only the expression after '{kind}', and each constraint on its own line."
             return f"An objective cannot hold {source.quoted(tokens[index])}.", fix
-        if found == "COMMA" and ("$END" in expected or (tokens[1] == "(" and touch(tokens[0], tokens[1]))):
-            fix = f"Add the terms up, or for the larger of two write: {kind} max(x, y)"
-            return "A level has one objective, and this is a list.", fix
+        if found == "COMMA" and "$END" in expected:
+            return list_of_objectives(kind)
     if kind == "let" and index == 2 and found == "OPEN":
         return "A let takes no arguments.", f"Name the expression itself, like: {_EXAMPLES[kind]}"
     if kind == "constraint":

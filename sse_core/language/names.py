@@ -14,6 +14,7 @@ FUNCTIONS = {
     **{name: name for name in (*ONE_ARGUMENT_FUNCTIONS, "min", "max")},
     **{"ln": "log", "arcsin": "asin", "arccos": "acos", "arctan": "atan", "sgn": "sign"},
 }
+INFINITY = ("inf", "infinity", "infty")
 SETTING_KEYS = (*NUMBERS, *CHOICES)
 
 _DOMAINS = ("integer", "binary")

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, Protocol
 from lark import Token
 
 from sse_core.language.grammar import Node, first_token, is_rule, links_of, tokens_of
+from sse_core.language.habits import RANGE
 from sse_core.language.names import Names
 from sse_core.language.source import Place, Source, quote, shorten
 from sse_core.model import limits
@@ -129,7 +130,7 @@ class Scope(ABC):
             yield
             return
         targets, members, last = self._targets(loops)
-        filters = [child for sign, child in zip(last.children, last.children[1:], strict=False) if _is(sign, "IF")]
+        filters = filters_of(last)
         rest, outer = loops[next(at for at, loop in enumerate(loops) if loop is last) + 1 :], self.bound.copy()
         candidates = self._candidates(targets, members, filters)
         self.catalogue.step(targets[0], len(candidates))
@@ -201,10 +202,8 @@ class Scope(ABC):
         elif is_rule(node, "brackets") and (start == "{" or is_rule(node.children[1], "span")):
             members = self._listed(node.children[1:-1])
         else:
-            for token in tokens_of(node):
-                if token.type == "NAME" and token.lower() == "range" and not self.names.find(token.value):
-                    self.expression(token)
             fix = "Write a range such as 1..n, members such as {Coal, Gas}, or the name of an index."
+            fix = RANGE if start.lower() == "range" else fix
             raise self.source.error(start, "This is not a set.", fix)
         if odd := next((member for member in members if len(member) != len(members[0])), None):
             cause = f"This set mixes {shown(members[0])} with {shown(odd)}."
@@ -340,6 +339,10 @@ class Scope(ABC):
 def set_of(loop: Node) -> Node:
     """What follows a loop's `in`, or None."""
     return loop.children[3] if len(loop.children) > 3 and loop.children[2].type == "IN" else None
+
+
+def filters_of(loop: Node) -> list[Node]:
+    return loop.children[5 if set_of(loop) else 3 :: 2]
 
 
 def _is(node: Node, kind: str) -> bool:

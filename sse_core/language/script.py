@@ -5,14 +5,16 @@ from dataclasses import dataclass, field
 
 from lark import Token
 
-from sse_core.language.grammar import Node, part, slots_of, syntax_tree
+from sse_core.language.grammar import Node, is_rule, part, slots_of, syntax_tree
+from sse_core.language.habits import foreign_habit
 from sse_core.language.marking import mark
-from sse_core.language.mistakes import refuse_mixed_commas
+from sse_core.language.mistakes import ONE_OBJECTIVE_EACH, list_of_objectives, refuse_mixed_commas, tight_commas
 from sse_core.language.names import Names
 from sse_core.language.source import Source, quote, shorten
 from sse_core.language.statements import TEXT_KEYS, Statement, statements
-from sse_core.language.tokens import value_at
+from sse_core.language.tokens import value_at, with_depth
 from sse_core.model import limits
+from sse_core.model.errors import InputError
 
 _OWNED = {
     **dict.fromkeys(("var", "recourse"), "A variable"),
@@ -78,7 +80,8 @@ class Script:
             fix = "Start with three lines, such as: 'level', 'var x in [0, 5]' and 'min (x - 2)^2'."
             raise source.error(0, "The problem is empty.", fix)
         self.names = Names(source, everything)
-        for statement in self._with_loops_joined(everything):
+        self.statements = self._with_loops_joined(everything)
+        for statement in self.statements:
             if statement.kind in TEXT_KEYS:
                 self.texts[statement.kind].append(statement.text)
             elif statement.kind == "level":
@@ -101,8 +104,11 @@ class Script:
         return joined
 
     def _parsed(self, statement: Statement) -> Parsed:
-        mark(self.names, statement)
-        tree = syntax_tree(self.source, statement)
+        try:
+            mark(self.names, statement)
+            tree = syntax_tree(self.source, statement)
+        except InputError as error:
+            raise foreign_habit(self.names, statement) or error from None
         refuse_mixed_commas(self.source, statement.tokens)
         return Parsed(statement, tree)
 
@@ -172,9 +178,17 @@ class Script:
         if block.objective:
             first = self.source.line(block.objective.statement.start)
             cause = f"{shorten(block.name)} has two objectives: the first is on line {first}."
-            fix = "If two players choose at once, start a block for each with a line such as 'player Firm A'. "
-            fix += "Start a new 'level' only for one who sees the other's move before choosing."
+            fix = f"{ONE_OBJECTIVE_EACH} Start a new 'level' only for one who sees the other's move before choosing."
             raise self.source.error(parsed.statement.start, cause, fix)
+        if (
+            is_rule(parsed.tree, "brackets")
+            and len(parsed.tree.children) > 3
+            and not tight_commas(parsed.statement.tokens)
+        ):
+            comma = next(
+                token for _, token, depth in with_depth(parsed.statement.tokens) if token == "," and depth == 1
+            )
+            raise self.source.error(comma, *list_of_objectives(parsed.statement.kind))
         block.objective = parsed
 
 

@@ -22,7 +22,7 @@ def value_node(build: Builder, declaration: Declaration, head: Head) -> Node:
         raise build.source.error(first_token(node), f"{name} is given a list, but has no index.", fix)
     while axes:
         if not is_list(node, is_indexed=True):
-            cause = f"{name} has an index {shorten(axes[0].over.set.name)} more than this list has brackets."
+            cause = f"{name} needs a list here, with a value for each member of {_called(axes[0])}."
             fix = "Write a row for each member of the first index, as in [[1, 2, 3], [4, 5, 6]]."
             raise build.source.error(first_token(node), cause, fix)
         if is_rule(node.children[1], "keyed"):
@@ -43,16 +43,23 @@ def is_list(node: Node, is_indexed: bool) -> bool:
 
 def _by_position(build: Builder, name: str, node: Node, axes: list[Binding]) -> Node:
     over, count = axes[0].over, len(node.children) - 2
-    index, size = shorten(over.set.name) or "its index", len(over.set.members)
+    index, size = _called(axes[0]), len(over.set.members)
     if count > size and over.is_movable:
-        build.source.note(first_token(node), f"{name} lists more than {index} has members now: the first are used.")
+        build.source.note(
+            first_token(node),
+            f"{name} lists {count:,} for the {size:,} members of {index}: the first {size:,} are used.",
+        )
     elif count != size and (len(axes) == 1 or is_rule(node.children[1], "brackets")):
         things = "value" if len(axes) == 1 else "row"
         cause = f"{name} has {count:,} {things}{'s' * (count != 1)} here, but {index} has {size:,} member"
         cause += "s" * (size != 1) + (f": there is none for {shown(over.set.members[count])}." if count < size else ".")
-        fix = f"List one for each of: {listed(over.set.members)}."
+        fix = f"List one for each, with commas between: {listed(over.set.members)}."
         raise build.source.error(first_token(node), cause, fix)
     return node.children[1 + min(over.positions[axes[0].value], count - 1)]
+
+
+def _called(axis: Binding) -> str:
+    return shorten(axis.over.set.name) or "its range"
 
 
 def _by_key(build: Builder, name: str, node: Node, axes: list[Binding]) -> tuple[Node, list[Binding]]:

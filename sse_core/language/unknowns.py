@@ -2,10 +2,11 @@
 
 from lark import Token
 
-from sse_core.language.names import FUNCTIONS, SETTING_KEYS, Names
+from sse_core.language.habits import FOR, RANGE, SUM, is_big_sum
+from sse_core.language.names import FUNCTIONS, INFINITY, SETTING_KEYS, Names
 from sse_core.language.source import closest, did_you_mean, quote, shorten
 from sse_core.language.statements import DECLARATIONS, KEYWORDS, TEXT_KEYS, Statement
-from sse_core.language.tokens import RELATIONS, spelled_out, type_at
+from sse_core.language.tokens import RELATIONS, partners, spelled_out, type_at
 from sse_core.model.errors import InputError
 from sse_core.model.expression import BUILTINS, ONE_ARGUMENT_FUNCTIONS, Builtin
 
@@ -14,7 +15,22 @@ _LONGEST_PRODUCT = 40  # characters of an unknown name that are worth splitting 
 
 def unknown_name(names: Names, tokens: list[Token], token: Token) -> InputError:
     index = [other.start_pos for other in tokens].index(token.start_pos)
+    if type_at(tokens, index - 1) in ("OPEN", "COMMA") and len(token) == 1 and _is_subscript(tokens, index):
+        fix = f"Bind it with 'for {token} in ...', or declare it: index {token} in 1..3"
+        return names.source.error(token, f"{quote(token)} is not an index, or a member of one.", fix)
+    before, after = type_at(tokens, index - 1), type_at(tokens, index + 1)
+    if tokens[0].lower() == "index" and "NAME" in (before, after):
+        return names.source.error(token, "A member is one word.", "Join its words, as in New_York, or add a comma.")
+    is_compared = before in ("EQ", "NE") and any(other.type in ("IF", "CASES") for other in tokens[:index])
+    if names.members and (is_compared or after == "COLON") and not closest(token, names.declared):
+        fix = did_you_mean(token, sorted(names.members), "Add it to its index, or declare it with 'param'.")
+        return names.source.error(token, f"{quote(token)} is no member of an index, and is not declared.", fix)
     return names.source.error(token, *_why_unknown(names, token.value, tokens[index + 1 : index + 2]))
+
+
+def _is_subscript(tokens: list[Token], index: int) -> bool:
+    opening = max((start for start, stop in partners(tokens).items() if start < index < stop), default=0)
+    return type_at(tokens, opening - 1) in ("INDEXED", "LABEL")
 
 
 def refuse_misspelled_keyword(names: Names, statement: Statement) -> None:
@@ -26,7 +42,9 @@ def refuse_misspelled_keyword(names: Names, statement: Statement) -> None:
     name, known = shorten(first), names.find(first.value)
     if following == "IN" or (following == "NAME" and tokens[1].lower() == "in" and not names.find(tokens[1])):
         fix = f"Declare a variable with: var {name} in [0, 10]. As a constraint, write: 0 <= {name} <= 10"
-        raise names.source.error(first, "Only 'var', 'recourse' and 'param' lines take 'in'.", fix)
+        if any(token.type == "DOTS" or token == "{" for token in tokens):
+            fix = f"Declare an index with: index {name} in 1..n"
+        raise names.source.error(first, "A constraint takes no 'in'.", fix)
     if following == "TILDE":
         fix = f"Write it like: random {name} ~ normal(mean=10, sd=2)"
         raise names.source.error(first, "A random variable's line starts with 'random'.", fix)
@@ -54,12 +72,8 @@ def _is_no_value(names: Names, name: str) -> bool:
 def _why_unknown(names: Names, name: str, following: list[Token]) -> tuple[str, str]:
     shown, word = quote(name), name.lower()
     argument = shorten(following[0]) if type_at(following, 0) in ("NAME", "NUMBER") else "x"
-    if word in ("inf", "infinity", "infty", "nan"):
-        return f"{shown} is not allowed: bounds and numbers are finite.", "Use a number that is large enough."
-    if word in ("sum", "prod", "for") or name == "Σ":
-        return "There are no sums over an index.", "Write out the terms, as in x1 + x2 + x3."
-    if word in ("and", "or", "if"):
-        return f"{shown} is not part of the language.", "Separate constraints with a comma; all of them must hold."
+    if habit := _as_a_habit(names, name):
+        return habit
     if same_but_case := next((other for other in names.declared if other.lower() == word), None):
         return f"{shown} is not declared.", f"Did you mean {quote(same_but_case)}? Names keep their letter case."
     if word in FUNCTIONS:
@@ -79,10 +93,40 @@ def _why_unknown(names: Names, name: str, following: list[Token]) -> tuple[str, 
         if name.startswith(function) and name[len(function) :] in names.declared:
             return f"{shown} is not declared.", f"Did you mean {function}({shorten(name[len(function) :])})?"
     if type_at(following, 0) == "OPEN" and not closest(name, names.declared):
-        listed = f"The functions are: {', '.join(ONE_ARGUMENT_FUNCTIONS)}, ln, min, max, E and Var."
+        listed = f"The functions are: {', '.join(ONE_ARGUMENT_FUNCTIONS)}, ln, min, max, sum, if, dual, E and Var."
         return f"{shown} is not a function or a declared name.", did_you_mean(name, FUNCTIONS, listed)
     declare = f"Declare it, for example with 'var {shorten(name)} in [0, 10]' or 'param {shorten(name)} = 1'."
     return f"{shown} is not declared.", did_you_mean(name, (*names.declared, *BUILTINS[2:]), declare)
+
+
+def _as_a_habit(names: Names, name: str) -> tuple[str, str] | None:
+    shown, word = quote(name), name.lower()
+    if word in (*INFINITY, "nan"):
+        return f"{shown} is not a number.", "Only a variable's bound can be infinite: var x in [0, inf), or var x >= 0"
+    if word in ("none", "null", "nothing"):
+        return f"{shown} is not declared.", "For no bound write inf, as in [0, inf), or just: var x >= 0"
+    if is_big_sum(name):
+        return f"{shown} is written otherwise here.", SUM
+    if word == "forall":
+        return "'forall' is written 'for'.", FOR
+    if word == "range":
+        return "A range has two dots.", RANGE
+    if word == "dual":
+        return "'dual' needs brackets around the name of a constraint.", "Write dual(balance)."
+    if name in names.members:
+        return f"{shown} is a member of an index, not a number.", f"Use it as a subscript, as in cost[{shorten(name)}]."
+    for cut in range(min(len(name), _LONGEST_PRODUCT), 0, -1):  # x_i, x_{i}, x1 and xi for x[i]
+        stem, rest = name[:cut], name[cut:].strip("_")
+        parts = [*rest] if all(names.kind(letter) == "index" for letter in rest) else rest.split("_")
+        if stem in names.indexed and all(
+            it.isdigit() or it in names.members or names.kind(it) or len(it) == 1 for it in parts
+        ):
+            subscript = f"[{shorten(', '.join(parts))}]" if parts else names.indexed[stem]
+            return f"{shown} is not declared.", f"A subscript stands in square brackets: {shorten(stem)}{subscript}"
+    stem, _, index = name.rpartition("_")
+    if stem and names.kind(index) == "index":
+        return f"{shown} is not declared.", f"Declare it and use it with square brackets: {shorten(stem)}[{index}]"
+    return None
 
 
 def _factors(names: Names, name: str) -> list[str]:

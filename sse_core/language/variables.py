@@ -7,13 +7,13 @@ from lark import Token
 from sse_core.language.constraints import note_if_strict
 from sse_core.language.expressions import Builder
 from sse_core.language.grammar import Node, first_token, is_rule
+from sse_core.language.names import INFINITY
 from sse_core.language.script import Declaration
 from sse_core.language.source import shorten
 from sse_core.model.expression import Expr, Number
 from sse_core.model.labels import Label
 from sse_core.model.problem import Variable
 
-INFINITY = ("inf", "infinity", "infty")
 _SIDES = {"GE": "lower", "LE": "upper"}
 
 

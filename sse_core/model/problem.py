@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
@@ -198,6 +198,7 @@ class Problem(Shown):
     families: tuple[Family, ...] = ()
     # The params that decide which members there are, at the values that it is written out for: see `language.shaped`.
     shape: tuple[tuple[str, float], ...] = ()
+    outline: object = field(default=None, compare=False)  # its sums as written, for `language.latex` alone
 
     @property
     def players(self) -> tuple[Player, ...]:
