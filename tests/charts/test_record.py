@@ -71,3 +71,11 @@ def test_the_answer_stays_while_the_search_goes_on_within_the_proof():
     search = round_of([0.5], np.zeros((0, 0, 1)))
     assert record.Run.of(PROBLEM, [started(), search]).answer is None
     assert record.Run.of(PROBLEM, [started(), search, replace(search, standing=VERIFIED), search]).answer is VERIFIED
+
+
+def test_a_problem_too_large_to_search_sends_only_its_objectives():
+    axes = tuple(Axis(Label("x", (index,)), 0, 0, 0.0, 1.0, (0.0, 1.0)) for index in range(2000))
+    large, search = replace(started(), axes=axes), round_of([0.5], np.zeros((0, 0, 1)))
+    proof = replace(search, best=replace(search.best, points=np.ones((1, 2000))), standing=VERIFIED)
+    assert record.header(PROBLEM, large)["axes"] == []
+    assert record.Recorder(large).frame(proof) == {"phase": "proof", "bound": None, "best": {"x": [], "F": [1.0]}}

@@ -21,9 +21,9 @@ def luminance(colour):
 
 
 @pytest.mark.parametrize("theme", ["light", "dark"])
-def test_every_level_has_its_own_colour_that_stands_out(theme):
-    colours = {style.player_colour(level) for level in range(limits.MAX_LEVELS)}
-    assert len(colours) == limits.MAX_LEVELS
+def test_sixteen_players_have_their_own_colours_that_stand_out(theme):
+    colours = [style.player_colour(player) for player in range(limits.MAX_PLAYERS)]
+    assert len(set(colours[:16])) == 16 and colours.count(colours[0]) == 1
     for colour in colours:
         darker, lighter = sorted([luminance(colour), luminance(THEME[theme]["backgroundColor"])])
         assert (lighter + 0.05) / (darker + 0.05) >= 3

@@ -1,7 +1,8 @@
+from dataclasses import replace
 from html import escape
 
 from sse_core import Settings, parse, solve
-from tests.report.examples import BOUNDED, IMPOSSIBLE, INFEASIBLE, OPTIMAL, UNVERIFIED, VERIFIED
+from tests.report.examples import BOUNDED, GAME, IMPOSSIBLE, INFEASIBLE, OPTIMAL, UNVERIFIED, VERIFIED
 
 MARKUP = "<img src=x> $a$"
 TEXT = f"""title: {MARKUP}
@@ -35,3 +36,8 @@ def test_a_notebook_is_green_only_for_a_proved_optimum():
     results = (OPTIMAL, BOUNDED, VERIFIED, UNVERIFIED, INFEASIBLE, IMPOSSIBLE)
     assert [result for result in results if "#187a45" in result._repr_html_()] == [OPTIMAL]
     assert "Optimal, proved</b>" in OPTIMAL._repr_html_() and "margin = 1.5" in OPTIMAL._repr_html_()
+
+
+def test_a_notebook_lists_players_and_equilibria_as_text():
+    html = replace(GAME, player_names=(MARKUP, "Bob"))._repr_html_()
+    assert ">Player<" in html and "a = 0, b = 0" in html and "<img" not in html

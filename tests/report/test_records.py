@@ -14,12 +14,31 @@ from sse_core.model.result import Regret
 from sse_core.model.settings import Settings
 from sse_core.report.records import result_from_dict, result_to_dict, settings_from_dict, settings_to_dict
 from sse_core.report.verdict import verdict
-from tests.report.examples import BOUNDED, IMPOSSIBLE, INFEASIBLE, OPTIMAL, UNVERIFIED, VERIFIED
+from tests.report.examples import (
+    BOUNDED,
+    GAME,
+    IMPOSSIBLE,
+    INFEASIBLE,
+    OPTIMAL,
+    UNBOUNDED,
+    UNSETTLED,
+    UNVERIFIED,
+    VERIFIED,
+)
 
 
-@pytest.mark.parametrize("result", [VERIFIED, UNVERIFIED, INFEASIBLE, OPTIMAL, BOUNDED, IMPOSSIBLE])
+@pytest.mark.parametrize(
+    "result", [VERIFIED, UNVERIFIED, INFEASIBLE, OPTIMAL, BOUNDED, IMPOSSIBLE, GAME, UNSETTLED, UNBOUNDED]
+)
 def test_a_result_survives_json(result):
     assert result_from_dict(json.loads(json.dumps(result_to_dict(result)))) == result
+
+
+def test_players_and_levels_are_numbered_from_zero():
+    data = result_to_dict(GAME)
+    assert data["players"] == [{"name": "Ann", "level": 0}, {"name": "Bob", "level": 0}]
+    assert [(it["level"], it["player"]) for it in data["regrets"] + data["constraints"]] == [(0, 0), (0, 1), (0, 1)]
+    assert result_to_dict(UNBOUNDED)["runaway"] == {"player": 0, "direction": {"x": 1, "y": -1, "z": 1}}
 
 
 def test_numpy_and_undefined_numbers_become_strict_json():
@@ -51,6 +70,12 @@ def test_settings_keep_their_gaps():
         ({"seconds": 10**400}, "result.seconds"),
         ({"evaluations": True}, "result.evaluations"),
         ({"regrets": [{"level": 2, "gain": 0, "passed": True}]}, r"regrets\[0\].level"),
+        ({"regrets": [{"level": 1, "player": 0, "gain": 0, "passed": True}]}, r"regrets\[0\].player"),
+        ({"players": [{"name": "A", "level": 1}, {"name": "B", "level": 0}]}, "result.players"),
+        ({"equilibria": [{"level": 0, "x": {}, "objectives": [1]}]}, r"equilibria\[0\].objectives"),
+        ({"runaway": {"player": 0, "direction": {"x": 2}}}, "runaway.direction.x"),
+        ({"unsettled": 2}, "result.unsettled"),
+        ({"status": "unbounded"}, "result.x"),
         ({"proved": "infeasible"}, "result.proved"),
         ({"status": "unverified", "proved": "optimal"}, "result.proved"),
         ({"bound": "3"}, "result.bound"),
