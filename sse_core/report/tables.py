@@ -82,7 +82,8 @@ class Answer:
 
     def _is_one_each(self, family: Family) -> bool:
         owners = {self.owners.get(label.variable) for label in family.labels}
-        return family.kind == "var" and len(owners) == len(family.labels)
+        is_of_arcs = any(over.is_of_pairs for over in family.over)
+        return family.kind == "var" and len(owners) == len(family.labels) and not is_of_arcs
 
     def _cells(self, family: Family) -> dict[Member, Cell]:
         is_shared = self.owner(family) is None
