@@ -48,7 +48,7 @@ def refuse_misspelled_keyword(names: Names, statement: Statement) -> None:
     if following == "TILDE":
         fix = f"Write it like: random {name} ~ normal(mean=10, sd=2)"
         raise names.source.error(first, "A random variable's line starts with 'random'.", fix)
-    if following == "COLON" and any(token.type in RELATIONS for token in tokens):
+    if (following == "COLON" or first.type == "LABEL") and any(token.type in RELATIONS for token in tokens):
         return
     if following == "COLON" and not closest(first, TEXT_KEYS):
         fix = f"Write it like: {name}: x + y <= 4. For words, start the line with 'title:', 'source:' or 'about:'."
