@@ -18,8 +18,8 @@ from pathlib import Path
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from sse_core.charts.style import PLAYER_COLOURS, faded, player_colour
-from sse_core.language.latex import player_latex, problem_latex
+from sse_core.charts.style import MUTED, PLAYER_COLOURS, faded, player_colour
+from sse_core.language.latex import level_latex, problem_latex
 from sse_core.model.errors import InputError
 from sse_core.model.problem import Note, Problem
 
@@ -55,7 +55,7 @@ def story(problem: Problem) -> None:
 
 
 def show_problem(problem: Problem, params: Mapping[str, float] | None = None, key: str = "problem") -> None:
-    """The problem typeset as a nested program: each player's box, in its colour, holds the box of the next.
+    """The problem typeset as a nested program: each level's box, in its player's colour, holds the box of the next.
 
     `params` are the values to print, where sliders have moved them.
     """
@@ -64,25 +64,28 @@ def show_problem(problem: Problem, params: Mapping[str, float] | None = None, ke
 
 
 def show_levels(problem: Problem, key: str = "problem") -> DeltaGenerator:
-    """The part of it that no slider changes. Gives the place for the rest."""
+    """The part of it that changes only with its members. Gives the place for the rest."""
     box = outer = st.container(horizontal=True, width="content", key=f"sse_nest_{key}")
     for index, latex in enumerate(_typeset_levels(problem)):
-        box = box.container(horizontal=True, width="content", key=f"sse_level_{index}_{key}")
+        first, *others = problem.players_on(index)
+        look = f"together_{index}" if others else f"{PLAYER_COLOURS[first][1:]}_{index}"
+        box = box.container(horizontal=True, width="content", key=f"sse_level_{look}_{key}")
         box.latex(latex, width="content")
     return outer
 
 
 def show_data(problem: Problem, params: Mapping[str, float] | None) -> None:
-    """The lets, random variables and params."""
-    if problem.lets or problem.randoms or problem.params:
+    """The lets, random variables, indices and params."""
+    if problem.lets or problem.randoms or problem.params or problem.families:
         moved = (replace(param, value=(params or {}).get(param.name, param.value)) for param in problem.params)
         st.latex(_typeset_data(replace(problem, levels=(), params=tuple(moved))), width="content")
 
 
 def level_style() -> str:
-    """The colours of those boxes, for the shell."""
+    """The colours of those boxes, for the shell. That of several players is grey."""
+    colours = {"together": MUTED} | {colour[1:]: colour for colour in PLAYER_COLOURS}
     rule = '[class*="st-key-sse_level_{0}_"] {{ border-color: {1}; }}'
-    return "".join(rule.format(index, faded(colour, 0.6)) for index, colour in enumerate(PLAYER_COLOURS))
+    return "".join(rule.format(look, faded(colour, 0.6)) for look, colour in colours.items())
 
 
 _typeset_data = lru_cache(maxsize=128)(problem_latex)
@@ -90,7 +93,7 @@ _typeset_data = lru_cache(maxsize=128)(problem_latex)
 
 @lru_cache(maxsize=128)
 def _typeset_levels(problem: Problem) -> tuple[str, ...]:
-    leader, *followers = (player_latex(problem, index, PLAYER_COLOURS) for index in range(len(problem.players)))
+    leader, *followers = (level_latex(problem, index, PLAYER_COLOURS) for index in range(len(problem.levels)))
     return leader, *(latex.replace("& ", r"& \text{anticipating }", 1) for latex in followers)
 
 

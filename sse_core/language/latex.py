@@ -32,6 +32,13 @@ def problem_latex(problem: Problem, colours: Sequence[str] | None = None) -> str
     return sheet.latex()
 
 
+def level_latex(problem: Problem, index: int, colours: Sequence[str] | None = None) -> str:
+    """One level's players, for a box of its own."""
+    sheet = _Sheet(problem, colours or ())
+    sheet.level(index, nested=False)
+    return sheet.latex()
+
+
 def player_latex(problem: Problem, index: int, colours: Sequence[str] | None = None) -> str:
     """One player's objective, constraints and bounds. The leader's index is 0."""
     sheet = _Sheet(problem, colours or ())
@@ -59,8 +66,9 @@ class _Sheet:
         preamble = rf"\providecommand{{\definecolor}}[3]{{}}{defined}" + "\n" if codes else ""
         return f"{preamble}\\begin{{aligned}}\n{body}\n\\end{{aligned}}"
 
-    def level(self, index: int) -> None:
-        level, indent, opening = self.problem.levels[index], 0.7 * index, r"\text{where }" if index else ""
+    def level(self, index: int, nested: bool = True) -> None:
+        depth = index * nested
+        level, indent, opening = self.problem.levels[index], 0.7 * depth, r"\text{where }" if depth else ""
         roles = list(self._roles(self.problem.players_on(index)))
         is_together = len(level.players) > 1
         if is_together:
@@ -69,7 +77,7 @@ class _Sheet:
             name = coloured(_bold(role.name), self.colours[first] if len(role.players) == 1 else None)
             if role.index:
                 name += f"_{{{','.join(map(self.set, role.index))}}}"
-            if is_together or index:
+            if is_together or depth:
                 name = rf"{'' if is_together else opening + ' '}{name} \text{{ solves}}"
             self._row(name + self.set.every(role.loops), indent)
             if role.index and len(role.players) > 1:
