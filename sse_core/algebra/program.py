@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import partial, reduce
+from functools import cached_property, partial, reduce
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from sse_core.model.expression import CONDITIONS, MOMENTS, Builtin, Call, Expr, 
 from sse_core.model.labels import Label
 from sse_core.model.problem import Chance, Comparison, Constraint, Player, Problem
 from sse_core.model.scenarios import Scenarios
-from sse_core.model.settings import Resolved, bounds, constants
+from sse_core.model.settings import Resolved, bounds, constants, widest_range
 
 _OTHER_MODES = "or choose another reading with `set recourse = shared` or `set recourse = committed`."
 SHIFT_RANGE = 1e-3  # not 0, or a constraint that only touches a bound would be dropped, and its dual with it
@@ -74,7 +74,11 @@ class Program:
         self.recourse_players = [self._in_one_scenario(player) for player in problem.players if self.adaptive]
         self.players = [self._as_written(player) for player in problem.players]
 
-    @property
+    @cached_property
+    def widest_range(self) -> float:
+        return widest_range(self.problem, self.settings)
+
+    @cached_property
     def data_ranges(self) -> list[Interval]:
         """Of the slots after the decisions."""
         columns = [(float(column.min()), float(column.max())) for column in self.scenarios.values.T]

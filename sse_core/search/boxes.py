@@ -16,7 +16,7 @@ from sse_core.algebra.box import Box, Range
 from sse_core.algebra.intervals import Interval
 from sse_core.algebra.narrowing import narrowed
 from sse_core.algebra.program import Program
-from sse_core.algebra.structure import read_structure
+from sse_core.algebra.structure import PlayerProblem, Structure, read_structure
 from sse_core.model.scenarios import Floats
 from sse_core.search import tolerances as tol
 from sse_core.search.points import Reaction
@@ -32,7 +32,10 @@ MOST_BOXES = 8  # then the search returns to the outer box
 
 
 def search_box(program: Program, *, any_moves: bool = True) -> Box:
-    """The outer box. With `any_moves` it holds the reactions to all declared moves, not only to those within it."""
+    """The outer box. With `any_moves` it holds the reactions to all declared moves, not only to those within it.
+
+    An end stays infinite where nothing implies one: see `reach.py`.
+    """
     declared = program.declared
     if not (declared.widths > tol.NUMBERS_IN_PLAY).any():
         return declared
@@ -41,12 +44,19 @@ def search_box(program: Program, *, any_moves: bool = True) -> Box:
     turns = [*structure.moves, *structure.recourse]
     for index, turn in enumerate(turns):
         wide = [slot for slot in turn.slots if declared[slot].width > tol.NUMBERS_IN_PLAY]
-        constraints = [node for later in turns[index:] for node in later.constraints]
+        constraints = [node for later in turns[index:] if _binds(later, turn, structure) for node in later.constraints]
         implied = narrowed(program.graph, constraints, [*(declared if any_moves else box), *data]) if wide else None
         for slot in wide if implied else ():
             assert implied is not None
-            box[slot] = _cut(declared[slot], _with_margin(implied[slot]))
+            if math.isfinite(implied[slot][1] - implied[slot][0]):
+                box[slot] = _cut(declared[slot], _with_margin(implied[slot]))
     return Box(box)
+
+
+def _binds(later: PlayerProblem, turn: PlayerProblem, structure: Structure) -> bool:
+    """A player pays no heed to the constraints of those who move with it."""
+    is_rival = later.level == turn.level and (later in structure.moves) == (turn in structure.moves)
+    return later is turn or not is_rival
 
 
 def _with_margin(implied: Interval) -> Interval:
@@ -118,7 +128,8 @@ class WorkingBox:
         return point
 
     def _sizes(self, point: Floats) -> Floats:
-        sizes, levels = np.abs(point - self._origin), np.array([slot.level for slot in self._program.slots])
+        sizes = np.abs(point - self._origin)
+        levels = np.array([-1 if slot.label.is_dual else slot.level for slot in self._program.slots])
         largest = np.array([sizes[levels == level].max() for level in levels])
         return np.maximum(np.maximum(sizes, IDLE_SHARE * largest), 1.0)
 

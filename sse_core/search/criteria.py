@@ -31,9 +31,8 @@ class _Survey:
         generator, scenarios = np.random.default_rng(0), program.scenarios
         decisions = lower + width * generator.random((SURVEYED_POINTS, len(lower)))
         self.graph = program.graph
-        self._points = np.hstack(
-            [decisions, scenarios.values[generator.integers(len(scenarios), size=SURVEYED_POINTS)]]
-        )
+        data = scenarios.values[generator.integers(len(scenarios), size=SURVEYED_POINTS)]
+        self._points = np.hstack([decisions, data, np.zeros((SURVEYED_POINTS, len(program.shifts)))])
         self._closer = None
         if looks:
             origin = np.clip(0.0, lower, lower + width)
@@ -62,7 +61,7 @@ class _Survey:
 class Criteria:
     def __init__(self, program: Program, box: Box) -> None:
         self.program, self.graph = program, program.graph
-        self.assembler = Assembler(self.graph, len(program.slots) + len(program.scenarios.names))
+        self.assembler = Assembler(self.graph, len(program.slots) + len(program.data_ranges))
         lower, widths = box.lower, box.widths
         self.scale = _Survey(program, lower, widths).scale
         narrow = np.minimum(widths, tol.NUMBERS_IN_PLAY)

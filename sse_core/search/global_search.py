@@ -1,4 +1,4 @@
-"""From scattered samples of one level's moves to its best move. It serves the leader, and the follower check."""
+"""From scattered samples of one player's moves to its best move. It serves the leader, and the follower check."""
 
 from __future__ import annotations
 
@@ -55,7 +55,7 @@ class GlobalSearch:
     def __init__(self, pool: SearchPool, origin: Floats, generator: np.random.Generator, budget: float) -> None:
         self.pool, self.origin, self._generator, self._budget = pool, origin, generator, budget
         slots, box = pool.plan.program.slots, pool.plan.box
-        self.slots = pool.plan.levels[pool.level].slots
+        self.slots = pool.plan.moves[pool.player].slots
         self._free = pool.first.planned.slots
         self._whole = [slot for slot in self.slots if slots[slot].integer and box[slot].width]
         self._lower, self._widths = box.lower, box.widths
@@ -216,7 +216,7 @@ class GlobalSearch:
 
     def _movable(self) -> list[int]:
         """The continuous variables in no equality. A step of any other, alone or at random, leaves the feasible set."""
-        held = self.pool.plan.in_equalities(self.pool.level) if self.best[0, VIOLATION] == 0 else ()
+        held = self.pool.plan.in_equalities(self.pool.player) if self.best[0, VIOLATION] == 0 else ()
         return [slot for slot in self._free if slot not in held]
 
     def _best_start(self) -> list[Floats]:

@@ -1,4 +1,4 @@
-"""Python's handle on the compiled search: local searches over one level's moves, with the levels below reacting."""
+"""Python's handle on the compiled search: local searches over one player's moves, with the levels below reacting."""
 
 from __future__ import annotations
 
@@ -9,6 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
+from sse_core.algebra.box import Box
+from sse_core.algebra.program import Program
 from sse_core.model.events import Outcomes
 from sse_core.model.scenarios import Floats
 from sse_core.search import tolerances as tol
@@ -18,8 +20,9 @@ from sse_core.search.compiled.probe import log_width
 from sse_core.search.compiled.records import POINT, VALUE, VIOLATION, Stage, Workspace
 from sse_core.search.compiled.swarm import record_trail
 from sse_core.search.effort import Accuracy
-from sse_core.search.plan import Plan, StagePlan
+from sse_core.search.plan import Plan
 from sse_core.search.signal import StopSignal
+from sse_core.search.stage_plan import StagePlan
 from sse_core.search.stages import Stages
 from sse_core.search.warmup import ensure_kernel
 
@@ -51,15 +54,22 @@ def as_outcomes(plan: Plan, rows: Rows) -> Outcomes:
     return Outcomes(rows[:, POINT : POINT + count], rows[:, POINT + count :: 2] * signs + 0.0, feasible, holds)
 
 
+def open_ends(program: Program, box: Box) -> Floats:
+    """For each slot, the two values at which it touches an end of the box that stands for no bound."""
+    declared, margins = program.declared, tol.AT_AN_OPEN_END * box.widths
+    lower = np.where(np.isinf(declared.lower), box.lower + margins, -np.inf)
+    return np.column_stack([lower, np.where(np.isinf(declared.upper), box.upper - margins, np.inf)])
+
+
 class LevelSearch:
     """Not for two threads at once. Every call's result depends on its arguments and the seeding alone."""
 
-    def __init__(self, plan: Plan, level: int, signal: StopSignal, accuracy: Accuracy) -> None:
-        self.plan, self.level, self.planned = plan, level, plan.whole_level(level)
+    def __init__(self, plan: Plan, player: int, signal: StopSignal, accuracy: Accuracy) -> None:
+        self.plan, self.player, self.planned = plan, player, plan.whole_move(player)
         program, assembler = plan.program, plan.criteria.assembler
-        widths = (plan.box[slot].width for slot in plan.levels[level].slots if program.slots[slot].integer)
+        widths = (plan.box[slot].width for slot in plan.moves[player].slots if program.slots[slot].integer)
         self.takes_fractions = max(widths, default=0) >= WORTH_FRACTIONS
-        self._fractional = plan.whole_level(level, fractions=self.takes_fractions)  # its tapes need registers too
+        self._fractional = plan.whole_move(player, fractions=self.takes_fractions)  # its tapes need registers too
         self._entry, self._count = ensure_kernel(), len(program.slots)
         self.stages = Stages(plan, accuracy.effort, len(accuracy.hints) + 1)
         self.width = log_width(self._count, len(program.players))
@@ -75,11 +85,12 @@ class LevelSearch:
             slot_count=self._count,
             widths=[axis.width or 1.0 for axis in plan.box],
             whole=[slot.integer for slot in program.slots],
+            open_ends=open_ends(program, plan.box),
             offsets=np.zeros(2 * self._count),
             hints=np.array([*accuracy.hints, np.zeros(self._count)]),
             hint_count=len(accuracy.hints),
             pessimistic=program.settings.ties == "pessimistic",
-            strictness=[accuracy.strictness] * len(plan.levels) + [1.0],
+            strictness=[accuracy.strictness] * plan.level_count + [1.0],
             tie_factor=accuracy.tie_factor,
             judging=1,
             recourse=plan.recourse and self.stages[plan.recourse],
@@ -96,6 +107,7 @@ class LevelSearch:
         self._probed = self.stages.for_probes(self.planned)
         self._probed.logged = 1
         self._lines: dict[tuple[int, ...], Stage] = {}
+        self._games: dict[int, Stage] = {}
 
     def seed(self, offsets: Floats, seed: int) -> None:
         self.workspace.offsets[:] = offsets.ravel()
@@ -160,10 +172,29 @@ class LevelSearch:
 
     def swarm(self, point: Floats) -> tuple[Rows, Floats]:
         """Also returns where the particles flew."""
-        slots = self.plan.levels[self.level].slots
+        slots = self.plan.moves[self.player].slots
         stage = self._steered(replace(self.planned, kind=records.CELLS, slots=slots, owned=self._owned(slots)))
         record_trail(stage)
         return self._search(records.SWARM, stage, point), stage.trail
+
+    def reply(self, point: Floats, planned: StagePlan) -> tuple[Floats, float]:
+        """The point after that stage's search, and its violation."""
+        return self._solved(self.stages[planned], point)
+
+    def come_to_rest(self, point: Floats, level: int, *, at_once: bool) -> tuple[Floats, float]:
+        """Where that level's players end if they start at `point`, and 0 if that is an equilibrium."""
+        if level not in self._games:
+            head = self.plan.heads[level]
+            assert head is not None
+            self._games[level] = stage = self.stages.build(head)
+            stage.remembers, stage.turns.is_steered = 0, 1
+        self._games[level].turns.at_once = at_once
+        return self._solved(self._games[level], point)
+
+    def _solved(self, stage: Stage, point: Floats) -> tuple[Floats, float]:
+        self.registers[: self._count] = point
+        self.command(records.SOLVE, stage)
+        return self.registers[: self._count].copy(), stage.best_violation
 
     def command(self, command: int, stage: Stage) -> Rows:
         workspace = self.workspace

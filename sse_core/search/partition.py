@@ -13,11 +13,17 @@ from sse_core.model.scenarios import Floats
 from sse_core.search import tolerances as tol
 
 # With the seed, each names a stream of random numbers that is independent of the others.
-STRIPS_STREAM, ROUNDS_STREAM, CHECK_STREAM, REACTIONS_STREAM = 1, 2, 3, 4
+STRIPS_STREAM, ROUNDS_STREAM, CHECK_STREAM, REACTIONS_STREAM, SCOUT_STREAM = 1, 2, 3, 4, 5
 
 
 def cell_count(width: float, beta: float) -> int:
     return 2 * max(1, math.ceil(width / (2 * beta) - tol.CELL_ROUNDING))
+
+
+def cell_counts(program: Program, box: Box) -> list[int]:
+    """A variable without both bounds has as many as the widest that has them, whatever its box."""
+    widths = np.where(np.isfinite(program.declared.widths), box.widths, program.widest_range)
+    return [cell_count(width, program.settings.beta) for width in widths.tolist()]
 
 
 class Partition:
@@ -28,7 +34,7 @@ class Partition:
     def __init__(self, program: Program, box: Box, *, as_printed: bool = False) -> None:
         settings = program.settings
         self.slots, self.box, self.rounds, self._seed = program.slots, box, settings.rho, settings.seed
-        self.cells = [cell_count(axis.width, settings.beta) for axis in box]
+        self.cells = cell_counts(program, box)
         self.widths = [
             settings.beta if as_printed else axis.width / cells for axis, cells in zip(box, self.cells, strict=True)
         ]

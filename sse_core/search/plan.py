@@ -1,6 +1,7 @@
 """Lays a problem's structure out as nested stages, each of which is one kind of search.
 
 - A level whose followers ignore its move is solved as if it were the last.
+- Players who move at once each have the stages of a best reply, inside one that seeks their equilibrium.
 - The bottom level splits into parts that do not interact.
 - Whole numbers are enumerated outside the continuous variables; up to two of those are nested line searches, and more
   are a descent. So are two that make a strictly convex quadratic program at the bottom.
@@ -10,22 +11,43 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from dataclasses import replace
+from itertools import groupby, pairwise
 
 import numpy as np
 
 from sse_core.algebra.box import Box
-from sse_core.algebra.calculus import KINKS, NOT_POLYNOMIAL, degree, is_convex, least_curvature, operations, part_in
+from sse_core.algebra.calculus import (
+    KINKS,
+    NOT_POLYNOMIAL,
+    STEPS,
+    degree,
+    is_convex,
+    least_curvature,
+    operations,
+    part_in,
+)
+from sse_core.algebra.games import has_one_equilibrium
 from sse_core.algebra.graph import Slots
 from sse_core.algebra.powers import sharpened
 from sse_core.algebra.program import Formulation
 from sse_core.algebra.structure import PlayerProblem, Structure, implied, independent_parts, stakes
 from sse_core.model.tolerances import FEASIBILITY_TOLERANCE
 from sse_core.search import tolerances as tol
-from sse_core.search.compiled.interpreter import Tape
-from sse_core.search.compiled.records import CELLS, COUNT, DESCENT, LATTICE, LINE, SCENARIOS, SPLIT, Criterion
+from sse_core.search.compiled.records import (
+    CELLS,
+    COUNT,
+    DESCENT,
+    DUALS,
+    EQUILIBRIUM,
+    LATTICE,
+    LINE,
+    SCENARIOS,
+    SPLIT,
+    Criterion,
+)
 from sse_core.search.criteria import Criteria
+from sse_core.search.stage_plan import StagePlan
 
 # Combinations of whole numbers. Above the bottom, each costs a reaction.
 ENUMERATED_AT_BOTTOM, ENUMERATED_ABOVE = 2**16, 2**12
@@ -37,65 +59,9 @@ ROUNDINGS = {"floor", "ceil"}
 WAVES = {"sin", "cos", "tan", *ROUNDINGS}  # with these, a line has many more minima
 
 
-@dataclass(eq=False)
-class StagePlan:
-    """The part of a `Stage` that every thread and every effort shares. `compiled/records.py` explains the fields."""
-
-    kind: int
-    slots: list[int]
-    owned: list[int]
-    below: StagePlan | None = None
-    depth: int = 0  # two for each level below it, and one if its own level has a stage inside it
-    criterion: Criterion | None = None
-    prelude: Tape | None = None
-    judges: list[Criterion] = field(default_factory=list)
-    parts: list[StagePlan] = field(default_factory=list)
-    joint: StagePlan | None = None
-    relaxed: StagePlan | None = None
-    piece: StagePlan | None = None
-    inputs: Slots = frozenset()  # the slots that its answer depends on,
-    tie_inputs: Slots = frozenset()  # and those that it depends on in a tie
-    functions: list[int] = field(default_factory=list)  # the nodes of its objective and its constraints,
-    degrees: list[int] = field(default_factory=list)  # and the degree of each in its own slots
-    detached: bool = False
-    quadratic: bool = False
-    curved: bool = False
-    convex: bool = False
-    edged: bool = False
-    rough: bool = True
-    wavy: bool = False
-    slack: float = 0.0
-    level: int = 0
-    leads: bool = False
-
-    @property
-    def degree(self) -> int:
-        return max(self.degrees, default=0)
-
-    @property
-    def layers(self) -> int:
-        """How many searches are nested from here down; each multiplies the cost by ten or so."""
-        if self.kind == SPLIT:
-            return max(part.layers for part in self.parts)
-        inside = self.below.layers if self.below else 0
-        if self.quadratic or self.kind == COUNT:
-            return inside
-        return inside + (2 if self.kind in (DESCENT, LATTICE) else 1)
-
-    @property
-    def can_follow(self) -> bool:
-        """Whether a nudge spares it work: it is at the bottom, and has a descent that takes more than one step."""
-        if self.kind == SPLIT:
-            return any(part.can_follow for part in self.parts)
-        is_exact = self.criterion is not None and self.criterion.slopes is not None
-        return self.kind == DESCENT and is_exact and not (self.quadratic and self.convex)
-
-    def depend_as(self, other: StagePlan) -> None:
-        self.inputs, self.tie_inputs = self.inputs | other.inputs, self.tie_inputs | other.tie_inputs
-
-
 class Plan:
-    """`heads[k]` makes every here-and-now move from level k down, and then the recourse moves.
+    """`heads[k]` makes every here-and-now move from level k down, and then the recourse moves. `moves` has what
+    each player faces, and `replies` its best reply, if it has a here-and-now move and is not the only leader.
 
     `as_printed` makes every level below the leader search as in Algorithm 1.
     """
@@ -103,57 +69,116 @@ class Plan:
     def __init__(self, structure: Structure, box: Box, *, as_printed: bool = False) -> None:
         self.structure, self.box, self.as_printed = structure, box, as_printed
         self.program = program = structure.program
-        self.graph, self.levels, self.criteria = program.graph, structure.moves, Criteria(program, box)
+        self.graph, self.moves, self.criteria = program.graph, structure.moves, Criteria(program, box)
+        self.level_count, self._leaders = len(program.problem.levels), len(program.problem.players_on(0))
         self._stakes: dict[PlayerProblem, list[Formulation]] = {}
         self._judges: dict[PlayerProblem, list[Criterion]] = {}
         self._objectives: dict[tuple[PlayerProblem, Slots], int] = {}
-        self._whole_levels: dict[tuple[int, bool], StagePlan] = {}
-        free = [len(self._continuous(problem.slots)) for problem in self.levels]
+        self._whole_moves: dict[tuple[int, bool], StagePlan] = {}
+        self.replies: dict[int, StagePlan] = {}
+        self.recourse_replies: dict[int, StagePlan] = {}
+        free = [max(len(self._continuous(it.slots)) for it in level) for level in _by_level(self.moves)]
         self._most_middle_lines = 2 if min(free[0], 2) + sum(free[1:-1]) <= MOST_NESTED_VARIABLES else 1
-        self.recourse_heads = self._lay_out(structure.recourse, None)
-        self.recourse = self.recourse_heads[0] and self._in_every_scenario(self.recourse_heads[0])
-        self.heads = [None, *self._lay_out(self.levels[1:], self.recourse)]  # the leader is steered from Python
+        game = self._lay_out(structure.recourse, None, adaptive=True)[0]
+        self.recourse = game and self._in_every_scenario(game)
+        if any(problem.slots for problem in self.moves[1 : self._leaders]):
+            self.heads = self._lay_out(self.moves, self.recourse, adaptive=False)
+        else:  # the leader is steered from Python
+            self.heads = [None, *self._lay_out(self.moves[self._leaders :], self.recourse, adaptive=False)]
         self.players = _linked([self._observer(player) for player in program.players])
         for criterion in self.players:
             criterion.tolerances = FEASIBILITY_TOLERANCE * criterion.weights
-        self.layers = self.heads[1].layers if self.heads[1] else 0  # below the leader
+        top = self.heads[0] or self.heads[1]
+        self.layers = top.layers - (top is self.heads[0]) if top else 0  # below the leader
 
-    def whole_level(self, level: int, *, fractions: bool = False) -> StagePlan:
-        """A level as one stage, for a search that is steered from outside. Its `slots` are those that can slide: with
-        `fractions`, whole numbers too.
+    def is_lone_leader(self, player: int) -> bool:
+        return player == 0 and self._leaders == 1
+
+    def whole_move(self, player: int, *, fractions: bool = False) -> StagePlan:
+        """A player's move as one stage, for a search that is steered from outside. Its `slots` are those that can
+        slide: with `fractions`, whole numbers too.
         """
-        if (level, fractions) not in self._whole_levels:
-            problem = self.levels[level]
+        if (player, fractions) not in self._whole_moves:
+            problem = self.moves[player]
             free = [
                 it for it in (problem.slots if fractions else self._continuous(problem.slots)) if self.box[it].width
             ]
             held = [slot for slot in problem.slots if slot not in free]
-            stage = self._stage(DESCENT, free, problem, problem.constraints, self.heads[level + 1], held=held)
+            stage = self._stage(DESCENT, free, problem, problem.constraints, self.heads[problem.level + 1], held=held)
             stage.detached = False
-            self._whole_levels[level, fractions] = stage
-        return self._whole_levels[level, fractions]
+            self._whole_moves[player, fractions] = stage
+        return self._whole_moves[player, fractions]
 
-    def in_equalities(self, level: int) -> Slots:
-        """The slots of a level's linear equalities that no reaction can help to meet."""
-        graph, problem = self.graph, self.levels[level]
+    def in_equalities(self, player: int) -> Slots:
+        """The slots of a player's linear equalities that no reaction can help to meet."""
+        graph, problem = self.graph, self.moves[player]
         own, constraints = frozenset(problem.slots), set(problem.constraints)
         equalities = [it for it in constraints if graph.ops[it] == "neg" and graph.args[it][0] in constraints]
         linear = [it for it in equalities if degree(graph, it, own) == 1 and not graph.uses(it, problem.reacting)]
         return self._slots_of(linear)
 
-    def _lay_out(self, problems: Sequence[PlayerProblem], below: StagePlan | None) -> list[StagePlan | None]:
+    def _lay_out(
+        self, problems: Sequence[PlayerProblem], below: StagePlan | None, *, adaptive: bool
+    ) -> list[StagePlan | None]:
         """The first stage from each of these levels down, and last `below` itself."""
-        heads = [below]
-        for problem in reversed(problems):
-            if problem.slots and self.as_printed:
-                judges = self._judges_of(problem)
-                below = self._stage(CELLS, problem.slots, problem, problem.constraints, below, judges)
-            elif problem.slots:
-                choice = problem, problem.slots, problem.constraints
-                below = self._nest(*choice, below) if below else self._split(*choice)
-                below.level, below.leads = problem.level, True
+        heads, replies = [below], self.recourse_replies if adaptive else self.replies
+        for level in reversed(_by_level(problems)):
+            movers = [problem for problem in level if problem.slots]
+            for problem in movers:
+                replies[problem.player] = self._reply(problem, below)
+            if movers:
+                is_alone = len(movers) == 1 and (adaptive or level[0].level > 0)
+                below = replies[movers[0].player] if is_alone else self._at_once(movers, replies, below)
+                below.level, below.leads = level[0].level, not self.as_printed
+            if level[0].level == self.level_count - 1:
+                below = self._priced(level[0], below, adaptive=adaptive)
             heads.append(below)
         return heads[::-1]
+
+    def _reply(self, problem: PlayerProblem, below: StagePlan | None) -> StagePlan:
+        if self.as_printed:
+            return self._stage(CELLS, problem.slots, problem, problem.constraints, below, self._judges_of(problem))
+        choice = problem, problem.slots, problem.constraints
+        stage = self._nest(*choice, below) if below else self._split(*choice)
+        if not self.is_lone_leader(problem.player):
+            for part in stage.parts or [stage]:
+                cares = self.graph.uses(problem.objective, frozenset(part.owned))
+                part.watched = len(part.owned) - len(below.owned if below else ()) if cares else 0
+        return stage
+
+    def _at_once(
+        self, movers: list[PlayerProblem], replies: dict[int, StagePlan], below: StagePlan | None
+    ) -> StagePlan:
+        parts = [replies[problem.player] for problem in movers]
+        slots = [slot for part in parts for slot in part.owned if not (below and slot in below.owned)]
+        everyone = replace(movers[0], slots=slots, objective=self.graph.zero, constraints=[])
+        stage = self._stage(EQUILIBRIUM, slots, everyone, [], below, self._judges_of(everyone))
+        for problem, part in zip(movers, parts, strict=True):
+            part.seat = self._seat(problem, problem.constraints, problem.reacting.union(slots))
+            stage.depend_as(part)
+        functions = [node for problem in movers for node in (problem.objective, *problem.constraints)]
+        has_steps = bool(operations(self.graph, functions, frozenset(stage.owned)) & STEPS or self._whole(stage.owned))
+        is_smooth = below is None and not has_steps
+        stage.parts, stage.rough = parts, has_steps
+        stage.convex = is_smooth and has_one_equilibrium(self.graph, movers, self.box)
+        return stage
+
+    def _priced(self, last: PlayerProblem, below: StagePlan | None, *, adaptive: bool) -> StagePlan | None:
+        """The last player's stage inside one that sets its duals, if it has any in this game."""
+        duals = [slot for slot in self.program.shifts if self.program.slots[slot].adaptive == adaptive]
+        if not duals:
+            return below
+        pricing = replace(last, slots=[*duals, *last.slots])
+        stage = self._stage(DUALS, duals, pricing, [], below, self._judges_of(pricing))
+        stage.criterion = self._seat(last, [], last.reacting)
+        return stage
+
+    def _seat(self, problem: PlayerProblem, constraints: list[int], reacting: Slots) -> Criterion:
+        """All that a player faces, in a tape that needs no prelude."""
+        depth = self._depth(problem)
+        return self.criteria.criterion(
+            problem.objective, constraints, level=problem.level, depth=depth, reacting=reacting
+        )
 
     def _in_every_scenario(self, game: StagePlan) -> StagePlan:
         stage = StagePlan(SCENARIOS, [], game.owned, game, game.depth + 1, slack=game.slack)
@@ -306,7 +331,7 @@ class Plan:
             variables=slots if kind == DESCENT and below is None else (),
             frozen=frozen,
         )
-        stage.criterion.counted = problem.level == len(self.levels) - 1
+        stage.criterion.counted = problem.level == self.level_count - 1
         stage.prelude = self.criteria.prelude(nodes, moving)
         stage.slack = max([tol.OWN_FEASIBILITY, *stage.criterion.tolerances, below.slack if below else 0.0])
         used = operations(graph, nodes, moving)
@@ -327,7 +352,7 @@ class Plan:
         """The level above would take the flat bottom of a follower's high power for a tie, and gain by it."""
         if (problem, moving) not in self._objectives:
             part = part_in(self.graph, problem.objective, moving)
-            is_kept = self.as_printed or problem is self.levels[0]
+            is_kept = self.as_printed or (problem is self.moves[0] and self.is_lone_leader(0))
             self._objectives[problem, moving] = part if is_kept else sharpened(self.graph, part)
         return self._objectives[problem, moving]
 
@@ -370,16 +395,17 @@ class Plan:
         return self.criteria.criterion(
             formulation.objective,
             formulation.constraints,
-            level=len(self.levels),
+            level=self.level_count,
             depth=len(tol.TIES_BY_DEPTH),
-            reacting=frozenset(range(len(self.program.slots) + len(self.program.scenarios.names))),
+            reacting=frozenset(range(len(self.program.slots) + len(self.program.data_ranges))),
             variables=variables,
         )
 
     def _depth(self, problem: PlayerProblem) -> int:
-        here_and_now = problem is self.levels[problem.level]
-        later = (self.levels if here_and_now else self.structure.recourse)[problem.level + 1 :]
-        return 2 * (sum(bool(it.slots) for it in later) + (here_and_now and bool(self.structure.recourse)))
+        here_and_now = self.program.adaptive.isdisjoint(problem.slots)
+        game = self.moves if here_and_now else self.structure.recourse
+        later = {it.level for it in game if it.slots and it.level > problem.level}
+        return 2 * (len(later) + (here_and_now and bool(self.structure.recourse)))
 
     def _slots_of(self, nodes: Iterable[int]) -> Slots:
         return frozenset[int]().union(*map(self.graph.slots_of, nodes))
@@ -392,6 +418,10 @@ class Plan:
 
     def _combinations(self, whole: Sequence[int]) -> float:
         return math.prod(self.box[slot].width + 1 for slot in whole)
+
+
+def _by_level(problems: Iterable[PlayerProblem]) -> list[list[PlayerProblem]]:
+    return [list(level) for _, level in groupby(problems, lambda problem: problem.level)]
 
 
 def _linked(criteria: list[Criterion]) -> list[Criterion]:

@@ -1,4 +1,4 @@
-"""One level's searches on threads. Tasks are fixed before they are shared out, so any number gives one result."""
+"""One player's searches on threads. Tasks are fixed before they are shared out, so any number gives one result."""
 
 from __future__ import annotations
 
@@ -27,9 +27,10 @@ POINTS_A_SEARCH = 50  # a guess, where the caller has none
 
 
 class SearchPool:
-    def __init__(self, plan: Plan, level: int, signal: StopSignal, accuracy: Accuracy) -> None:
-        self.plan, self.level, self.signal, self.accuracy = plan, level, signal, accuracy
-        self.first = LevelSearch(plan, level, signal, accuracy)
+    def __init__(self, plan: Plan, player: int, signal: StopSignal, accuracy: Accuracy) -> None:
+        self.plan, self.player, self.signal, self.accuracy = plan, player, signal, accuracy
+        self.level = plan.moves[player].level
+        self.first = LevelSearch(plan, player, signal, accuracy)
         self._searches = [self.first]
         self._threads = plan.program.settings.threads or min(usable_cores(), MOST_THREADS)
         self._points = 0
@@ -115,7 +116,7 @@ class SearchPool:
 
     def _idle_searches(self, count: int) -> SimpleQueue[LevelSearch]:
         while len(self._searches) < count:
-            self._searches.append(LevelSearch(self.plan, self.level, self.signal, self.accuracy))
+            self._searches.append(LevelSearch(self.plan, self.player, self.signal, self.accuracy))
             self._searches[-1].follow(self.first)
         idle: SimpleQueue[LevelSearch] = SimpleQueue()
         for search in self._searches:

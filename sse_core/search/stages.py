@@ -5,12 +5,15 @@ from __future__ import annotations
 import math
 from itertools import pairwise
 
+import numpy as np
+
 from sse_core.search import tolerances as tol
-from sse_core.search.compiled import descent, dispatch, interval, line, multistart, probe, records, swarm
+from sse_core.search.compiled import descent, dispatch, duals, interval, line, multistart, probe, records, swarm, turns
 from sse_core.search.compiled.records import Stage
 from sse_core.search.effort import ROUGH, by_layers
-from sse_core.search.partition import cell_count
-from sse_core.search.plan import ENUMERATED_AT_BOTTOM, Plan, StagePlan
+from sse_core.search.partition import cell_counts
+from sse_core.search.plan import ENUMERATED_AT_BOTTOM, Plan
+from sse_core.search.stage_plan import StagePlan
 
 # All were found by trial, for accuracy on the gallery and the outside test sets at slider speed. A tuple goes by how
 # many searches are nested below the leader, since their costs multiply.
@@ -31,6 +34,9 @@ SCANNED_A_VARIABLE, MOST_SCANNED_VARIABLES, EXTRA_SCANNED = (12, 12, 12, 5), 12,
 STARTS, STARTS_A_VARIABLE, MOST_STARTING_VARIABLES = (6, 6, 6, 3), (1, 1, 1, 0), 6
 STARTS_IN_PIECES = 1 / 3  # as many: a descent never leaves its piece, and the scan has ranked those
 ROUGH_WHOLE_NUMBERS = 3
+# For an equilibrium:
+EQUILIBRIUM_STARTS = (8, 8, 8, 6, 5)
+ENUMERATED_PROFILES = 256  # of players with whole numbers alone, at the usual effort
 
 
 class Stages:
@@ -39,6 +45,7 @@ class Stages:
     def __init__(self, plan: Plan, effort: float, hints: int) -> None:
         self._plan, self._effort, self._hints = plan, effort, hints
         self._built: dict[StagePlan, Stage] = {}
+        self._cell_counts = cell_counts(plan.program, plan.box)
 
     def __getitem__(self, planned: StagePlan) -> Stage:
         if planned not in self._built:
@@ -70,6 +77,10 @@ class Stages:
             multistart.allocate(stage, self._hints)
         elif planned.kind == records.CELLS:
             swarm.allocate(stage)
+        elif planned.kind == records.EQUILIBRIUM:
+            self._set_equilibrium_effort(stage, planned)
+        elif planned.kind == records.DUALS:
+            self._set_shifts(stage, planned)
         if planned.kind == records.DESCENT:
             of_a_judge = max((judge.count for judge in planned.judges), default=0)
             stage.descent = descent.new_descent(stage.size, stage.criterion.count + of_a_judge)
@@ -93,6 +104,8 @@ class Stages:
             judges=planned.judges[0] if planned.judges else None,
             judge_count=len(planned.judges),
             below=planned.below and self[planned.below],
+            seat=planned.seat,
+            watched=planned.watched,
             joint=planned.joint and self[planned.joint],
             relaxed=planned.relaxed and self[planned.relaxed],
             piece=planned.piece and self[planned.piece],
@@ -126,7 +139,7 @@ class Stages:
         """The β cells of an axis; subdivided where they are too few to trust, and merged where too many to afford."""
         if self._effort == ROUGH:
             return 1
-        cells = cell_count(self._plan.box[slot].width, self._plan.program.settings.beta)
+        cells = self._cell_counts[slot]
         if planned.kind == records.CELLS:
             return cells
         fewest = self._fewest_samples(planned)
@@ -165,3 +178,22 @@ class Stages:
         starts = by_layers(STARTS, plan) + min(size, MOST_STARTING_VARIABLES) * by_layers(STARTS_A_VARIABLE, plan)
         share = STARTS_IN_PIECES if planned.piece and not planned.piece.wavy else 1
         stage.basins = math.ceil(starts * share * self._effort)
+
+    def _set_equilibrium_effort(self, stage: Stage, planned: StagePlan) -> None:
+        plan, is_exact = self._plan, planned.below is None and planned.layers == 1
+        stage.turns = turns.new_turns(stage.size, stage.owned_count, tol.AT_REST_IF_EXACT if is_exact else tol.AT_REST)
+        stage.turns.players = len(planned.parts)
+        stage.basins = max(1, math.ceil(by_layers(EQUILIBRIUM_STARTS, plan) * self._effort))
+        stage.hunts = planned.rough or self._effort > 1
+        if all(plan.program.slots[slot].integer for slot in planned.slots):
+            profiles = math.prod(plan.box[slot].width + 1 for slot in planned.slots)
+            stage.scan = int(profiles) if profiles <= ENUMERATED_PROFILES * self._effort else 0
+
+    def _set_shifts(self, stage: Stage, planned: StagePlan) -> None:
+        plan, program = self._plan, self._plan.program
+        game = plan.structure.recourse if planned.slots[0] in program.adaptive else plan.moves
+        shifts = [program.shifts[slot] for slot in planned.slots]
+        shifted = [[it for it in game[-1].constraints if shift in plan.graph.slots_of(it)] for shift in shifts]
+        stage.shifts, stage.sign = np.array(shifts), program.problem.players[-1].sign
+        stage.shift_steps = tol.DUAL_SHIFT * np.array([plan.criteria.scale(it[0])[0] if it else 1.0 for it in shifted])
+        duals.allocate(stage)

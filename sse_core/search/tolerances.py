@@ -67,6 +67,19 @@ SPACING_WITHOUT_A_DERIVATIVE = 1e-9
 LEAST_JITTER, MOST_JITTER = 1e-7, 1e-4  # how far beside a kink its slopes are taken
 LARGEST_SLOPE, LARGEST_MULTIPLIER = 1e15, 1e6  # more comes from a jump, or from constraints that are nearly parallel
 
+# Equilibria
+AT_REST_IF_EXACT, AT_REST = 1e-14, 1e-10  # how far the replies may be from the point, with closed forms and without
+RESTLESS = 1e3  # times that: if the distance stops falling here, what is left is the replies' own noise
+NEW_SECANT = 1e-7  # of a change: less of it outside the earlier ones is noise
+UNTAKEN_GAIN, LARGEST_UNTAKEN_GAIN = 1e-8, 1e-6  # that a player may leave. The second is times 1 + |F|.
+
+# Duals
+DUAL_SHIFT = 1e-6  # of a constraint's variation
+SAME_DUAL = 1e-4  # relative: slopes on the two sides that differ by less differ by curvature, and not by a kink
+
+# No bound
+AT_AN_OPEN_END = 1e-6
+
 # The quadratic program
 STATIONARY = 1e-13  # below the tolerance for ties, so that a slope which matters is never ignored
 NO_SLOPE = 1e-14  # a row this short constrains nothing

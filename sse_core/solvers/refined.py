@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Generator, Iterator
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -13,13 +14,15 @@ from sse_core.model.events import Round
 from sse_core.model.scenarios import Floats
 from sse_core.search.boxes import WorkingBox
 from sse_core.search.effort import ROUGH, Accuracy, Allowance
+from sse_core.search.equilibria import EquilibriumSearch
 from sse_core.search.global_search import PYTHON_WORK, GlobalSearch
 from sse_core.search.level_search import LevelSearch, best_of
 from sse_core.search.partition import Partition
-from sse_core.search.points import Reaction
+from sse_core.search.points import Reaction, settle
 from sse_core.search.pool import SEEDS
 from sse_core.solvers.sampling import SEARCH_PROGRESS, SEARCH_SHARE, SamplingSolver
-from sse_core.verify.answer import Answer, judge
+from sse_core.solvers.widening import Widening
+from sse_core.verify.answer import Answer
 from sse_core.verify.follower_check import Findings
 
 LEADER_WORK = 2e8  # about a fifth of a second, so that the answer comes while the hand is on the slider
@@ -52,27 +55,40 @@ class RefinedSolver(SamplingSolver):
         return (yield from self.search())
 
     def search(self, hints: tuple[Floats, ...] = (), most_work: float = math.inf) -> Generator[Round, None, Answer]:
-        """Searches and checks. If a follower can do better, it learns that reaction and searches more carefully.
+        """Every level tries its part of the `hints`. It ends at about `most_work`, for a caller with a surer way on."""
+        answer = yield from self._search_box(hints, most_work)
+        if not self.reach.is_open:
+            return answer
+        widening = Widening(self, lambda box, more: _outcome(self.within(box)._search_box((*hints, *more), most_work)))
+        if most_work < math.inf and answer.status != "infeasible" and not widening.presses(answer, self.plan.box):
+            self.was_cut_short = True
+            return answer
+        return widening.settled(answer)
 
-        Every level tries its part of the `hints`. It ends at about `most_work`, for a caller with a surer way to go on.
-        """
+    def _search_box(self, hints: tuple[Floats, ...], most_work: float) -> Generator[Round, None, Answer]:
+        """Searches and checks. If a follower can do better, it learns that reaction and searches more carefully."""
         accuracy, self._most_work, self.was_cut_short = self._accuracy(hints), most_work, False
-        answer, earlier = judge(self.program, self._first_glance(), Findings()), None
+        answer, earlier = self._first_glance(), None
         self._working = working = WorkingBox(self.program, self.plan.box)
         attempt = 0
         while attempt < ATTEMPTS:
             box, generator = working.box, self.partition.generator(self.partition.rounds + attempt)
             leader = GlobalSearch(self.pool(0, accuracy, box), box.lower, generator, LEADER_WORK * (1 + attempt))
             with self.signal.until(SEARCH_SHARE):
-                yield from self._sample(leader) if earlier is None else self._sample_again(leader, earlier)
-                yield from self._refine(leader, attempt, is_first=earlier is None)
+                if self.plan.heads[0]:
+                    yield from self._seek_equilibria(leader, generator, is_first=earlier is None)
+                else:
+                    yield from self._sample(leader) if earlier is None else self._sample_again(leader, earlier)
+                    yield from self._refine(leader, attempt, is_first=earlier is None)
             reaction, earlier = self.reaction(leader.pool, leader.best), leader
             if reaction and self.signal.reason == "finished" and not self.was_cut_short and working.follow(reaction):
                 if answer.status != "verified" and (reaction.feasible or answer.status == "infeasible"):
-                    answer = judge(self.program, reaction, Findings())
+                    answer = self.judged(leader.pool, reaction, Findings())
                 continue
             findings = self.check(reaction, accuracy, attempt, None if box is self.plan.box else box)
-            found, interrupted = judge(self.program, reaction, findings), self.signal.reason != "finished"
+            if self.plan.heads[0] and reaction and reaction.feasible:
+                findings.equilibria[:0] = self._other_equilibria(leader, reaction)
+            found, interrupted = self.judged(leader.pool, reaction, findings), self.signal.reason != "finished"
             if reaction and _supersedes(found, answer, interrupted):
                 answer = found
             if interrupted or leader.pool.work > MAX_RETRY_WORK:
@@ -91,15 +107,18 @@ class RefinedSolver(SamplingSolver):
 
     def near(self, point: Floats, hints: tuple[Floats, ...], *, descend: bool) -> Reaction | None:
         """The reaction to the leader's part of `point`, or to where a descent from there ends. It is not checked."""
+        if (solver := self.holding(point)) is not self:
+            return solver.near(point, hints, descend=descend)
         working = self.box_around(point)
         while True:
-            pool = self.pool(0, self._accuracy((*hints, point)), working.box)
-            generator = self.partition.generator(self.partition.rounds)
-            pool.seed(generator.random((len(point), 2)), generator)
+            pool = self.seeded_pool(0, self._accuracy((*hints, point)), working.box)
             with self.signal.until():
-                rows = pool.evaluate(point[None])
-                if descend and pool.first.planned.slots and not self.signal.stopped:
-                    rows = np.vstack([rows, pool.run(LevelSearch.descend, [point])])
+                if self.plan.heads[0]:
+                    rows = EquilibriumSearch(pool, point, self.partition.generator(0)).rest(point)
+                else:
+                    rows = pool.evaluate(point[None])
+                    if descend and pool.first.planned.slots and not self.signal.stopped:
+                        rows = np.vstack([rows, pool.run(LevelSearch.descend, [point])])
             reaction = self.reaction(pool, best_of(rows))
             if reaction is None or self.signal.stopped or working.box is self.plan.box or not working.follow(reaction):
                 return reaction
@@ -111,11 +130,11 @@ class RefinedSolver(SamplingSolver):
         self.was_cut_short |= leader.pool.work + points * leader.pool.cost > self._most_work
         return self.was_cut_short
 
-    def _first_glance(self) -> Reaction | None:
+    def _first_glance(self) -> Answer:
         """In a large problem one careful reaction can outlast a time limit. A rough one still gives a point."""
         head = self.plan.heads[1]
-        if head is None or (head.layers < GLANCE_LAYERS and len(head.owned) < GLANCE_SLOTS):
-            return None
+        if head is None or self.plan.heads[0] or (head.layers < GLANCE_LAYERS and len(head.owned) < GLANCE_SLOTS):
+            return Answer("infeasible")
         pool, generator = self.pool(0, Accuracy(effort=ROUGH)), self.partition.generator(0)
         offsets = self.partition.offsets(0, generator)
         pool.seed(offsets, generator)
@@ -123,7 +142,29 @@ class RefinedSolver(SamplingSolver):
         with self.signal.until(SAMPLING_SHARE):
             leader.sample(generator.permutation(self.leader_moves(offsets, GLANCE_MOVES, generator))[:GLANCE_MOVES])
         self.signal.ran_out = False
-        return self.reaction(pool, leader.best)
+        return self.judged(pool, self.reaction(pool, leader.best), Findings())
+
+    def _seek_equilibria(self, leader: GlobalSearch, generator: np.random.Generator, is_first: bool) -> Iterator[Round]:
+        """Where the first level has several players. A round is a few starts."""
+        pool = leader.pool
+        pool.seed(generator.random((len(self.program.slots), 2)), generator)
+        search = EquilibriumSearch(pool, leader.origin, generator)
+        starts = search.starts()
+        ends, together = search.rows(starts, LEADER_WORK), -(-len(starts) // self.partition.rounds)
+        for done in range(together, len(starts) + together, together):
+            if not (batch := list(islice(ends, together))):
+                return
+            rows, progress = leader.keep(np.vstack(batch)), SEARCH_PROGRESS * min(done / len(starts), 1)
+            pool.seed(generator.random((len(leader.origin), 2)), generator)
+            yield from self.report("sample" if is_first else "refine", pool, rows, leader.best, progress)
+
+    def _other_equilibria(self, leader: GlobalSearch, reaction: Reaction) -> list[tuple[int, Reaction]]:
+        pool = leader.pool
+        others = EquilibriumSearch(pool, reaction.point, self.partition.generator(0)).others(
+            leader.samples(), reaction.point
+        )
+        with self.signal.until():
+            return [(0, settle(pool.first, row)) for point in others for row in pool.evaluate(point[None])]
 
     def _sample(self, leader: GlobalSearch) -> Iterator[Round]:
         pool, rounds, done = leader.pool, self.partition.rounds, 0
@@ -131,7 +172,7 @@ class RefinedSolver(SamplingSolver):
         every_offsets, every_seed = self.partition.every_offsets(generator), generator.integers(SEEDS, size=rounds)
         while done < rounds:
             offsets, seeds = every_offsets[done : done + together], every_seed[done : done + together]
-            moves = self.partition.moves(self.plan.levels[0].slots, offsets, most, generator)
+            moves = self.partition.moves(self.plan.moves[0].slots, offsets, most, generator)
             counts = [len(it) for it in moves]
             seedings = offsets.repeat(counts, axis=0), seeds.repeat(counts)
             rows = pool.evaluate_seeded(leader.place(np.concatenate(moves)), *seedings)
@@ -157,7 +198,7 @@ class RefinedSolver(SamplingSolver):
                 together = min(max(1, int(BATCH_WORK / (counts[-1] * (pool.cost + PYTHON_WORK)))), BATCH_GROWTH * done)
 
     def _sampled_progress(self) -> float:
-        return LINE_SAMPLED if len(self.plan.levels[0].slots) < 2 else SPACE_SAMPLED
+        return LINE_SAMPLED if len(self.plan.moves[0].slots) < 2 else SPACE_SAMPLED
 
     def _sample_again(self, leader: GlobalSearch, earlier: GlobalSearch) -> Iterator[Round]:
         """The earlier values rested on sloppy reactions, so none of them is kept."""
@@ -177,7 +218,7 @@ class RefinedSolver(SamplingSolver):
         """The systematic samples of every round, for another box."""
         partition = Partition(self.program, box)
         moves = partition.moves(
-            self.plan.levels[0].slots, partition.every_offsets(generator), FIRST_ROUND_MOVES, generator
+            self.plan.moves[0].slots, partition.every_offsets(generator), FIRST_ROUND_MOVES, generator
         )
         return generator.permutation(np.vstack(moves))
 
@@ -198,6 +239,14 @@ class RefinedSolver(SamplingSolver):
             is_scout = pool.work > SCOUTING_WORK and self._working.would_shrink(leader.points(leader.best[0]))
             if is_scout or self._cannot_afford(leader):
                 return
+
+
+def _outcome(search: Generator[Round, None, Answer]) -> Answer:
+    try:
+        while True:
+            next(search)
+    except StopIteration as stop:
+        return stop.value
 
 
 def _is_in_doubt(found: Answer, kept: Answer, findings: Findings, attempt: int) -> bool:

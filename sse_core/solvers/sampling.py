@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from sse_core.algebra.box import Box, Range
 from sse_core.algebra.structure import Structure
 from sse_core.model.events import Outcomes, Round, Samples
 from sse_core.model.scenarios import Floats
-from sse_core.search.boxes import WorkingBox, holds, search_box
+from sse_core.search.boxes import WorkingBox, holds
 from sse_core.search.compiled.records import POINT, VIOLATION
 from sse_core.search.effort import Accuracy
 from sse_core.search.level_search import LevelSearch, Rows, as_outcomes, ranked
@@ -20,23 +20,27 @@ from sse_core.search.partition import Partition, combinations
 from sse_core.search.plan import Plan
 from sse_core.search.points import Reaction, settle
 from sse_core.search.pool import SearchPool
+from sse_core.search.reach import Reach
 from sse_core.search.signal import StopSignal
 from sse_core.verify.answer import Answer, judge
 from sse_core.verify.follower_check import Findings, FollowerCheck
+from sse_core.verify.obstacles import at_open_ends, unsettled_level
 
 SEARCH_SHARE = 0.8  # of a time limit; the follower check has the rest
 SEARCH_PROGRESS = 0.95  # and likewise of the progress bar
 GRACE_SECONDS = 0.5  # after a stop, to play the best point's recourse once more
 SURELY_IN_GRACE = 0.2e9 * GRACE_SECONDS  # work: a fifth of that time, to allow for a slow machine
 SHOWN_MOVES, SHOWN_SAMPLES = 300, 64  # the most that a round reports, for the leader and for each level below
+NEAR_AN_END, ROOM_BEYOND = 0.5, 4.0  # of the way to an open end, and times that way
 
 
 class SamplingSolver:
     as_printed = False
 
-    def __init__(self, structure: Structure, signal: StopSignal, with_rounds: bool) -> None:
+    def __init__(self, structure: Structure, signal: StopSignal, with_rounds: bool, box: Box | None = None) -> None:
         self.program, self.signal, self._with_rounds = structure.program, signal, with_rounds
-        box = self.program.declared if self.as_printed else search_box(self.program, any_moves=False)
+        self.reach = Reach(structure, any_moves=False)
+        box = box or (self.program.declared if self.as_printed else self.reach.first_box(signal))
         self.plan = Plan(structure, box, as_printed=self.as_printed)
         self._plans: dict[tuple[Range, ...], Plan] = {} if self.as_printed else {tuple(box): self.plan}
         self.partition = Partition(self.program, self.plan.box, as_printed=self.as_printed)
@@ -46,11 +50,37 @@ class SamplingSolver:
         self._displays: dict[int, LevelSearch] = {}
         self._rounds = 0
         self._secured: Reaction | None = None
+        self._wider: dict[tuple[Range, ...], Self] = {}
 
-    def pool(self, level: int, accuracy: Accuracy, box: Box | None = None) -> SearchPool:
+    def within(self, box: Box) -> Self:
+        """The same method in another box, with nobody watching."""
+        if tuple(box) not in self._wider:
+            self._wider[tuple(box)] = type(self)(self.plan.structure, self.signal, False, box)
+        return self._wider[tuple(box)]
+
+    def holding(self, point: Floats) -> Self:
+        """Itself or, for a point near an open end of its box or past it, the same method in a wider one."""
+        if not self.reach.pressing(point, self.plan.box, NEAR_AN_END).any():
+            return self
+        sizes = np.maximum(self.reach.extent(self.plan.box), np.abs(self.reach.outwards(point)))
+        return self.within(self.reach.box(ROOM_BEYOND * sizes))
+
+    def pool(self, player: int, accuracy: Accuracy, box: Box | None = None) -> SearchPool:
         plan = self.plan if box is None else self._refined_plan(box)
-        self._pools.append(SearchPool(plan, level, self.signal, accuracy))
+        self._pools.append(SearchPool(plan, player, self.signal, accuracy))
         return self._pools[-1]
+
+    def seeded_pool(self, player: int, accuracy: Accuracy, box: Box | None = None) -> SearchPool:
+        pool, generator = self.pool(player, accuracy, box), self.partition.generator(self.partition.rounds)
+        pool.seed(generator.random((len(self.program.slots), 2)), generator)
+        return pool
+
+    def played(self, point: Floats, accuracy: Accuracy) -> Reaction | None:
+        """The reactions to the first level's part of `point`."""
+        pool = self.seeded_pool(0, accuracy)
+        with self.signal.until():
+            rows = pool.evaluate(point[None])
+        return self.reaction(pool, rows)
 
     def _refined_plan(self, box: Box) -> Plan:
         if tuple(box) not in self._plans:
@@ -64,10 +94,11 @@ class SamplingSolver:
 
     @property
     def evaluations(self) -> int:
-        return self._checked_evaluations + sum(pool.evaluations for pool in self._pools)
+        elsewhere = sum(solver.evaluations for solver in self._wider.values())
+        return self._checked_evaluations + elsewhere + sum(pool.evaluations for pool in self._pools)
 
     def leader_moves(self, offsets: Floats, most: int, generator: np.random.Generator) -> Floats:
-        axes = [self.partition.representatives(slot, offsets) for slot in self.plan.levels[0].slots]
+        axes = [self.partition.representatives(slot, offsets) for slot in self.plan.moves[0].slots]
         return combinations(axes, most, generator)
 
     def report(
@@ -86,9 +117,10 @@ class SamplingSolver:
         round_best = ranked(rows)[:1] if round_best is None else round_best
         shown = as_outcomes(self.plan, rows[:: -(-len(rows) // SHOWN_MOVES)])
         samples = []
-        for level, problem in enumerate(self.plan.levels):
-            moves = self._lower_samples(level, pool, round_best[0]) if level else shown
-            flown = (particles or {}).get(level, np.empty((0, 0, len(problem.slots))))
+        for player, problem in enumerate(self.plan.moves):
+            is_steered = player == 0 and self.plan.heads[0] is None
+            moves = shown if is_steered else self._lower_samples(player, pool, round_best[0])
+            flown = (particles or {}).get(player, np.empty((0, 0, len(problem.slots))))
             samples.append(Samples(moves.points[:, problem.slots], moves.feasible, flown))
         ends = [as_outcomes(self.plan, row[row[:, VIOLATION] == 0]) for row in (round_best, best)]
         yield Round(
@@ -103,15 +135,15 @@ class SamplingSolver:
             progress,
         )
 
-    def for_display(self, level: int, pool: SearchPool) -> LevelSearch:
+    def for_display(self, player: int, pool: SearchPool) -> LevelSearch:
         """Repeats a little of the pool's work, for the picture only."""
-        if level not in self._displays:
-            self._displays[level] = LevelSearch(self.plan, level, self.signal, Accuracy())
-        self._displays[level].seed(pool.first.workspace.offsets, pool.first.workspace.seed)
-        return self._displays[level]
+        if player not in self._displays:
+            self._displays[player] = LevelSearch(self.plan, player, self.signal, Accuracy())
+        self._displays[player].seed(pool.first.workspace.offsets, pool.first.workspace.seed)
+        return self._displays[player]
 
-    def _lower_samples(self, level: int, pool: SearchPool, row: Floats) -> Outcomes:
-        search, slots = self.for_display(level, pool), self.plan.levels[level].slots
+    def _lower_samples(self, player: int, pool: SearchPool, row: Floats) -> Outcomes:
+        search, slots = self.for_display(player, pool), self.plan.moves[player].slots
         offsets = search.workspace.offsets.reshape(-1, 2)
         axes = [self.partition.representatives(slot, offsets) for slot in slots]
         moves = combinations(axes, SHOWN_SAMPLES, np.random.default_rng(self._rounds))[: None if slots else 0]
@@ -119,7 +151,7 @@ class SamplingSolver:
         points[:, slots] = moves
         rows = search.evaluate(points)
         found = as_outcomes(self.plan, rows)
-        return replace(found, feasible=rows[:, VIOLATION] == 0)  # for this level, whatever those above want
+        return replace(found, feasible=rows[:, VIOLATION] == 0)  # for this player, whatever those above want
 
     def secure(self, pool: SearchPool, best: Rows) -> None:
         """Keeps the best point's recourse, if playing it again after a stop could take too long."""
@@ -162,4 +194,20 @@ class SamplingSolver:
 
     def examine(self, reaction: Reaction, hints: tuple[Floats, ...] = ()) -> Answer:
         """What a point from elsewhere comes to. The check tries the `hints` too."""
-        return judge(self.program, reaction, self.check(reaction, Accuracy(hints=hints)))
+        solver = self.holding(self.reach.farthest(reaction.x))
+        return judge(self.program, reaction, solver.check(reaction, Accuracy(hints=hints)))
+
+    def judged(self, pool: SearchPool, reaction: Reaction | None, findings: Findings) -> Answer:
+        """As `judge`, which sees only broken constraints: a level can also fail to react at all."""
+        answer = judge(self.program, reaction, findings)
+        if reaction is None or reaction.feasible:
+            return answer
+        if runaway := at_open_ends(pool.plan, reaction):
+            return Answer("infeasible", answer.outcome, runaway=runaway)
+        if len(self.plan.moves) == self.plan.level_count:
+            return answer
+        with self.signal.until():
+            level = unsettled_level(pool.first, reaction.point)
+        if self.signal.stopped:
+            return Answer("infeasible", answer.outcome)
+        return answer if level is None else Answer("infeasible", answer.outcome, unsettled=level)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from sse_core.algebra.program import Program
@@ -34,8 +35,15 @@ def judge(program: Program, reaction: Reaction | None, findings: Findings) -> An
     outcome = outcome_of(program, reaction)
     if not _holds(outcome):
         return Answer("infeasible", outcome)
-    return Answer(
-        "verified" if outcome.feasible and findings.passed else "unverified", outcome, tuple(findings.regrets)
+    status: Status = "verified" if outcome.feasible and findings.passed else "unverified"
+    return Answer(status, outcome, tuple(findings.regrets), as_equilibria(program, findings.equilibria))
+
+
+def as_equilibria(program: Program, found: Iterable[tuple[int, Reaction]]) -> tuple[Equilibrium, ...]:
+    """Each comes after its level. One at which an objective is undefined is left out."""
+    outcomes = ((level, outcome_of(program, reaction)) for level, reaction in found)
+    return tuple(
+        Equilibrium(level, it.x, it.objectives) for level, it in outcomes if all(map(math.isfinite, it.objectives))
     )
 
 

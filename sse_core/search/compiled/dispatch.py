@@ -6,6 +6,8 @@ import numpy as np
 
 from sse_core.search import tolerances as tol
 from sse_core.search.compiled import records
+from sse_core.search.compiled.duals import search_duals
+from sse_core.search.compiled.equilibrium import search_equilibrium
 from sse_core.search.compiled.integers import search_count, search_lattice
 from sse_core.search.compiled.interpreter import run
 from sse_core.search.compiled.line import search_line
@@ -18,6 +20,7 @@ from sse_core.search.compiled.swarm import fly, search_cells
 
 HEARINGS = 3  # rounds in which the judges hear tied parts in turn, since one's choice can change another's
 SEARCH_WORK = 20  # of starting a search, beyond its prelude's
+RUNAWAY = 1.0  # the violation of a reaction that would improve without end: about a constraint's whole variation
 
 
 def allocate(stage: Stage) -> None:
@@ -105,8 +108,22 @@ def _search(w: Workspace, s: Stage) -> None:
         search_cells(w, s)
     elif s.kind == records.LATTICE:
         search_lattice(w, s)
+    elif s.kind == records.EQUILIBRIUM:
+        search_equilibrium(w, s)
+    elif s.kind == records.DUALS:
+        search_duals(w, s)
     else:
         _play_scenarios(w, s)
+
+
+@compiled
+def _runs_away(w: Workspace, s: Stage) -> bool:
+    """Whether only the box has stopped it. In a tie, it may be the level above that has pushed it there."""
+    for index in range(0 if s.tied or s.best_violation > 0 else s.watched):
+        ends = row_of(w.open_ends, s.owned[index], 2)
+        if not ends[0] < s.best[index] < ends[1]:
+            return True
+    return False
 
 
 @compiled
@@ -152,6 +169,8 @@ def _solve(w: Workspace, s: Stage) -> float:
             _search_with_room(w, s, s.grazed & ~w.roomy)
         w.grazed = grazed_before
         s.tied, w.tied = w.tied, tied_before
+        if _runs_away(w, s):
+            s.best_violation = RUNAWAY
         if s.remembers:
             s.epoch, s.remembered_judging, s.was_nudged = w.epoch, w.judging, w.nudging
             for index in range(s.tie_key_count):

@@ -10,11 +10,12 @@ from sse_core.model.tolerances import WEIGHT_ROUNDING
 from sse_core.search.compiled.native import Ints, Reals, Record, compiled, tail
 
 OPERATIONS = (
-    *("add", "sub", "mul", "neg", "div", "min", "max", "abs", "sqrt", "below", "sign", "floor", "ceil", "pow", "exp"),
-    *("log", "log10", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "mean", "rank", "pick"),
+    *("add", "sub", "mul", "neg", "div", "min", "max", "abs", "sqrt", "below", "when", "sign", "floor", "ceil"),
+    *("pow", "exp", "log", "log10", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh"),
+    *("mean", "rank", "pick"),
 )
-ADD, SUB, MUL, NEG, DIV, MIN, MAX, ABS, SQRT, BELOW, SIGN, FLOOR, CEIL, POW, EXP = range(15)
-LOG, LOG10, SIN, COS, TAN, ASIN, ACOS, ATAN, SINH, COSH, TANH, MEAN, RANK, PICK = range(15, 29)
+ADD, SUB, MUL, NEG, DIV, MIN, MAX, ABS, SQRT, BELOW, WHEN, SIGN, FLOOR, CEIL, POW, EXP = range(16)
+LOG, LOG10, SIN, COS, TAN, ASIN, ACOS, ATAN, SINH, COSH, TANH, MEAN, RANK, PICK = range(16, 30)
 # Added to an operation whose first or second argument has one value per scenario.
 FIRST_VARIES, SECOND_VARIES = 32, 64
 INSTRUCTION = 4  # words: operation, target, first argument, second argument
@@ -61,6 +62,8 @@ def _calculate(op: int, a: float, b: float) -> float:
         value = math.sqrt(a)
     elif op == BELOW:
         value = 1.0 if a <= b else 0.0
+    elif op == WHEN:
+        value = b if a > 0 else 0.0 * a
     elif op == SIGN:
         value = 1.0 if a > 0 else -1.0 if a < 0 else a
     elif op == FLOOR:

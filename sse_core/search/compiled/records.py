@@ -19,6 +19,8 @@ LATTICE = 3  # several, by local searches
 SPLIT = 4  # parts that do not interact
 SCENARIOS = 5  # the stage below, once in each scenario
 CELLS = 6  # Algorithm 1: a representative of every cell, and a swarm
+EQUILIBRIUM = 7  # players who move at once
+DUALS = 8  # the stage below, and its multipliers
 # Commands from Python, each for one stage
 SOLVE, EVALUATE, DESCEND, SWARM = range(4)
 # Workspace.signal
@@ -161,6 +163,28 @@ class Descent(Record):
     quadratic: Quadratic
 
 
+class Turns(Record):
+    """Players on their way to an equilibrium. Each vector has an entry for each of their slots."""
+
+    players: int
+    precision: float  # the residual at which they are at rest
+    is_steered: int  # Python gives the one start, in the slots,
+    at_once: int  # and says whether they reply at once or in turn
+    point: Reals
+    reply: Reals
+    residual: Reals  # the reply less the point
+    last_point: Reals
+    last_residual: Reals
+    step: Reals
+    closest: Reals  # the reply with the least residual so far
+    milestone: Reals  # an earlier point, by which a circle shows
+    changes: Reals  # secants: orthonormal rows of changes in the residual,
+    causes: Reals  # and the steps that bring them about
+    count: int
+    capacity: int
+    held: Reals  # the slots of one player's stage, before its reply
+
+
 class Stage(Record):
     """Variables that one level chooses together, anticipating the stages below. A level may be several stages."""
 
@@ -176,8 +200,9 @@ class Stage(Record):
     judges: Criterion  # nearest first; none if its ties matter to nobody
     judge_count: int
     below: Stage
-    parts: Stage  # SPLIT: independent groups of variables, linked by `sibling`
+    parts: Stage  # SPLIT: independent groups of variables, linked by `sibling`. EQUILIBRIUM: each player's reply.
     sibling: Stage
+    seat: Criterion  # of such a reply: all that its player faces, with no prelude
     joint: Stage  # SPLIT: their continuous variables together, for ties that span several
     relaxed: Stage  # DESCENT: the same choice without the constraints that are not convex
     piece: Stage  # DESCENT: the same choice between two steps of each floor and ceil, which its tape leaves as they are
@@ -185,11 +210,12 @@ class Stage(Record):
     cells: Ints  # per variable
     cell_width: float  # β: of CELLS, and the spread of a swarm
     scan: int  # samples before any local search: the fewest for LINE, and for COUNT the most values tried
+    # EQUILIBRIUM tries so many points instead of taking turns, which are then all of its points
     rungs: int  # orders of magnitude that a scan of a wide range visits as well
     basins: int  # local searches
     work_limit: int  # if set, a line search gives up when the workspace has done this much
     zooms: int  # samples on each side of a minimum, in search of a twin
-    hunts: int  # jumps of the reaction to track down
+    hunts: int  # jumps of the reaction to track down. An EQUILIBRIUM with any goes on when its first starts agree.
     detached: int  # the stages below react the same to all its moves
     quadratic: int  # no reaction moves with it, and its functions are of degree 2 or less; a descent's constraints of 1
     curved: int  # some of the polynomials that `interval.py` reads are of degree 2
@@ -205,6 +231,10 @@ class Stage(Record):
     steps: int  # π
     swarms: int  # CELLS: the swarm follows every enumeration
     flat_penalty: int  # every infeasible point counts the same, as in the paper
+    watched: int  # so many of the slots that it owns mean, at an open end, that it would improve without end
+    shifts: Ints  # DUALS: for each, the slot that shifts its constraint,
+    shift_steps: Reals  # and by how much
+    sign: float  # DUALS: turns the objective back into the one written
     logged: int  # each of its probes goes into the workspace's log
     leads: int  # it is the first stage of its level,
     level: int  # and this is that level
@@ -236,7 +266,8 @@ class Stage(Record):
 
     readings: Reals  # LINE and COUNT: see `interval.py`
     samples: LineSamples  # LINE
-    scanned: Reals  # DESCENT and LATTICE: a row for each point of the scan
+    scanned: Reals  # DESCENT and LATTICE: a row for each point of the scan. DUALS: the two slopes of each.
+    turns: Turns  # EQUILIBRIUM
     descent: Descent  # DESCENT
     cell: Ints  # CELLS: the one being visited, along each variable
     swarm: Reals  # CELLS: a row for each particle
@@ -254,6 +285,7 @@ class Workspace(Record):
     slot_count: int  # of decisions; the random variables' slots follow them
     widths: Reals  # per slot; 1 where it cannot move
     whole: Ints  # per slot, whether it is an integer
+    open_ends: Reals  # per slot, the values at or beyond which it is at an end of the box that is no bound
     offsets: Reals  # per slot, where in the odd and in the even cells the representatives lie
     seed: int
     hints: Reals  # a row for each point that scans try too: better reactions from the check, then one suggestion

@@ -7,8 +7,10 @@ from collections.abc import Generator
 
 import numpy as np
 
+from sse_core.algebra.program import Program
+from sse_core.algebra.structure import Structure
 from sse_core.model import limits
-from sse_core.model.errors import LimitError
+from sse_core.model.errors import InputError, LimitError
 from sse_core.model.events import Round
 from sse_core.model.scenarios import Floats
 from sse_core.search.compiled.records import POINT, SOLVE, VALUE, VIOLATION
@@ -16,6 +18,7 @@ from sse_core.search.compiled.swarm import record_trail
 from sse_core.search.effort import Accuracy
 from sse_core.search.level_search import Rows, ranked
 from sse_core.search.pool import SearchPool
+from sse_core.search.signal import StopSignal
 from sse_core.solvers.sampling import SEARCH_PROGRESS, SEARCH_SHARE, SamplingSolver
 from sse_core.verify.answer import Answer, judge
 
@@ -25,10 +28,14 @@ BATCH, KEPT_OF_A_BATCH = 20_000, 100  # leader moves at a time, so that a millio
 class PaperSolver(SamplingSolver):
     as_printed = True
 
+    def __init__(self, structure: Structure, signal: StopSignal, with_rounds: bool) -> None:
+        _check_scope(structure.program)
+        super().__init__(structure, signal, with_rounds)
+
     def run(self) -> Generator[Round, None, Answer]:
         self._check_size()
         plan, partition, count = self.plan, self.partition, len(self.program.slots)
-        leader, evaluator = self.pool(0, Accuracy()), self.pool(len(plan.levels) - 1, Accuracy())
+        leader, evaluator = self.pool(0, Accuracy()), self.pool(len(plan.moves) - 1, Accuracy())
         swarmers = {level: self.pool(level, Accuracy()) for level in self._swarming_levels()}
         best, best_round = np.empty((0, leader.first.width)), 0
         with self.signal.until(SEARCH_SHARE):
@@ -62,7 +69,7 @@ class PaperSolver(SamplingSolver):
 
     def _swarming_levels(self) -> list[int]:
         """Those that fly once a round: the middle levels, or the only one. The bottom level flies at every move."""
-        levels = self.plan.levels if self.program.settings.pi else []
+        levels = self.plan.moves if self.program.settings.pi else []
         middle = [problem for problem in levels[1:] if self.plan.heads[problem.level + 1]]
         return [problem.level for problem in (middle if self.plan.heads[1] else levels[:1]) if problem.slots]
 
@@ -76,7 +83,7 @@ class PaperSolver(SamplingSolver):
         pieces = []
         for start in range(0, len(moves), BATCH):
             points = np.tile(self.plan.box.lower, (len(moves[start : start + BATCH]), 1))
-            points[:, self.plan.levels[0].slots] = moves[start : start + BATCH]
+            points[:, self.plan.moves[0].slots] = moves[start : start + BATCH]
             pieces.append(leader.evaluate(points))
             if self.signal.stopped:
                 break
@@ -93,7 +100,7 @@ class PaperSolver(SamplingSolver):
 
     def _bottom_swarm(self, leader: SearchPool, chosen: Rows) -> dict[int, Floats]:
         """Flies again, for the picture, the swarm that answered the round's best moves."""
-        level = len(self.plan.levels) - 1
+        level = len(self.plan.moves) - 1
         head = self.plan.heads[level]
         if not self._with_rounds or head is None or head.below is not None or not self.program.settings.pi:
             return {}
@@ -118,3 +125,19 @@ class PaperSolver(SamplingSolver):
                         f"{limits.MAX_PAPER_COMBINATIONS:,} cells.",
                         "Raise beta, or use the refined method.",
                     )
+
+
+def _check_scope(program: Program) -> None:
+    """Algorithm 1 cuts a box into cells, for one player on each level."""
+    problem, fix = program.problem, "Use the refined method."
+    for level in problem.levels:
+        if len(level.players) > 1:
+            cause = f"The paper's method has one player on each level, and those of {level.name} move at once."
+            raise InputError(cause, fix, level.players[1].line)
+    for dual in problem.duals:
+        raise InputError(f"The paper's method finds no multipliers, so it has no {dual.name}.", fix, dual.line)
+    lines = {variable.name: variable.line for variable in problem.variables}
+    for slot, declared in zip(program.slots, program.declared, strict=True):
+        if math.isinf(declared.width):
+            cause = f"The paper's method cuts each range into cells, and that of {slot.label.variable} has no end."
+            raise InputError(cause, "Give it both bounds, or use the refined method.", lines[slot.label.variable])

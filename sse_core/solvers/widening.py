@@ -1,0 +1,112 @@
+"""Where a variable has no bound: the search again in ever wider boxes, until the answer stays or has no end."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from sse_core.algebra.box import Box
+from sse_core.model.scenarios import Floats
+from sse_core.search.effort import Accuracy
+from sse_core.solvers.sampling import SamplingSolver
+from sse_core.verify.answer import Answer, outcome_of
+from sse_core.verify.obstacles import runaway_of
+
+Search = Callable[[Box, tuple[Floats, ...]], Answer]  # in that box, with those hints
+
+# Found by trial.
+FIRST_GROWTH, GROWTH, BEYOND_THE_LARGEST = 30.0, 1000.0, 10.0  # the last, times the problem's largest number
+PRESSING = 0.9  # of the way to an open end
+RUNNING = 1e-3  # likewise: a variable that has come so far in the widest box has no end either
+GAIN, ANOTHER_REACTION = 1e-8, 1e-5  # times 1 + |F|
+SURE_GROWTHS = 2  # after so many that each gained, a box too wide for the numbers changes nothing
+
+
+class Widening:
+    def __init__(self, solver: SamplingSolver, search: Search) -> None:
+        self._solver, self._search, self._reach, self._program = solver, search, solver.reach, solver.program
+
+    def presses(self, answer: Answer, box: Box) -> bool:
+        return bool(self._reach.pressing(self._point(answer), box, PRESSING).any())
+
+    def settled(self, answer: Answer) -> Answer:
+        """`answer` is that of the solver's own box."""
+        reach, box, growths, gain = self._reach, self._solver.plan.box, 0, 0.0
+        sizes = np.maximum(FIRST_GROWTH * reach.extent(box), BEYOND_THE_LARGEST * reach.largest)
+        while self._solver.signal.reason == "finished":
+            if answer.status == "infeasible" and growths:
+                sizes = np.full(len(sizes), reach.horizon)
+            wider, is_last = reach.box(np.minimum(sizes, reach.horizon)), sizes.min() >= reach.horizon
+            found = self._search(wider, () if answer.status == "infeasible" else (self._point(answer),))
+            if self._solver.signal.reason != "finished":
+                break
+            if answer.status == "infeasible":
+                if found.status == "infeasible" and is_last:
+                    return self._without_outcome(answer, found, wider)
+                answer, box = (answer, box) if found.status == "infeasible" else (found, wider)
+            elif found.status == "infeasible" and growths >= SURE_GROWTHS and gain:
+                return self._endless(answer, box, gain)
+            elif not self._is_news(found, answer, wider):
+                return answer
+            elif found.status == "infeasible":
+                answer, box = found, wider
+            else:
+                gain, answer, box = self._cost(answer) - self._cost(found), found, wider
+            if answer.status != "infeasible" and not self.presses(answer, box):
+                return answer
+            if is_last:
+                return self._endless(answer, box, gain) if gain and answer.status != "infeasible" else answer
+            sizes, growths = sizes * GROWTH, growths + 1
+        is_cut_off = answer.status == "verified" and self.presses(answer, box)
+        return replace(answer, status="unverified", regrets=()) if is_cut_off else answer
+
+    def _is_news(self, found: Answer, earlier: Answer, box: Box) -> bool:
+        """Whether the wider box holds a better move, or other reactions to the earlier one."""
+        cost = self._cost(earlier)
+        if found.status != "infeasible":
+            if abs(self._cost(found) - cost) <= GAIN * (1 + abs(cost)):
+                return False
+            if self._cost(found) < cost and (found.status == "verified" or self.presses(found, box)):
+                return True
+        again = self._solver.within(box).played(self._point(earlier), Accuracy())
+        if again is None or not again.feasible:
+            return again is not None and self._reach.pressing(self._reach.farthest(again.x), box, PRESSING).any().item()
+        value = self._program.problem.players[0].sign * outcome_of(self._program, again).objectives[0]
+        return not abs(value - cost) <= ANOTHER_REACTION * (1 + abs(cost))
+
+    def _endless(self, answer: Answer, box: Box, gain: float) -> Answer:
+        """If the leader loses by every growth, a pessimistic follower is running away from it."""
+        point = self._point(answer)
+        slots = np.flatnonzero(self._reach.pressing(point, box, RUNNING)).tolist()
+        player = 0 if gain > 0 else self._program.slots[slots[-1]].player
+        runaway = runaway_of(self._program, player, self._reach.outwards(point), slots)
+        return Answer("unbounded" if gain > 0 else "infeasible", runaway=runaway)
+
+    def _without_outcome(self, near: Answer, far: Answer, box: Box) -> Answer:
+        """Players who drive each other on without end have no equilibrium, though each has a best reply."""
+        if near.outcome is None or not (near.runaway and far.runaway):
+            return far if near.runaway else near
+        program, pool = self._program, self._solver.within(box).seeded_pool(0, Accuracy())
+        player = near.runaway.player
+        level = program.problem.level_of(player)
+        if len(program.problem.levels[level].players) == 1 or player not in pool.plan.replies:
+            return Answer("infeasible", runaway=far.runaway)
+        for player in program.problem.players_on(level):
+            if player in pool.plan.replies:
+                with self._solver.signal.until():
+                    point, _ = pool.first.reply(self._point(near), pool.plan.replies[player])
+                running = self._reach.pressing(point, box, RUNNING)
+                if slots := [slot for slot in pool.plan.moves[player].slots if running[slot]]:
+                    runaway = runaway_of(program, player, self._reach.outwards(point), slots)
+                    return Answer("infeasible" if level else "unbounded", runaway=runaway)
+        return Answer("infeasible", unsettled=level)
+
+    def _point(self, answer: Answer) -> Floats:
+        assert answer.outcome is not None
+        return self._reach.farthest(answer.outcome.x)
+
+    def _cost(self, answer: Answer) -> float:
+        assert answer.outcome is not None
+        return self._program.problem.players[0].sign * answer.outcome.objectives[0]
