@@ -35,7 +35,7 @@ def test_another_solver_gets_its_result_from_plain_evaluation(monkeypatch):
 
 
 def test_the_search_keeps_to_its_box_within_the_declared_bounds(monkeypatch):
-    monkeypatch.setattr(sampling, "search_box", lambda program, any_moves: Box([Range(4.0, 7.0), Range(2.0, 5.0)]))
+    monkeypatch.setattr(reach, "search_box", lambda program, any_moves: Box([Range(4.0, 7.0), Range(2.0, 5.0)]))
     problem = sse_core.parse(DUOPOLY.text.replace("[0, 12]", "[0, 1000]"))
     started, *rounds, finished = sse_core.stream(problem, sse_core.Settings(prove="off", beta=1, pi=60))
     assert [(axis.lower, axis.upper) for axis in started.axes] == [(4, 7), (2, 5)]
