@@ -140,10 +140,16 @@ class Plan:
             return self._stage(CELLS, problem.slots, problem, problem.constraints, below, self._judges_of(problem))
         choice = problem, problem.slots, problem.constraints
         stage = self._nest(*choice, below) if below else self._split(*choice)
-        if not self.is_lone_leader(problem.player):
-            for part in stage.parts or [stage]:
-                cares = self.graph.uses(problem.objective, frozenset(part.owned))
-                part.watched = len(part.owned) - len(below.owned if below else ()) if cares else 0
+        for part in stage.parts or [stage]:
+            own = frozenset(part.owned).intersection(problem.slots)
+            is_open = np.isinf(self.program.declared.widths[list(own)]).any() and not self.is_lone_leader(
+                problem.player
+            )
+            if is_open and self.graph.uses(problem.objective, frozenset(part.owned)):
+                owned = frozenset(part.owned)
+                constraints = [it for it in problem.constraints if self.graph.uses(it, owned)]
+                share = replace(problem, objective=part_in(self.graph, problem.objective, owned))
+                part.watched, part.seat = len(own), self._seat(share, constraints, problem.reacting)
         return stage
 
     def _at_once(

@@ -41,6 +41,7 @@ class Reach:
         self._open = np.isinf(self.limits.widths)
         self.is_open = bool((self._open & self._is_move).any())
         self.largest, self._ratio = self._numbers() if self._open.any() else (1.0, 1.0)
+        self.promising = 0.0  # a size outside the first box at which the best move was seen
         self.horizon = min(max(BEYOND_THE_NUMBERS * self._ratio, NEAREST_HORIZON), FURTHEST_HORIZON)
 
     def box(self, sizes: Floats | float) -> Box:
@@ -89,6 +90,7 @@ class Reach:
         sizes = seen[leaders <= ROOM * size].max(axis=0)
         sizes[self._structure.moves[0].slots] = size
         if ROOM * sizes[self._is_move].max() > furthest:  # it may well be unbounded
+            self.promising = furthest
             return self.box(ROOM * self.largest)
         return self.box(self._with_room(sizes))
 

@@ -32,7 +32,8 @@ from sse_core.search.pool import SearchPool
 from sse_core.search.reach import Reach
 from sse_core.search.signal import StopSignal
 from sse_core.search.warmup import ensure_kernel
-from sse_core.verify.answer import outcome_of
+from sse_core.verify.answer import outcome_of, priced
+from sse_core.verify.duals import require_convex
 
 Moves = Mapping[str, float | Sequence[float]]
 CAREFUL_LAYERS = 2  # up to so many nested searches, a reaction is cheap enough to get the follower check's effort
@@ -52,6 +53,7 @@ class ReactionMap:
         self.scenarios = draw(self.problem, self.settings)
         self._program = Program(self.problem, self.settings, self.scenarios)
         self._structure = read_structure(self._program)
+        require_convex(self._structure)
         ensure_kernel()
         self._reach = Reach(self._structure, any_moves=True)
         self._plan = Plan(self._structure, self._reach.first_box(StopSignal(None, self.settings.time_limit)))
@@ -76,7 +78,9 @@ class ReactionMap:
         point, fixed = self._point(moves)
         rows, plan = self._answered(point[None], fixed)
         with self._signal.until():
-            return outcome_of(self._program, settle(self._pool(plan, fixed).first, rows[0]))
+            reaction = settle(self._pool(plan, fixed).first, rows[0])
+        has_reacted = fixed < len(self.problem.levels)
+        return outcome_of(self._program, priced(self._structure, reaction) if has_reacted else reaction)
 
     def _answered(self, points: Floats, fixed: int) -> tuple[Rows, Plan]:
         """Also returns the widest plan that it took. A reaction near an open end is sought again in a wider box."""
@@ -88,13 +92,11 @@ class ReactionMap:
             points, duals = points.copy(), list(self._program.shifts)
             points[:, duals] = self._answered(points, fixed - 1)[0][:, np.add(duals, POINT)]
         plan, reach = self._plan, self._reach
-        rows, again = self._rows(plan, points, fixed), np.arange(len(points) if reach.is_open else 0)
-        reacting = [axis.level >= fixed or axis.averaged for axis in self.axes]
-        for _ in range(MOST_GROWTHS):
-            is_cut_off = (
-                reach.pressing(rows[again, POINT : POINT + len(self.axes)], plan.box, NEAR_AN_END) & reacting
-            ).any(axis=1)
-            again = again[is_cut_off | (bool(plan.recourse) & (rows[again, VIOLATION] > 0))]
+        rows, again = self._rows(plan, points, fixed), np.arange(len(points))
+        found, reacting = rows, [axis.level >= fixed or axis.averaged for axis in self.axes]
+        for _ in range(MOST_GROWTHS if reach.is_open else 0):
+            pressing = reach.pressing(found[:, POINT : POINT + len(self.axes)], plan.box, NEAR_AN_END) & reacting
+            again = again[pressing.any(axis=1) | (bool(plan.recourse) & (found[:, VIOLATION] > 0))]
             if not len(again):
                 break
             box = reach.box(np.minimum(GROWTH * reach.extent(plan.box), reach.horizon))

@@ -22,7 +22,8 @@ from sse_core.search.points import Reaction, settle
 from sse_core.search.pool import SearchPool
 from sse_core.search.reach import Reach
 from sse_core.search.signal import StopSignal
-from sse_core.verify.answer import Answer, judge
+from sse_core.verify.answer import Answer, judge, priced
+from sse_core.verify.duals import require_convex
 from sse_core.verify.follower_check import Findings, FollowerCheck
 from sse_core.verify.obstacles import at_open_ends, unsettled_level
 
@@ -39,6 +40,7 @@ class SamplingSolver:
 
     def __init__(self, structure: Structure, signal: StopSignal, with_rounds: bool, box: Box | None = None) -> None:
         self.program, self.signal, self._with_rounds = structure.program, signal, with_rounds
+        require_convex(structure)
         self.reach = Reach(structure, any_moves=False)
         box = box or (self.program.declared if self.as_printed else self.reach.first_box(signal))
         self.plan = Plan(structure, box, as_printed=self.as_printed)
@@ -160,8 +162,10 @@ class SamplingSolver:
             self._secured = self._secured if self.signal.stopped else reaction
 
     def reaction(self, pool: SearchPool, best: Rows) -> Reaction | None:
-        if not len(best):
-            return None
+        settled = self._settled(pool, best) if len(best) else None
+        return settled and priced(self.plan.structure, settled)
+
+    def _settled(self, pool: SearchPool, best: Rows) -> Reaction | None:
         with self.signal.until():
             reaction = settle(pool.first, best[0])
         if not (self.plan.recourse and self.signal.stopped):

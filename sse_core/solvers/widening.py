@@ -17,7 +17,7 @@ from sse_core.verify.obstacles import runaway_of
 Search = Callable[[Box, tuple[Floats, ...]], Answer]  # in that box, with those hints
 
 # Found by trial.
-FIRST_GROWTH, GROWTH, BEYOND_THE_LARGEST = 30.0, 1000.0, 10.0  # the last, times the problem's largest number
+FIRST_GROWTH, GROWTH, BEYOND_THE_LARGEST = 30.0, 1000.0, 10.0  # the last, times the largest number seen
 PRESSING = 0.9  # of the way to an open end
 RUNNING = 1e-3  # likewise: a variable that has come so far in the widest box has no end either
 GAIN, ANOTHER_REACTION = 1e-8, 1e-5  # times 1 + |F|
@@ -34,11 +34,12 @@ class Widening:
     def settled(self, answer: Answer) -> Answer:
         """`answer` is that of the solver's own box."""
         reach, box, growths, gain = self._reach, self._solver.plan.box, 0, 0.0
-        sizes = np.maximum(FIRST_GROWTH * reach.extent(box), BEYOND_THE_LARGEST * reach.largest)
+        sizes = np.maximum(FIRST_GROWTH * reach.extent(box), BEYOND_THE_LARGEST * max(reach.largest, reach.promising))
         while self._solver.signal.reason == "finished":
             if answer.status == "infeasible" and growths:
                 sizes = np.full(len(sizes), reach.horizon)
-            wider, is_last = reach.box(np.minimum(sizes, reach.horizon)), sizes.min() >= reach.horizon
+            wider = reach.box(np.minimum(sizes, reach.horizon))
+            is_last = list(wider) == list(reach.box(reach.horizon))
             found = self._search(wider, () if answer.status == "infeasible" else (self._point(answer),))
             if self._solver.signal.reason != "finished":
                 break

@@ -7,8 +7,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from sse_core.algebra.program import Program
+from sse_core.algebra.structure import Structure
 from sse_core.model.result import Equilibrium, Outcome, Regret, Runaway, Status
 from sse_core.search.points import Reaction
+from sse_core.verify.duals import with_true_duals
 from sse_core.verify.follower_check import Findings
 from sse_core.verify.plain import PlainPoint
 
@@ -21,6 +23,14 @@ class Answer:
     equilibria: tuple[Equilibrium, ...] = ()  # these three are as in `Result`
     unsettled: int | None = None
     runaway: Runaway | None = None
+
+
+def priced(structure: Structure, reaction: Reaction) -> Reaction:
+    """With true multipliers in place of the search's estimates. If there are none, it is no reaction."""
+    if not (structure.program.shifts and reaction.feasible):
+        return reaction
+    x = with_true_duals(structure, reaction.x)
+    return replace(reaction, feasible=False) if x is None else replace(reaction, x=x)
 
 
 def outcome_of(program: Program, reaction: Reaction) -> Outcome:

@@ -4,8 +4,9 @@ import numpy as np
 
 import sse_core
 from sse_core.algebra.box import Box, Range
+from sse_core.search import reach
 from sse_core.search.points import Reaction
-from sse_core.solvers import run, sampling
+from sse_core.solvers import run
 from sse_core.verify.answer import judge
 from sse_core.verify.follower_check import Findings
 from tests.expectations import assert_optimum

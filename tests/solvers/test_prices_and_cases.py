@@ -52,8 +52,8 @@ def test_a_dual_is_how_fast_the_objective_as_written_rises_with_the_right_side(f
 
 
 def test_each_scenario_has_its_own_price():
-    text = "random d ~ samples(6, 10); level; var x in [0, 6]; max E[dual(b)] x; level; recourse g >= 0; min E[g^2]; b: g + x = d"
-    result = search(text)  # the price is 2 (d - x)
+    text = "random d ~ samples(6, 10); level; var x in [0, 6]; max E[dual(b)] x"
+    result = search(f"{text}; level; recourse g >= 0; min E[g^2]; b: g + x = d")  # the price is 2 (d - x)
     assert result.objectives[0] == pytest.approx(32) and result.duals["dual(b)"] == pytest.approx([4, 12], abs=1e-2)
 
 

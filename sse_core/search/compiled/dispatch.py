@@ -13,6 +13,7 @@ from sse_core.search.compiled.interpreter import run
 from sse_core.search.compiled.line import search_line
 from sse_core.search.compiled.multistart import descend_and_offer, search_from_many_starts, settle_flat
 from sse_core.search.compiled.native import compiled, exists, row_of, tail
+from sse_core.search.compiled.open_ends import runs_away
 from sse_core.search.compiled.probe import copy, forget_best, load, probe, save, solve, stopped, try_point
 from sse_core.search.compiled.records import POINT, UNDEFINED, Stage, Workspace
 from sse_core.search.compiled.slopes import locate
@@ -117,16 +118,6 @@ def _search(w: Workspace, s: Stage) -> None:
 
 
 @compiled
-def _runs_away(w: Workspace, s: Stage) -> bool:
-    """Whether only the box has stopped it. In a tie, it may be the level above that has pushed it there."""
-    for index in range(0 if s.tied or s.best_violation > 0 else s.watched):
-        ends = row_of(w.open_ends, s.owned[index], 2)
-        if not ends[0] < s.best[index] < ends[1]:
-            return True
-    return False
-
-
-@compiled
 def _grazed_levels(w: Workspace, s: Stage) -> int:
     """After a search: its own level if any point only just passed, and those below at which the best one did."""
     own = w.marginal & (s.leads << s.level)
@@ -169,7 +160,7 @@ def _solve(w: Workspace, s: Stage) -> float:
             _search_with_room(w, s, s.grazed & ~w.roomy)
         w.grazed = grazed_before
         s.tied, w.tied = w.tied, tied_before
-        if _runs_away(w, s):
+        if s.watched and runs_away(w, s):
             s.best_violation = RUNAWAY
         if s.remembers:
             s.epoch, s.remembered_judging, s.was_nudged = w.epoch, w.judging, w.nudging

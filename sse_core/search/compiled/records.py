@@ -202,7 +202,7 @@ class Stage(Record):
     below: Stage
     parts: Stage  # SPLIT: independent groups of variables, linked by `sibling`. EQUILIBRIUM: each player's reply.
     sibling: Stage
-    seat: Criterion  # of such a reply: all that its player faces, with no prelude
+    seat: Criterion  # of such a reply, or of one that is `watched`: all that its player faces, with no prelude
     joint: Stage  # SPLIT: their continuous variables together, for ties that span several
     relaxed: Stage  # DESCENT: the same choice without the constraints that are not convex
     piece: Stage  # DESCENT: the same choice between two steps of each floor and ceil, which its tape leaves as they are
