@@ -5,11 +5,12 @@ from pathlib import Path
 
 import streamlit as st
 
-from pages.play import boards, position, whatif, words
+from pages.play import boards, pictures, position, sliders, whatif, words
 from pages.play.work import Work
 from pages.server import jobs
 from pages.shared import share, sidebar, state, text, waiting
 from sse_core.analysis.game.geometry import has_picture
+from sse_core.model.result import Outcome
 
 VIEWS = {"turns": "Take turns", "geometry": "Geometry", "whatif": "What if"}
 
@@ -24,7 +25,7 @@ def reveal() -> None:
     state.remember("reveal", "1" if st.session_state.play_reveal else None)
 
 
-def controls(now: position.Position, pictured: bool) -> None:
+def controls(now: position.Position, best: Outcome | None, pictured: bool) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="play_controls"):
         if len(now.seats) > 1:
             st.session_state.play_seat = now.seat
@@ -38,21 +39,25 @@ def controls(now: position.Position, pictured: bool) -> None:
                 label_visibility="collapsed",
                 width=215,
             )
-        position.sliders(now)
+        sliders.show(now)
         if not pictured:
             st.session_state.play_reveal = now.revealed
             st.toggle("Reveal", key="play_reveal", on_change=reveal)
         st.button("Start again", icon=":material/restart_alt:", type="tertiary", on_click=position.start_again)
+    if now.is_large:
+        sliders.picker(now, best)
 
 
 def play(geometry: bool) -> None:
     now = position.read()
-    pictured = geometry and has_picture(now.axes, len(now.problem.levels))
+    pictured = geometry and (now.pair is not None or has_picture(now.problem, now.axes))
     if pictured:
         now = replace(now, revealed=True)  # the picture shows the optimum
     work = Work(now, picture=pictured)
-    if now.own:
-        controls(now, pictured)
+    now = work.position
+    with st.container(key="play_seating"):
+        if now.own:
+            controls(now, work.pieces().get("best"), pictured)
 
     def draw() -> None:
         if work.may_go_on:
@@ -60,13 +65,17 @@ def play(geometry: bool) -> None:
         pieces, tickets = work.pieces(), work.tickets.values()
         waiting.notice(max(tickets, key=lambda ticket: (ticket.error is not None, not ticket.done)))
         score = words.score(now, pieces)
-        st.html(f'<p class="sse-score" role="status" data-done="{all(t.done for t in tickets)}">{score}</p>')
+        st.html(
+            f'<p class="sse-score" role="status" data-done="{all(t.done for t in tickets)}">{score}</p>'
+            + words.circumstances(now, pieces)
+        )
         if pictured:
-            boards.picture(now, pieces)
+            pictures.show(now, pieces)
             return
         if geometry:
             st.info(
-                "The textbook picture needs two or three levels with one variable each, so here are the landscapes."
+                "The textbook pictures need two or three levels with one variable each and no dual, or two players "
+                "who move at once with one variable each. So here are the landscapes."
             )
         boards.landscapes(now, pieces)
 

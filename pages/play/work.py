@@ -8,14 +8,13 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from pages.play import tasks
 from pages.play.position import Position
 from pages.play.tasks import Piece
 from pages.server import jobs
 from pages.server.ticket import Ticket
-from sse_core.analysis.game.curves import as_moves, as_row
+from sse_core.analysis.game.curves import as_moves
+from sse_core.analysis.game.seat import filled, resting
 from sse_core.model.result import Outcome
 
 Pieces = Mapping[object, Any]
@@ -28,13 +27,14 @@ class Work:
 
     def __init__(self, position: Position, *, picture: bool) -> None:
         self.position, self.tickets, self._built = position, dict[str, Ticket[Piece]](), False
-        self._deadline = time.monotonic() + _MOMENT
-        if position.seat == 0:
-            self._turn(None, picture)
-        if position.seat or position.revealed or picture:
+        self._deadline, self._picture = time.monotonic() + _MOMENT, picture
+        if not position.needs_best:
+            self._turn(None)
+        if position.needs_best or position.revealed:
             self._start("best", partial(tasks.best, position.seat), may_run_out=True)
         if "best" in (found := self.pieces()):
-            self._build_on(found["best"], picture)
+            self.position = position.around(found["best"])
+            self._build_on(found["best"])
         for name in set(_NAMES) - set(self.tickets):
             jobs.forget(name)
 
@@ -46,34 +46,38 @@ class Work:
         """The solution has come since the jobs were started, so a rerun would start more."""
         return not self._built and "best" in self.pieces()
 
-    def _build_on(self, best: Outcome | None, picture: bool) -> None:
+    def _build_on(self, best: Outcome | None) -> None:
         position, self._built = self.position, True
-        if position.seat and best is None:
-            return
-        if position.seat:
-            self._turn(best, picture)
-        if picture:
-            self._start("picture", partial(tasks.picture, [float(as_row(position.axes, best.x)[0])] if best else []))
-            return
-        if best and position.seat:
-            self._start("above", partial(tasks.landscapes, best.x, position.along[: position.seat]))
-        if position.revealed and position.own:
-            self._reveal(best)
+        if position.needs_best and (best or position.leads):
+            self._turn(best)
+        if self._picture:
+            self._draw_picture(best)
+        elif best or position.leads:
+            if best and (above := position.along_of(range(position.level))):
+                self._start("above", partial(tasks.landscapes, best.x, above))
+            if position.revealed and position.own:
+                self._reveal(best)
 
-    def _turn(self, above: Outcome | None, picture: bool) -> None:
+    def _turn(self, best: Outcome | None) -> None:
         position = self.position
-        below = () if picture else position.along[position.seat + bool(position.own) :]
-        self._start("turn", partial(tasks.turn, position.seat, above, position.moves, below))
+        along = () if self._picture else position.along_of(range(position.level, len(position.problem.levels)))
+        pair = position.pair if self._picture and position.moves_the_pair else None
+        self._start("turn", partial(tasks.turn, position.seat, best, position.moves, along, pair))
+
+    def _draw_picture(self, best: Outcome | None) -> None:
+        position, row = self.position, resting(self.position.axes, best)
+        if position.pair is None:
+            if best or position.leads:
+                self._start("picture", partial(tasks.picture, [float(row[0])] if best else []))
+        elif not position.moves_the_pair and (best or position.axes[position.pair[0]].level == 0):
+            x = as_moves(position.axes, row, len(position.problem.levels))
+            self._start("picture", partial(tasks.best_replies, x, position.pair))
 
     def _reveal(self, best: Outcome | None) -> None:
         position = self.position
-        axis, levels = position.along[position.seat], len(position.problem.levels)
-        optimum = as_row(position.axes, best.x) if best else np.array([each.lower for each in position.axes])
-        row = optimum.copy()
-        row[position.own] = position.moves[-1]
-        row[axis] = optimum[axis]  # so that moving along the curve does not draw it again
-        x = as_moves(position.axes, row, levels)
-        self._start("whole", partial(tasks.whole, x, axis))
+        axis, (row,) = position.along[position.seat], filled(position.axes, position.seat, best, position.moves[-1:])
+        row[axis] = resting(position.axes, best)[axis]  # so that moving along the curve does not draw it again
+        self._start("whole", partial(tasks.whole, as_moves(position.axes, row, len(position.problem.levels)), axis))
         if len(position.own) > 1 and best:
             self._start("profile", partial(tasks.profile, best.x, axis))
 

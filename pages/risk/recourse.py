@@ -15,8 +15,8 @@ from sse_core.analysis.risk.two_stage import MeanPlan, Reading, compare, compari
 from sse_core.charts.risk.recourse import MOST_ROWS, recourse_figure
 from sse_core.model.problem import Problem
 from sse_core.model.references import relative_error
-from sse_core.model.result import Result
 from sse_core.model.settings import Resolved
+from sse_core.report.verdict import has_leader, headline, verdict
 from sse_core.report.words import format_number
 
 JOB = "risk-recourse"
@@ -66,7 +66,7 @@ def _table(problem: Problem, readings: list[Reading]) -> None:
         if result is None:
             rows.append([name, reading.refusal])
         elif result.x is None or result.objectives is None:
-            rows.append([name, _lack(result) + " in the time allowed" * (result.stopped != "finished")])
+            rows.append([name, headline(result) + " in the time allowed" * (result.stopped != "finished")])
         else:
             doubt = (
                 " (unverified)" if result.status != "verified" else " (stopped early)" * (result.stopped != "finished")
@@ -83,12 +83,6 @@ def _table(problem: Problem, readings: list[Reading]) -> None:
         st.caption("Committed recourse has a variable for each scenario, so the three are compared on a few.")
 
 
-def _lack(result: Result) -> str:
-    if result.status == "unbounded":
-        return "The problem is unbounded"
-    return f"No {'feasible point' if result.unsettled is None else 'equilibrium'} was found"
-
-
 def _mean_plan(problem: Problem, plan: MeanPlan) -> None:
     leader, best, mode = problem.players[0].name, plan.best, plan.best.settings.recourse
     st.html(f'<h2 class="risk-heading">Planning for the mean scenario, with {mode} recourse</h2>')
@@ -96,11 +90,11 @@ def _mean_plan(problem: Problem, plan: MeanPlan) -> None:
         widgets.sentence(f"{leader} decides nothing before the scenario is known, so there is nothing to plan.")
         return
     if plan.outcome is None or plan.planned.objectives is None or best.objectives is None:
-        widgets.sentence(f"With the mean scenario alone, {_lack(plan.planned).lower()}.")
+        widgets.sentence(f"The mean scenario alone has no solution. {verdict(plan.planned)}")
         return
     expected, optimum = plan.planned.objectives[0], best.objectives[0]
     got = format_number(plan.outcome.objectives[0], 5, 1e-7) if plan.outcome.feasible else "Infeasible"
-    has_rivals = len(problem.levels[0].players) > 1
+    has_rivals = not has_leader(best)
     widgets.tiles(
         ("The plan expects", format_number(expected, 5, 1e-7), widgets.moves(plan.moves)),
         ("It really gets", got, "over all the scenarios"),

@@ -98,7 +98,7 @@ def test_the_textbook_picture_and_what_if(page):
     says(page, "Infeasible: Follower cannot keep")
 
     page.get_by_role("radio", name="What if").click()
-    expect(page.locator(".sse-arrangements")).to_contain_text("None found")
+    expect(page.locator(".sse-arrangements")).to_contain_text("No equilibrium was found")
     page.get_by_role("combobox", name="Problem").fill("Duopoly")
     page.get_by_role("option", name="Duopoly").click()
     bars = trace(page, "comparison", "Leader", "trace.y.length === 5 && trace.y[0] > 0")
@@ -118,4 +118,4 @@ def test_one_level_with_markup_and_a_mangled_link_on_a_phone(new_page):
     expect(plot(page, "chart_0").locator(".xtitle")).to_have_text("k")
     assert page.get_by_test_id("stMain").evaluate("main => main.scrollWidth <= main.clientWidth")
     page.get_by_role("radio", name="What if").click()
-    expect(page.get_by_text("With one level there is nobody")).to_be_visible()
+    expect(page.get_by_text("With one player there is nobody")).to_be_visible()

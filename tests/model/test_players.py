@@ -5,11 +5,11 @@ from dataclasses import replace
 import sse_core
 from sse_core.algebra.program import Program
 from sse_core.analysis.game.curves import answerable_for
-from sse_core.analysis.game.seat import axes_of
 from sse_core.language.latex import problem_latex
 from sse_core.model.problem import Level
 from sse_core.model.settings import resolve
 from sse_core.scenarios import draw
+from sse_core.solvers.reactions import axes_of
 from sse_core.verify.plain import PlainPoint
 
 IN_TURN = sse_core.parse(

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from sse_core.analysis.searching import is_searched
 from sse_core.model.events import Axis, Outcomes
 from sse_core.model.problem import Problem
 from sse_core.model.result import Point
@@ -16,6 +18,7 @@ from sse_core.model.settings import Resolved
 from sse_core.solvers.reactions import ReactionMap
 
 SMALLEST_JUMP = 0.01  # of the range of what is watched; a smaller one is drawn as a slope
+_SLIP = 1e-6  # a solver may pass a bound by so little
 _COARSE = 100  # a curve of fewer points is one whose points are dear, so its breaks are sought with less care
 
 
@@ -37,11 +40,21 @@ def spread(axis: Axis, count: int) -> Floats:
     return np.unique(values.round() if axis.integer else values)
 
 
+def widened(axis: Axis, value: float) -> Axis:
+    """With room for `value`. Where a variable has no bound, a move may lie outside the range that was fitted to it."""
+    if axis.lower <= value <= axis.upper or not math.isfinite(value) or axis.lower == axis.upper:
+        return axis
+    room = math.ceil((max(value, axis.upper) - min(value, axis.lower)) / 4)
+    if value > axis.upper + _SLIP * room:
+        return replace(axis, upper=float(math.ceil(value) + room))
+    return replace(axis, lower=float(math.floor(value) - room)) if value < axis.lower - _SLIP * room else axis
+
+
 def as_row(axes: Iterable[Axis], x: Point) -> Floats:
-    """A named point as one value an axis. An averaged axis, which cannot be set, gets its lower bound."""
+    """A named point as one value an axis. An axis that cannot be set gets its lower bound."""
 
     def value(axis: Axis) -> float:
-        if axis.averaged:
+        if not axis.is_move:
             return axis.lower
         return float(np.ravel(x[axis.label.variable])[axis.label.scenario or 0])
 
@@ -53,7 +66,7 @@ def as_moves(axes: Iterable[Axis], row: Floats, fixed: int) -> Point:
     single: dict[str, float] = {}
     listed: dict[str, list[float]] = {}
     for axis, value in zip(axes, row.tolist(), strict=True):
-        if axis.level >= fixed or axis.averaged:
+        if axis.level >= fixed or not axis.is_move:
             continue
         if axis.label.scenario is None:
             single[axis.label.variable] = value
@@ -82,25 +95,27 @@ def follow(
     *,
     through: Iterable[float] = (),
     replies: bool = False,
+    span: Axis | None = None,
 ) -> Curve:
-    """Through `point`, along one axis, at `count` moves and those in `through`.
+    """Through `point`, along one axis, at `count` moves and those in `through`. A `span` replaces its range.
 
-    The curve is broken where the mover's objective jumps or, with `replies`, where a reply below it does.
+    The curve is broken where the mover's objective jumps or, with `replies`, where a reply below it does. Where each
+    reaction takes an exact solver, jumps are too dear to look for, and so no two points are joined.
     """
-    moving = reactions.axes[axis]
+    moving = replace(reactions.axes[axis], lower=span.lower, upper=span.upper) if span else reactions.axes[axis]
     moves = np.union1d(spread(moving, count), [move for move in through if moving.lower <= move <= moving.upper])
     points = np.tile(point, (len(moves), 1))
     points[:, axis] = moves
     outcomes = reactions.outcomes(points, moving.level + 1)
-    breaks = np.empty(0)
-    if not moving.integer:
+    breaks, is_dotted = np.empty(0), moving.integer or not is_searched(reactions.problem)
+    if not is_dotted:
         pairs = np.column_stack([np.arange(len(moves) - 1), np.arange(1, len(moves))])
         halvings = 9 if count < _COARSE else 24
         _, before, after = find_breaks(reactions, moving.player, outcomes, pairs, halvings, replies=replies)
         outcomes, breaks = _stacked(outcomes, before, after), before.points[:, axis]
         outcomes = _rows(outcomes, np.unique(outcomes.points[:, axis], return_index=True)[1])
     fine = allowed(reactions, outcomes, moving.player)
-    joined = fine[:-1] & fine[1:] & ~np.isin(outcomes.points[:-1, axis], breaks) & (not moving.integer)
+    joined = fine[:-1] & fine[1:] & ~np.isin(outcomes.points[:-1, axis], breaks) & (not is_dotted)
     return Curve(axis, outcomes, fine, joined)
 
 
@@ -120,7 +135,7 @@ def find_breaks(
     allowed to the player who moves, or else to `judge`.
     """
     level, judge = reactions.problem.level_of(player), player if judge is None else judge
-    below = [index for index, axis in enumerate(reactions.axes) if axis.level > level]
+    below = [index for index, axis in enumerate(reactions.axes) if axis.level > level and not axis.label.is_dual]
     seen = outcomes.objectives[allowed(reactions, outcomes, player), player]
     rise = max(np.ptp(seen), 1e-6 * (1 + np.abs(seen).max())) if len(seen) else 1.0
     widths = np.array([reactions.axes[index].upper - reactions.axes[index].lower or 1.0 for index in below])

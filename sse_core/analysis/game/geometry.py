@@ -17,6 +17,7 @@ from sse_core.analysis.game.curves import SMALLEST_JUMP, Curve, allowed, find_br
 from sse_core.analysis.searching import search
 from sse_core.model.control import Control
 from sse_core.model.events import Axis, Outcomes
+from sse_core.model.problem import Problem
 from sse_core.model.result import Result
 from sse_core.model.scenarios import Flags, Floats
 from sse_core.solvers.reactions import ReactionMap
@@ -75,8 +76,10 @@ class Surface:
     path: Curve  # the leader's moves, with both levels below reacting
 
 
-def has_picture(axes: Sequence[Axis], levels: int) -> bool:
-    return levels in (2, 3) and len(axes) == levels and all(a.lower < a.upper and not a.averaged for a in axes)
+def has_picture(problem: Problem, axes: Sequence[Axis]) -> bool:
+    count = len(problem.levels)
+    one_each = len(problem.players) == count and [axis.player for axis in axes] == list(range(count))
+    return count in (2, 3) and one_each and all(axis.lower < axis.upper and axis.is_move for axis in axes)
 
 
 def plane(reactions: ReactionMap, control: Control | None = None, through: Iterable[float] = ()) -> Plane:
@@ -133,7 +136,10 @@ def _reaction_set(
         ReactionMap(variants.extreme_replies(reactions.problem, settings, end), settings).under(control)
         for end in ("min", "max")
     ]
-    curves = [follow(extreme, np.zeros(2), 0, _COLUMNS, through=through, replies=True) for extreme in reaction_maps]
+    curves = [
+        follow(extreme, np.zeros(2), 0, _COLUMNS, through=through, replies=True, span=reactions.axes[0])
+        for extreme in reaction_maps
+    ]
     columns = np.union1d(curves[0].moves, curves[1].moves)
     lowest, highest = (extreme.outcomes(np.column_stack([columns, columns])) for extreme in reaction_maps)
     low, high = np.sort([lowest.points[:, 1], highest.points[:, 1]], axis=0)

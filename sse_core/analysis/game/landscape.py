@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sse_core.analysis.game import variants
-from sse_core.analysis.game.curves import allowed, as_row, follow
+from sse_core.analysis.game.curves import allowed, as_row, follow, widened
+from sse_core.analysis.searching import is_searched
 from sse_core.model.control import Control
 from sse_core.model.events import Axis
 from sse_core.model.result import Point
@@ -17,7 +18,9 @@ from sse_core.model.tolerances import REGRET_TOLERANCE
 from sse_core.report.words import format_number
 from sse_core.solvers.reactions import ReactionMap
 
-_POINTS_BY_DEPTH = (161, 161, 121, 41, 25)  # by the levels that react, since each multiplies the cost of a point
+# By the levels that react, since each multiplies the cost of a point. One that must find an equilibrium counts twice.
+_POINTS_BY_DEPTH = (161, 161, 121, 41, 25)
+_POINTS_BY_EXACT_SOLVER = 9
 _SCENARIOS_SHOWN = 3
 
 
@@ -44,18 +47,23 @@ class Landscape:
         return [(float(edges[start]), float(edges[end])) for start, end in changes.reshape(-1, 2)]
 
 
-def held(reactions: ReactionMap, x: Point, axis: int, through: Iterable[float] = ()) -> Landscape:
-    """The player's other variables, like all those above it, stay as in `x`."""
-    moving, row = reactions.axes[axis], as_row(reactions.axes, x)
-    below = len(reactions.problem.levels) - 1 - moving.level + any(other.averaged for other in reactions.axes)
+def held(
+    reactions: ReactionMap, x: Point, axis: int, through: Iterable[float] = (), span: Axis | None = None
+) -> Landscape:
+    """The player's other variables, like its rivals' and all those above it, stay as in `x`."""
+    row = as_row(reactions.axes, x)
+    moving = widened(span or reactions.axes[axis], row[axis])
+    below = sum(min(len(level.players), 2) for level in reactions.problem.levels[moving.level + 1 :])
+    below += any(other.averaged for other in reactions.axes)
     count = _POINTS_BY_DEPTH[min(below, len(_POINTS_BY_DEPTH) - 1)]
-    curve = follow(reactions, row, axis, count, through=[row[axis], *through])
+    count = count if is_searched(reactions.problem) else _POINTS_BY_EXACT_SOLVER
+    curve = follow(reactions, row, axis, count, through=[row[axis], *through], span=moving)
     values = np.where(curve.allowed, curve.outcomes.objectives[:, moving.player], np.nan)
     return Landscape(moving, curve.moves, values, curve.joined, float(row[axis]))
 
 
 def faced(reactions: ReactionMap, x: Point, axis: int, control: Control | None = None) -> tuple[Landscape, ...]:
-    """The best that the player can do with each value of one variable, after the moves above it in `x`.
+    """The best that the player can do with each value of one variable, after the moves above and beside it in `x`.
 
     Holding its other variables would show nothing where a constraint ties them together. A variable that waits for
     the scenario has a landscape in each, of which the lowest, the middle and the highest scenario's are given.
@@ -64,13 +72,16 @@ def faced(reactions: ReactionMap, x: Point, axis: int, control: Control | None =
     if moving.averaged:
         return tuple(_in_scenario(reactions, x, axis, row, control) for row in _telling_scenarios(reactions.scenarios))
     free = [other for other in reactions.axes if other.player == moving.player and other.lower < other.upper]
-    alone = not any(other is not moving and not other.averaged for other in free)
+    alone = not any(other is not moving and other.is_move for other in free)
     if alone or moving.label.scenario is not None:  # one scenario's share of a committed variable cannot be split off
         return (held(reactions, x, axis),)
-    in_two_steps = variants.split(reactions.problem, moving.level, moving.name)
+    problem = reactions.problem
+    if moving.level + 1 == len(problem.levels):  # the duals follow from the moves above, and half a problem has others
+        problem = variants.with_given_duals(problem, {name: float(np.mean(value)) for name, value in x.items()})
+    in_two_steps = variants.split(problem, moving.player, moving.name)
     halves = ReactionMap(in_two_steps, reactions.settings).under(control)
     position = [other.name for other in halves.axes].index(moving.name)
-    return (_with_choice(replace(held(halves, x, position), others_adjust=True), reactions, x),)
+    return (_with_choice(replace(held(halves, x, position, span=moving), others_adjust=True), reactions, x),)
 
 
 def _with_choice(view: Landscape, reactions: ReactionMap, x: Point) -> Landscape:

@@ -7,20 +7,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sse_core.algebra.program import Program
+from sse_core.analysis.game import variants
 from sse_core.analysis.game.curves import allowed, answerable_for, as_moves, as_row
+from sse_core.model.control import Control
 from sse_core.model.events import Axis
 from sse_core.model.problem import Problem
-from sse_core.model.result import ConstraintState, Outcome, Result
+from sse_core.model.result import ConstraintState, Outcome, Point, Result
 from sse_core.model.scenarios import Floats
-from sse_core.model.settings import Resolved
 from sse_core.model.tolerances import REGRET_TOLERANCE
-from sse_core.scenarios import draw
-from sse_core.search.boxes import search_box
-from sse_core.search.partition import Partition
 from sse_core.solvers.reactions import ReactionMap
+from sse_core.verify.plain import PlainPoint
 
-Move = tuple[float, ...]  # a value for each of the seat's `own_axes`
+Move = tuple[float | None, ...]  # for each of the seat's `own_axes` a value, or None for that of the best move
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +29,7 @@ class Turns:
     values: Floats  # the seat's objective; NaN where the move is infeasible
     outcome: Outcome  # of the last
     obstacle: ConstraintState | None  # what rules the last out, if a constraint does
+    named: dict[str, float]  # the lets and duals of the last
 
     @property
     def value(self) -> float:
@@ -43,25 +42,43 @@ class Turns:
         return min(1.0, largest) if largest > 1e-12 else 1.0
 
 
-def axes_of(problem: Problem, settings: Resolved) -> tuple[Axis, ...]:
-    """The axes of its `ReactionMap`, without waiting for the kernel."""
-    program = Program(problem, settings, draw(problem, settings))
-    return Partition(program, search_box(program)).axes()
-
-
 def own_axes(axes: Sequence[Axis], seat: int) -> list[int]:
     """Those that a player sets before the scenario is known."""
-    return [index for index, axis in enumerate(axes) if axis.player == seat and not axis.averaged]
+    return [index for index, axis in enumerate(axes) if axis.player == seat and axis.is_move]
 
 
-def best_play(reactions: ReactionMap, result: Result, seat: int) -> Outcome | None:
-    """The levels above a seat play as in `result` or, in a game with no feasible point, as at the closest one."""
-    if result.x is not None and result.objectives is not None:
-        return Outcome(result.x, result.objectives, True, result.constraints)
-    level = reactions.problem.level_of(seat)
-    if level == 0 or result.closest is None:
+def rivals_of(problem: Problem, seat: int) -> list[int]:
+    """Those who move at the same time."""
+    return [player for player in problem.players_on(problem.level_of(seat)) if player != seat]
+
+
+def best_play(reactions: ReactionMap, result: Result, seat: int, control: Control | None = None) -> Outcome | None:
+    """Those above and beside a seat play as in `result` or, in a game with no solution, as at the closest point."""
+    if result.point is not None and result.objectives is not None:
+        return Outcome(result.point, result.objectives, True, result.constraints)
+    problem, settings, level = reactions.problem, reactions.settings, reactions.problem.level_of(seat)
+    if (seat == 0 and not rivals_of(problem, seat)) or result.closest is None:
         return None
-    return reactions.react(as_moves(reactions.axes, as_row(reactions.axes, result.closest), level))
+    if not rivals_of(problem, seat):
+        return _after(reactions, result.closest, level)
+    answering = ReactionMap(variants.replying(problem, settings, seat), settings).under(control)
+    return _after(reactions, _after(answering, result.closest, level + 1).x, level + 1)
+
+
+def _after(reactions: ReactionMap, x: Point, fixed: int) -> Outcome:
+    return reactions.react(as_moves(reactions.axes, as_row(reactions.axes, x), fixed))
+
+
+def resting(axes: Sequence[Axis], best: Outcome | None) -> Floats:
+    """Where the variables stay that nobody moves: at the best play or, if there is none, as near to 0 as they can."""
+    return as_row(axes, best.x) if best else np.array([min(max(0.0, axis.lower), axis.upper) for axis in axes])
+
+
+def filled(axes: Sequence[Axis], seat: int, best: Outcome | None, moves: Sequence[Move]) -> Floats:
+    """A whole point for each move."""
+    points, own, given = np.tile(resting(axes, best), (len(moves), 1)), own_axes(axes, seat), np.array(moves, float)
+    points[:, own] = np.where(np.isnan(given), points[:, own], given)
+    return points
 
 
 def is_open_to(outcome: Outcome, level: int) -> bool:
@@ -69,18 +86,17 @@ def is_open_to(outcome: Outcome, level: int) -> bool:
     return all(state.holds for state in outcome.constraints if state.level >= level)
 
 
-def take_turns(reactions: ReactionMap, seat: int, above: Outcome | None, moves: Sequence[Move]) -> Turns:
-    """`above` has the moves of the levels above the seat, if there are any."""
-    start = as_row(reactions.axes, above.x) if above else np.array([axis.lower for axis in reactions.axes])
-    points = np.tile(start, (len(moves), 1))
-    points[:, own_axes(reactions.axes, seat)] = moves
+def take_turns(reactions: ReactionMap, seat: int, best: Outcome | None, moves: Sequence[Move]) -> Turns:
+    """The levels above the seat and its rivals hold their moves in `best`, and the levels below react."""
+    points = filled(reactions.axes, seat, best, moves)
     fixed = reactions.problem.level_of(seat) + 1
     outcomes = reactions.outcomes(points, fixed)
     outcome = reactions.react(as_moves(reactions.axes, points[-1], fixed))
     values = np.where(allowed(reactions, outcomes, seat), outcomes.objectives[:, seat], np.nan)
-    owners = answerable_for(reactions.problem, reactions.settings, seat)
+    owners = set(answerable_for(reactions.problem, reactions.settings, seat))
     broken = [state for state in outcome.constraints if state.player in owners and not state.holds]
-    return Turns(outcomes.points, values, outcome, broken[-1] if broken else None)
+    named = PlainPoint(reactions.problem, reactions.settings, reactions.scenarios, outcome.x).named()
+    return Turns(outcomes.points, values, outcome, broken[-1] if broken else None, named)
 
 
 def holds_up(reactions: ReactionMap, seat: int, best: Outcome) -> bool:

@@ -23,6 +23,27 @@ def in_turn(problem: Problem, players: Iterable[Player]) -> Problem:
     return _with_levels(problem, [Level.of(player) for player in players])
 
 
+def at_once(problem: Problem) -> Problem:
+    return _with_levels(problem, [Level("Everyone", problem.players)])
+
+
+def replying(problem: Problem, settings: Resolved, index: int) -> Problem:
+    """A player sees its rivals' moves before it makes its own. Those are to be given, so they keep no constraints."""
+    at, player = problem.level_of(index), problem.players[index]
+    rivals = [problem.players[other] for other in problem.players_on(at) if other != index]
+    if settings.coupling == "own":
+        rivals = [replace(rival, constraints=()) for rival in rivals]
+    before = replace(problem.levels[at], players=tuple(rivals))
+    return _with_levels(problem, [*problem.levels[:at], before, Level.of(player), *problem.levels[at + 1 :]])
+
+
+def with_given_duals(problem: Problem, values: Mapping[str, float]) -> Problem:
+    """The duals that are named in `values` are plain numbers."""
+    given = tuple((dual.name, Number(values[dual.name])) for dual in problem.duals if dual.name in values)
+    left = tuple(dual for dual in problem.duals if dual.name not in values)
+    return replace(problem, lets=problem.lets + given, duals=left)
+
+
 def pinned(problem: Problem, values: Mapping[str, float]) -> Problem:
     """These variables can take no other value."""
     ends = {name: Number(value) for name, value in values.items()}
@@ -37,21 +58,22 @@ def pinned(problem: Problem, values: Mapping[str, float]) -> Problem:
 
 
 def split(problem: Problem, index: int, name: str) -> Problem:
-    """A level's one player chooses the variable `name` first, and then its others as well as it can."""
-    (player,) = problem.levels[index].players
+    """A player chooses the variable `name` first, and then, on a level of its own, its others as well as it can."""
+    at, player = problem.level_of(index), problem.players[index]
     first = replace(player, variables=tuple(v for v in player.variables if v.name == name), constraints=())
     rest = replace(player, variables=tuple(v for v in player.variables if v.name != name))
-    return _with_levels(
-        problem, [*problem.levels[:index], Level.of(first), Level.of(rest), *problem.levels[index + 1 :]]
-    )
+    players = tuple(first if other == index else problem.players[other] for other in problem.players_on(at))
+    before = replace(problem.levels[at], players=players)
+    return _with_levels(problem, [*problem.levels[:at], before, Level.of(rest), *problem.levels[at + 1 :]])
 
 
 def second_stage(problem: Problem, moves: Mapping[str, float]) -> Problem:
-    """What is left to play once the here-and-now `moves` are made."""
-    lets, waiting = dict(problem.lets), {variable.name for variable in problem.variables if variable.recourse}
+    """What is left to play once the here-and-now `moves` are made. They include the duals that those settle."""
+    problem = with_given_duals(problem, moves)
+    waiting = {variable.name for variable in problem.variables if variable.recourse} | {it.name for it in problem.duals}
 
     def still_open(constraint: Constraint) -> bool:
-        return not isinstance(constraint, Chance) and bool(waiting & names_in(constraint.excess, lets))
+        return not isinstance(constraint, Chance) and bool(waiting & names_in(constraint.excess, problem.definitions))
 
     left = problem.with_each_player(lambda it: replace(it, constraints=tuple(filter(still_open, it.constraints))))
     return pinned(left, moves)

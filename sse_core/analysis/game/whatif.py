@@ -1,27 +1,28 @@
-"""The same players under other rules: in another order, at once, as a team, and with ties broken the other way."""
+"""The same players under other rules: in another order, at once, in turn, as a team, and with other ties."""
 
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import permutations
 
 from sse_core.analysis.game import variants
-from sse_core.analysis.game.nash import equilibria
 from sse_core.analysis.searching import search
+from sse_core.model import limits
 from sse_core.model.control import Control
 from sse_core.model.errors import InputError
 from sse_core.model.problem import Problem
 from sse_core.model.result import Point, Result
 from sse_core.model.settings import Resolved
+from sse_core.report.verdict import explanation, has_leader, verdict
 from sse_core.scenarios import draw
 from sse_core.verify.plain import PlainPoint
 
 _MOST_PERMUTED = 5  # levels
 _FAIRNESS = 1e-4  # too light to cost any of the total, and heavy enough for the search to feel
-_OUT_OF_TIME = "Time ran out"
+_MOST_TREATED_FAIRLY = 12  # players; fairness has a term for every two
+_OUT_OF_TIME, _NOT_SOLVED = "Time ran out", "not solved"
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,8 @@ class Arrangement:
     x: Point | None = None
     objectives: tuple[float, ...] | None = None
     remark: str = ""  # why there is no point, or why it may not be the whole truth
+    named: dict[str, float] = field(default_factory=dict)  # as in `Result`
+    lack: str = "none found"  # what stands in place of the objectives, if there are none
 
 
 def total(problem: Problem, objectives: Sequence[float]) -> float:
@@ -55,6 +58,10 @@ def order_in_words(problem: Problem, order: Sequence[int]) -> str:
 def in_order(problem: Problem, settings: Resolved, order: Sequence[int], control: Control | None = None) -> Arrangement:
     name = "As written" if list(order) == sorted(order) else "Other order"
     meaning = f"{order_in_words(problem, order)}, with {settings.ties} ties."
+    if len(order) == 1:
+        meaning = "All move at once: each move is a best reply to the rest."
+    if problem.duals and order[-1] != max(order):
+        return _without_duals(Arrangement(name, meaning), problem)
     return _solved(Arrangement(name, meaning), problem, variants.reordered(problem, order), settings, control)
 
 
@@ -74,8 +81,10 @@ def together(
         "less the minimised ones. Among moves with that total, it looks for the most even gains."
     )
     blank = Arrangement("Cooperating", meaning)
+    if problem.duals:
+        return _without_duals(blank, problem)
     best = _solved(blank, problem, variants.team(problem, settings), settings, control)
-    if best.objectives is None or before is None:
+    if best.objectives is None or before is None or len(before) > _MOST_TREATED_FAIRLY:
         return best
     # A price or a quota often moves money between the players and leaves the total alone, so the split is arbitrary.
     size = max(map(abs, (*before, *best.objectives))) or 1.0
@@ -91,17 +100,23 @@ def at_once(problem: Problem, settings: Resolved, control: Control | None = None
     meaning = "A Nash equilibrium: nobody sees another's move, and each move is checked to be a best reply to the rest."
     if settings.recourse == "adaptive" and any(variable.recourse for variable in problem.variables):
         meaning += " Recourse is a plan for each scenario, made at the same time."
-    blank, start = Arrangement("At once", meaning), time.monotonic()
-    try:
-        found = equilibria(problem, settings, control)
-    except InputError as error:
-        return replace(blank, remark=error.cause)
-    if not found and settings.time_limit and time.monotonic() - start > settings.time_limit:
-        return replace(blank, remark=f"None found. {_OUT_OF_TIME}.")
-    if not found:
-        return replace(blank, remark="None found. There may be none unless players choose at random.")
-    remark = f"Of {len(found)} found, this is the best for {problem.players[0].name}." if len(found) > 1 else ""
-    return replace(blank, x=found[0].x, objectives=found[0].objectives, remark=remark)
+        settings = replace(settings, recourse="committed")
+    if problem.duals:
+        return _without_duals(Arrangement("At once", meaning), problem)
+    return _solved(Arrangement("At once", meaning), problem, variants.at_once(problem), settings, control)
+
+
+def in_turn(problem: Problem, settings: Resolved, control: Control | None = None) -> Arrangement:
+    blank = Arrangement("In turn", "Nobody moves at once: each player sees the moves of all who are written before it.")
+    if len(problem.players) > limits.MAX_LEVELS:
+        remark = f"That takes {len(problem.players)} levels, past the limit of {limits.MAX_LEVELS}."
+        return replace(blank, remark=remark, lack=_NOT_SOLVED)
+    return _solved(blank, problem, variants.in_turn(problem, problem.players), settings, control)
+
+
+def _without_duals(blank: Arrangement, problem: Problem) -> Arrangement:
+    dual, last = problem.duals[0].name, problem.players[-1].name
+    return replace(blank, remark=f"{dual} has a meaning only while {last} moves last, and alone.", lack="no meaning")
 
 
 def _solved(
@@ -110,18 +125,39 @@ def _solved(
     try:
         result = search(variant, replace(settings, method="refined"), control)
     except InputError as error:
-        return replace(blank, remark=error.cause)
-    if result.x is None:
-        return replace(blank, remark=doubt(result))
-    at = PlainPoint(problem, settings, draw(problem, settings), result.x)
-    x = {variable.name: result.x[variable.name] for variable in problem.variables}
-    return replace(blank, x=x, objectives=tuple(map(at.objective, range(len(problem.players)))), remark=doubt(result))
+        return replace(blank, remark=error.cause, lack=_NOT_SOLVED)
+    if result.point is None:
+        return replace(blank, remark=doubt(result), lack="unbounded" if result.status == "unbounded" else blank.lack)
+    at = PlainPoint(problem, settings, draw(problem, settings), result.point)
+    x = {variable.name: result.point[variable.name] for variable in problem.variables}
+    objectives = tuple(map(at.objective, range(len(problem.players))))
+    remark = f"{doubt(result)} {_choice_of_equilibrium(result)}".strip()
+    return replace(blank, x=x, objectives=objectives, remark=remark, named=result.named)
+
+
+def _choice_of_equilibrium(result: Result) -> str:
+    if not result.equilibria:
+        return ""
+    level = min(other.level for other in result.equilibria)
+    count = 1 + sum(other.level == level for other in result.equilibria)
+    judge = result.player_names[result.player_levels.index(max(level - 1, 0))]
+    pick = "worst" if level and result.settings.ties == "pessimistic" else "best"
+    return f"Of {count} equilibria found, this is the {pick} for {judge}."
 
 
 def doubt(result: Result) -> str:
-    """Why a result is not a checked optimum, in a sentence; nothing if it is one."""
+    """Why a result is not a checked optimum, in words; nothing if it is one."""
     if result.x is None:
-        return "No feasible point found." + f" {_OUT_OF_TIME}." * (result.stopped != "finished")
+        return _lack(result)
     if result.stopped != "finished":
         return f"{_OUT_OF_TIME}, so a better move may exist."
-    return "" if result.status == "verified" else "Unverified: a follower may have a better reply."
+    who = "a follower" if has_leader(result) else "a player"
+    return "" if result.status == "verified" else f"Unverified: {who} may have a better reply."
+
+
+def _lack(result: Result) -> str:
+    if result.status == "unbounded":
+        return verdict(result)
+    if result.runaway or result.unsettled is not None:
+        return explanation(result)
+    return "No feasible point found." + f" {_OUT_OF_TIME}." * (result.stopped != "finished")

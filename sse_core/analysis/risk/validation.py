@@ -248,10 +248,9 @@ def _notes(tested: OutOfSample, objectives: tuple[Estimate, ...]) -> tuple[str, 
 
 
 def validation_to_dict(validation: Validation) -> dict[str, Any]:
-    """Strict JSON data: a number that is not finite becomes null. The format knows levels, not players."""
+    """Strict JSON data: a number that is not finite becomes null."""
 
     def strict(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        kept = ((key, item) for key, item in pairs if key != "player")
-        return {key: None if isinstance(item, float) and not math.isfinite(item) else item for key, item in kept}
+        return {key: None if isinstance(item, float) and not math.isfinite(item) else item for key, item in pairs}
 
     return asdict(validation, dict_factory=strict)

@@ -20,6 +20,7 @@ from sse_core.model.result import Result, Status, Stopped
 from sse_core.model.scenarios import Scenarios
 from sse_core.model.settings import Resolved, Settings
 from sse_core.model.tolerances import REGRET_TOLERANCE
+from sse_core.report.verdict import has_leader
 from sse_core.scenarios import fresh
 
 _FRESH, _FRESH_WITH_RECOURSE = 10_000, 500  # adaptive recourse is a game of its own in every scenario
@@ -80,9 +81,7 @@ def score(problem: Problem, settings: Settings, control: Control | None = None) 
 def _regret(result: Result) -> float | None:
     assert result.objectives is not None
     shares = [regret.gain / (1 + abs(result.objectives[regret.player])) for regret in result.regrets]
-    checked = len(shares) == len(result.objectives) - (result.player_levels.count(0) == 1) and all(
-        map(math.isfinite, shares)
-    )
+    checked = len(shares) == len(result.objectives) - has_leader(result) and all(map(math.isfinite, shares))
     return max(shares, default=0.0) if checked else None
 
 

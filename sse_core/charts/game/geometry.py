@@ -1,4 +1,4 @@
-"""The plane of two levels and the reaction surface of three."""
+"""The plane of two levels, the reaction surface of three, and the best replies of two who move at once."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from sse_core.analysis.game.crossing import Crossing
 from sse_core.analysis.game.curves import Curve, as_row
 from sse_core.analysis.game.geometry import Plane, Strip, Surface
 from sse_core.charts.marks import brief, broken, dots, line, span, variable_axis
@@ -24,7 +25,7 @@ def plane_figure(problem: Problem, plane: Plane, optimum: Point | None, height: 
     traces = [
         *_area(plane.follower_region, MUTED, 0.1, "Follower's region", 0.5),
         *_area(plane.region, MUTED, 0.2, "Constraint region", 1),
-        *(_contours(problem, plane, player) for player in range(2)),
+        *(_contours(problem, player, plane.grid, plane.objectives[player]) for player in range(2)),
         _inducible(plane.inducible),
         *reaction_traces(plane, "Reaction set"),
     ]
@@ -50,7 +51,11 @@ def reaction_traces(plane: Plane, name: str) -> list[Trace]:
 def plane_move(plane: Plane, point: Floats, feasible: bool) -> list[Trace]:
     """The line that the leader's move leaves to the follower, and the point on it that is chosen."""
     rule = line([point[0]] * 2, span(plane.axes[1]), INK, width=1, dash="dash") | {"hoverinfo": "skip"}
-    return [rule, _dot(point, INK if feasible else BAD, "Your move", 12, "circle" if feasible else "x")]
+    return [rule, move_dot(point, feasible)]
+
+
+def move_dot(point: Floats, feasible: bool) -> Trace:
+    return _dot(point, INK if feasible else BAD, "Your move", 12, "circle" if feasible else "x")
 
 
 def surface_figure(problem: Problem, surface: Surface, optimum: Point | None, height: int) -> Figure:
@@ -90,6 +95,26 @@ def surface_move(point: Floats, feasible: bool) -> list[Trace]:
     ]
 
 
+def crossing_figure(problem: Problem, crossing: Crossing, equilibria: Sequence[Point], height: int) -> Figure:
+    """The first of the `equilibria` is the one that is played."""
+    traces = []
+    for own, heights in zip(crossing.axes, () if crossing.objectives is None else crossing.objectives, strict=False):
+        traces.append(_contours(problem, own.player, crossing.grid, heights))
+    # Of two sizes, so that both show where they lie on each other.
+    for own, replies, width, size in zip(crossing.axes, crossing.replies, (4, 2.5), (15, 8), strict=True):
+        colour, name = player_colour(own.player), f"Best reply of {escape(problem.players[own.player].name)}"
+        if replies.joined.any():
+            x, y = broken(replies.points, replies.joined).T
+            traces.append(line(x, y, colour, name, width))
+        else:
+            traces.append(_dot(replies.points, colour, name, size))
+    points = np.reshape([as_row(crossing.axes, x) for x in equilibria], (-1, 2))
+    for name, rows, symbol in (("Equilibrium", points[:1], "star"), ("Other equilibria", points[1:], "star-open")):
+        traces += [_dot(rows, INK, name, 19, symbol)] if len(rows) else []
+    across, up = (variable_axis(_title(problem, axis), axis) | {"showgrid": False} for axis in crossing.axes)
+    return figure(traces, height=height, xaxis=across, yaxis=up, uirevision=str([across, up]))
+
+
 def _title(problem: Problem, axis: Axis) -> str:
     return escape(f"{axis.name} ({problem.players[axis.player].name})")
 
@@ -112,9 +137,8 @@ def _area(strips: Sequence[Strip], colour: str, opacity: float, name: str, width
     return [trace | quiet | {"legendgroup": name} for trace in traces]
 
 
-def _contours(problem: Problem, plane: Plane, player: int) -> Trace:
+def _contours(problem: Problem, player: int, grid: tuple[Floats, Floats], heights: Floats) -> Trace:
     """Spaced evenly between the tenth and the ninetieth percentile, so that a steep corner does not take them all."""
-    heights = plane.objectives[player]
     known = heights[np.isfinite(heights)]
     low, high = np.quantile(known, [0.1, 0.9]) if len(known) else (0.0, 0.0)
     spacing = {}
@@ -126,7 +150,7 @@ def _contours(problem: Problem, plane: Plane, player: int) -> Trace:
     colour = player_colour(player)
     return {
         "type": "contour",
-        **dict(zip("xyz", map(brief, (*plane.grid, heights)), strict=True)),
+        **dict(zip("xyz", map(brief, (*grid, heights)), strict=True)),
         "name": f"Contours of {escape(problem.players[player].name)}",
         "contours": {"coloring": "none", "showlabels": True, "labelfont": {"size": 10, "color": colour}, **spacing},
         "autocontour": not spacing,

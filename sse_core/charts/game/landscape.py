@@ -37,7 +37,7 @@ def choice_dot(view: Landscape, name: str = "") -> Trace:
 
 def player_figure(player: Player, moving: Axis, views: Sequence[Landscape], height: int) -> Figure:
     """With no views yet, the empty axes."""
-    traces = []
+    traces, moving = [], max([moving, *(view.axis for view in views)], key=lambda it: it.upper - it.lower)
     for view, dash in zip(views, _DASHES if len(views) > 1 else ("solid",), strict=False):
         traces += [*landscape_traces(view, escape(view.scenario), dash), choice_dot(view)]
     if len(views) == 1 and not views[0].scenario:
@@ -70,7 +70,7 @@ def seat_figure(
         traces.append(
             labelled(
                 dots(moves[-1], values[-1], colour, "you", 14),
-                format_number(values[-1], 4, 1e-7 * np.nanmax(np.abs(values))),
+                format_number(values[-1], 4, max(1e-7 * np.nanmax(np.abs(values)), 1e-14)),
                 "top right",
             )
         )

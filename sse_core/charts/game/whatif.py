@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from sse_core.analysis.featured import featured_players
 from sse_core.analysis.game.whatif import Arrangement, total
 from sse_core.charts.marks import brief
 from sse_core.charts.panels import on_panel, panels
@@ -15,14 +16,15 @@ from sse_core.report.words import format_number
 
 
 def comparison_figure(problem: Problem, arrangements: Sequence[Arrangement], height: int) -> Figure:
-    """A row of bars for each player. The first arrangement is the one that the others are measured against."""
-    names, count = [arrangement.name for arrangement in arrangements], len(problem.players)
+    """A row of bars for each featured player. The first arrangement is the one that the others are measured against."""
+    names, shown = [arrangement.name for arrangement in arrangements], featured_players(problem)
+    count = len(shown)
     table = np.full((len(names), count + 1), np.nan)
     for row, arrangement in zip(table, arrangements, strict=True):
         if arrangement.objectives:
-            row[:] = *arrangement.objectives, total(problem, arrangement.objectives)
+            row[:] = *np.take(arrangement.objectives, shown), total(problem, arrangement.objectives)
     table[np.abs(table) < 1e-7 * np.max(np.nan_to_num(np.abs(table)), initial=0)] = 0
-    rows = [(player.name, player.sense, player_colour(index)) for index, player in enumerate(problem.players)]
+    rows = [(problem.players[index].name, problem.players[index].sense, player_colour(index)) for index in shown]
     traces, axes, titles, rules = [], [], [], []
     for panel, ((name, sense, colour), heights) in enumerate(
         zip([*rows, ("Total", "max", MUTED)], table.T, strict=True)
@@ -32,7 +34,10 @@ def comparison_figure(problem: Problem, arrangements: Sequence[Arrangement], hei
             "name": escape(name),
             "x": names,
             "y": brief(np.nan_to_num(heights)),
-            "text": ["none found" if np.isnan(value) else format_number(value, 4) for value in heights],
+            "text": [
+                it.lack if np.isnan(value) else format_number(value, 4)
+                for it, value in zip(arrangements, heights, strict=True)
+            ],
             "textposition": "outside",
             "cliponaxis": False,
             "width": 0.55,

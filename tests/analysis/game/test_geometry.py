@@ -109,4 +109,4 @@ def test_no_triangle_spans_a_jump():
 @pytest.mark.parametrize("key", ["policy/emissions_tax", "paper/example3", "uncertainty/capacity_game"])
 def test_other_shapes_have_no_picture(key):
     reactions = ReactionMap(gallery.entry(key).problem)
-    assert not has_picture(reactions.axes, len(reactions.problem.levels))
+    assert not has_picture(reactions.problem, reactions.axes)

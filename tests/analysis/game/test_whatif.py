@@ -2,8 +2,8 @@ import pytest
 
 from sse_core import Settings, gallery, parse
 from sse_core.analysis.game import whatif
-from sse_core.analysis.game.nash import equilibria
 from sse_core.model.settings import resolve
+from tests.analysis.markets import OFFER, TWO_FOLLOWERS
 
 
 def setup(key, **settings):
@@ -67,15 +67,15 @@ def test_objectives_stay_with_their_owners_in_any_order():
 )
 def test_a_game_of_hide_and_seek_has_no_pure_equilibrium(source):
     found = whatif.at_once(*setup(source))
-    assert found.x is None and found.remark.startswith("None found")
+    assert found.x is None and found.remark.startswith("No equilibrium was found")
 
 
 def test_both_equilibria_of_a_coordination_game():
     reactions = setup(
         "level\nvar x binary\nmax 2 x y + (1 - x)(1 - y)\nlevel\nvar y binary\nmax x y + 2 (1 - x)(1 - y)"
     )
-    assert [outcome.x for outcome in equilibria(*reactions)] == [{"x": 1, "y": 1}, {"x": 0, "y": 0}]
-    assert "Of 2 found" in whatif.at_once(*reactions).remark
+    found = whatif.at_once(*reactions)
+    assert (found.x, found.remark) == ({"x": 1, "y": 1}, "Of 2 equilibria found, this is the best for Level 1.")
 
 
 def test_an_equilibrium_that_best_replies_spiral_away_from():
@@ -90,4 +90,27 @@ def test_at_once_with_recourse_is_cournot_in_each_scenario():
 
 def test_an_arrangement_without_an_answer_says_why():
     assert whatif.in_order(*setup("textbook/out_of_reach"), (0, 1)).remark == "No feasible point found."
-    assert "past the limit" in whatif.at_once(*setup("paper/example6", recourse="adaptive", n=100)).remark
+    assert "past the limit" in whatif.at_once(*setup("paper/example6", recourse="adaptive", n=1000)).remark
+
+
+def test_followers_who_move_together_against_every_other_rule():
+    game = setup(TWO_FOLLOWERS)
+    written = whatif.in_order(*game, (0, 1))
+    assert (written.objectives, written.named) == (close(108, 36, 36), {"price": pytest.approx(6, abs=1e-3)})
+    assert whatif.at_once(*game).objectives == close(81, 81, 81)
+    assert whatif.in_turn(*game).objectives == close(81, 40.5, 20.25)
+    assert whatif.in_order(*game, (1, 0)).objectives == close(36, 72, 72)  # two leaders make 12 each
+    assert whatif.total(game[0], whatif.together(*game).objectives) == pytest.approx(324, abs=1e-3)
+
+
+def test_rules_that_leave_a_dual_without_meaning_say_so():
+    game = setup(OFFER)
+    written = whatif.in_order(*game, (0, 1))
+    assert (written.objectives[0], written.named) == (pytest.approx(200), {"dual(balance)": pytest.approx(10)})
+    for found in (whatif.in_order(*game, (1, 0)), whatif.at_once(*game), whatif.together(*game)):
+        assert found.x is None and found.remark.startswith("dual(balance) has a meaning only while Market moves last")
+
+
+def test_other_rules_may_be_unbounded():
+    team = whatif.together(*setup("level\nvar x in [0, 1]\nmax 3 y - x\nlevel\nvar y >= 0\nmin y\ny >= x"))
+    assert (team.x, team.lack) == (None, "unbounded") and "y rises" in team.remark

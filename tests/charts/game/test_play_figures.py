@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 from sse_core import gallery, parse
-from sse_core.analysis.game import geometry
+from sse_core.analysis.game import geometry, variants
+from sse_core.analysis.game.crossing import crossing
 from sse_core.analysis.game.landscape import held
 from sse_core.analysis.game.whatif import Arrangement
-from sse_core.charts.game.geometry import plane_figure, surface_figure
+from sse_core.charts.game.geometry import crossing_figure, plane_figure, surface_figure
 from sse_core.charts.game.landscape import player_figure, seat_figure
 from sse_core.charts.game.whatif import comparison_figure
 from sse_core.solvers.reactions import ReactionMap
@@ -42,6 +43,8 @@ def test_the_total_subtracts_what_is_minimised():
 
 def test_names_stay_text():
     figures = comparison_figure(MARKUP, [], 400), plane_figure(MARKUP, geometry.plane(ReactionMap(MARKUP)), None, 400)
+    rivals = variants.at_once(MARKUP)
+    figures += (crossing_figure(rivals, crossing(ReactionMap(rivals), {"x": 0, "y": 0}, (0, 1)), [], 400),)
     for written in map(json.dumps, figures):
         assert "&lt;a href" in written and "<a" not in written and "<i>" not in written
 
@@ -50,7 +53,7 @@ def test_every_picture_in_the_gallery_has_its_parts():
     pictured = 0
     for entry in gallery.entries():
         reactions, levels = ReactionMap(entry.problem), len(entry.problem.levels)
-        if geometry.has_picture(reactions.axes, levels):
+        if geometry.has_picture(entry.problem, reactions.axes):
             pictured += 1
             if levels == 2:
                 drawn = plane_figure(entry.problem, geometry.plane(reactions), None, 400)

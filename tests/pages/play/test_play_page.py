@@ -8,6 +8,7 @@ from streamlit.testing.v1 import AppTest
 
 from sse_core import Settings, gallery, parse
 from sse_core.export.link import Setup, write_query
+from tests.analysis.markets import OFFER, TWO_FOLLOWERS
 
 SCRIPT = f"""
 import runpy
@@ -61,7 +62,7 @@ def test_each_kind_of_gallery_problem_can_be_played(key):
         (
             "random w ~ samples(1, 2, 3, 4, 5, 6, 7, 8)\nlevel\nrecourse y in [0, 10]\nmin E[(y - w)^2]",
             {"recourse": "committed"},
-            {"reveal": "1", "along": "y[8]"},
+            {"reveal": "1", "along": "y[8]", "moves": "3_3_3_3_3_3_3_3"},
             "you are off by 7.5.",
         ),
         ("level\nvar x in [2, 2]\nmin x y\nlevel\nvar y in [0, 1]\nmax y", {}, {"reveal": "1"}, "no better move"),
@@ -88,3 +89,29 @@ def test_each_kind_of_gallery_problem_can_be_played(key):
 )
 def test_odd_shapes(text, settings, page, words):
     assert words in score(parse(text), Settings(**settings), **page)
+
+
+WIDE = "index i in 1..40\nlevel\nvar x[i] in [0, 50]\nmin sum((x[i] - i)^2 for i)"
+PENNIES = "level\nplayer Odd\nvar a binary\nmax (a - b)^2\nplayer Even\nvar b binary\nmin (a - b)^2"
+ENDLESS = "level Seller\nvar x >= 0\nmax x + y\nlevel Buyer\nvar y in [0, 1]\nmax y"
+
+
+@pytest.mark.parametrize(
+    ("text", "page", "words"),
+    [
+        (TWO_FOLLOWERS, {"moves": "6"}, ["You get 60.", "price = 10."]),
+        (TWO_FOLLOWERS, {"moves": "6", "view": "geometry"}, ["The best found is 108, at lead = 18"]),
+        (TWO_FOLLOWERS, {"seat": "3", "moves": "4"}, ["your regret is 4.", "Firm[1] moves when you do, so it holds"]),
+        (OFFER, {"moves": "50", "reveal": "1"}, ["You get 150.", "you are off by 50.", "dual(balance) = 3."]),
+        (OFFER, {"seat": "2", "reveal": "1"}, ["Infeasible: your constraint balance"]),
+        (WIDE, {"moves": "7:10_40:38"}, ["you are off by 13.", "Your other 38 variables stay at the best move."]),
+        (WIDE, {"moves": "7:x~99:1"}, ["The solver finds no better move.", "Your other 37 variables"]),
+        (PENNIES, {"view": "geometry"}, ["no equilibrium"]),
+        (ENDLESS, {"reveal": "1"}, ["There is no best move. Unbounded. Seller can improve without end as x rises"]),
+        (ENDLESS, {"seat": "2"}, ["Unbounded.", "no moves for you to answer"]),
+    ],
+    ids=range(10),
+)
+def test_players_duals_large_seats_and_games_without_a_solution(text, page, words):
+    said = score(parse(text), **page)
+    assert all(part in said for part in words), said
