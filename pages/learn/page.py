@@ -7,7 +7,7 @@ import streamlit as st
 
 from pages.learn import shelf, stage
 from pages.learn.lesson import built
-from pages.learn.lessons import chance, good_or_best, inducible, moving_first, sampling, third_level, ties
+from pages.learn.lessons import chance, good_or_best, inducible, moving_first, sampling, third_level, ties, together
 from pages.server import jobs
 from pages.shared import state, text, waiting
 
@@ -17,6 +17,7 @@ LESSONS = {
     "region": ("The inducible region", inducible.build),
     "ties": ("Ties", ties.build),
     "third": ("A third level", third_level.build),
+    "together": ("Together, or in turn?", together.build),
     "sampling": ("Searching by sampling", sampling.build),
     "best": ("Good, or best?", good_or_best.build),
     "chance": ("Chance constraints", chance.build),

@@ -7,6 +7,7 @@ TITLES = [
     "The inducible region",
     "Ties",
     "A third level",
+    "Together, or in turn?",
     "Searching by sampling",
     "Good, or best?",
     "Chance constraints",

@@ -6,7 +6,7 @@ import re
 
 import pytest
 
-from pages.learn.lessons import chance, good_or_best, inducible, moving_first, sampling, third_level, ties
+from pages.learn.lessons import chance, good_or_best, inducible, moving_first, sampling, third_level, ties, together
 from sse_core import Settings, gallery, react, solve
 from sse_core.model.control import Control
 
@@ -59,6 +59,21 @@ def test_a_third_level():
     assert lesson.options[lesson.answer] == "Still 8"
     assert numbers(explanation) == [8, 16, 8, 4]
     assert (numbers(readout("8", "two firms")), numbers(readout("8", "three firms"))) == ([8, 4, 32], [8, 4, 2, 16])
+
+
+def test_together_or_in_turn():
+    lesson, explanation, readout = built(together)
+    assert lesson.options[lesson.answer] == "More than 225"
+    assert (numbers(lesson.story), numbers(explanation)) == ([15, 7.5, 225], [10, 300, 15, 225])
+    for n in range(1, 5):
+        leads_and_prices = {
+            "in turn": (30, 30 / 2**n),
+            "together": (30, 30 / (n + 1)),
+            "together with you": (60 / (n + 2), 60 / (n + 2)),
+        }
+        for rule, (lead, price) in leads_and_prices.items():
+            expected = [lead, 60 - lead - price, price, lead * price]
+            assert numbers(readout(str(n), rule)) == pytest.approx(expected, abs=0.006)
 
 
 def test_a_sloppy_follower_fools_the_leader():
