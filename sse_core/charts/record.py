@@ -75,7 +75,8 @@ class Recorder:
 
 def header(problem: Problem, started: Started) -> dict[str, Any]:
     known, published = references(problem, started.settings)
-    ranges = bounds(problem, started.settings)
+    columns = _columns(started)
+    ranges = bounds(problem, started.settings) if columns else {}
     return {
         "rho": started.settings.rho,
         "players": [
@@ -101,7 +102,7 @@ def header(problem: Problem, started: Started) -> dict[str, Any]:
                 "edges": _short(np.array(axis.edges)) if axis.is_move else [],
                 "kind": "move" if axis.is_move else "dual" if axis.label.is_dual else "mean",
             }
-            for axis in (started.axes[column] for column in _columns(started))
+            for axis in (started.axes[column] for column in columns)
         ],
     }
 

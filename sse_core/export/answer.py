@@ -173,6 +173,8 @@ def _differ(value: float, other: float) -> bool:
 
 
 def _against_known(problem: Problem, result: Result) -> str:
+    if problem.known is None:
+        return ""
     known, _ = references(problem, result.settings)
     if known.infeasible:
         return "The problem is known to have no feasible point."
