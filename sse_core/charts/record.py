@@ -61,6 +61,8 @@ class Recorder:
 
     def frame(self, event: Round | Finished) -> dict[str, Any] | None:
         """None if the event adds nothing to the picture."""
+        if isinstance(event, Finished) and event.result.status == "unbounded":
+            return {"phase": "proof", "bound": None, "best": None, "unbounded": True}
         if isinstance(event, Finished):
             return self._changed(event.result.bound, self._step["best"]) if self._step else None
         if event.standing:

@@ -11,7 +11,7 @@ from sse_core.model.tolerances import FEASIBILITY_TOLERANCE
 from sse_core.report.words import format_number
 
 _LISTED_ALIKE = 3  # more members of one family than this are counted
-_LONGEST_TEXT = 48  # a family whose members are longer goes by its line
+_LONGEST_TEXT = 36  # a family whose members are longer goes by its line
 
 
 def binding(problem: Problem, result: Result) -> list[list[str]]:

@@ -122,7 +122,7 @@ def _gap(result: Result) -> str:
     value = result.objectives[0]
     bound = f"No solution can beat the bound {format_number(result.bound)}"
     if not has_leader(result):
-        bound = f"No equilibrium gives {result.player_names[0]} better than the bound {format_number(result.bound)}"
+        bound = f"For {result.player_names[0]}, no equilibrium can beat the bound {format_number(result.bound)}"
     distance = format_number(abs(value - result.bound), 3, 0)
     if result.status != "verified":  # its value is no solution's, so there is no gap to speak of
         return f"{bound}."

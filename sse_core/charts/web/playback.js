@@ -53,6 +53,7 @@ const MARKUP = `
 
 function captions(run) {
   if (!isSearched(run)) return ["", "Each player's value, step by step through the proof. This run sampled no points."];
+  if (run.proof.at(-1)?.unbounded) return ["What each move leads to. It goes on beyond the chart.", "The best that was tried. There is no best of all."];
   if (hasLeader(run.header)) return ["What each move of the leader leads to.", "Each player's value at the leader's best so far."];
   return ["Where each search for an equilibrium ended.", "Each player's value at the best equilibrium so far."];
 }
