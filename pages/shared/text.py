@@ -10,7 +10,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from functools import lru_cache
 from html import escape
 from pathlib import Path
@@ -19,7 +18,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from sse_core.charts.style import MUTED, PLAYER_COLOURS, faded, player_colour
-from sse_core.language.latex import level_latex, problem_latex
+from sse_core.language.latex import data_latex, level_latex
 from sse_core.model.errors import InputError
 from sse_core.model.problem import Note, Problem
 
@@ -77,8 +76,7 @@ def show_levels(problem: Problem, key: str = "problem") -> DeltaGenerator:
 def show_data(problem: Problem, params: Mapping[str, float] | None) -> None:
     """The lets, random variables, indices and params."""
     if problem.lets or problem.randoms or problem.params or problem.families:
-        moved = (replace(param, value=(params or {}).get(param.name, param.value)) for param in problem.params)
-        st.latex(_typeset_data(replace(problem, levels=(), params=tuple(moved))), width="content")
+        st.latex(_typeset_data(problem, tuple((params or {}).items())), width="content")
 
 
 def level_style() -> str:
@@ -88,7 +86,9 @@ def level_style() -> str:
     return "".join(rule.format(look, faded(colour, 0.6)) for look, colour in colours.items())
 
 
-_typeset_data = lru_cache(maxsize=128)(problem_latex)
+@lru_cache(maxsize=128)
+def _typeset_data(problem: Problem, moved: tuple[tuple[str, float], ...]) -> str:
+    return data_latex(problem, dict(moved))
 
 
 @lru_cache(maxsize=128)

@@ -5,7 +5,7 @@ It is set from the parsed trees, so it shows what was understood; none of the us
 
 import math
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import TypeVar
 
 from sse_core.language.latex_expressions import BREAK, Typesetter, coloured, fenced, number_latex, text_latex
@@ -28,7 +28,7 @@ def problem_latex(problem: Problem, colours: Sequence[str] | None = None) -> str
     sheet = _Sheet(problem, colours or ())
     for index in range(len(problem.levels)):
         sheet.level(index)
-    sheet.data()
+    sheet.data({})
     return sheet.latex()
 
 
@@ -36,6 +36,13 @@ def level_latex(problem: Problem, index: int, colours: Sequence[str] | None = No
     """One level's players, for a box of its own."""
     sheet = _Sheet(problem, colours or ())
     sheet.level(index, nested=False)
+    return sheet.latex()
+
+
+def data_latex(problem: Problem, moved: Mapping[str, float]) -> str:
+    """All but the levels, with the params where sliders have moved them. A table's moved entries follow the table."""
+    sheet = _Sheet(problem, ())
+    sheet.data(moved)
     return sheet.latex()
 
 
@@ -95,7 +102,7 @@ class _Sheet:
         self._row(coloured(_bold(role.name), self.colours[index]), 0)
         self._role(role, 0)
 
-    def data(self) -> None:
+    def data(self, moved: Mapping[str, float]) -> None:
         problem, outline, shape = self.problem, self.outline, dict(self.problem.shape)
         if outline and outline.stands_for == (problem.lets, problem.randoms):
             lets, draws, sets, tables = outline.lets, outline.draws, outline.sets, outline.tables
@@ -104,7 +111,8 @@ class _Sheet:
             lets = tuple(Rule(Call("=", (Name(name), expr))) for name, expr in problem.lets)
             draws = tuple(Draw(Name(it.name), it.distribution, it.args) for it in problem.randoms)
             sets, tables, entries = (), (), set()
-        values = [(param.name, shape.get(param.name, param.value)) for param in problem.params]
+        values = [(param.name, moved.get(param.name, shape.get(param.name, param.value))) for param in problem.params]
+        entries -= {param.name for param in problem.params if moved.get(param.name, param.value) != param.value}
         params = _some([it for it in values if it[0] not in entries], self._param, "params")
         rows = [
             *_some(lets, self._rule, "lets"),
