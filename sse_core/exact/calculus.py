@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
 from sse_core.algebra.calculus import EIGENVALUE_ROUNDING
 from sse_core.exact.columns import Columns, Variables
 from sse_core.exact.forms import Form
-from sse_core.exact.operations import KINKS, Definition
+from sse_core.exact.operations import KINKS, Definition, Interval
 
 Gradient = dict[int, Form]  # by variable; those that are zero are left out
 
@@ -77,6 +78,30 @@ def is_convex_quadratic(columns: Columns, form: Form, variables: Variables) -> b
                 return False
             hessian[index[variable], index[other]] = second.constant
     return not hessian.any() or bool(np.linalg.eigvalsh(hessian)[0] >= -EIGENVALUE_ROUNDING * np.abs(hessian).max())
+
+
+def is_convex(columns: Columns, form: Form, ranges: Mapping[int, Interval]) -> bool:
+    """In all its columns, within these ranges, by the rules of composition. A kink counts as a variable."""
+
+    def is_bent(column: int, is_up: bool) -> bool:
+        op, (arg, *_), power, _ = columns.definitions[column]
+        is_straight, is_positive = not any(map(columns.is_smooth, arg.terms)), columns.range(arg, ranges)[0] >= 0
+        if op == "log" or (op == "pow" and 0 < power < 1):
+            return not is_up and is_convex(columns, -arg, ranges)
+        if op == "exp":
+            return is_up and is_convex(columns, arg, ranges)
+        if op != "pow" or not is_up:
+            return False
+        if is_positive or not power.is_integer():
+            return is_straight or (is_positive and is_convex(columns, arg if power > 0 else -arg, ranges))
+        return is_straight and power > 0 and power % 2 == 0
+
+    curved = {column: factor for column, factor in form.terms.items() if columns.is_smooth(column)}
+    doubtful = {column for column, factor in curved.items() if not is_bent(column, factor > 0)}
+    if not doubtful:
+        return True
+    quadratic = Form({it: f for it, f in curved.items() if it in doubtful or degree(columns, Form.of(it)) == 2})
+    return is_convex_quadratic(columns, quadratic, columns.variables_of(quadratic))
 
 
 def _added(weighted: list[tuple[float, Gradient]]) -> Gradient:

@@ -10,8 +10,9 @@ from sse_core.exact.budget import NO_PROOF, Budget, Working
 from sse_core.exact.forms import Values
 from sse_core.exact.game import Game
 from sse_core.exact.model import Goal
+from sse_core.exact.rays import Ray, ray_from
 from sse_core.exact.relaxation import Relaxation
-from sse_core.exact.replies import GAP_SHARE, SUSPECT, best_reply, regret_tolerance
+from sse_core.exact.replies import GAP_SHARE, SUSPECT, best_reply, regret_tolerance, rough_reply
 from sse_core.exact.routes import degree_in_continuous
 from sse_core.exact.solve import solve
 
@@ -39,6 +40,7 @@ class Closing:
         self._game, self._record, self._budget = game, record, budget
         self.bound = -math.inf  # infinite if the game has no outcome
         self.is_curved = True  # the solver's points are then only near an optimum
+        self.ray: Ray | None = None  # along which the first mover gains without end, if ties go its way
 
     @property
     def is_closed(self) -> bool:
@@ -58,12 +60,15 @@ class Closing:
         while True:
             goal = Goal(record.point, record.value, GAP_SHARE * record.tolerance, is_fine)
             found = yield from solve(model, goal, self._budget.share(MASTER_SHARE), partial(self._look_at, relaxation))
-            if found.is_finished and found.bound == -math.inf:
+            if found.is_finished and found.bound == -math.inf and not found.points:
                 # It has lost an outcome that we know. At the finest tolerances that is the solver's own trouble.
                 self.bound = self.bound if is_fine else -math.inf
                 return
             self.bound = max(self.bound, found.bound)
             yield self.bound
+            is_open = self.bound == -math.inf and bool(found.points and columns.open)
+            if is_open and (yield from self._runs_away(relaxation, found.points[0])):
+                return
             was_cut = False
             for point in found.points:
                 least_gain = record.tolerance * (WORTH_TAKING if not self.is_curved or not self.is_closed else 1)
@@ -77,6 +82,22 @@ class Closing:
                 return
             is_fine |= not was_cut
 
+    def _runs_away(self, relaxation: Relaxation, point: Values) -> Working[bool]:
+        """A reply that the model does not describe exactly must be the best, and must have no cause to change."""
+        game, columns, point = self._game, self._game.columns, completed(self._game, point)
+        if len(game.turns) > 2 or not relaxation.has_replies:
+            return False
+        inexact = relaxation.inexact
+        still = frozenset[int]().union(*(columns.variables_of(form) for part in inexact for form in part.forms))
+        ray = yield from ray_from(relaxation.model, point, still, self._budget)
+        for player in game.turns[1].players if ray and inexact else ():
+            (own,) = game.facing(1, player, point).turns
+            found = yield from best_reply(columns, own, point, self._budget, is_feasible=True)
+            if not found.points or relaxation.regrets(point, found.points[0]):
+                return False
+        self.ray = ray
+        return ray is not None
+
     def _look_at(self, relaxation: Relaxation, point: Values) -> Working[None]:
         if self._game.columns.value(relaxation.model.objective, point) < self._record.value - self._record.tolerance:
             yield from self._examine(relaxation, point)
@@ -84,23 +105,34 @@ class Closing:
     def _examine(self, relaxation: Relaxation, point: Values) -> Working[bool]:
         """Offers the outcome of the point's moves, and says whether the point was cut off."""
         game, columns, budget = self._game, self._game.columns, self._budget
-        point = _completed(game, point)
+        point = completed(game, point)
         if len(game.turns) == 1:
             yield from self._offer(point, is_reply=True)
             return False
-        (last,) = game.after(len(game.turns) - 1, point).turns
-        found = yield from best_reply(columns, last, point, budget, is_feasible=relaxation.has_replies)
-        if not found.points:
-            yield from self._offer(point, is_reply=False)
-            return False
-        reply, (of_objective, of_rows) = found.points[0], degree_in_continuous(columns, last)
-        is_content = relaxation.has_replies and not relaxation.regrets(point, reply)
-        outcome = point if is_content else point | reply
-        # A solver places a vertex exactly, and so a quadratic's minimum through its conditions, but no other minimum.
-        is_exact = of_rows <= 1 and of_objective <= (2 if is_content and relaxation.has_conditions else 1)
-        value = columns.value(last.objective, outcome)
-        yield from self._offer(outcome, is_reply=is_exact and abs(value - found.bound) <= regret_tolerance(value))
-        return not is_content and (yield from relaxation.cut_off(point, reply, budget))
+        last, is_reply, regretted = game.turns[-1], True, []
+        for player in last.players:
+            (own,) = game.facing(len(game.turns) - 1, player, point).turns
+            start = point
+            if not relaxation.has_conditions and any(map(columns.is_smooth, columns.behind([own.objective]))):
+                start = yield from rough_reply(columns, own, point, budget)
+            found = yield from best_reply(columns, own, start, budget, is_feasible=relaxation.has_replies)
+            if not found.points:
+                is_reply = False
+                continue
+            reply, (of_objective, of_rows) = found.points[0], degree_in_continuous(columns, own)
+            is_content = relaxation.has_replies and not relaxation.regrets(point, reply)
+            regretted += [] if is_content else [reply]
+            # A solver places a vertex exactly, and so a quadratic's minimum through its conditions, but no other.
+            is_exact = of_rows <= 1 and of_objective <= (2 if is_content and relaxation.has_conditions else 1)
+            value = columns.value(own.objective, point if is_content else point | reply)
+            is_reply &= is_exact and abs(value - found.bound) <= regret_tolerance(value)
+        # One who has peers gives them cause to move again, and a new reply has other multipliers.
+        is_reply &= not (last.peers and regretted) and not (last.duals and (regretted or not relaxation.has_conditions))
+        yield from self._offer(point | regretted[0] if regretted and not last.peers else point, is_reply=is_reply)
+        was_cut = False
+        for reply in regretted:
+            was_cut |= yield from relaxation.cut_off(point, reply, budget)
+        return was_cut
 
     def _offer(self, point: Values, *, is_reply: bool) -> Working[None]:
         game = self._game
@@ -114,7 +146,7 @@ class Closing:
             yield from self._record.offer(point, is_outcome=is_reply and miss <= SHARP)
 
 
-def _completed(game: Game, point: Values) -> Values:
+def completed(game: Game, point: Values) -> Values:
     """A variable that the model does not use may be anywhere."""
-    unused = (variable for turn in game.turns for variable in turn.variables if variable not in point)
+    unused = (variable for turn in game.turns for variable in turn.variables | turn.duals if variable not in point)
     return point | {it: min(max(0.0, game.columns.ranges[it][0]), game.columns.ranges[it][1]) for it in unused}

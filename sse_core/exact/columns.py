@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from itertools import chain
 
-from sse_core.exact.forms import Form, Values
+from sse_core.exact.forms import Form, Row, Values
 from sse_core.exact.operations import KINKS, Definition, Interval, NoRoute
 from sse_core.model.tolerances import WEIGHT_ROUNDING
 
@@ -15,17 +16,46 @@ MOST_EXPANDED_TERMS = 2500  # of a product of two sums
 
 
 class Columns:
-    """It only grows, so every model of a run shares one. Equal operations are one column."""
+    """Every model of a run shares one. Equal operations are one column."""
 
     def __init__(self) -> None:
         self.ranges: list[Interval] = []
         self.whole: list[bool] = []
         self.definitions: dict[int, Definition] = {}
+        self.open: set[int] = set()  # the problem's own variables and duals that lack a bound
         self._variables: list[Variables] = []
         self._known: dict[object, int] = {}
 
     def variable(self, lower: float, upper: float, whole: bool = False) -> int:
         return self._add((lower, upper), whole, frozenset([len(self.ranges)]))
+
+    def declared(self, lower: float, upper: float, whole: bool = False) -> int:
+        """A variable of the problem, and not of a reformulation."""
+        column = self.variable(lower, upper, whole)
+        if upper - lower == math.inf:
+            self.open.add(column)
+        return column
+
+    def is_open(self, column: int) -> bool:
+        """Whether it depends on one that lacks a bound."""
+        return not self._variables[column].isdisjoint(self.open)
+
+    def limits(self, variable: int) -> list[Row]:
+        """The bounds that it has."""
+        lower, upper = self.ranges[variable]
+        return [Row(it) for it in (-Form.of(variable) + lower, Form.of(variable) - upper) if math.isfinite(it.constant)]
+
+    @contextmanager
+    def scratch(self) -> Iterator[None]:
+        """The columns that are added within the block are forgotten after it."""
+        count = len(self.ranges)
+        try:
+            yield
+        finally:
+            del self.ranges[count:], self.whole[count:], self._variables[count:]
+            self.definitions = {column: it for column, it in self.definitions.items() if column < count}
+            self._known = {key: column for key, column in self._known.items() if column < count}
+            self.open = {column for column in self.open if column < count}
 
     def is_binary(self, column: int) -> bool:
         return self.whole[column] and self.ranges[column] == (0, 1)
@@ -143,6 +173,9 @@ class Columns:
         if base_a.key == base_b.key:
             return self._power(base_a, power_a + power_b) * (factor_a * factor_b)
         if a.only_column is not None and b.only_column is not None:
+            for step, other in ((a, b), (b, a)):
+                if self._is_idle_step(min(step.terms), min(other.terms)):
+                    return other * sum(step.terms.values())
             pair = tuple(Form.of(column) for column in sorted((a.only_column, b.only_column)))
             return self._column(Definition("mul", pair)) * (a.terms[a.only_column] * b.terms[b.only_column])
         is_plain = not any(column in self.definitions for column in (*a.terms, *b.terms))
@@ -151,6 +184,21 @@ class Columns:
             products = Form.total((factor, self._product(one, other)) for factor, one, other in pairs)
             return products + a * b.constant + Form(b.terms) * a.constant
         return self._column(Definition("mul", (a, b)))
+
+    def _is_idle_step(self, step: int, other: int) -> bool:
+        """Whether `step` is 1 unless `other` is 0 anyway, as where a firm earns something only if it produces."""
+        definition = self.definitions.get(step)
+        if definition is None or definition.op != "sign" or self.ranges[step][0] < 0:
+            return False
+        return self._has_factor(other, definition.args[0].only_column)
+
+    def _has_factor(self, column: int | None, factor: int | None) -> bool:
+        if column is None or column == factor:
+            return column is not None
+        definition = self.definitions.get(column)
+        if definition is None or not (definition.op == "mul" or (definition.op == "pow" and definition.number > 0)):
+            return False
+        return any(self._has_factor(arg.only_column, factor) for arg in definition.args)
 
     def _as_power(self, form: Form) -> tuple[float, Form, float]:
         """A factor, a base and a whole, positive exponent."""

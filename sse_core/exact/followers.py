@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 
 from sse_core.exact.budget import NO_PROOF, Budget, Working, silently
 from sse_core.exact.closing import Closing
@@ -21,6 +21,7 @@ class Verdict:
     is_proved: bool = False
     better: Values | None = None  # the point, with a reply that seems to be better
     is_refuted: bool = False  # that reply is surely better, by more than the tolerance
+    gains: dict[int, float] = field(default_factory=dict)  # by player, the most that it was seen to gain
 
 
 class _Rival:
@@ -43,21 +44,26 @@ class _Rival:
 
 
 def check_followers(game: Game, point: Values, budget: Budget) -> Working[Verdict]:
-    """From the last turn up, each is solved globally for the moves before it."""
+    """From the last turn up, each player's problem is solved globally for the moves before it and beside it."""
+    found = Verdict(is_proved=True)
     try:
         for played in reversed(range(1, len(game.turns))):
-            turn = game.turns[played]
-            own = game.columns.part_in(
-                turn.objective, frozenset[int]().union(*(it.variables for it in game.turns[played:]))
-            )
-            verdict = yield from _check_turn(
-                game.after(played, point), point, noticeable(game.columns, own, point), budget
-            )
-            if verdict.better or not verdict.is_proved:
-                return replace(verdict, is_proved=verdict.is_proved and played == 1)
+            for player in game.turns[played].players:
+                rest = game.facing(played, player, point)
+                later = frozenset[int]().union(*(it.variables | it.duals for it in rest.turns))
+                least_gain = noticeable(game.columns, game.columns.part_in(player.objective, later), point)
+                verdict = yield from _check_turn(rest, point, least_gain, budget)
+                # The ties below go the way of a level's first player, so another cannot count on them.
+                verdict.is_refuted &= len(rest.turns) == 1 or player.player == game.turns[played].player
+                if not verdict.is_proved:
+                    return verdict
+                found.better = found.better or verdict.better
+                found.gains[player.player] = max(found.gains.get(player.player, 0.0), verdict.gains[player.player])
+            if found.better:
+                return Verdict(played == 1, found.better, gains=found.gains)
     except NO_PROOF:
         return Verdict()
-    return Verdict(is_proved=True)
+    return found
 
 
 def _check_turn(rest: Game, point: Values, least_gain: float, budget: Budget) -> Working[Verdict]:
@@ -73,22 +79,23 @@ def _check_turn(rest: Game, point: Values, least_gain: float, budget: Budget) ->
         closing = Closing(rest, rival, budget)
         yield from silently(closing.run())
         bound, reached, better = closing.bound, rival.value, rival.better
-    return Verdict(abs(value - bound) <= regret_tolerance(value), better, value - reached > regret_tolerance(value))
+    gain, tolerance = max(0.0, value - reached), regret_tolerance(value)
+    return Verdict(abs(value - bound) <= tolerance, better, gain > tolerance, {turn.player: gain})
 
 
 def is_worst_tie(game: Game, point: Values, tolerance: float, budget: Budget) -> Working[bool]:
-    """Whether no reply that is as good for the follower costs the leader more, or breaks one of its constraints."""
+    """Whether no other best reply, equilibrium or dual costs the leader more, or breaks one of its constraints."""
     if len(game.turns) != 2:
         return len(game.turns) == 1
     columns = game.columns
     try:
         leader = game.turns[0].given(columns, {it: point[it] for it in game.turns[0].variables})
         (follower,) = game.after(1, point).turns
-        as_good = Row(follower.objective - columns.value(follower.objective, point))
+        as_good = () if follower.peers else (Row(follower.objective - columns.value(follower.objective, point)),)
         risks = [(leader.objective - columns.value(leader.objective, point), tolerance)]
         risks += [(side, FEASIBILITY_TOLERANCE) for row in leader.limits for side in row.sides if side.terms]
         for risk, allowed in risks:
-            spoiler = Turn(0, frozenset(), -risk, (as_good,), ())
+            spoiler = Turn(0, frozenset(), -risk, as_good, ())
             model = Relaxation(Game(columns, (spoiler, follower)), budget).model
             goal = Goal(point, -columns.value(risk, point), GAP_SHARE * allowed)
             if not (yield from silently(solve(model, goal, budget))).bound >= -allowed:

@@ -75,6 +75,7 @@ class Row(NamedTuple):
 
     form: Form
     is_equality: bool = False
+    dual: tuple[int, float] | None = None  # the column of a dual, which gains this multiple of the row's multiplier
 
     @property
     def sides(self) -> list[Form]:

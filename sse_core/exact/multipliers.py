@@ -29,9 +29,7 @@ def rates(
     free = [it for it in point if columns.ranges[it][0] < columns.ranges[it][1]]
     own = frozenset(free)
     rows = [row for row in rows if columns.part_in(row, own).terms]
-    for variable in free:
-        lower, upper = columns.ranges[variable]
-        rows += [it for it in (-Form.of(variable) + lower, Form.of(variable) - upper) if np.isfinite(it.constant)]
+    rows += (row.form for variable in free for row in columns.limits(variable))
     steps = np.random.default_rng(0).uniform(0.5, 1, len(free)) * MISPLACED
     nudged = {it: point[it] + step * (1 + abs(point[it])) for it, step in zip(free, steps.tolist(), strict=True)}
     smooth = Form({it: factor for it, factor in objective.terms.items() if _is_smooth(columns, Form.of(it))})

@@ -23,6 +23,9 @@ class Conditions:
     # Strong duality, for a linear program: this form is 0. It needs rows that the moves above cannot change.
     duality_gap: Form | None = None
     implied: list[Row] = field(default_factory=list)
+    duals: list[tuple[int, Form]] = field(default_factory=list)  # a dual's column, and a part of its value
+    # With linear rows, pairs of forms whose product is 0: a variable and its balance, or a multiplier and its row.
+    orthogonal: list[tuple[Form, Form]] = field(default_factory=list)
 
 
 def conditions(columns: Columns, part: Turn) -> Conditions | None:
@@ -49,9 +52,7 @@ class _Lagrangian:
                 self._rows.append(self._lifted(row))
         self._free = free.union(self._heights.values())
         self._lifted_rows = [row for row in self._rows if not row.form.terms.keys().isdisjoint(self._heights.values())]
-        for variable in sorted(free):
-            lower, upper = columns.ranges[variable]
-            self._rows += [Row(-Form.of(variable) + lower), Row(Form.of(variable) - upper)]
+        self._rows += (row for variable in sorted(free) for row in columns.limits(variable))
         self._objective_slopes = gradient(columns, self._objective, self._free)
         self._slopes = [gradient(columns, row.form, self._free) for row in self._rows]
 
@@ -75,10 +76,19 @@ class _Lagrangian:
         for multiplier, slopes in zip([weight, *multipliers], [self._objective_slopes, *self._slopes], strict=True):
             for variable, slope in slopes.items():
                 terms.setdefault(variable, []).append((1.0, columns.times(multiplier, slope)))
-        found.rows = [*self._lifted_rows, *(Row(Form.total(own), is_equality=True) for own in terms.values())]
+        balances = {variable: Form.total(own) for variable, own in terms.items()}
+        found.rows = [*self._lifted_rows, *(Row(it, is_equality=True) for it in balances.values())]
+        priced = zip(self._rows, multipliers, strict=True)
+        found.duals = [(row.dual[0], multiplier * row.dual[1]) for row, multiplier in priced if row.dual]
         if any(curved):
             found.rows.append(Row(Form.total((1.0, it) for it in normalised) - 1, is_equality=True))
-        elif not self._is_curved(self._objective_slopes):
+            for index, (dual, weighted) in enumerate(found.duals):
+                found.duals[index] = dual, (share := Form.of(columns.declared(-math.inf, math.inf)))
+                found.rows.append(Row(columns.times(weight, share) - weighted, is_equality=True))
+            return found
+        found.orthogonal = [(Form.of(variable), balance) for variable, balance in balances.items()]
+        found.orthogonal += zip(multipliers, (row.form for row in self._rows), strict=True)
+        if not self._is_curved(self._objective_slopes):
             self._add_duality(found, multipliers)
         return found
 

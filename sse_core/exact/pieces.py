@@ -36,6 +36,7 @@ def has_pieces(game: Game) -> bool:
     used = columns.behind(form for turn in game.turns for form in turn.forms)
     return (
         len(game.turns) > 1
+        and not any(turn.peers or turn.duals for turn in game.turns)
         and sum(len(turn.variables) for turn in game.turns) <= MOST_VARIABLES
         and all(columns.is_smooth(column) for column in used if column in columns.definitions)
         and all(degree(columns, turn.objective) <= 2 for turn in game.turns)
@@ -56,9 +57,7 @@ def _extended(columns: Columns, turn: Turn, below: Piece, point: Values) -> list
     free = sorted(turn.variables.difference(held))
     later = dict(zip(below.replies, columns.substitute([*below.replies.values()], held), strict=True))
     rows = [_rewritten(columns, row, later | held) for row in (*turn.limits, *below.region)]
-    for variable in free:
-        lower, upper = columns.ranges[variable]
-        rows += [Row(-Form.of(variable) + lower), Row(Form.of(variable) - upper)]
+    rows += (row for variable in free for row in columns.limits(variable))
     slopes = gradient(columns, columns.substitute([turn.objective], later | held)[0], frozenset(free))
     stationary = [slopes.get(it, Form()) for it in free]
     normals = np.array([[row.form.terms.get(it, 0.0) for it in free] for row in rows]).reshape(len(rows), len(free))

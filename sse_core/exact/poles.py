@@ -8,6 +8,7 @@ from sse_core.exact.forms import Form
 from sse_core.exact.model import Model
 from sse_core.exact.operations import NoRoute
 from sse_core.exact.tightening import Ranges
+from sse_core.model.limits import MAX_BOUND
 
 MARGIN = 1e-7  # an argument that can be smaller counts as reaching the pole
 
@@ -15,6 +16,8 @@ MARGIN = 1e-7  # an argument that can be smaller counts as reaching the pole
 def poles_of(model: Model, ranges: Ranges) -> list[Form]:
     """The arguments that can come near 0. Refuses a model whose objective or rows may fall there without end."""
     columns, reach, poles = model.columns, dict(ranges), []
+    for column in filter(columns.is_open, ranges):  # falling without end far away is not a pole's doing
+        reach[column] = max(ranges[column][0], -MAX_BOUND), min(ranges[column][1], MAX_BOUND)
     affected: set[int] = set()
     for column in columns.behind(model.forms()):
         if (definition := columns.definitions.get(column)) is None:

@@ -1,6 +1,6 @@
-"""A game as one model: the first mover chooses everything, but the last turn must look like a best reply.
+"""A game as one model: the first mover chooses everything, but each player of the last turn must seem to reply best.
 
-Every outcome of the game is feasible in it, so its minimum is a bound. With two turns and a convex follower, it is the
+Every outcome of the game is feasible in it, so its minimum is a bound. With two turns and convex followers, it is the
 game itself. Otherwise cuts bring it closer.
 """
 
@@ -11,13 +11,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from sse_core.exact.budget import Budget, Working
-from sse_core.exact.columns import Columns
+from sse_core.exact.columns import Columns, Variables
 from sse_core.exact.cuts import Cuts
 from sse_core.exact.forms import Form, Row, Values
 from sse_core.exact.game import Game, Turn
 from sse_core.exact.model import Model
 from sse_core.exact.optimality import Conditions, conditions
+from sse_core.exact.products import without_products
 from sse_core.exact.replies import noticeable, roomy_reply
+from sse_core.exact.routes import is_settled
 
 SAME_RATIO = 1e-12
 ROOMY_SHARE = 0.5  # of a follower's gain, given up for a reply that stays open nearby
@@ -28,6 +30,7 @@ class _Part:
     turn: Turn
     cuts: Cuts
     value: Form  # its objective, or a variable that stands for that
+    conditions: Conditions | None
 
 
 class Relaxation:
@@ -39,16 +42,30 @@ class Relaxation:
         self._parts: list[_Part] = []
         self.has_replies = True  # its points include a reply for the last turn
         self.has_conditions = True  # for all the last turn's continuous variables
-        if earlier:
-            self.model.rows += [row for row in last.limits if columns.variables_of(row.form).isdisjoint(last.variables)]
-            for part in last.parts(columns):
-                budget.check()
-                self._add(part)
+        if not earlier:
+            return
+        self._is_alone = not last.peers and not last.duals
+        for player in last.players:
+            self.model.rows += (
+                it for it in player.limits if columns.variables_of(it.form).isdisjoint(player.variables)
+            )
+        for part in last.parts(columns):
+            budget.check()
+            self._add(part)
+        self._cancel_products(self._tie_duals(last.duals), last.variables, budget)
+
+    @property
+    def inexact(self) -> list[Turn]:
+        """The parts of the last turn whose best replies its conditions do not describe."""
+        columns = self._columns
+        turns = (it.turn for it in self._parts)
+        return [it for it in turns if any(columns.whole[own] for own in it.variables) or not is_settled(columns, it)]
 
     def regrets(self, point: Values, reply: Values) -> list[tuple[_Part, float]]:
-        """The parts of the last turn that would noticeably gain by `reply`."""
+        """The parts of one player's problem that would noticeably gain by its `reply`."""
         columns, better = self._columns, point | reply
-        gains = [(it, columns.value(it.value, point) - columns.value(it.turn.objective, better)) for it in self._parts]
+        parts = (it for it in self._parts if next(iter(it.turn.variables)) in reply)
+        gains = [(it, columns.value(it.value, point) - columns.value(it.turn.objective, better)) for it in parts]
         return [(it, gain) for it, gain in gains if not gain <= noticeable(columns, it.turn.objective, better)]
 
     def cut_off(self, point: Values, reply: Values, budget: Budget) -> Working[bool]:
@@ -68,7 +85,8 @@ class Relaxation:
         cuts, found, value = Cuts(columns, part), conditions(columns, part), part.objective
         stake = columns.part_in(model.objective, part.variables)
         is_opposed = (ratio := _ratio(stake.terms, part.objective.terms)) < 0 and len(stake.terms) == len(value.terms)
-        if is_opposed and found is None and cuts.are_unconditional and self._watched.isdisjoint(part.variables):
+        is_unwatched = self._is_alone and self._watched.isdisjoint(part.variables)
+        if is_opposed and found is None and cuts.are_unconditional and is_unwatched:
             # The leader only cares how well the follower does, so the reply itself can be left out.
             value, self.has_replies = Form.of(columns.variable(*columns.range(value))), False
             model.objective += value * ratio - stake
@@ -77,7 +95,25 @@ class Relaxation:
         if found:
             self._require(found)
         self.has_conditions &= found is not None or all(columns.whole[it] for it in part.variables)
-        self._parts.append(_Part(part, cuts, value))
+        self._parts.append(_Part(part, cuts, value, found))
+
+    def _tie_duals(self, duals: Variables) -> dict[int, Form]:
+        """Each as a sum of multipliers. One that has a row in a part without conditions is left free."""
+        shares: dict[int, list[tuple[float, Form]]] = {dual: [] for dual in sorted(duals)}
+        for part in self._parts:
+            for dual, share in part.conditions.duals if part.conditions else ():
+                shares[dual].append((1.0, share))
+        loose = {row.dual[0] for part in self._parts if not part.conditions for row in part.turn.rows if row.dual}
+        values = {dual: Form.total(own) for dual, own in shares.items() if dual not in loose}
+        self.model.rows += (Row(value - Form.of(dual), is_equality=True) for dual, value in values.items())
+        return values
+
+    def _cancel_products(self, duals: dict[int, Form], replies: Variables, budget: Budget) -> None:
+        columns, model = self._columns, self.model
+        groups = [part.conditions.orthogonal for part in self._parts if part.conditions]
+        if convex := without_products(columns, model.objective, duals, groups, replies, budget):
+            model.objective = convex
+            model.implied = [row for row in model.implied if not _products(columns, row.form)]
 
     def _require(self, found: Conditions) -> None:
         model, gap = self.model, found.duality_gap

@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping
 
 from sse_core.exact.budget import Budget, Working, silently
+from sse_core.exact.calculus import degree, gradient
 from sse_core.exact.columns import Columns
 from sse_core.exact.forms import Form, Row, Values
 from sse_core.exact.game import Turn
@@ -17,6 +18,7 @@ GAP_SHARE = 0.2  # of a tolerance, for the solver: the rest is for what its own 
 # Of the numbers in an objective: a smaller gain may come from a solver's tolerances.
 NOTICEABLE_IF_LINEAR, NOTICEABLE_IF_CURVED = 1e-8, 1e-6
 SUSPECT = 1000  # tolerances: a gap up to this may be the solver's own, and is worth a finer solve
+FAR_OFF = 1e-3  # of an objective's range: a smaller value may say little about the size of its minimum
 ROOM_GAP = 1e-6  # in the depth of a roomy reply, which is between 0 and 1
 
 
@@ -44,7 +46,7 @@ def best_reply(columns: Columns, turn: Turn, point: Values, budget: Budget, *, i
         value = columns.value(model.objective, point) if is_feasible else math.inf
         gap = GAP_SHARE * min(tolerance, noticeable(columns, model.objective, point) or tolerance)
         goal = Goal(point, value if math.isfinite(value) else math.inf, gap)
-        found = yield from silently(solve(model, goal, budget))
+        found = _on_a_line(model) or (yield from silently(solve(model, goal, budget)))
         if found.is_finished and not _is_borne_out(model, found, goal, tolerance):
             finer = yield from silently(solve(model, goal._replace(is_fine=True), budget))
             found = finer if finer.is_finished and finer.points else found
@@ -54,6 +56,17 @@ def best_reply(columns: Columns, turn: Turn, point: Values, budget: Budget, *, i
         if found.points and columns.value(model.objective, found.points[0]) < goal.value:
             reply |= found.points[0]
     return Solution(bound, (reply,), is_finished=True)
+
+
+def rough_reply(columns: Columns, turn: Turn, point: Values, budget: Budget) -> Working[Values]:
+    """`point`, or a better start. One that is far off would give a curved problem the wrong units."""
+    low, high = columns.range(turn.objective)
+    value = columns.value(turn.objective, point)
+    if max(1.0, abs(value)) > FAR_OFF * (high - low):
+        return point
+    goal = Goal(point, math.inf, FAR_OFF * max(1.0, abs(value)))
+    found = yield from silently(solve(Model(columns, turn.objective, turn.limits), goal, budget.share(0.5)))
+    return point | found.points[0] if found.points and columns.value(turn.objective, found.points[0]) < value else point
 
 
 def roomy_reply(columns: Columns, part: Turn, point: Values, loss: float, budget: Budget) -> Working[Values | None]:
@@ -71,6 +84,28 @@ def roomy_reply(columns: Columns, part: Turn, point: Values, loss: float, budget
     model = Model(columns, -room, [*own.limits, *inside, as_good])
     found = yield from silently(solve(model, Goal(point, math.inf, ROOM_GAP), budget))
     return point | found.points[0] if found.points else None
+
+
+def _on_a_line(model: Model) -> Solution | None:
+    """The minimum of a convex parabola on an interval, which needs no solver."""
+    columns, objective = model.columns, model.objective
+    variables = columns.variables_of(objective)
+    if len(variables) != 1 or any(row.form.terms.keys() != variables for row in model.rows):
+        return None
+    (variable,), behind = variables, columns.behind([objective])
+    if degree(columns, objective) != 2 or not all(columns.is_smooth(it) for it in behind if it != variable):
+        return None
+    slope = gradient(columns, objective, variables).get(variable, Form())
+    if slope.terms.keys() != variables or slope.terms[variable] <= 0 or columns.whole[variable]:
+        return None
+    sides = [side for row in (*model.rows, *columns.limits(variable)) for side in row.sides]
+    ends = [(side.terms[variable] > 0, -side.constant / side.terms[variable]) for side in sides]
+    lower = max((end for is_upper, end in ends if not is_upper), default=-math.inf)
+    upper = min((end for is_upper, end in ends if is_upper), default=math.inf)
+    if lower > upper:
+        return None  # perhaps by rounding, for which a solver has a tolerance
+    best = {variable: min(max(-slope.constant / slope.terms[variable], lower), upper) + 0.0}
+    return Solution(columns.value(objective, best), (best,), is_finished=True)
 
 
 def _is_plain(columns: Columns, form: Form, part: Turn) -> bool:

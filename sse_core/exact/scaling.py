@@ -49,7 +49,7 @@ class Scaling:
             constants = np.abs(matrix.constants + matrix.row_sums(matrix.factors * shifts[matrix.places]))
             constants[0] = max(1.0, abs(goal.value)) if goal.value < math.inf else 0.0
             in_play = np.maximum(np.abs(at_start), _ruling(matrix, constants, at_start))
-            is_open = ~np.isfinite(widths)
+            is_open = ~np.isfinite(widths) & ~np.array([*map(columns.is_open, used)], bool)  # multipliers
             sizes = np.where(is_open, 0.0, np.minimum(widths, np.maximum(in_play, 1.0)))
             constants[0] = 0.0
             for _ in range(OPEN_PASSES if is_open.any() else 0):
@@ -64,6 +64,10 @@ class Scaling:
         lower, upper = self._ranges[column]
         shift, unit = self._shifts[column], self._units[column]
         return (lower - shift) / unit, (upper - shift) / unit
+
+    def in_play(self, column: int) -> float:
+        """About how large its values are."""
+        return self._units[column] * UNITS_IN_PLAY
 
     def form(self, form: Form) -> Form:
         """In the solver's variables, of which none is fixed."""

@@ -16,6 +16,7 @@ from sse_core.exact.forms import Form, Values
 from sse_core.exact.operations import Definition
 
 FIRST_NODES, MORE_NODES = 20, 1.25  # the bound is read after so many, and then each time that they grow so much
+CURVED_GAP = 1e-7  # of the objective
 _ENDINGS: dict[str, Any] = {
     "optimal": "optimal",
     "gaplimit": "optimal",
@@ -91,10 +92,14 @@ def _configure(scip: Any, model: Scaled, *, is_bare: bool) -> None:
             "misc/catchctrlc": False,
             "numerics/feastol": FEASIBILITY,
             "limits/absgap": model.gap,
+            # A gap that was set before the size of the minimum was known may be finer than curves can be followed.
+            "limits/gap": CURVED_GAP if model.smooth and model.feasibility == FEASIBILITY else 0.0,
             "nlp/disable": True,  # Ipopt cannot be interrupted, and the search polishes points anyway
             # Beyond quadratics, these have fixed a variable at a pole, and cut off the optimum of a polynomial.
             "misc/allowstrongdualreds": is_quadratic,
             "misc/allowweakdualreds": is_quadratic,
+            # It would write a price out again, and then branch on the wrong variables.
+            "presolving/donotmultaggr": is_quadratic and any(it.op == "mul" for it in model.smooth.values()),
             "constraints/nonlinear/checkvarlocks": "d",  # in (x y)^2 - x y it wrongly sends y to a bound
             "expr/pow/expandmaxexponent": 1,
             "constraints/nonlinear/tightenlpfeastol": False,

@@ -6,15 +6,17 @@ import math
 from dataclasses import replace
 
 from sse_core.exact.backend import FEASIBILITY, FINE_FEASIBILITY, Scaled
-from sse_core.exact.budget import NO_PROOF, Budget, Working
+from sse_core.exact.budget import NO_PROOF, Budget, Working, silently
 from sse_core.exact.dispatch import Meanwhile, dispatch
+from sse_core.exact.factoring import factored
+from sse_core.exact.fences import beyond, fenced, fences, in_need_of_fences, open_columns
 from sse_core.exact.forms import Form, Row
 from sse_core.exact.gates import without_gates
 from sse_core.exact.kinks import without_kinks
 from sse_core.exact.model import Goal, Model, Pair, Solution
 from sse_core.exact.operations import NoRoute
 from sse_core.exact.poles import MARGIN, poles_of
-from sse_core.exact.scaling import Scaling
+from sse_core.exact.scaling import WIDEST_CURVED, Scaling
 from sse_core.exact.switches import with_switches
 from sse_core.exact.tightening import Ranges, tightened
 from sse_core.model.tolerances import FEASIBILITY_TOLERANCE
@@ -23,6 +25,7 @@ from sse_core.model.tolerances import FEASIBILITY_TOLERANCE
 # that has wrongly lost its solutions proves nothing.
 CUTOFF_GAPS = 100
 ROUNDING, ROUNDING_OF_COSTS = 1e-9, 1e-11  # in scaled units, and of the objective's largest factor
+FENCES = (4.0, 400.0, 1e5)  # times the numbers in play; the last is tried only if the others hold no point
 
 
 def solve(model: Model, goal: Goal, budget: Budget, meanwhile: Meanwhile | None = None) -> Working[Solution]:
@@ -34,9 +37,58 @@ def solve(model: Model, goal: Goal, budget: Budget, meanwhile: Meanwhile | None 
 
 
 def _solve(model: Model, goal: Goal, budget: Budget, meanwhile: Meanwhile | None) -> Working[Solution]:
+    model, goal = factored(without_kinks(model), goal)
+    ranges = tightened(model, goal.value + CUTOFF_GAPS * goal.gap, budget)
+    if not (unbounded := open_columns(model, ranges)):
+        return (yield from _solve_within(model, ranges, goal, budget, meanwhile))
+    model = replace(
+        model, implied=[it for it in model.implied if not in_need_of_fences(Model(model.columns, rows=[it]), ranges)]
+    )
+    if curved := in_need_of_fences(model, ranges):
+        return (yield from _solve_fenced(model, ranges, curved, goal, budget, meanwhile))
+    found = yield from _solve_within(model, dict(ranges), goal, budget, meanwhile)
+    if found.is_finished or found.bound > -math.inf or budget.is_spent:
+        return found
+    return (yield from _solve_fenced(model, ranges, unbounded, goal, budget, meanwhile))  # it may fall without end
+
+
+def _solve_fenced(
+    model: Model, ranges: Ranges, far: list[int], goal: Goal, budget: Budget, meanwhile: Meanwhile | None
+) -> Working[Solution]:
+    """With bounds on the `far` columns. What that proves counts only if nothing beyond them can be as good."""
+    best = Solution()
+    for room in FENCES:
+        if best.points and room == FENCES[-1]:
+            break
+        reaches = fences(model, ranges, far, goal, room)
+        inside = fenced(model, reaches)
+        narrow = tightened(inside, goal.value + CUTOFF_GAPS * goal.gap, budget)
+        found = yield from silently(_solve_within(inside, narrow, goal, budget, meanwhile))
+        if found.bound > -math.inf and (outside := beyond(model, ranges, reaches, found.bound)):
+            nothing = Goal({}, math.inf, 1.0)
+            attempt = _solve_within(outside, tightened(outside, math.inf, budget), nothing, budget.share(0.5), None)
+            if (yield from silently(attempt)).bound == math.inf:
+                return found
+        if found.points:
+            best = best if best.points and not _is_better(model, found, best, goal) else replace(found, bound=-math.inf)
+        if not found.is_finished:
+            break
+    rows_alone = replace(model, objective=Form())
+    if not best.points and goal.value == math.inf and not in_need_of_fences(rows_alone, ranges):
+        found = yield from silently(_solve_within(rows_alone, dict(ranges), goal, budget, None))
+        return found if found.bound == math.inf else Solution(points=found.points)
+    return best
+
+
+def _is_better(model: Model, found: Solution, other: Solution, goal: Goal) -> bool:
+    one, two = (model.columns.value(model.objective, it.points[0]) for it in (found, other))
+    return one < two - goal.gap
+
+
+def _solve_within(
+    model: Model, ranges: Ranges, goal: Goal, budget: Budget, meanwhile: Meanwhile | None
+) -> Working[Solution]:
     cutoff = goal.value + CUTOFF_GAPS * goal.gap
-    model = without_kinks(model)
-    ranges = tightened(model, cutoff, budget)
     linear = without_gates(model, ranges)
     model, has_choices = linear or model, bool(linear or model.choices)
     if model.choices:
@@ -54,6 +106,13 @@ def _solve(model: Model, goal: Goal, budget: Budget, meanwhile: Meanwhile | None
             return Solution(math.inf, is_finished=True)
     if report.ending in ("failed", "infeasible") or report.bound >= scaled.cutoff:
         return Solution(is_finished=report.ending != "failed")
+    if any(
+        abs(z) > WIDEST_CURVED
+        for it in report.points[:1]
+        for c, z in it.items()
+        if scaled.smooth and c in model.columns.open
+    ):
+        return Solution()  # it has run off to where the solver's numbers end
     points = tuple(map(scaling.point, report.points))
     if points and any(model.columns.value(it, points[0]) < MARGIN for it in poles):
         return Solution(points=points)

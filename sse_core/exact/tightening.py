@@ -53,6 +53,7 @@ def tightened(model: Model, cutoff: float, budget: Budget) -> Ranges:
             if not has_shrunk:
                 break
         width, written = (np.nan_to_num(it, posinf=0) for it in (upper - lower, declared[:, 1] - declared[:, 0]))
+        written[[columns.is_open(it) for it in used]] = math.inf
         size = np.nan_to_num(np.minimum(np.abs(lower), np.abs(upper)), posinf=0)
         terms = np.abs(matrix.factors * size[matrix.places])
         in_rows = np.maximum(np.abs(matrix.constants), matrix.row_maxima(terms))[matrix.rows]

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -15,14 +14,12 @@ from sse_core.exact.forms import Values
 from sse_core.exact.game import ExtensiveForm
 from sse_core.exact.replies import noticeable
 from sse_core.model.scenarios import Floats
-from sse_core.model.tolerances import GAP_TOLERANCE
-from sse_core.search.points import Reaction, named
+from sse_core.search.points import Reaction
+from sse_core.solvers.judging import agrees, has_true_duals, judged, reaction_at, tolerance_at
 from sse_core.solvers.refined import RefinedSolver
-from sse_core.verify.answer import Answer, judge
-from sse_core.verify.follower_check import Findings
+from sse_core.verify.answer import Answer
 
 MOST_HINTS = 8
-AGREEMENT = 0.1  # of the tolerance: beyond it, rounding or a fault has made the written-out game another one
 POLISH_LOSS = 0.5  # of the tolerance: what a solver's point may have gained by its own tolerances
 
 
@@ -31,6 +28,7 @@ class Incumbent:
 
     def __init__(self, form: ExtensiveForm, search: RefinedSolver, budget: Callable[[], Budget]) -> None:
         self._form, self._search, self._program, self._budget = form, search, search.program, budget
+        self._structure = search.plan.structure
         self.answer: Answer | None = None
         self.value, self.point = math.inf, Values()
         self.is_new = False  # it has not had the follower check
@@ -39,11 +37,7 @@ class Incumbent:
 
     @property
     def tolerance(self) -> float:
-        return self.tolerance_at(self.value)
-
-    @staticmethod
-    def tolerance_at(value: float) -> float:
-        return GAP_TOLERANCE * max(1.0, abs(value) if math.isfinite(value) else 0.0)
+        return tolerance_at(self.value)
 
     def cost(self, answer: Answer) -> float:
         assert answer.outcome is not None
@@ -67,7 +61,7 @@ class Incumbent:
         point = self.values(answer)
         self.point = self.point or point
         verdict = Verdict()
-        if self._agrees(answer):
+        if self._agrees(answer) and has_true_duals(self._structure, answer):
             verdict = yield from check_followers(self._form.game, point, self._budget())
         self._verdicts.append((point, verdict))
         if verdict.better:
@@ -77,7 +71,7 @@ class Incumbent:
         return verdict
 
     def offer(self, point: Values, *, is_outcome: bool) -> Working[None]:
-        if is_outcome and (self._program.settings.ties == "optimistic" or len(self._form.game.turns) == 1):
+        if is_outcome and self._form.is_optimistic:
             answer = self._judged(self._reaction(point))
             if answer.status == "verified" and self.cost(answer) < self.value and self._agrees(answer):
                 self.answer, self.value, self.point, self.is_new = answer, self.cost(answer), self.values(answer), True
@@ -107,7 +101,8 @@ class Incumbent:
         again = self._form.values(reaction.x)
         changes = (
             (it.objective, game.columns.value(it.objective, again) - game.columns.value(it.objective, point))
-            for it in game.turns[1:]
+            for turn in game.turns[1:]
+            for it in turn.players
         )
         return not reaction.feasible or any(
             abs(change) > noticeable(game.columns, form, point) for form, change in changes
@@ -131,18 +126,11 @@ class Incumbent:
             return answer
         found = self._search.examine(self._reaction(self.values(answer)), self.hints)
         if found.regrets:
-            return found
+            return replace(found, equilibria=answer.equilibria)
         return replace(answer, status="unverified", regrets=()) if verdict.is_refuted else answer
 
     def _agrees(self, answer: Answer) -> bool:
-        """Whether the objectives that the solvers see are those of plain evaluation, at this point."""
-        assert answer.outcome is not None
-        game, point, players = self._form.game, self.values(answer), self._program.problem.players
-        for turn in game.turns:
-            plain = players[turn.player].sign * answer.outcome.objectives[turn.player]
-            if not abs(game.columns.value(turn.objective, point) - plain) <= AGREEMENT * self.tolerance_at(plain):
-                return False
-        return True
+        return agrees(self._structure, self._form, answer)
 
     def _verdict(self, answer: Answer) -> Verdict:
         point = None if answer.status == "infeasible" else self.values(answer)
@@ -158,11 +146,10 @@ class Incumbent:
                 return
 
     def _judged(self, reaction: Reaction | None) -> Answer:
-        return judge(self._program, reaction, Findings(passed=True))
+        return judged(self._structure, self._form, reaction)
 
     def _reaction(self, point: Values) -> Reaction:
-        slots = self._form.slots(point)
-        return Reaction(slots, named(self._program, slots, partial(self._form.column, point)), feasible=True)
+        return reaction_at(self._structure, self._form, point)
 
     def _as_hints(self, point: Values, better: Values) -> list[Floats]:
         """With adaptive recourse, the scenario whose reply moves most."""

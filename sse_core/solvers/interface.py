@@ -6,7 +6,9 @@ from collections.abc import Generator
 from dataclasses import dataclass
 from typing import Protocol
 
+from sse_core.algebra.program import Program
 from sse_core.algebra.structure import Structure
+from sse_core.model import limits
 from sse_core.model.events import Axis, Round
 from sse_core.model.result import Proved
 from sse_core.search.signal import StopSignal
@@ -21,12 +23,18 @@ class Standing:
     proved: Proved | None = None
     bound: float | None = None
 
+    @property
+    def is_final(self) -> bool:
+        return self.proved in ("optimal", "infeasible") or self.answer.status == "unbounded"
 
-class Solver(Protocol):
-    """Made for one run."""
 
-    def __init__(self, structure: Structure, signal: StopSignal, with_rounds: bool) -> None:
-        """Without rounds, nobody is watching and it need not describe them."""
+def is_too_large_to_search(program: Program) -> bool:
+    """The exact routes then solve it alone."""
+    return len(program.slots) - len(program.shifts) > limits.MAX_SEARCHED_VARIABLES
+
+
+class Source(Protocol):
+    """What events and results tell of whoever solves."""
 
     @property
     def axes(self) -> tuple[Axis, ...]:
@@ -35,6 +43,13 @@ class Solver(Protocol):
     @property
     def evaluations(self) -> int:
         """Of the bottom level's objective, so far."""
+
+
+class Solver(Source, Protocol):
+    """Made for one run."""
+
+    def __init__(self, structure: Structure, signal: StopSignal, with_rounds: bool) -> None:
+        """Without rounds, nobody is watching and it need not describe them."""
 
     def run(self) -> Generator[Round, None, Answer]:
         """Works within `signal.until()`, and ends with what `verify.answer.judge` makes of its best point."""

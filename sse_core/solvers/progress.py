@@ -43,7 +43,8 @@ class Progress:
             last: Standing = stop.value
         finally:
             steps.close()
-        if self._shown is not None and last != self._shown:
+        is_unseen = self._shown is not None or (not self._number and self._shown_at < math.inf)
+        if is_unseen and last != self._shown:
             yield from self._of_the_proof(last)
         return last
 
@@ -59,7 +60,7 @@ class Progress:
         yield self._next(Round(0, "refine", point, self._samples, best, best, *figures))
 
     def _no_samples(self, player: int) -> Samples:
-        width = sum(slot.player == player and not slot.adaptive for slot in self._program.slots)
+        width = sum(it.player == player and not (it.adaptive or it.label.is_dual) for it in self._program.slots)
         return Samples(np.empty((0, width)), np.empty(0, bool), np.empty((0, 0, width)))
 
     def _outcome(self, standing: Standing) -> Outcomes:
@@ -73,5 +74,5 @@ class Progress:
             value = np.atleast_1d(outcome.x[slot.label.variable])
             point[index] = value @ program.scenarios.weights if slot.adaptive else value[slot.label.scenario or 0]
         holds = [all(state.holds for state in outcome.constraints if state.player == player) for player in players]
-        feasible = standing.answer.status != "infeasible"
+        feasible = standing.answer.status not in ("infeasible", "unbounded")
         return Outcomes(point[None], np.array([outcome.objectives]), np.array([feasible]), np.array([holds]))

@@ -5,8 +5,8 @@ from __future__ import annotations
 import contextlib
 import math
 import time
+from collections import deque
 from collections.abc import Generator
-from dataclasses import replace
 
 from sse_core.algebra.structure import Structure
 from sse_core.exact.budget import NO_PROOF, Budget, Outcome, Working
@@ -19,22 +19,25 @@ from sse_core.exact.walk import walk
 from sse_core.model.events import Round
 from sse_core.model.result import Proved
 from sse_core.search.signal import StopSignal
+from sse_core.solvers.direct import EXACT_SECONDS, MOST_FORMS, NEARLY_SPENT, PROOF_SHARE, Direct
 from sse_core.solvers.incumbent import Incumbent
 from sse_core.solvers.interface import Solver, Standing
+from sse_core.solvers.judging import as_infeasible, runaway_answer, tolerance_at, with_other_equilibria
 from sse_core.solvers.refined import RefinedSolver
 from sse_core.verify.answer import Answer
 
 Steps = Generator[Round | Standing, None, Outcome]
 
-# Under `prove = auto`: on an exact route without a time limit, elsewhere, and for a bound that will hardly close.
-EXACT_SECONDS, OTHER_SECONDS, HOPELESS_SECONDS = 30.0, 1.0, 0.2
+# Under `prove = auto`: without an exact route, and for a bound that will hardly close.
+OTHER_SECONDS, HOPELESS_SECONDS = 1.0, 0.2
 WALK_SECONDS = 5.0  # at most, from one piece of the replies to the next
 FEW_VARIABLES = 6  # up to here, cuts may close the gap of a nonconvex game
-PROOF_SHARE = 0.95  # of a time limit; the follower check of a new point has the rest
 PATIENCE_SHARE, MOST_PATIENCE = 0.4, 12.0  # of the budget, and in seconds, before the search goes on
-NEARLY_SPENT = 0.85  # of a time limit: a gap that is still open then was left open by the limit
 SEARCH_WORK_BEFORE_EXACT = 3e8  # about a third of a second
-MOST_FORMS = {"auto": 300_000, "full": 3_000_000}  # of the extensive form
+MANY_VARIABLES = 40  # from here, one reaction of the search can take longer than the whole of an exact route
+SEARCH_WORK_BESIDE_EXACT = 5e9  # so that route goes first, and the search joins it only if it takes long
+LAST_SECONDS = 3.0  # of its budget: a route that ends with more left has failed, and the search takes over
+SECOND_OPINION_SECONDS = 5.0
 QUICKLY_WRITTEN = 20_000  # forms: so few are written out before the search, to learn whether it may end early
 MOST_SEARCHES = 3  # after the first, each with a better reaction
 
@@ -48,6 +51,7 @@ class Proof:
         self._steered = solver if isinstance(solver, RefinedSolver) else None
         self._form: ExtensiveForm | None = None
         self._is_exact = False
+        self._head_start = Standing(Answer("infeasible"))  # of an exact route, before the search
         self._answer, self._bound, self._spent = Answer("infeasible"), -math.inf, 0.0
 
     def run(self) -> Steps[Standing]:
@@ -58,8 +62,18 @@ class Proof:
         is_early = steered is not None and (size <= QUICKLY_WRITTEN or bool(program.adaptive))
         if is_early:
             self._write_out()
+        if self._will_be_settled() and len(program.slots) >= MANY_VARIABLES:
+            budget = self._budget()
+            self._head_start = yield from self._exact_route_first(budget)
+            has_point = self._head_start.answer.status == "verified"
+            if self._head_start.is_final or self._signal.reason == "cancelled":
+                return self._head_start
+            if has_point and self._signal.is_past(NEARLY_SPENT) | (budget.left < LAST_SECONDS):
+                return self._head_start
         most_work = SEARCH_WORK_BEFORE_EXACT if self._will_be_settled() else math.inf
         self._answer = yield from steered.search((), most_work) if steered else self._solver.run()
+        if self._answer.status == "infeasible" and self._head_start.answer.status == "verified":
+            self._answer = self._head_start.answer
         if self._signal.reason == "cancelled" or (is_early and self._form is None):
             return Standing(self._answer)
         yield Standing(self._answer)
@@ -67,6 +81,8 @@ class Proof:
             self._write_out()
         if self._form is None:
             return Standing(self._answer)
+        if self._answer.status == "unbounded":
+            return (yield from self._second_opinion())
         self._game = self._form.game
         self._search = steered or RefinedSolver(self._structure, self._signal, with_rounds=False)
         self._best = Incumbent(self._form, self._search, self._budget)
@@ -81,8 +97,42 @@ class Proof:
             self._form = None
 
     def _will_be_settled(self) -> bool:
-        turns = len(self._form.game.turns) if self._form else 0
-        return self._is_exact and (turns == 1 or (turns == 2 and self._settings.ties == "optimistic"))
+        return (
+            self._form is not None and self._is_exact and self._form.is_optimistic and len(self._form.game.turns) <= 2
+        )
+
+    def _exact_route_first(self, budget: Budget) -> Steps[Standing]:
+        assert self._form is not None and self._steered is not None
+        direct, patience, has_searched = (
+            Direct(self._structure, self._form),
+            budget.share(PATIENCE_SHARE, MOST_PATIENCE),
+            False,
+        )
+        with contextlib.closing(direct.run(budget)) as steps:
+            try:
+                while True:
+                    if step := next(steps):
+                        yield step
+                    if patience.is_spent and not (has_searched or budget.is_spent):
+                        found, has_searched = (yield from self._steered.search((), SEARCH_WORK_BESIDE_EXACT)), True
+                        if found.status == "verified" and found.outcome:
+                            with contextlib.suppress(*NO_PROOF):
+                                deque(direct.offer(self._form.values(found.outcome.x), is_outcome=False), maxlen=0)
+            except StopIteration as stop:
+                return stop.value
+
+    def _second_opinion(self) -> Steps[Standing]:
+        """The search can only see that ever larger boxes do ever better. An exact route may know where that ends."""
+        if not (self._form and self._steered and self._will_be_settled()):
+            return Standing(self._answer)
+        with contextlib.closing(Direct(self._structure, self._form).run(self._budget(SECOND_OPINION_SECONDS))) as steps:
+            try:
+                while True:
+                    next(steps)
+                    yield Standing(self._answer)
+            except StopIteration as stop:
+                found: Standing = stop.value
+        return found if found.proved == "optimal" else Standing(self._answer)
 
     def _budget(self, most: float = math.inf) -> Budget:
         """What is left for the solvers. Searching again does not count against it."""
@@ -93,11 +143,19 @@ class Proof:
         return Budget.of(self._signal.control, min(allowed, self._signal.left(PROOF_SHARE)))
 
     def _prove(self) -> Steps[Standing]:
+        assert self._form is not None
         best, steered = self._best, self._steered
         yield from self._settle_followers()
+        if self._head_start.answer.status == "verified":
+            yield from self._timed(best.offer(best.values(self._head_start.answer), is_outcome=True))
+        if len(self._game.turns) > 2 and len(self._structure.program.problem.levels[0].players) > 1:
+            self._take_over()  # a bound would let the first player's rivals serve it, and say nothing of equilibria
+            return (yield from self._conclusion())
         if len(self._game.turns) > 2:
             yield from self._walk()
         closing = yield from self._close_the_gap()
+        if steered and closing.ray and self._will_be_settled():
+            return Standing(runaway_answer(self._structure, self._form, closing.ray))
         if steered and best.is_new and closing.is_curved:
             yield from self._timed(best.polish())
         self._take_over()
@@ -150,7 +208,7 @@ class Proof:
 
     def _search_again(self) -> Steps[None]:
         answer = yield from self._search.search(self._best.hints)
-        if answer.status != "infeasible" or self._signal.reason == "finished":
+        if answer.status != "unbounded" and (answer.status != "infeasible" or self._signal.reason == "finished"):
             self._answer = answer
 
     def _take_over(self) -> None:
@@ -161,7 +219,12 @@ class Proof:
         if best.answer is None or self._is_ahead(answer):
             self._answer = answer = best.examined_again(answer)
         if best.answer and not self._is_ahead(answer):
-            self._answer = best.checked() or best.examined_again(answer)
+            checked = best.checked()
+            holds = not best.is_refuted(answer)
+            problem = self._structure.program.problem
+            self._answer = (
+                with_other_equilibria(problem, checked, answer, holds) if checked else best.examined_again(answer)
+            )
 
     def _answer_so_far(self) -> Answer:
         best, answer = self._best, self._answer
@@ -181,12 +244,12 @@ class Proof:
         if bound == math.inf:
             if is_sound:  # the paper's point, which nothing replaces
                 return Standing(answer)
-            return Standing(replace(answer, status="infeasible", regrets=()) if self._steered else answer, "infeasible")
+            return Standing(as_infeasible(self._structure, answer) if self._steered else answer, "infeasible")
         proved: Proved | None = None
         if is_sound and best.is_proved(answer):
-            is_optimal = abs(value - bound) <= best.tolerance_at(value)
-            if is_optimal and self._settings.ties == "pessimistic":
-                check = is_worst_tie(self._game, best.values(answer), best.tolerance_at(value), self._budget())
+            is_optimal = abs(value - bound) <= tolerance_at(value)
+            if is_optimal and self._form and not self._form.is_optimistic:
+                check = is_worst_tie(self._game, best.values(answer), tolerance_at(value), self._budget())
                 is_optimal = yield from self._timed(check)
             proved = "optimal" if is_optimal else "followers" if len(self._structure.moves) > 1 else None
         return self._standing(answer, bound, proved)

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import replace
 from functools import partial
 
 from sse_core.algebra.program import Program
 from sse_core.algebra.structure import read_structure
 from sse_core.language import shaped
+from sse_core.model import limits
 from sse_core.model.control import Control
 from sse_core.model.events import Event, Finished, Round, Started
 from sse_core.model.problem import Problem
@@ -19,7 +20,7 @@ from sse_core.model.settings import Resolved, Settings, resolve
 from sse_core.scenarios import draw
 from sse_core.search.signal import StopSignal
 from sse_core.search.warmup import ensure_kernel
-from sse_core.solvers.interface import Solver, Standing
+from sse_core.solvers.interface import Solver, Source, Standing, is_too_large_to_search
 from sse_core.solvers.paper.solver import PaperSolver
 from sse_core.solvers.progress import Progress
 from sse_core.solvers.refined import RefinedSolver
@@ -55,24 +56,37 @@ def events(
     drawn: Scenarios | None = None,
 ) -> Iterator[Event]:
     """`drawn` are the scenarios of these settings, if the caller has them already."""
-    ensure_kernel()
+    if len(problem.variables) <= limits.MAX_SEARCHED_VARIABLES:
+        ensure_kernel()
     signal = StopSignal(control, resolved.time_limit)
     program = Program(problem, resolved, drawn or draw(problem, resolved))
     structure = read_structure(program)
-    solver = SOLVERS[resolved.method](structure, signal, with_rounds)
-    yield Started(resolved, solver.axes, len(program.scenarios))
-    result_of = partial(_result, program, solver, signal)
-    if resolved.prove == "off":
-        standing = Standing((yield from solver.run()))
+    solver: Source
+    steps: Generator[Round | Standing, None, Standing]
+    if is_too_large_to_search(program):
+        from sse_core.solvers.direct import DirectSolver
+
+        solver = direct = DirectSolver(structure, signal)
+        steps = direct.run()
+    elif resolved.prove == "off":
+        solver = search = SOLVERS[resolved.method](structure, signal, with_rounds)
+        steps = _unproved(search)
     else:
         from sse_core.solvers.proof import Proof  # the solvers take a while to load
 
-        steps = Proof(structure, solver, signal).run()
-        standing = yield from Progress(program, result_of, signal, with_rounds).rounds(steps)
+        solver = search = SOLVERS[resolved.method](structure, signal, with_rounds)
+        steps = Proof(structure, search, signal).run()
+    yield Started(resolved, solver.axes, len(program.scenarios))
+    result_of = partial(_result, program, solver, signal)
+    standing = yield from Progress(program, result_of, signal, with_rounds).rounds(steps)
     yield Finished(result_of(standing))
 
 
-def _result(program: Program, solver: Solver, signal: StopSignal, standing: Standing) -> Result:
+def _unproved(search: Solver) -> Generator[Round, None, Standing]:
+    return Standing((yield from search.run()))
+
+
+def _result(program: Program, solver: Source, signal: StopSignal, standing: Standing) -> Result:
     problem, scenarios, answer = program.problem, program.scenarios, standing.answer
     found, closest = (None, answer.outcome) if answer.status == "infeasible" else (answer.outcome, None)
     duals = {dual.name for dual in problem.duals}

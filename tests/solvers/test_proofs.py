@@ -136,7 +136,7 @@ def test_a_faulty_solver_costs_the_proof_and_not_the_answer(monkeypatch, problem
     spoil(highs.Highs)
     result = sse_core.solve(problem)
     assert_optimum(result, 18)
-    assert result.proved is None and (result.bound is None or result.bound >= 18)
+    assert result.proved in (None, "followers") and (result.bound is None or result.bound >= 18)
 
 
 def test_a_game_that_was_written_out_wrongly_proves_nothing(monkeypatch):
