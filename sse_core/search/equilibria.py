@@ -12,18 +12,18 @@ from sse_core.model.scenarios import Floats
 from sse_core.search import tolerances as tol
 from sse_core.search.compiled.records import POINT, VALUE, VIOLATION
 from sse_core.search.level_search import Rows, ranked
+from sse_core.search.points import Reaction, settle
 from sse_core.search.pool import SearchPool
 
 # Found by trial.
 EVERY_PROFILE = 1024  # of whole numbers: up to so many, each is a start
-FEWEST_STARTS, MOST_STARTS, MOST_UNEVEN = 6, 48, 8
+FEWEST_STARTS, MOST_STARTS, MOST_UNEVEN = 3, 48, 8
 NEWTON_EVERY = 3  # starts; it also finds the equilibria that taking turns runs away from
-APART = 1e-3  # of a range: nearer equilibria are one
 MOST_LISTED = 8
 
 
 class EquilibriumSearch:
-    """Of the players on `level`, after the moves above them in `origin`. `pool` is that level's first player's."""
+    """Of the level whose first player's `pool` it is, after the moves above it in `origin`."""
 
     def __init__(self, pool: SearchPool, origin: Floats, generator: np.random.Generator) -> None:
         self._pool, self._origin, self._generator, plan = pool, origin, generator, pool.plan
@@ -32,6 +32,7 @@ class EquilibriumSearch:
         self._lower, self._widths = plan.box.lower[self._slots], plan.box.widths[self._slots]
         self._whole = np.array([plan.program.slots[slot].integer for slot in self._slots], bool)
         self._is_enumerated = self._whole.all() and math.prod((self._widths + 1).tolist()) <= EVERY_PROFILE
+        self._found: list[tuple[float, Floats]] = []  # each distinct equilibrium's least residual, and its row there
 
     def starts(self) -> Floats:
         """Moves of the level, the likeliest first."""
@@ -59,27 +60,40 @@ class EquilibriumSearch:
                 return
             point = self._origin.copy()
             point[self._slots] = start
-            ways = (False, True) if number % NEWTON_EVERY == 0 and not self._whole.all() else (False,)
+            is_worth_it = (pool.work <= most_work or not self._found) and not self._whole.all()
+            ways = (False, True) if number % NEWTON_EVERY == 0 and is_worth_it else (False,)
             yield np.vstack([self.rest(point, at_once=at_once) for at_once in ways])
 
     def rest(self, point: Floats, *, at_once: bool = False) -> Rows:
         """One row, unless the run was stopped. Its value is the whole objective of the level's first player."""
         pool = self._pool
-        end, violation = pool.first.come_to_rest(point, pool.level, at_once=at_once)
+        end, violation, residual = pool.first.come_to_rest(point, pool.level, at_once=at_once)
         rows = pool.evaluate(end[None])
         rows[:, VIOLATION] += violation
         rows[:, VALUE] = rows[:, POINT + len(point) + 2 * pool.player]
+        for row in rows[rows[:, VIOLATION] == 0]:
+            # Of one equilibrium the most exact point counts, not the one that errs the first player's way.
+            same = [at for at, (_, other) in enumerate(self._found) if not self._differ(end, self._point(other))]
+            if not same:
+                self._found.append((residual, row))
+            elif residual < self._found[same[0]][0]:
+                self._found[same[0]] = residual, row
         return rows
 
-    def others(self, rows: Rows, reported: Floats) -> list[Floats]:
-        """The distinct equilibria among `rows`, but for the reported one; best for the first player first."""
-        apart, kept = np.where(self._whole, 0.5, APART * np.minimum(self._widths, self._size(reported))), [reported]
-        for row in ranked(rows[rows[:, VIOLATION] == 0]):
-            point = row[POINT : POINT + len(reported)]
-            if len(kept) <= MOST_LISTED and all((np.abs(point - it)[self._slots] > apart).any() for it in kept):
-                kept.append(point)
-        return kept[1:]
+    @property
+    def equilibria(self) -> Rows:
+        """The distinct ones so far, best for the first player first."""
+        return ranked(np.reshape([row for _, row in self._found], (-1, self._pool.first.width)))
 
-    def _size(self, point: Floats) -> float:
-        """In a wide box, that of the numbers in play."""
-        return max(tol.NUMBERS_IN_PLAY, float(np.abs(point[self._slots]).max(initial=0)))
+    def others(self, reported: Floats) -> list[tuple[int, Reaction]]:
+        """A few of them, each after this level's number."""
+        rows = [row for row in self.equilibria if self._differ(self._point(row), reported)][:MOST_LISTED]
+        return [(self._pool.level, settle(self._pool.first, row)) for row in rows]
+
+    def _point(self, row: Floats) -> Floats:
+        return row[POINT : POINT + len(self._origin)]
+
+    def _differ(self, one: Floats, other: Floats) -> bool:
+        size = max(tol.NUMBERS_IN_PLAY, np.abs(one[self._slots]).max())  # for a box that is far too wide
+        apart = np.where(self._whole, 0.0, tol.SAME_EQUILIBRIUM * np.minimum(self._widths, size))
+        return bool((np.abs(one - other)[self._slots] > apart).any())

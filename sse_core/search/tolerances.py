@@ -70,11 +70,13 @@ LARGEST_SLOPE, LARGEST_MULTIPLIER = 1e15, 1e6  # more comes from a jump, or from
 # Equilibria
 AT_REST_IF_EXACT, AT_REST = 1e-14, 1e-10  # how far the replies may be from the point, with closed forms and without
 RESTLESS = 1e3  # times that: if the distance stops falling here, what is left is the replies' own noise
+SAME_EQUILIBRIUM = 1e-3
 NEW_SECANT = 1e-7  # of a change: less of it outside the earlier ones is noise
 UNTAKEN_GAIN, LARGEST_UNTAKEN_GAIN = 1e-8, 1e-6  # that a player may leave. The second is times 1 + |F|.
 
 # Duals
 DUAL_SHIFT = 1e-6  # of a constraint's variation
+WIDE_SHIFT, DUAL_ROUNDING = 1000.0, 2e-14  # times that; and of an objective's value and variation, for a difference
 SAME_DUAL = 1e-4  # relative: slopes on the two sides that differ by less differ by curvature, and not by a kink
 
 # No bound

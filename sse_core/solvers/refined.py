@@ -18,7 +18,7 @@ from sse_core.search.equilibria import EquilibriumSearch
 from sse_core.search.global_search import PYTHON_WORK, GlobalSearch
 from sse_core.search.level_search import LevelSearch, best_of
 from sse_core.search.partition import Partition
-from sse_core.search.points import Reaction, settle
+from sse_core.search.points import Reaction
 from sse_core.search.pool import SEEDS
 from sse_core.solvers.sampling import SEARCH_PROGRESS, SEARCH_SHARE, SamplingSolver
 from sse_core.solvers.widening import Widening
@@ -74,9 +74,10 @@ class RefinedSolver(SamplingSolver):
         while attempt < ATTEMPTS:
             box, generator = working.box, self.partition.generator(self.partition.rounds + attempt)
             leader = GlobalSearch(self.pool(0, accuracy, box), box.lower, generator, LEADER_WORK * (1 + attempt))
+            game = self.plan.heads[0] and EquilibriumSearch(leader.pool, box.lower, generator)
             with self.signal.until(SEARCH_SHARE):
-                if self.plan.heads[0]:
-                    yield from self._seek_equilibria(leader, generator, is_first=earlier is None)
+                if game:
+                    yield from self._seek_equilibria(game, leader, is_first=earlier is None)
                 else:
                     yield from self._sample(leader) if earlier is None else self._sample_again(leader, earlier)
                     yield from self._refine(leader, attempt, is_first=earlier is None)
@@ -86,8 +87,9 @@ class RefinedSolver(SamplingSolver):
                     answer = self.judged(leader.pool, reaction, Findings())
                 continue
             findings = self.check(reaction, accuracy, attempt, None if box is self.plan.box else box)
-            if self.plan.heads[0] and reaction and reaction.feasible:
-                findings.equilibria[:0] = self._other_equilibria(leader, reaction)
+            if game and reaction and findings.passed:
+                with self.signal.until():
+                    findings.equilibria[:0] = game.others(reaction.point)
             found, interrupted = self.judged(leader.pool, reaction, findings), self.signal.reason != "finished"
             if reaction and _supersedes(found, answer, interrupted):
                 answer = found
@@ -144,27 +146,17 @@ class RefinedSolver(SamplingSolver):
         self.signal.ran_out = False
         return self.judged(pool, self.reaction(pool, leader.best), Findings())
 
-    def _seek_equilibria(self, leader: GlobalSearch, generator: np.random.Generator, is_first: bool) -> Iterator[Round]:
+    def _seek_equilibria(self, game: EquilibriumSearch, leader: GlobalSearch, is_first: bool) -> Iterator[Round]:
         """Where the first level has several players. A round is a few starts."""
-        pool = leader.pool
-        pool.seed(generator.random((len(self.program.slots), 2)), generator)
-        search = EquilibriumSearch(pool, leader.origin, generator)
-        starts = search.starts()
-        ends, together = search.rows(starts, LEADER_WORK), -(-len(starts) // self.partition.rounds)
+        pool, starts, generator = leader.pool, game.starts(), self.partition.generator(0)
+        ends, together = game.rows(starts, LEADER_WORK), -(-len(starts) // self.partition.rounds)
         for done in range(together, len(starts) + together, together):
+            pool.seed(generator.random((len(leader.origin), 2)), generator)
             if not (batch := list(islice(ends, together))):
                 return
             rows, progress = leader.keep(np.vstack(batch)), SEARCH_PROGRESS * min(done / len(starts), 1)
-            pool.seed(generator.random((len(leader.origin), 2)), generator)
+            leader.best = game.equilibria[:1] if len(game.equilibria) else leader.best
             yield from self.report("sample" if is_first else "refine", pool, rows, leader.best, progress)
-
-    def _other_equilibria(self, leader: GlobalSearch, reaction: Reaction) -> list[tuple[int, Reaction]]:
-        pool = leader.pool
-        others = EquilibriumSearch(pool, reaction.point, self.partition.generator(0)).others(
-            leader.samples(), reaction.point
-        )
-        with self.signal.until():
-            return [(0, settle(pool.first, row)) for point in others for row in pool.evaluate(point[None])]
 
     def _sample(self, leader: GlobalSearch) -> Iterator[Round]:
         pool, rounds, done = leader.pool, self.partition.rounds, 0

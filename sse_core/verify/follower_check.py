@@ -83,9 +83,9 @@ class FollowerCheck:
     def _other_equilibria(self, level: int, reaction: Reaction, findings: Findings) -> None:
         pool = self._pool(self._plan.program.problem.players_on(level).start, replace(self._accuracy, strictness=1.0))
         search = EquilibriumSearch(pool, reaction.point, self._generator)
-        rows = np.vstack([np.empty((0, pool.first.width)), *search.rows(search.starts(), CHECK_WORK)])
-        for point in search.others(rows, reaction.point):
-            findings.equilibria += [(level, settle(pool.first, row)) for row in pool.evaluate(point[None])]
+        for _ in search.rows(search.starts(), CHECK_WORK):
+            pass
+        findings.equilibria += search.others(reaction.point)
         findings.evaluations += pool.evaluations
 
     def _react_again(self, reaction: Reaction, findings: Findings, is_pessimistic: bool) -> None:

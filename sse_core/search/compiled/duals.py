@@ -20,18 +20,27 @@ def allocate(stage: Stage) -> None:
 
 
 @compiled
+def _slope(w: Workspace, s: Stage, i: int, value: float, step: float) -> float:
+    w.memory.registers[s.shifts[i]] = step
+    violation = probe(w, s)
+    w.memory.registers[s.shifts[i]] = 0.0
+    return s.sign * (s.value - value) / step if violation == 0 else math.nan
+
+
+@compiled
 def _slopes(w: Workspace, s: Stage, i: int, value: float) -> bool:
     """The least and the largest that fit. Returns whether they differ, as they do at a kink."""
-    ends = row_of(s.scanned, i, 2)
-    for side in range(2):
-        w.memory.registers[s.shifts[i]] = step = s.shift_steps[i] * (2 * side - 1)
-        ends[side] = s.sign * (s.value - value) / step if probe(w, s) == 0 else math.nan
-    w.memory.registers[s.shifts[i]] = 0.0
-    left, right = ends[0], ends[1]
+    ends, step = row_of(s.scanned, i, 2), s.shift_steps[i]
+    left, right = _slope(w, s, i, value, -step), _slope(w, s, i, value, step)
     left = (0.0 if math.isnan(right) else right) if math.isnan(left) else left
     right = left if math.isnan(right) else right
     if abs(left - right) <= tol.SAME_DUAL * (abs(left) + abs(right)):
-        ends[0] = ends[1] = (left + right) / 2
+        # A wider difference has more digits, where it agrees: on one piece of a quadratic program, it is exact.
+        near = (left + right) / 2
+        wide = (_slope(w, s, i, value, -tol.WIDE_SHIFT * step) + _slope(w, s, i, value, tol.WIDE_SHIFT * step)) / 2
+        ends[0] = ends[1] = (
+            wide if abs(wide - near) <= tol.DUAL_ROUNDING * (abs(value) + s.criterion.scale) / step else near
+        )
         return False
     ends[0], ends[1] = min(left, right), max(left, right)
     return True

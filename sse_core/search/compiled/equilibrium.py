@@ -6,11 +6,13 @@ import numpy as np
 
 from sse_core.search import tolerances as tol
 from sse_core.search.compiled.native import compiled, exists, row_of
-from sse_core.search.compiled.probe import offer, probe, stopped, uniform
+from sse_core.search.compiled.probe import forget_best, offer, probe, stopped, uniform
 from sse_core.search.compiled.records import UNDEFINED, Stage, Workspace
 from sse_core.search.compiled.turns import take_turns, unrest
 
-CENTRE, LOWEST, HIGHEST, FIRST_UNEVEN = range(4)  # the first starts; then one player high and the others low
+# The first starts; then one player is high and the others low. Where moves are complements, the first two lead to the
+# least and the largest equilibrium (Topkis, 1979), so if they agree there is no other.
+LOWEST, HIGHEST, CENTRE, FIRST_UNEVEN = range(4)
 MOST_UNEVEN = 4
 NEWTON_STARTS = 2  # tried where taking turns has found nothing
 
@@ -34,15 +36,32 @@ def _place_start(w: Workspace, s: Stage, start: int) -> None:
 
 @compiled
 def _offer_point(w: Workspace, s: Stage, is_thorough: bool) -> bool:
-    """Returns whether it is an equilibrium, and the same as the best one before it or the first."""
-    violation = unrest(w, s, is_thorough)
+    """Returns whether it is an equilibrium, and the first or the same as the best one before it."""
+    t, violation = s.turns, unrest(w, s, is_thorough)
     violation = min(violation + probe(w, s), UNDEFINED)
-    agrees = violation == 0
-    for i in range(s.size if s.best_violation == 0 else 0):
-        apart = abs(w.memory.registers[s.slots[i]] - s.best[i]) / w.widths[s.slots[i]]
-        agrees = agrees and apart <= tol.ANOTHER_MOVE
+    is_first, is_same = violation == 0 and s.best_violation > 0, violation == 0 and s.best_violation == 0
+    for i in range(s.size if is_same else 0):
+        apart = abs(w.memory.registers[s.slots[i]] - s.best[i])
+        is_same = is_same and apart <= (0.0 if w.whole[s.slots[i]] else tol.SAME_EQUILIBRIUM * w.widths[s.slots[i]])
+    if is_same and t.least >= t.least_at_best:
+        return True
+    if is_same:  # the nearer to rest counts, or the judges would pick whichever errs their way
+        forget_best(s)
     offer(w, s, violation, 0.0)
-    return agrees
+    is_kept = True
+    for i in range(s.size):
+        is_kept = is_kept and s.best[i] == w.memory.registers[s.slots[i]]
+    t.least_at_best = t.least if is_kept else t.least_at_best
+    return is_first or is_same
+
+
+@compiled
+def _settle(w: Workspace, s: Stage, at_once: bool, stays_on_ties: bool) -> bool:
+    """From the point in the slots. A long way leaves short steps and stale secants, so one that ends near goes on."""
+    take_turns(w, s, at_once, stays_on_ties)
+    if tol.RESTLESS * s.turns.precision < s.turns.least < tol.SAME_EQUILIBRIUM:
+        take_turns(w, s, at_once, True)
+    return _offer_point(w, s, True)
 
 
 @compiled
@@ -59,8 +78,7 @@ def _try_every_point(w: Workspace, s: Stage) -> None:
 @compiled
 def search_equilibrium(w: Workspace, s: Stage) -> None:
     if s.turns.is_steered:
-        take_turns(w, s, s.turns.at_once == 1, True)
-        _offer_point(w, s, True)
+        _settle(w, s, s.turns.at_once == 1, True)
         return
     if s.scan:
         _try_every_point(w, s)
@@ -68,20 +86,17 @@ def search_equilibrium(w: Workspace, s: Stage) -> None:
     agreed = 0
     for start in range(s.basins):
         _place_start(w, s, start)
-        take_turns(w, s, False, start % 2 == 1)
-        agreed += _offer_point(w, s, True)
+        agreed += _settle(w, s, False, start % 2 == 1)
         if stopped(w) or (s.convex and agreed):
             return
-        if start == HIGHEST and agreed == FIRST_UNEVEN and not s.hunts:
+        if start == HIGHEST and agreed == 2 and not s.hunts:
             break
     for hint in range(w.hint_count):
         for i in range(s.size):
             value = row_of(w.hints, hint, w.slot_count)[s.slots[i]]
             w.memory.registers[s.slots[i]] = min(max(value, s.lower[i]), s.upper[i])
-        take_turns(w, s, False, True)
-        _offer_point(w, s, True)
+        _settle(w, s, False, True)
     for attempt in range(NEWTON_STARTS):
         if s.best_violation > 0:
-            _place_start(w, s, attempt * (FIRST_UNEVEN + MOST_UNEVEN))
-            take_turns(w, s, True, True)
-            _offer_point(w, s, True)
+            _place_start(w, s, CENTRE if attempt == 0 else FIRST_UNEVEN + MOST_UNEVEN)
+            _settle(w, s, True, True)

@@ -168,6 +168,8 @@ class Turns(Record):
 
     players: int
     precision: float  # the residual at which they are at rest
+    least: float  # the residual that the latest start came to,
+    least_at_best: float  # and that of the stage's best point
     is_steered: int  # Python gives the one start, in the slots,
     at_once: int  # and says whether they reply at once or in turn
     point: Reals

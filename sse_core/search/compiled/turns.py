@@ -184,4 +184,5 @@ def take_turns(w: Workspace, s: Stage, at_once: bool, stays_on_ties: bool) -> No
             _learn(t, size)
         before = 0.0 if jumped else residual
         _move(w, s, share, at_once)
+    t.least = least
     _place(w, s, t.closest)
