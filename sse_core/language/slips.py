@@ -55,12 +55,13 @@ def _comparisons(player: Player) -> list[Comparison]:
 def _unused(problem: Problem, lets: dict[str, Expr]) -> Iterator[Note]:
     expressions = [expr for player in problem.players for expr in expressions_of(player)]
     used = _names(expressions + [arg for random in problem.randoms for arg in random.args], lets)
-    shown = used | _names(map(Name, lets), lets)  # the answer reports each let
+    shown = used | _names((Name(name) for name in lets if not problem.varies(Name(name))), lets)  # in the answer
     stems = {label.variable: label.stem for family in problem.families for label in family.labels}
     declared = [
         *(("variable", each.name, each.line, used) for each in problem.variables),
         *(("param", each.name, each.line, shown) for each in problem.params),
-        *(("random variable", each.name, each.line, used) for each in problem.randoms),
+        *(("random variable", each.name, each.line, shown) for each in problem.randoms),
+        *(("name", name, 0, shown) for name in lets),
     ]
     needed = {stems.get(name, name) for _, name, _, uses in declared if name in uses} | _used_for_members(problem)
     for kind, name, line, _ in declared:
