@@ -7,8 +7,6 @@ import os
 
 from sse_core.language.assembly import assemble
 from sse_core.language.decoding import decode, may_be_garbled, tidy
-from sse_core.language.draft import Draft
-from sse_core.language.script import Script
 from sse_core.language.shaping import shaped
 from sse_core.language.source import Source
 from sse_core.language.tokens import canonical_name
@@ -34,7 +32,7 @@ def parse(text: str | bytes) -> Problem:
     source = Source(decoded)
     if not isinstance(text, str) and may_be_garbled(bytes(text)):
         source.note(0, "The file was read as Windows-1252. If its words look garbled, save it as UTF-8.")
-    return assemble(Draft(Script(source), {}))
+    return assemble(source, {})
 
 
 def load(path: str | os.PathLike[str]) -> Problem:

@@ -1,26 +1,34 @@
 """A draft to a `Problem`, with every check that needs the whole text."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from sse_core.language.definitions import Definitions
 from sse_core.language.draft import Draft
 from sse_core.language.duals import checked_duals
 from sse_core.language.families import families
+from sse_core.language.script import Script
 from sse_core.language.sketching import outline
-from sse_core.language.source import quote, shorten
+from sse_core.language.source import Source, quote, shorten
 from sse_core.model import limits
 from sse_core.model.distributions import check_arguments
-from sse_core.model.errors import InputError
+from sse_core.model.errors import InputError, LimitError
 from sse_core.model.evaluation import Evaluator
 from sse_core.model.expression import Call, Expr, Number
 from sse_core.model.problem import Chance, Param, Player, Problem, RandomVariable, Reference
 from sse_core.model.settings import Resolved, Settings, checked, constants, resolve
 
 
-def assemble(draft: Draft) -> Problem:
-    return _Assembly(draft).problem()
+def assemble(source: Source, moved: Mapping[str, float]) -> Problem:
+    """`moved` has the params of a run. Those that decide which members there are take effect."""
+    try:
+        return _Assembly(Draft(Script(source), moved)).problem()
+    except (
+        RecursionError
+    ):  # the usual ways to nest are counted and located; this is for thousands of loops and the like
+        cause = f"Loops, subscripts or signs are nested past the limit of {limits.MAX_EXPANDED_NESTING} deep."
+        raise LimitError(cause, "Use fewer inside one another.") from None
 
 
 def expressions_of(player: Player) -> Iterator[Expr]:

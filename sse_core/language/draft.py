@@ -32,7 +32,6 @@ class ReferenceDraft:
 
 class Draft:
     def __init__(self, script: Script, moved: Mapping[str, float]) -> None:
-        """`moved` has the params of a run. Those that decide which members there are take effect."""
         self.script, self.source, self.moved = script, script.source, moved
         self.catalogue = Catalogue(script, moved)
         self.places = self.catalogue.places

@@ -25,7 +25,7 @@ from sse_core.model.labels import Label, Member
 CHANCE_EXAMPLE = "Write it like: P[w x <= 4] >= 0.95"
 _EXPONENT_AS_NAME = re.compile(r"[eE][0-9]+$")
 _OVER_MEMBERS = {"sum": ("add", 0.0), "prod": ("mul", 1.0), "min": ("min", None), "max": ("max", None)}
-_MAX_NODES = limits.MAX_EXPANDED_TERMS + limits.MAX_TEXT_BYTES  # data and unused lets are built, but are no terms
+_MAX_NODES = 2 * limits.MAX_EXPANDED_TERMS  # data and unused lets are built, but are no terms
 
 
 class Places:

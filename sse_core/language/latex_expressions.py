@@ -223,7 +223,9 @@ class Typesetter:
                     if filters
                     else f"_{{{rows[0]}}}"
                 )
-        return f"{_OVER[name.name]}{limits} {self._at_least(_Binding.PRODUCT, body, depth)}"
+        return (
+            f"{_OVER.get(name.name) or name_latex(name.name)}{limits} {self._at_least(_Binding.PRODUCT, body, depth)}"
+        )
 
     def _of_outline(self, expr: Call, depth: int) -> str | None:
         match expr.op, expr.args:

@@ -20,7 +20,8 @@ from sse_core.model.labels import Member
 from sse_core.model.problem import IndexSet
 
 Parts = tuple[Any, ...]  # like a member, but its numbers need not be whole
-COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
+_STEPS_OF_A_SET = 5  # working one out takes about as long as trying so many members
+_COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
     "=": operator.eq,
     "!=": operator.ne,
     "<": operator.lt,
@@ -195,6 +196,7 @@ class Scope(ABC):
         if _is(node, "NAME"):
             return self.catalogue.index(node)
         uses, start = self.catalogue.param_uses, first_token(node)
+        self.catalogue.step(start, _STEPS_OF_A_SET)
         if is_rule(node, "span"):
             members = self._span(node)
         elif is_rule(node, "gathered"):
@@ -316,10 +318,10 @@ class Scope(ABC):
             fix = "Name the parts of a pair with 'for (u, v) in road', and compare those."
             raise self.error(sign, f"{shown(first)} cannot be compared with {shown(second)}.", fix)
         if sign.type in ("EQ", "NE") or not (len(first) > 1 or isinstance(first[0], str) or isinstance(second[0], str)):
-            return COMPARISONS[sign.value](first, second)
+            return _COMPARISONS[sign.value](first, second)
         for binding in (self.bound.get(side.value) for side in (left, right) if isinstance(side, Token)):
             if binding and first in binding.over.positions and second in binding.over.positions:
-                return COMPARISONS[sign.value](binding.over.positions[first], binding.over.positions[second])
+                return _COMPARISONS[sign.value](binding.over.positions[first], binding.over.positions[second])
         cause = f"{shown(first)} and {shown(second)} are not in one set, so neither comes first."
         raise self.error(sign, cause, "Compare them with = or !=.")
 

@@ -4,8 +4,6 @@ from collections import deque
 from collections.abc import Mapping
 
 from sse_core.language.assembly import assemble
-from sse_core.language.draft import Draft
-from sse_core.language.script import Script
 from sse_core.language.source import Source, shorten
 from sse_core.model.domains import finite
 from sse_core.model.errors import InputError
@@ -24,7 +22,7 @@ def shaped(problem: Problem, settings: Settings | None) -> Problem:
         if candidate.text == problem.text and _wanted(candidate, moved) == dict(candidate.shape):
             return candidate
     try:
-        result = assemble(Draft(Script(Source(problem.text)), moved))
+        result = assemble(Source(problem.text), moved)
     except InputError as error:
         shape = dict(problem.shape)
         changes = [f"{shorten(name)} = {it:.12g}" for name, it in _wanted(problem, moved).items() if it != shape[name]]

@@ -135,6 +135,8 @@ class _Sketcher(Builder):
     def set(self, node: Node) -> Expr:
         """An index of whole numbers is shown as its range: nobody writes k ∈ i."""
         if isinstance(node, Token):
+            if self.names.kind(node.value) != "index":  # in a sum that is empty now, and so was never read
+                return Name(node.value)
             name = self.names.resolved(node.value)
             given = next(it.tree.children[-1] for it in self._script.declarations if it.name == name)
             members = self.set(given) if not is_rule(given, "gathered") else None

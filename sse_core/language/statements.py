@@ -21,10 +21,11 @@ _TEXT_LINE = re.compile(rf"\s*({'|'.join(TEXT_KEYS)})\s*:", re.IGNORECASE)
 _LEVEL_LINE = re.compile(r"\s*(level)\b\s*:?", re.IGNORECASE)
 _PLAYER_LINE = re.compile(r"\s*(player)\b\s*:?", re.IGNORECASE)
 _DECLARATION_LINE = re.compile(rf"\s*(?:{'|'.join(DECLARATIONS)}|index)\s", re.IGNORECASE)
+_FOR_AS_NAME = re.compile(rf"(?:\b(?:{'|'.join(DECLARATIONS)})\s|,)\s*for\b", re.IGNORECASE)
 _KEYWORD_AS_NAME = re.compile(
     rf"""(?: \b(?:{"|".join(DECLARATIONS)})\s
            | ,(?!\s*(?:var|recourse)\s*=)  # those belong to normal(...) and to `set`
-         ) \s* ({"|".join(KEYWORDS)}|for)\b \s* (?=[,=~∼∈]|in\b|binary|integer)""",
+         ) \s* ({"|".join(KEYWORDS)})\b \s* (?=[,=~∼∈]|in\b|binary|integer)""",
     re.IGNORECASE | re.VERBOSE,
 )
 
@@ -40,6 +41,8 @@ class Statement:
 def statements(source: Source) -> Iterator[Statement]:
     # `var level in [0, 9]` is a fair thing to write, and changes how lines above it are read.
     names = set(_KEYWORD_AS_NAME.findall(plain(source.text))) | _declared_keywords(source)
+    if _FOR_AS_NAME.search(re.sub("#.*", "", plain(source.text))):
+        names.add("for")
     pending = _Pending(source)
     for offset, line in source.lines():
         free_text = _free_text(line, offset, names, continued=bool(pending.tokens))

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sse_core.language import parse
-from sse_core.language.latex import problem_latex
+from sse_core.language.latex import player_latex, problem_latex
 from sse_core.language.slips import likely_slips
 from sse_core.language.templates import SYNTAX_CARD, TEMPLATES
 from sse_core.model.errors import InputError
@@ -12,9 +12,28 @@ from sse_core.model.errors import InputError
 STARTS = [*TEMPLATES.values(), "\n".join(example for example, _ in SYNTAX_CARD)]
 WORDS = (
     "level var recourse min max param let random set known s.t. st in integer binary normal discrete samples "
-    "x y w E P Var e α sin 0 1 0,5 1e308 .5 ² ₁ _ + - * / ^ | ( ) [ ] { } , : ~ = <= > # \\ title:"
+    "x y w E P Var e α sin 0 1 0,5 1e308 .5 ² ₁ _ + - * / ^ | ( ) [ ] { } , : ~ = <= > # \\ title: "
+    "index player sum for if and or dual inf .. ... != ∀ i j q q[i] [i] road A 1..2 (u,v) c:"
 )
 PIECES = st.sampled_from([*WORDS.split(), " ", "\n", ""]) | st.characters()
+HEAD = """random w ~ normal(0, 1)
+index i in 1..2
+index road in {(A, B), (B, C)}
+level
+var x, y in [0, 1], q[i], f[road]
+min x
+"""
+LINES = [
+    "c [ i ] : sum ( f [ u , v ] for ( u , v ) in road if u = A and v != B ) <= q [ i ] for i if i > 1",
+    "param t [ i , road ] = [ [ 1 , 2 ] , { ( A , B ) : 3 , ( B , C ) : 4 } ] in [ 0 , 9 ] integer",
+    "let s [ k ] = if ( k = 1 or x > 0 , 0 , max ( q [ j ] for j in i ) ) for k in 1 .. 3",
+    "index j , k in { ( a , b ) for a in i , b in { 1 , ... , 3 } if a < b } , e in 1 .. 0",
+    "var 0 <= z [ i ] <= 5 integer , v [ k in road ] in ( - inf , 2 ]",
+    "P [ q [ i ] >= w for i ] >= 0.5 , sum ( k x for k in 1 .. 0 if k in i ) <= 1",
+    "let d = dual ( c [ 1 ] ) \n level \n var z \n min z \n c [ i ] : z >= i",
+    "level \n player F [ j in i ] \n var z [ j ] >= 0 \n max z [ j ] \n z [ j ] <= q [ k ] for k in i",
+    "random d [ i ] ~ normal ( i , 1 ) \n known q [ 1 ] = 2 , f [ A , B ] = 1",
+]
 quick = settings(derandomize=True, database=None, deadline=None, max_examples=250)
 
 
@@ -26,12 +45,13 @@ def check(text):
         assert error.line is None or 1 <= error.column <= len(error.excerpt) + 1
     else:
         assert problem_latex(problem, ["#0072B2"]).endswith(r"\end{aligned}")
+        assert player_latex(problem, len(problem.players) - 1)
         assert all(note.message for note in likely_slips(problem))
         assert parse(problem.text) == problem
 
 
 @quick
-@given(st.sampled_from(STARTS), st.lists(st.tuples(st.integers(0, 500), st.integers(0, 6), PIECES), max_size=3))
+@given(st.sampled_from(STARTS), st.lists(st.tuples(st.integers(0, 900), st.integers(0, 6), PIECES), max_size=3))
 def test_damaged_problems(text, edits):
     for at, length, piece in edits:
         text = text[:at] + piece + text[at + length :]
@@ -41,7 +61,16 @@ def test_damaged_problems(text, edits):
 @quick
 @given(st.lists(PIECES, max_size=12), st.sampled_from(["", " "]))
 def test_any_last_line(pieces, gap):
-    check("random w ~ normal(0, 1)\nlevel\nvar x, y in [0, 1]\nmin x\n" + gap.join(pieces))
+    check(HEAD + gap.join(pieces))
+
+
+@quick
+@given(st.sampled_from(LINES), st.lists(st.tuples(st.integers(0, 30), st.integers(0, 2), PIECES), max_size=2))
+def test_damaged_lines(line, edits):
+    words = line.split(" ")
+    for at, length, piece in edits:
+        words[at % len(words) : at % len(words) + length] = [piece]
+    check(HEAD + " ".join(words))
 
 
 @quick

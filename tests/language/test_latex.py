@@ -1,11 +1,15 @@
 import re
+from dataclasses import replace
 
 import pytest
 
-from sse_core.language import parse
+from sse_core.language import parse, shaped
 from sse_core.language.latex import player_latex, problem_latex
 from sse_core.language.latex_expressions import Typesetter, name_latex
 from sse_core.language.templates import TEMPLATES
+from sse_core.model.expression import Name
+from sse_core.model.problem import Level
+from sse_core.model.settings import Settings
 
 TWO_LEVELS = parse(TEMPLATES["Leader and follower"])
 TYPESET = {
@@ -98,3 +102,65 @@ def test_a_bushy_expression_ends_in_dots():
     latex = problem_latex(parse(f"level\nvar x binary\nmin {expression}"))
     assert r"\ldots" in latex
     assert len(latex) < 2_000
+
+
+FIRMS = parse("""
+    param n = 3 in [1, 50] integer
+    index i in 1..n
+    index town in {Bern, New_York}
+    param c[town, i] = 2 i
+    param km[town, town] = [[0, 7], [7, 0]]
+    level Leader
+      var x >= 0, k <= 4 integer, z
+      max sum(q[i] for i) x - if(x != 0, c[New_York, 1], 0)
+      cap[town]: x <= km[town, Bern] for town if town != Bern
+    level Followers
+      player Firm[i]
+        var q[i] in [0, inf)
+        max (9 - sum(q[j] for j in i if j != i) - sum(q[i] for i)) q[i]""")
+
+
+def flat(latex):
+    return " ".join(re.sub(r"\\\\\n& (\\kern\S+ )?(\{\})?", "", latex).split())
+
+
+def test_indices_are_not_written_out():
+    latex = flat(problem_latex(FIRMS))
+    for part in (
+        r"\Bigl(\sum_{i} q_{i}\Bigr) x",
+        r"\begin{cases} c_{\text{New\_York},1} & \text{if } x \ne 0 \\ 0 & \text{otherwise} \end{cases}",
+        r"\mathit{cap}_{\mathit{town}}{:}",
+        r"\forall \mathit{town},\ \mathit{town} \ne \text{Bern}",
+        r"x \ge 0",
+        r"\text{ free}",
+        r"k \le 4\text{ integer}",
+        r"\textbf{Followers}\text{, at once:} \textbf{Firm}_{i} \text{ solves} \quad \forall i",
+        r"i \in \{1, \ldots, n\}",
+        r"\begin{pmatrix} 0 & 7 \\ 7 & 0 \end{pmatrix}",
+    ):
+        assert part in latex
+    many = problem_latex(shaped(FIRMS, Settings(params={"n": 50})))
+    assert "n = 50" in many
+    assert len(many) < len(problem_latex(FIRMS)) + 200
+
+
+def test_one_of_many_players_is_shown_with_its_own_member():
+    latex = flat(player_latex(FIRMS, 2, ["red", "green", "blue"]))
+    assert r"\max_{\textcolor{blue}{q_{2}}}" in latex
+    assert r"j \ne 2" in latex
+    assert r"\sum_{i} q_{i}" in latex
+
+
+def test_a_variant_is_typeset_as_it_is():
+    leader, followers = FIRMS.levels
+    changed = replace(leader.players[0], objective=Name("q[3]"))
+    variant = replace(FIRMS, levels=(replace(followers, players=followers.players[:1]), Level.of(changed)))
+    latex = flat(problem_latex(variant))
+    assert r"\textbf{Firm[1]} \max_{q_{1}}" in latex
+    assert r"\ q_{3} \text{s.t.}" in latex
+    assert "at once" not in latex
+
+
+def test_a_large_table_is_abridged():
+    problem = parse(f"index i, j in 1..40\nparam a[i, j] = {[list(range(40))] * 40}\nlevel\nvar x\nmin a[1, 1] x")
+    assert problem_latex(problem).count(r"0 & 1 & 2 & 3 & \ldots  & 39") == 5

@@ -1,3 +1,5 @@
+from math import inf
+
 import pytest
 
 from sse_core.language import load, parse
@@ -54,6 +56,16 @@ def test_senses(word):
         ("var v, z binary", (0, 1, True, False)),
         ("recourse z in [half, c] integer", (2, 3, True, True)),
         ("recourse z binary", (0, 1, True, True)),
+        ("var z", (-inf, inf, False, False)),
+        ("var z integer", (-inf, inf, True, False)),
+        ("var z <= c", (-inf, 3, False, False)),
+        ("var v, z >= 0.5 integer", (1, inf, True, False)),
+        ("var v >= 0, z in [0, 1]", (0, 1, False, False)),
+        ("var z >= 0, <= 5", (0, 5, False, False)),
+        ("var v binary, -c <= z <= 5", (-3, 5, False, False)),
+        ("var z in [0, inf)", (0, inf, False, False)),
+        ("var z in [0, +∞]", (0, inf, False, False)),
+        ("recourse z in (-Inf, 5]", (-inf, 5, False, True)),
     ],
 )
 def test_variables(line, expected):
