@@ -13,6 +13,7 @@ from sse_core.exact.model import Pair
 from sse_core.exact.operations import Definition, Interval
 
 FEASIBILITY, FINE_FEASIBILITY = 1e-7, 1e-9  # in scaled units
+CURVED_GAP = 1e-7  # of the objective: about as near as a solver follows a curve
 HUGE = 1e12  # in scaled units: a bound beyond it may be where the solver's numbers end
 MOST_POINTS = 4  # that are read from a solver
 
@@ -33,11 +34,14 @@ class Scaled:
     gap: float
     feasibility: float
     rounding: float = 0.0  # that a bound gives away
+    # SCIP takes a branch whose linear program is unbounded for an empty one. So it minimises the larger of this and the
+    # objective, and a bound that is not above it is none.
+    floor: float = -math.inf
     presolve: bool = True
     is_combinatorial: bool = False  # linear, but for its pairs and the binaries of its choices and products
 
     def in_own_units(self, bound: float) -> float:
-        return (bound - self.rounding) * self.unit if -HUGE < bound < self.cutoff else -math.inf
+        return (bound - self.rounding) * self.unit if max(-HUGE, self.floor / 2) < bound < self.cutoff else -math.inf
 
 
 @dataclass

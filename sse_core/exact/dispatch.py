@@ -7,9 +7,10 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 
 from sse_core.exact.backend import Backend, Report, Scaled
-from sse_core.exact.budget import Budget, Working
+from sse_core.exact.budget import Budget, Working, silently
 from sse_core.exact.forms import Values
 from sse_core.exact.highs import Highs
 from sse_core.exact.scip import Scip
@@ -29,6 +30,10 @@ def dispatch(scaled: Scaled, budget: Budget, meanwhile: Meanwhile | None = None)
         return Report(ending="infeasible")
     if not scaled.variables and not scaled.smooth:
         return Report(scaled.objective.constant, [{}], "optimal")
+    if scaled.floor > -math.inf and not scaled.smooth and (scaled.pairs or scaled.is_combinatorial):
+        relaxed = replace(scaled, whole=set(), pairs=[])
+        if (yield from silently(_watched(Highs(relaxed), relaxed, budget, None))).ending == "optimal":
+            scaled = replace(scaled, floor=-math.inf)
     bare = Report()
     if scaled.is_combinatorial and scaled.presolve:
         # From a good start, bare branching settles these several times faster than either solver's defaults.

@@ -96,10 +96,18 @@ def is_worst_tie(game: Game, point: Values, tolerance: float, budget: Budget) ->
         risks += [(side, FEASIBILITY_TOLERANCE) for row in leader.limits for side in row.sides if side.terms]
         for risk, allowed in risks:
             spoiler = Turn(0, frozenset(), -risk, as_good, ())
-            model = Relaxation(Game(columns, (spoiler, follower)), budget).model
-            goal = Goal(point, -columns.value(risk, point), GAP_SHARE * allowed)
-            if not (yield from silently(solve(model, goal, budget))).bound >= -allowed:
+            if not (yield from _least(Game(columns, (spoiler, follower)), point, allowed, budget)) >= -allowed:
                 return False
     except NO_PROOF:
         return False
     return True
+
+
+def _least(game: Game, point: Values, allowed: float, budget: Budget) -> Working[float]:
+    """A bound on the first turn's objective. Where whole numbers are chosen at once, only cuts find the equilibria."""
+    if game.turns[1].peers:
+        closing = Closing(game, _Rival(game, point, allowed), budget)
+        yield from silently(closing.run())
+        return closing.bound
+    goal = Goal(point, game.columns.value(game.turns[0].objective, point), GAP_SHARE * allowed)
+    return (yield from silently(solve(Relaxation(game, budget).model, goal, budget))).bound

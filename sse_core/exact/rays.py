@@ -1,11 +1,13 @@
-"""A direction in which a point of a model stays feasible for ever, while the objective falls in a straight line."""
+"""A direction in which a point of a model stays feasible for ever, while the objective falls without end."""
 
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 from sse_core.exact.budget import Budget, Working, silently
+from sse_core.exact.calculus import degree
 from sse_core.exact.columns import Variables
 from sse_core.exact.forms import Form, Row, Values
 from sse_core.exact.kinks import without_kinks
@@ -23,9 +25,20 @@ class Ray(NamedTuple):
 
 
 def ray_from(model: Model, start: Values, still: Variables, budget: Budget) -> Working[Ray | None]:
-    """The `still` variables stay, and so does whatever a smooth operation takes, but for one factor of a product."""
+    """The `still` variables stay. The objective falls in a straight line or, if it is quadratic, ever faster."""
     model = without_kinks(model)
+    straight = yield from _ray(model, start, still, False, budget)
+    if straight or degree(model.columns, model.objective) != 2:
+        return straight
+    return (yield from _ray(model, start, still, True, budget))
+
+
+def _ray(model: Model, start: Values, still: Variables, may_bend: bool, budget: Budget) -> Working[Ray | None]:
+    """Whatever a smooth operation takes stays too, but for one factor of a product."""
     columns, values = model.columns, model.columns.values(model.forms(), start)
+    in_rows = set(columns.behind(replace(model, objective=Form(), implied=[]).forms()))
+    in_use = in_rows.union(columns.behind([model.objective]))
+    bends: list[tuple[float, Form, Form]] = []  # of the objective: a weight, and the slopes of two factors
     slopes: dict[int, Form] = {}
     steps, cone = list[int](), Model(columns)
 
@@ -35,7 +48,7 @@ def ray_from(model: Model, start: Values, still: Variables, budget: Budget) -> W
     def is_negative(form: Form, sign: float = 1.0) -> bool:
         return form.at(values) < -sign * HOLDS * max(columns.size(form, values), 1.0)
 
-    for column in values:
+    for column in sorted(in_use):
         if not columns.is_smooth(column):
             ends = () if column in still else columns.ranges[column]
             slopes[column] = Form(
@@ -44,6 +57,11 @@ def ray_from(model: Model, start: Values, still: Variables, budget: Budget) -> W
             steps += slopes[column].terms if column in columns.open else ()
             continue
         definition = columns.definitions[column]
+        if may_bend and column not in in_rows and column in model.objective.terms:
+            a, b = definition.args[0], definition.args[-1]
+            slopes[column] = slope(a) * b.at(values) + slope(b) * a.at(values)
+            bends.append((model.objective.terms[column], slope(a), slope(b)))
+            continue
         held, slopes[column] = sorted(definition.args, key=lambda arg: bool(slope(arg).terms)), Form()
         if definition.op == "mul":
             slopes[column] = slope(held.pop()) * held[0].at(values)
@@ -68,7 +86,11 @@ def ray_from(model: Model, start: Values, still: Variables, budget: Budget) -> W
     found = yield from silently(solve(cone, Goal({}, math.inf, GAP), budget))
     if not found.points:
         return None
-    step = columns.values([*slopes.values()], found.points[0])
+    forms = [*slopes.values(), *(row.form for row in cone.rows)]
+    step = columns.values([*forms, *(it for _, *both in bends for it in both)], found.points[0])
+    curvatures = [weight * a.at(step) * b.at(step) for weight, a, b in bends]
+    if may_bend and not sum(curvatures) < -HOLDS * sum(map(abs, curvatures)):
+        return None
     if any(side.at(step) > LEVEL * columns.size(side, step) for row in cone.rows for side in row.sides):
         return None
     direction = {column: slopes[column].at(step) for column in slopes if column in columns.open}

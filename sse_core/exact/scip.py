@@ -10,13 +10,12 @@ from typing import Any
 import pyscipopt
 from pyscipopt.scip import buildGenExprObj
 
-from sse_core.exact.backend import FEASIBILITY, MOST_POINTS, Report, Scaled
+from sse_core.exact.backend import CURVED_GAP, FEASIBILITY, MOST_POINTS, Report, Scaled
 from sse_core.exact.budget import Budget
 from sse_core.exact.forms import Form, Values
 from sse_core.exact.operations import Definition
 
 FIRST_NODES, MORE_NODES = 20, 1.25  # the bound is read after so many, and then each time that they grow so much
-CURVED_GAP = 1e-7  # of the objective
 _ENDINGS: dict[str, Any] = {
     "optimal": "optimal",
     "gaplimit": "optimal",
@@ -46,7 +45,8 @@ class Scip:
                 scip.setParam("limits/time", min(scip.getSolvingTime() + max(budget.left, 0), scip.infinity()))
                 self._optimize(scip)
                 status = scip.getStatus()
-                if scip.getStage() >= pyscipopt.SCIP_STAGE.SOLVING and not scip.isInfinity(-scip.getDualbound()):
+                has_bound = scip.getStage() >= pyscipopt.SCIP_STAGE.SOLVING or status == "gaplimit"
+                if has_bound and not scip.isInfinity(-scip.getDualbound()):
                     report.bound = scip.getDualbound()
                 if status in _PAUSES and scip.getNBestSolsFound() > improvements:
                     improvements, report.points = scip.getNBestSolsFound(), _points(scip, variables, 1)
@@ -130,6 +130,10 @@ class _Writer:
             height = self._variable(-math.inf, math.inf)
             scip.addCons(self._sum(Form(curved) * magnified) - height <= 0)
             objective += height / magnified
+        if model.floor > -math.inf:
+            floored = self._variable(model.floor, math.inf)
+            scip.addCons((objective - floored) * magnified <= 0)
+            objective = floored
         scip.setObjective(objective)
         if model.cutoff < math.inf:
             scip.setObjlimit(model.cutoff)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-from sse_core.exact.backend import FEASIBILITY, FINE_FEASIBILITY, Scaled
+from sse_core.exact.backend import CURVED_GAP, FEASIBILITY, FINE_FEASIBILITY, Scaled
 from sse_core.exact.budget import NO_PROOF, Budget, Working, silently
 from sse_core.exact.dispatch import Meanwhile, dispatch
 from sse_core.exact.factoring import factored
@@ -25,7 +25,8 @@ from sse_core.model.tolerances import FEASIBILITY_TOLERANCE
 # that has wrongly lost its solutions proves nothing.
 CUTOFF_GAPS = 100
 ROUNDING, ROUNDING_OF_COSTS = 1e-9, 1e-11  # in scaled units, and of the objective's largest factor
-FENCES = (4.0, 400.0, 1e5)  # times the numbers in play; the last is tried only if the others hold no point
+DEEP = 1e5  # times the objective's numbers: how far below 0 its floor lies
+FENCES = (4.0, 16.0, 400.0, 1e5)  # times the numbers in play; the last is tried only if the others hold no point
 
 
 def solve(model: Model, goal: Goal, budget: Budget, meanwhile: Meanwhile | None = None) -> Working[Solution]:
@@ -56,7 +57,7 @@ def _solve_fenced(
     model: Model, ranges: Ranges, far: list[int], goal: Goal, budget: Budget, meanwhile: Meanwhile | None
 ) -> Working[Solution]:
     """With bounds on the `far` columns. What that proves counts only if nothing beyond them can be as good."""
-    best = Solution()
+    best, least = Solution(), math.inf
     for room in FENCES:
         if best.points and room == FENCES[-1]:
             break
@@ -64,25 +65,22 @@ def _solve_fenced(
         inside = fenced(model, reaches)
         narrow = tightened(inside, goal.value + CUTOFF_GAPS * goal.gap, budget)
         found = yield from silently(_solve_within(inside, narrow, goal, budget, meanwhile))
+        if found.points and (value := model.columns.value(model.objective, found.points[0])) < least:
+            best, least = replace(found, bound=-math.inf), value - goal.gap
         if found.bound > -math.inf and (outside := beyond(model, ranges, reaches, found.bound)):
             nothing = Goal({}, math.inf, 1.0)
             attempt = _solve_within(outside, tightened(outside, math.inf, budget), nothing, budget.share(0.5), None)
             if (yield from silently(attempt)).bound == math.inf:
-                return found
-        if found.points:
-            best = best if best.points and not _is_better(model, found, best, goal) else replace(found, bound=-math.inf)
+                return replace(found, points=found.points or best.points)
         if not found.is_finished:
             break
+        if least + goal.gap < goal.value:
+            goal = Goal(best.points[0], least + goal.gap, max(goal.gap, CURVED_GAP * abs(least)), goal.is_fine)
     rows_alone = replace(model, objective=Form())
     if not best.points and goal.value == math.inf and not in_need_of_fences(rows_alone, ranges):
         found = yield from silently(_solve_within(rows_alone, dict(ranges), goal, budget, None))
         return found if found.bound == math.inf else Solution(points=found.points)
     return best
-
-
-def _is_better(model: Model, found: Solution, other: Solution, goal: Goal) -> bool:
-    one, two = (model.columns.value(model.objective, it.points[0]) for it in (found, other))
-    return one < two - goal.gap
 
 
 def _solve_within(
@@ -98,12 +96,17 @@ def _solve_within(
     scaling = Scaling(model, ranges, goal)
     scaled = _scaled(model, scaling, goal, cutoff)
     scaled.is_combinatorial = not scaled.smooth and bool(scaled.pairs or (has_choices and scaled.whole))
+    if (scaled.smooth or scaled.is_combinatorial) and model.columns.range(model.objective, ranges)[0] == -math.inf:
+        sizes = (scaling.size(model.objective), model.objective.constant, goal.value if goal.value < math.inf else 0.0)
+        scaled.floor = -DEEP * max(1.0, *(abs(it) / scaled.unit for it in sizes))
     report = yield from dispatch(scaled, budget, (lambda found: meanwhile(scaling.point(found))) if meanwhile else None)
     if report.ending == "infeasible":
         # No point of ours can confirm this, and one may contradict it: presolving loses a set that is a single point.
         report = yield from dispatch(replace(scaled, presolve=False), budget)
         if report.ending == "infeasible" and cutoff == math.inf and not poles:
             return Solution(math.inf, is_finished=True)
+    if report.ending == "optimal" and report.bound < scaled.floor / 2:
+        return Solution()
     if report.ending in ("failed", "infeasible") or report.bound >= scaled.cutoff:
         return Solution(is_finished=report.ending != "failed")
     if any(

@@ -5,6 +5,7 @@ from sse_core.exact.budget import Budget
 from sse_core.exact.game import ExtensiveForm
 from sse_core.model.settings import resolve
 from sse_core.scenarios import draw
+from sse_core.solvers.direct import Direct
 
 
 def budget(seconds=60):
@@ -26,3 +27,9 @@ def finished(working):
             next(working)
     except StopIteration as stop:
         return stop.value
+
+
+def directly(text, seconds=60):
+    """What the exact route makes of a problem, without the search."""
+    structure = read_structure(program_of(sse_core.parse(text)))
+    return finished(Direct(structure, ExtensiveForm(structure, budget())).run(budget(seconds)))
