@@ -79,6 +79,12 @@ def _other_chart(position: Position, player: int, pieces: Pieces, height: int) -
         caption += " and beside it"
     if views and views[0].others_adjust:
         caption += ", with its other variables at their best"
+    elif (
+        views
+        and sum(position.axes[index].is_move for index in position.chartable(player)) > 1
+        and not views[0].scenario
+    ):
+        caption += ", with its other variables held"
     is_due = not views and not words.has_no_game(position, pieces)
     chart(working(drawn) if is_due else drawn, key=f"play_chart_{player}", caption=f"{caption}.")
 

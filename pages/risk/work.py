@@ -14,7 +14,6 @@ from pages.server import jobs
 from pages.server.ticket import Ticket
 from pages.shared import text
 from sse_core.analysis.risk.validation import OutOfSample
-from sse_core.analysis.searching import without_proof
 from sse_core.model.errors import InputError
 from sse_core.model.problem import Problem
 from sse_core.model.result import Result
@@ -28,7 +27,7 @@ _MOMENT = 0.35  # seconds; what is done by then is drawn without a progress bar 
 
 def solve(problem: Problem, settings: Resolved) -> Ticket[float | Result]:
     """The search alone, as in every curve."""
-    return jobs.start(SOLVE, partial(tasks.solve, problem, without_proof(problem, settings)), wait=_MOMENT)
+    return jobs.start(SOLVE, partial(tasks.solve, problem, replace(settings, prove="off")), wait=_MOMENT)
 
 
 def result_of(ticket: Ticket[float | Result]) -> Result | None:

@@ -9,6 +9,7 @@ from sse_core.analysis.risk.convergence import repeats
 from sse_core.analysis.risk.frontier import frontier
 from sse_core.analysis.risk.reliability_price import alpha_plan, price_curve
 from sse_core.analysis.risk.two_stage import compare
+from sse_core.analysis.searching import search
 from sse_core.analysis.tuning.scoring import score
 from sse_core.model.settings import resolve
 from sse_core.solvers import run
@@ -38,3 +39,8 @@ def test_no_proof_is_asked_for(key, ask, monkeypatch):
     problem = sse_core.parse("set prove = full\n" + gallery.entry(key).text)
     ask(problem, resolve(problem))
     assert asked == {"off"}
+
+
+def test_a_deterministic_problem_of_many_variables_takes_its_exact_route():
+    problem = sse_core.parse("set prove = off\nindex i in 1..9\nlevel\nvar x[i] in [0, 1]\nmax sum(i x[i] for i)")
+    assert search(problem).proved == "optimal"

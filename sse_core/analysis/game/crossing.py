@@ -8,8 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sse_core.analysis.game import variants
-from sse_core.analysis.game.curves import as_row, follow, widened
-from sse_core.model import limits
+from sse_core.analysis.game.curves import as_row, follow, is_dear, widened
 from sse_core.model.control import Control
 from sse_core.model.events import Axis
 from sse_core.model.result import Point
@@ -37,7 +36,7 @@ class Crossing:
 
 def pair_for(axes: Sequence[Axis], seat: int, level: int) -> Pair | None:
     """Two rivals with one variable each: on the seat's level, or else the nearest below it, or else above."""
-    if len(axes) > limits.MAX_SEARCHED_VARIABLES:
+    if is_dear(axes):
         return None
     owned: dict[int, list[int]] = {}
     for index, axis in enumerate(axes):

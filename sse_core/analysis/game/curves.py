@@ -9,7 +9,7 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from sse_core.analysis.searching import is_searched
+from sse_core.model import limits
 from sse_core.model.events import Axis, Outcomes
 from sse_core.model.problem import Problem
 from sse_core.model.result import Point
@@ -38,6 +38,11 @@ def spread(axis: Axis, count: int) -> Floats:
     """Evenly spaced values that an axis can take, with both ends."""
     values = np.linspace(axis.lower, axis.upper, count)
     return np.unique(values.round() if axis.integer else values)
+
+
+def is_dear(axes: Iterable[Axis]) -> bool:
+    """Whether each reaction takes an exact solver, since the problem is too large for the search."""
+    return sum(not axis.label.is_dual for axis in axes) > limits.MAX_SEARCHED_VARIABLES
 
 
 def widened(axis: Axis, value: float) -> Axis:
@@ -99,15 +104,15 @@ def follow(
 ) -> Curve:
     """Through `point`, along one axis, at `count` moves and those in `through`. A `span` replaces its range.
 
-    The curve is broken where the mover's objective jumps or, with `replies`, where a reply below it does. Where each
-    reaction takes an exact solver, jumps are too dear to look for, and so no two points are joined.
+    The curve is broken where the mover's objective jumps or, with `replies`, where a reply below it does. Where
+    reactions are dear, no jumps are looked for, and so no two points are joined.
     """
     moving = replace(reactions.axes[axis], lower=span.lower, upper=span.upper) if span else reactions.axes[axis]
     moves = np.union1d(spread(moving, count), [move for move in through if moving.lower <= move <= moving.upper])
     points = np.tile(point, (len(moves), 1))
     points[:, axis] = moves
     outcomes = reactions.outcomes(points, moving.level + 1)
-    breaks, is_dotted = np.empty(0), moving.integer or not is_searched(reactions.problem)
+    breaks, is_dotted = np.empty(0), moving.integer or is_dear(reactions.axes)
     if not is_dotted:
         pairs = np.column_stack([np.arange(len(moves) - 1), np.arange(1, len(moves))])
         halvings = 9 if count < _COARSE else 24

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from sse_core.analysis.game import variants
-from sse_core.analysis.game.curves import allowed, as_row, follow, widened
-from sse_core.analysis.searching import is_searched
+from sse_core.analysis.game.curves import allowed, as_row, follow, is_dear, widened
 from sse_core.model.control import Control
 from sse_core.model.events import Axis
 from sse_core.model.result import Point
@@ -21,6 +20,7 @@ from sse_core.solvers.reactions import ReactionMap
 # By the levels that react, since each multiplies the cost of a point. One that must find an equilibrium counts twice.
 _POINTS_BY_DEPTH = (161, 161, 121, 41, 25)
 _POINTS_BY_EXACT_SOLVER = 9
+_MOST_NESTED = 7  # continuous variables that adjust or react, where each point is a game of its own
 _SCENARIOS_SHOWN = 3
 
 
@@ -56,7 +56,7 @@ def held(
     below = sum(min(len(level.players), 2) for level in reactions.problem.levels[moving.level + 1 :])
     below += any(other.averaged for other in reactions.axes)
     count = _POINTS_BY_DEPTH[min(below, len(_POINTS_BY_DEPTH) - 1)]
-    count = count if is_searched(reactions.problem) else _POINTS_BY_EXACT_SOLVER
+    count = _POINTS_BY_EXACT_SOLVER if is_dear(reactions.axes) else count
     curve = follow(reactions, row, axis, count, through=[row[axis], *through], span=moving)
     values = np.where(curve.allowed, curve.outcomes.objectives[:, moving.player], np.nan)
     return Landscape(moving, curve.moves, values, curve.joined, float(row[axis]))
@@ -73,7 +73,8 @@ def faced(reactions: ReactionMap, x: Point, axis: int, control: Control | None =
         return tuple(_in_scenario(reactions, x, axis, row, control) for row in _telling_scenarios(reactions.scenarios))
     free = [other for other in reactions.axes if other.player == moving.player and other.lower < other.upper]
     alone = not any(other is not moving and other.is_move for other in free)
-    if alone or moving.label.scenario is not None:  # one scenario's share of a committed variable cannot be split off
+    is_committed = moving.label.scenario is not None  # one scenario's share of a variable cannot be split off
+    if alone or is_committed or _is_too_much_to_adjust(reactions.axes, moving):
         return (held(reactions, x, axis),)
     problem = reactions.problem
     if moving.level + 1 == len(problem.levels):  # the duals follow from the moves above, and half a problem has others
@@ -82,6 +83,12 @@ def faced(reactions: ReactionMap, x: Point, axis: int, control: Control | None =
     halves = ReactionMap(in_two_steps, reactions.settings).under(control)
     position = [other.name for other in halves.axes].index(moving.name)
     return (_with_choice(replace(held(halves, x, position, span=moving), others_adjust=True), reactions, x),)
+
+
+def _is_too_much_to_adjust(axes: Sequence[Axis], moving: Axis) -> bool:
+    below = [axis for axis in axes if axis.level > moving.level and axis.is_move]
+    others = [axis for axis in axes if axis.player == moving.player and axis.is_move and axis is not moving]
+    return bool(below) and (is_dear(axes) or sum(not axis.integer for axis in (*others, *below)) > _MOST_NESTED)
 
 
 def _with_choice(view: Landscape, reactions: ReactionMap, x: Point) -> Landscape:

@@ -10,7 +10,6 @@ from typing import Literal
 import sse_core
 from sse_core.analysis.risk.simulation import first_moves, here_and_now, in_sample, play, recourse_names
 from sse_core.analysis.risk.validation import OutOfSample, summary
-from sse_core.analysis.searching import without_proof
 from sse_core.analysis.tuning.sweep import basis
 from sse_core.language import shaped
 from sse_core.model.control import Control
@@ -61,7 +60,7 @@ def score(problem: Problem, settings: Settings, control: Control | None = None) 
     solve = sse_core.solve
     try:
         problem, started = shaped(problem, settings), time.thread_time()
-        result = solve(problem, without_proof(problem, replace(settings, threads=1)), control)
+        result = solve(problem, replace(settings, threads=1, prove="off"), control)
     except InputError as error:
         return Score("refused", note=_one_line(error))
     found = Score(result.status, result.stopped, evaluations=result.evaluations, seconds=time.thread_time() - started)

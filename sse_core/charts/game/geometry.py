@@ -98,8 +98,11 @@ def surface_move(point: Floats, feasible: bool) -> list[Trace]:
 def crossing_figure(problem: Problem, crossing: Crossing, equilibria: Sequence[Point], height: int) -> Figure:
     """The first of the `equilibria` is the one that is played."""
     traces = []
-    for own, heights in zip(crossing.axes, () if crossing.objectives is None else crossing.objectives, strict=False):
-        traces.append(_contours(problem, own.player, crossing.grid, heights))
+    for along, heights in enumerate(() if crossing.objectives is None else crossing.objectives):
+        player = crossing.axes[along].player
+        sign = problem.players[player].sign
+        of_replies = sign * np.fmin.reduce(sign * heights, axis=1 - along)  # so that each turns on the best reply
+        traces.append(_contours(problem, player, crossing.grid, heights, of_replies))
     # Of two sizes, so that both show where they lie on each other.
     for own, replies, width, size in zip(crossing.axes, crossing.replies, (4, 2.5), (15, 8), strict=True):
         colour, name = player_colour(own.player), f"Best reply of {escape(problem.players[own.player].name)}"
@@ -137,9 +140,12 @@ def _area(strips: Sequence[Strip], colour: str, opacity: float, name: str, width
     return [trace | quiet | {"legendgroup": name} for trace in traces]
 
 
-def _contours(problem: Problem, player: int, grid: tuple[Floats, Floats], heights: Floats) -> Trace:
+def _contours(
+    problem: Problem, player: int, grid: tuple[Floats, Floats], heights: Floats, usual: Floats | None = None
+) -> Trace:
     """Spaced evenly between the tenth and the ninetieth percentile, so that a steep corner does not take them all."""
-    known = heights[np.isfinite(heights)]
+    known = heights if usual is None else usual
+    known = known[np.isfinite(known)]
     low, high = np.quantile(known, [0.1, 0.9]) if len(known) else (0.0, 0.0)
     spacing = {}
     if high > low:

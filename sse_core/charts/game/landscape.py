@@ -15,6 +15,7 @@ from sse_core.model.scenarios import Floats
 from sse_core.report.words import format_number
 
 _DASHES = ("dot", "solid", "dash")
+_ABYSS, _FLATTEST_HILL = 4, 1e-4  # times the depth worth showing; and of the deepest loss, below which a gain is noise
 
 
 def objective_title(player: Player) -> str:
@@ -95,12 +96,27 @@ def _framed(traces: list[Trace], player: Player, moving: Axis, views: Sequence[L
         [*traces, dots([], [], MUTED)],  # without any trace on them, the axes would not be drawn
         height=height,
         xaxis=variable_axis(escape(moving.name), moving),
-        yaxis=axis(objective_title(player), showticklabels=has_values),
+        yaxis=axis(objective_title(player), showticklabels=has_values, **_without_the_abyss(traces, player)),
         shapes=[shade | {"x0": start, "x1": end} for start, end in stretches],
         annotations=[note | {"x": (start + end) / 2} for start, end in wide if len(views) == 1],
         showlegend=True,
         uirevision=f"{moving.name} {moving.lower} {moving.upper} {player.name}",
     )
+
+
+def _without_the_abyss(traces: list[Trace], player: Player) -> Trace:
+    """A range, where losses far down a curve would flatten the hill of gains. Every dot stays in view."""
+
+    def gains(mode: str) -> list[float]:
+        drawn = (trace for trace in traces if "yaxis" not in trace and trace["mode"].startswith(mode))
+        return [-player.sign * value for trace in drawn for value in trace["y"] if value is not None]
+
+    curve, marked = gains("lines"), gains("markers")
+    top = max([0.0, *curve, *marked])
+    bottom, lowest = min([-top, *(1.3 * gain for gain in marked)]), min(curve, default=0.0)
+    if top < -_FLATTEST_HILL * lowest or lowest >= _ABYSS * bottom:
+        return {}
+    return {"range": sorted([-player.sign * bottom, -player.sign * (top + 0.15 * (top - bottom))])}
 
 
 def _symbol(dash: str) -> str:

@@ -71,6 +71,13 @@ def test_a_players_other_variables_adjust_while_its_rival_holds():
     assert view.others_adjust and view.values == pytest.approx((view.moves - 5) ** 2, abs=1e-5)
 
 
+def test_a_landscape_reaches_a_choice_outside_the_range_that_was_fitted():
+    reactions = ReactionMap(parse("level\nvar x >= 0\nmin (x - 1)^2\nlevel\nvar y >= 0\nmin (y - x^2)^2"))
+    (view,) = faced(reactions, reactions.react({"x": 30}).x, 1)
+    assert reactions.axes[1].upper < 900 < view.axis.upper
+    assert (view.choice, view.value_of_choice) == pytest.approx((900, 0), abs=1e-3)
+
+
 def test_a_dual_is_no_move_but_shapes_the_landscape_above():
     reactions = ReactionMap(parse(OFFER))
     x = reactions.react({"offer": 30}).x

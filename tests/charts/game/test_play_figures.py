@@ -29,6 +29,14 @@ def test_the_pen_lifts_at_a_jump():
     assert (choice["x"], choice["y"]) == ([2], [pytest.approx(8)])
 
 
+def test_a_deep_loss_does_not_flatten_the_hill():
+    reactions = ReactionMap(parse("level\nvar q in [0, 100]\nmax (10 - q) q"))
+    for choice, lowest in ((5, -25), (20, -260)):
+        drawn = player_figure(reactions.problem.players[0], reactions.axes[0], [held(reactions, {"q": choice}, 0)], 300)
+        bottom, top = drawn["layout"]["yaxis"]["range"]
+        assert bottom == pytest.approx(lowest) and 25 < top < 70
+
+
 def test_an_infeasible_move_has_no_height():
     reactions = ReactionMap(MARKUP)
     drawn = seat_figure(MARKUP.players[0], reactions.axes[0], np.array([0.2, 0.9]), np.array([3.0, np.nan]), 300)
