@@ -54,6 +54,9 @@ def features(problem: Problem) -> frozenset[str]:
     has = {
         "deterministic": not problem.randoms,
         "stochastic": problem.randoms,
+        "at once": len(problem.players) > len(problem.levels),
+        "indices": problem.families,
+        "dual": problem.duals,
         "integer": any(variable.integer for variable in problem.variables),
         "recourse": any(variable.recourse for variable in problem.variables),
         "chance constraint": chances,

@@ -8,6 +8,7 @@ from scipy.optimize import linprog
 
 import sse_core
 from sse_core import gallery
+from sse_core.language import shaped
 from sse_core.model.errors import InputError
 from sse_core.model.references import relative_error
 from sse_core.model.settings import Settings, resolve
@@ -17,9 +18,12 @@ from tests.expectations import assert_optimum
 # Links store these: add to the list, but never take one out.
 PUBLISHED_KEYS = {
     "paper": [f"example{number}" for number in range(1, 9)],
-    "markets": ["double_marginalisation", "duopoly", "entry_deterrence", "price_leader", "three_firms"],
-    "policy": ["emissions_tax", "principal_agent", "stacked_taxes", "toll_setting"],
-    "security": ["fortification", "interdiction", "patrol"],
+    "markets": [
+        *("double_marginalisation", "duopoly", "entry_deterrence", "price_leader", "three_firms"),
+        *("cournot", "entry", "n_followers", "power_bid", "two_leaders"),
+    ],
+    "policy": ["emissions_tax", "network_tolls", "principal_agent", "stacked_taxes", "toll_setting"],
+    "security": ["fortification", "inspections", "interdiction", "patrol"],
     "textbook": [
         *("cautious_leader", "inducible_region", "jumping_follower", "out_of_reach", "tied_follower", "whole_numbers"),
         "hidden_spring",
@@ -71,7 +75,9 @@ def test_every_slider_can_go_to_its_ends():
     for entry in gallery.entries():
         for param in entry.problem.params:
             for end in param.range or ():
-                scenarios = draw(entry.problem, resolve(entry.problem, Settings(params={param.name: end})))
+                settings = Settings(params={param.name: end})
+                problem = shaped(entry.problem, settings)
+                scenarios = draw(problem, resolve(problem, settings))
                 assert scenarios.weights.sum() == pytest.approx(1)
 
 
@@ -80,6 +86,8 @@ def test_every_slider_can_go_to_its_ends():
     [
         ("paper/example1", {"deterministic"}),
         ("paper/example8", {"stochastic", "chance constraint", "mean and variance"}),
+        ("markets/cournot", {"deterministic", "at once", "indices", "params"}),
+        ("markets/power_bid", {"deterministic", "dual", "equality", "indices", "params"}),
         ("security/patrol", {"deterministic", "integer", "params"}),
         ("textbook/cautious_leader", {"deterministic", "pessimistic"}),
         ("uncertainty/capacity_game", {"stochastic", "recourse", "params"}),
@@ -136,6 +144,14 @@ def test_reserve_power_runs_out():
         ("markets/price_leader", {"params": {"likeness": 1}}, 21**2 / 2),
         ("markets/entry_deterrence", {"params": {"setup": 0.55}}, 2 * math.sqrt(0.55) * (10 - 2 * math.sqrt(0.55))),
         ("markets/entry_deterrence", {"params": {"setup": 0.5}}, 12.5),
+        ("markets/cournot", {"params": {"n": 7, "cost": 1}}, (19 / 8) ** 2),
+        ("markets/n_followers", {"params": {"n": 10, "a": 25}}, (23 / 2) ** 2 / 11),
+        ("markets/two_leaders", {"params": {"n": 3, "edge": 1}}, ((18 + 2 * 4) / 3) ** 2 / 4),
+        ("markets/entry", {"params": {"berth": 6}}, 36**2 / 8),
+        ("markets/entry", {"params": {"berth": 8}}, 2 * math.sqrt(8) * (36 - 2 * math.sqrt(8))),
+        ("markets/entry", {"params": {"berth": 90}}, 36**2 / 4),
+        ("policy/network_tolls", {"params": {"bypass": 12}}, 12 - 5),
+        ("policy/network_tolls", {"params": {"bypass": 22}}, 22 - 9),
         ("policy/toll_setting", {"params": {"traffic": 10}}, 13**2 / 3),
         ("policy/emissions_tax", {"params": {"harm": 0.5}}, 37.5),
         ("policy/principal_agent", {"params": {"risk": 16}}, 128 / (16 + 16) - 5),
@@ -163,3 +179,27 @@ def test_interdiction_agrees_with_enumeration():
 
     least = min(map(largest_flow, itertools.combinations(range(4), 2)))
     assert_optimum(solve("security/interdiction", params={"checkpoints": 2, "effect": 0.6}), least)
+
+
+@pytest.mark.parametrize(("demand", "fuel"), [(100, 20), (60, 20), (145, 35)])
+def test_the_power_bid_agrees_with_the_merit_order(demand, fuel):
+    def profit(bid):
+        left, sold = demand, {}
+        for price, plant, capacity in sorted([(0, "wind", 30), (bid, "gas", 40), (30, "coal", 50), (60, "oil", 40)]):
+            sold[plant] = min(left, capacity)
+            if (left := left - capacity) < 0:
+                return price * sold["wind"] + (price - fuel) * sold.get("gas", 0)
+
+    best = max(profit(bid - 1e-9) for bid in range(1, 91))  # just under a rival's offer, as a tie would go
+    assert_optimum(solve("markets/power_bid", params={"demand": demand, "fuel": fuel}), best)
+
+
+@pytest.mark.parametrize(("teams", "fine"), [(2, 2), (1, 5)])
+def test_inspections_agree_with_a_programme_for_each_crossing(teams, fine):
+    prize, harm, losses = np.array([10, 6, 4, 2]), [12, 5, 6, 4], []
+    deterrence = np.diag(prize + fine)
+    for site in range(4):
+        rows, sides = [*(deterrence[site] - deterrence), np.ones(4)], [*(prize[site] - prize), teams]
+        if (found := linprog(-np.eye(4)[site], rows, sides, bounds=(0, 1))).success:
+            losses.append(harm[site] * (1 + found.fun))
+    assert_optimum(solve("security/inspections", params={"teams": teams, "fine": fine}), min(losses))
