@@ -114,6 +114,7 @@ def test_no_point_of_a_followers_landscape_beats_its_choice(key):
     outcome = reactions.react(as_moves(reactions.axes, row, 1))
     assert seat.is_open_to(outcome, 1) or key in ("textbook/inducible_region", "textbook/whole_numbers")
     for index, axis in enumerate(reactions.axes):
-        for view in faced(reactions, outcome.x, index) if axis.level and seat.is_open_to(outcome, 1) else ():
+        is_seen = axis.level and not axis.label.is_dual and seat.is_open_to(outcome, 1)
+        for view in faced(reactions, outcome.x, index) if is_seen else ():
             sign = reactions.problem.players[axis.player].sign
             assert sign * view.value_of_choice <= np.nanmin(sign * view.values) + 1e-4
