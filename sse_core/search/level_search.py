@@ -85,6 +85,7 @@ class LevelSearch:
             slot_count=self._count,
             widths=[axis.width or 1.0 for axis in plan.box],
             whole=[slot.integer for slot in program.slots],
+            box_ends=np.column_stack([plan.box.lower, plan.box.upper]),
             open_ends=open_ends(program, plan.box),
             offsets=np.zeros(2 * self._count),
             hints=np.array([*accuracy.hints, np.zeros(self._count)]),

@@ -147,9 +147,8 @@ class Plan:
             )
             if is_open and self.graph.uses(problem.objective, frozenset(part.owned)):
                 owned = frozenset(part.owned)
-                constraints = [it for it in problem.constraints if self.graph.uses(it, owned)]
                 share = replace(problem, objective=part_in(self.graph, problem.objective, owned))
-                part.watched, part.seat = len(own), self._seat(share, constraints, problem.reacting)
+                part.watched, part.seat = len(own), self._seat(share, [], problem.reacting)
         return stage
 
     def _at_once(

@@ -8,7 +8,19 @@ from itertools import pairwise
 import numpy as np
 
 from sse_core.search import tolerances as tol
-from sse_core.search.compiled import descent, dispatch, duals, interval, line, multistart, probe, records, swarm, turns
+from sse_core.search.compiled import (
+    descent,
+    dispatch,
+    duals,
+    interval,
+    line,
+    multistart,
+    open_ends,
+    probe,
+    records,
+    swarm,
+    turns,
+)
 from sse_core.search.compiled.records import Stage
 from sse_core.search.effort import ROUGH, by_layers
 from sse_core.search.partition import cell_counts
@@ -65,6 +77,8 @@ class Stages:
             stage.parts = self[planned.parts[0]]
         probe.allocate(stage)
         dispatch.allocate(stage)
+        if planned.watched:
+            open_ends.allocate(stage)
         if planned.kind == records.LINE:
             self._set_line_effort(stage, planned)
             interval.allocate(stage)

@@ -234,6 +234,7 @@ class Stage(Record):
     swarms: int  # CELLS: the swarm follows every enumeration
     flat_penalty: int  # every infeasible point counts the same, as in the paper
     watched: int  # so many of the slots that it owns mean, at an open end, that it would improve without end
+    at_the_end: Reals  # its reply there, while it is tried in a smaller box
     shifts: Ints  # DUALS: for each, the slot that shifts its constraint,
     shift_steps: Reals  # and by how much
     sign: float  # DUALS: turns the objective back into the one written
@@ -287,6 +288,7 @@ class Workspace(Record):
     slot_count: int  # of decisions; the random variables' slots follow them
     widths: Reals  # per slot; 1 where it cannot move
     whole: Ints  # per slot, whether it is an integer
+    box_ends: Reals  # per slot, the lower and the upper
     open_ends: Reals  # per slot, the values at or beyond which it is at an end of the box that is no bound
     offsets: Reals  # per slot, where in the odd and in the even cells the representatives lie
     seed: int
