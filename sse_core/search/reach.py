@@ -27,6 +27,7 @@ SCOUTED, FURTHEST_SCOUTED = 100.0, 1e9  # likewise, for the first look
 SMALLEST_SIZE, MAGNITUDES, MOVES_A_MAGNITUDE, SCOUTING_WORK = 0.5, 24, 3, 5e7
 ROOM, ROOM_FOR_RECOURSE = 2.5, 5.0  # around what was seen. Of recourse, only the mean is seen.
 IDLE_SHARE = 0.2  # of its level's largest size, for a variable that was only seen near 0
+PRESSING = 0.9  # of the way to an open end: beyond it, the box may be what holds a move back
 SAME_VALUE = 1e-9
 
 

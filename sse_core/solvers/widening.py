@@ -10,6 +10,7 @@ import numpy as np
 from sse_core.algebra.box import Box
 from sse_core.model.scenarios import Floats
 from sse_core.search.effort import Accuracy
+from sse_core.search.reach import PRESSING
 from sse_core.solvers.sampling import SamplingSolver
 from sse_core.verify.answer import Answer, outcome_of
 from sse_core.verify.obstacles import runaway_of
@@ -18,8 +19,7 @@ Search = Callable[[Box, tuple[Floats, ...]], Answer]  # in that box, with those 
 
 # Found by trial.
 FIRST_GROWTH, GROWTH, BEYOND_THE_LARGEST = 30.0, 1000.0, 10.0  # the last, times the largest number seen
-PRESSING = 0.9  # of the way to an open end
-RUNNING = 1e-3  # likewise: a variable that has come so far in the widest box has no end either
+RUNNING = 1e-3  # of the way to an open end: a variable that has come so far in the widest box has no end either
 GAIN, ANOTHER_REACTION = 1e-8, 1e-5  # times 1 + |F|
 SURE_GROWTHS = 2  # after so many that each gained, a box too wide for the numbers changes nothing
 
@@ -43,6 +43,9 @@ class Widening:
             found = self._search(wider, () if answer.status == "infeasible" else (self._point(answer),))
             if self._solver.signal.reason != "finished":
                 break
+            if answer.runaway and found.status != "verified" and found.outcome and self._is_far_out(found, wider):
+                # So far out, rounding breaks equalities, and a reaction ends anywhere.
+                found = replace(found, status="infeasible", runaway=found.runaway or answer.runaway)
             if answer.status == "infeasible":
                 if found.status == "infeasible" and is_last:
                     return self._without_outcome(answer, found, wider)
@@ -62,6 +65,9 @@ class Widening:
             sizes, growths = sizes * GROWTH, growths + 1
         is_cut_off = answer.status == "verified" and self.presses(answer, box)
         return replace(answer, status="unverified", regrets=()) if is_cut_off else answer
+
+    def _is_far_out(self, answer: Answer, box: Box) -> bool:
+        return bool(self._reach.pressing(self._point(answer), box, RUNNING).any())
 
     def _is_news(self, found: Answer, earlier: Answer, box: Box) -> bool:
         """Whether the wider box holds a better move, or other reactions to the earlier one."""

@@ -1,6 +1,8 @@
 """Variables without bounds, by the search alone."""
 
+import numpy as np
 import pytest
+from scipy.optimize import linprog
 
 from sse_core import InputError, Settings, parse, react, solve, stream
 
@@ -95,3 +97,20 @@ def test_the_picture_fits_the_answer():
 def test_the_papers_method_needs_bounds():
     with pytest.raises(InputError, match="that of x has no end"):
         search(DUOPOLY, method="paper")
+
+
+@pytest.mark.parametrize("seed", range(20, 32))
+def test_linear_programs_against_highs(seed):
+    generator = np.random.default_rng(seed)
+    rows, costs = generator.integers(-4, 6, (2, 3)), generator.integers(-5, 6, 3)
+    sides = generator.integers(-3, 20, 2) * 10.0 ** generator.integers(-1, 5)
+    first, second, cost = (" + ".join(f"({it}) x{at}" for at, it in enumerate(row)) for row in (*rows, costs))
+    text = f"level; var x0; var x1, x2 >= 0; min {cost}; {first} <= {sides[0]}; {second} = {sides[1]}"
+    bounds = [(None, None), (0, None), (0, None)]
+    truth = linprog(costs, rows[:1], sides[:1], rows[1:], sides[1:], bounds, options={"presolve": False})
+    alone, following = search(text), search(f"level; var z in [0, 1]; min z + {cost}; {text}")
+    assert alone.status == {0: "verified", 2: "infeasible", 3: "unbounded"}[truth.status]
+    assert following.status == ("verified" if truth.success else "infeasible")
+    for result in (alone, following):
+        assert bool(result.runaway) == (truth.status == 3)
+        assert not truth.success or result.objectives[0] == pytest.approx(truth.fun, rel=1e-6, abs=1e-6)

@@ -47,3 +47,14 @@ def test_a_question_has_a_time_limit_of_its_own_and_a_run_has_one_for_all(monkey
     monkeypatch.setattr(time, "perf_counter", lambda: clock() + 2000)
     assert not run.react({"a": 4}).feasible
     assert reactions.react({"a": 4}).feasible
+
+
+def test_a_model_too_large_for_the_search_reacts_by_the_exact_solvers():
+    text = "index i in 1..250\nlevel\nvar x in [0, 300]\nmax x\nlevel\nvar y[i] in [0, 1]\n"
+    reactions = ReactionMap(sse_core.parse(text + "min sum(i y[i] for i)\nsum(y[i] for i) = x"))
+    reply = reactions.react({"x": 3.5})
+    assert reply.feasible and reply.objectives == pytest.approx((3.5, 8))
+    points = np.zeros((2, 251))
+    points[:, 0] = 2, 280
+    outcomes = reactions.outcomes(points)
+    assert outcomes.feasible.tolist() == [True, False] and outcomes.objectives[0] == pytest.approx([2, 3])
