@@ -10,6 +10,7 @@ Call it first, so that it is there even when the settings are at fault. Add a pa
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 from functools import lru_cache, partial
@@ -39,6 +40,7 @@ CONTROLS = {
 _SLIDERS = ("method", "prove", "beta", "rho", "q", "pi", "n", "alpha", "gamma1", "seed")
 _RULES = ("ties", "coupling", "recourse", "sampling")
 _SLIDERS_A_TABLE = 6
+_NO_MARKDOWN = re.compile(r"[^\W_]\w*(\[[^\W_]+(,[^\W_]+)*\])?")  # such as cost_1 or km[Coal,2]
 _OWN = ""  # the picker's value for a problem that is not in the gallery
 _as_written = lru_cache(maxsize=32)(resolve)
 
@@ -173,7 +175,7 @@ def _param(param: Param) -> None:
     offered = [lower, upper, param.value, *_round_steps(lower, upper)]
     if param.integer:
         offered = [math.ceil(lower), math.floor(upper), *(step for step in offered if float(step).is_integer())]
-    label = param.name if param.name.isalnum() else literal(param.name)
+    label = param.name if _NO_MARKDOWN.fullmatch(param.name) else literal(param.name)
     _slider(label, f"sse_param_{param.name}", offered, value, store, help=about)
 
 

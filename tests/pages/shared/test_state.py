@@ -37,7 +37,7 @@ def opened(text, **params):
 
 
 def move(app, name, value):
-    next(slider for slider in app.select_slider if slider.label.strip("` ") == name).set_value(float(value)).run()
+    next(slider for slider in app.select_slider if slider.label == name).set_value(float(value)).run()
     assert not app.exception
     return app.text[0].value
 
