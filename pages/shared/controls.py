@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from sse_core.language.assembly import expressions_of
+from sse_core.model import limits
 from sse_core.model.expression import Builtin, Expr, walk
 from sse_core.model.problem import Problem
 from sse_core.model.settings import Resolved, widest_range
@@ -64,8 +65,11 @@ KNOBS = {
         "After the search, a solver tries to prove the answer, or to bound how far off it may be. Full goes on until "
         "it is done or time is up. Auto does so where the problem's structure suits it, and elsewhere for a second.",
     ),
-    "ties": Knob("Ties", "Among equally good reactions, a follower takes the best or the worst for the level above."),
-    "coupling": Knob("Constraints bind", "Own: only the level that they are written in. Common: every level."),
+    "ties": Knob(
+        "Ties",
+        "Of equally good reactions, or of several equilibria, followers take the best or worst for the level above.",
+    ),
+    "coupling": Knob("Constraints bind", "Own: only the player that they are written for. Common: every player."),
     "recourse": Knob(
         "Recourse",
         "Adaptive: chosen once the scenario is known. Shared: one value for all scenarios. "
@@ -99,9 +103,13 @@ def why_not(name: str, problem: Problem, settings: Resolved) -> str:
         return "No constraint uses it."
     if name == "gamma1" and not {"gamma1", "gamma2"} & _sliders_used(problem):
         return "No objective uses it."
+    if name in ("beta", "rho", "q", "pi") and len(problem.variables) > limits.MAX_SEARCHED_VARIABLES:
+        return "Too large to search."
     if name == "q" and settings.pi == 0:
         return "The swarm takes no steps."
-    if name in ("ties", "coupling") and len(problem.levels) == 1:
+    if name == "coupling" and len(problem.players) == 1:
+        return "There is only one player."
+    if name == "ties" and len(problem.levels) == 1:
         return "There is only one level."
     if name == "recourse" and not any(variable.recourse for variable in problem.variables):
         return "There is no recourse variable."

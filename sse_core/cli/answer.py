@@ -18,7 +18,7 @@ from sse_core.model.result import ConstraintState, Point, Result
 from sse_core.report import tables
 from sse_core.report.binding import families
 from sse_core.report.verdict import explanation, grade, headline, regret_words
-from sse_core.report.words import format_number, format_point, format_value, is_zero
+from sse_core.report.words import format_effort, format_number, format_point, format_value, is_zero
 
 _LISTED_MOVES, _LISTED_CONSTRAINTS, _LISTED_ALIKE = 200, 60, 6
 _GAP = 3  # between a table's columns
@@ -67,9 +67,8 @@ def print_answer(problem: Problem, result: Result) -> None:
     if comparison := _comparison(problem, result):
         console.print(comparison)
     settings = result.settings
-    console.print(
-        f"Method {settings.method}, seed {settings.seed}: {result.evaluations:,} evaluations in {result.seconds:.2f} s."
-    )
+    effort = format_effort(result.evaluations, f"{result.seconds:.2f}")
+    console.print(f"Method {settings.method}, seed {settings.seed}: {effort}.")
 
 
 def _players(answer: tables.Answer, result: Result) -> Table:

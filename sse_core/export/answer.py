@@ -17,7 +17,7 @@ from sse_core.report.binding import binding, missed
 from sse_core.report.networks import networks
 from sse_core.report.tables import Answer, Cell, Table, equilibria_table
 from sse_core.report.verdict import explanation, grade, has_leader, headline, regret_words
-from sse_core.report.words import format_number, format_value, is_zero
+from sse_core.report.words import format_effort, format_number, format_value, is_zero
 
 _SAME, _NEAR = 1e-5, 1e-3  # relative errors: of a value that counts as another, and of one that is close to it
 _LISTED_NAMES, _LISTED_ITEMS = 24, 100
@@ -49,8 +49,8 @@ def answer_html(problem: Problem, result: Result, before: Result | None = None, 
         body += _players(problem, {"Move": moves, "Missed": [*map(_listed, missed(problem, result))]})
     if equilibria := equilibria_table(result):
         body += f'<div class="sse-scroll sse-equilibria">{_table(equilibria)}</div>'
-    cost = f"{result.evaluations:,} evaluations in " if result.evaluations else "It took "
-    body += f'<p class="sse-aside">{cost}{format_number(result.seconds, 2)} s. {_against_known(problem, result)}</p>'
+    cost = format_effort(result.evaluations, format_number(result.seconds, 2))
+    body += f'<p class="sse-aside">{cost}. {_against_known(problem, result)}</p>'
     labels = f'<span class="sse-status" data-grade="{grade(result)}">{headline(result)}</span>'
     if pending:
         labels += f' <span class="sse-pending">{escape(pending)}</span>'

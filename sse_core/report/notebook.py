@@ -10,7 +10,7 @@ from sse_core.model.result import Result
 from sse_core.model.shown import as_html, as_line
 from sse_core.report.tables import equilibria_table
 from sse_core.report.verdict import explanation, grade, headline, regret_words
-from sse_core.report.words import brief_point, format_number, format_point
+from sse_core.report.words import brief_point, format_effort, format_number, format_point
 
 _LINE, _LINE_VALUES = 160, 12
 _LISTED_VALUES = 60
@@ -65,7 +65,7 @@ def _result_html(result: Result) -> str:
         parts.append(f"<p>Here <b>{escape(brief_point(result.named, _LISTED_VALUES))}</b>.</p>")
     if others := equilibria_table(result):
         parts.append(_table((it.text for it in others.headings), ((it.text for it in row) for row in others.rows)))
-    parts.append(f"<p><small>{result.evaluations:,} evaluations in {format_number(result.seconds, 2)} s</small></p>")
+    parts.append(f"<p><small>{format_effort(result.evaluations, format_number(result.seconds, 2))}</small></p>")
     return _box("".join(parts))
 
 

@@ -11,7 +11,8 @@ from sse_core.model.problem import Family, IndexSet, Problem
 from sse_core.model.result import Point, Result
 from sse_core.report.words import brief_point, format_number, format_value, is_zero
 
-MOST_ROWS = 60  # a longer table keeps the rows that are not 0, and of those the first so many
+MOST_ROWS = 60  # a longer table keeps only the rows that are not 0,
+_MOST_FILLED = 120  # and of those the first so many
 _MOST_COLUMNS = 16  # of a matrix
 _EASY_LETTERS = 50  # in a row of headings
 _MOST_EQUILIBRIA = 12
@@ -114,7 +115,7 @@ class Answer:
         if len(members) > MOST_ROWS or len(over) > 1:
             entries = [self.entries(family) for family in families]
             filled = [it for it in members if not all(is_zero(each.get(it, 0.0)) for each in entries)]
-            members, note = filled[:MOST_ROWS], _left_out(len(members), len(filled))
+            members, note = filled[:_MOST_FILLED], _left_out(len(members), len(filled))
         rows = ((*_keys(member, over), *(column.get(member, Cell("")) for column in columns)) for member in members)
         headings = (*(Cell(it.name) for it in over), *(Cell(stem_name(it), self.owner(it)) for it in families))
         return Table(headings, tuple(rows), len(over), note=note)
@@ -171,10 +172,9 @@ def _keys(member: Member, over: Sequence[IndexSet]) -> Iterator[Cell]:
 
 
 def _left_out(count: int, filled: int) -> str:
-    if filled > MOST_ROWS:
-        return (
-            f"The first {MOST_ROWS} of {filled:,} rows" + f" that are not 0, out of {count:,}" * (filled < count) + "."
-        )
+    if filled > _MOST_FILLED:
+        among = f" that are not 0, out of {count:,}" * (filled < count)
+        return f"The first {_MOST_FILLED} of {filled:,} rows{among}."
     if not filled:
         return f"All {count:,} rows are 0."
     return f"The other {count - filled:,} of {count:,} rows are 0." * (filled < count)

@@ -57,3 +57,8 @@ def format_names(names: Sequence[str], most: int = _NAMES_A_SENTENCE) -> str:
     """Such as "a, b and c", or "a, b, c and 7 more"."""
     *first, last = names if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1:,} more"]
     return f"{', '.join(first)} and {last}" if first else last
+
+
+def format_effort(evaluations: int, seconds: str) -> str:
+    """A problem that went straight to an exact route was evaluated only to check the answer."""
+    return f"{evaluations:,} evaluations in {seconds} s" if evaluations > 1 else f"{seconds} s in all"

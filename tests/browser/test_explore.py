@@ -26,6 +26,15 @@ HARD_TO_PROVE = (
     f"set prove = full, rho = 2\nlevel\nvar {', '.join(f'x{i}' for i in range(30))} in [-9, 9]\n"
     f"min {' + '.join(f'sin(x{i} x{(i + 1) % 30}) x{(i + 7) % 30}' for i in range(30))} + x0 x1 x2"
 )
+CARRIERS = """set rho = 3, prove = off
+param n = 4 in [1, 6] integer
+index i in 1..n
+index road in {(S, A), (A, T)}
+level Carriers
+  player Carrier[i]
+    var load[i, road] in [0, 9]
+    max sum((12 - sum(load[k, road] for k in i)) load[i, road] for road)
+"""
 FEED_FAR_BOUNDS = """({ playback }) => {
   const frames = Array.from({ length: 300 }, (_, step) => ({ phase: "proof", bound: 1e6 - step }));
   playback.feed({ ...playback.run, frames: Array(playback.run.received).concat(frames) });
@@ -172,6 +181,27 @@ def test_the_answer_and_its_downloads_do_not_wait_for_a_long_proof(page):
     page.get_by_role("button", name="Stop", exact=True).click()
     expect(page.locator(".sse-pending")).to_have_text("Proof stopped")
     expect(page.locator(".sse-status")).to_have_text("Best found")
+
+
+def test_players_their_rows_and_their_network_follow_a_slider(page):
+    page.goto("?" + urlencode(write_query(Setup(parse(CARRIERS), page={"speed": "instant"}))))
+    played_out(page)
+    rows, label = (
+        page.locator(".sse-charts section").last.locator(".annotation-text"),
+        page.locator(".sse-label:visible"),
+    )
+    expect(rows).to_have_count(4)
+    expect(label).to_have_text(["9.6", "9.6"])  # each of n carriers loads 12 / (n + 1)
+    page.get_by_role("radio", name="2", exact=True).check()
+
+    next_run(page, lambda: page.locator(".st-key-sse_param_n").get_by_role("slider").press("ArrowRight"))
+    expect(page.locator(".sse-answer")).to_contain_text("5 players at once")
+    expect(page.locator(".katex-html").first).to_contain_text("Carrier[5]")
+    expect(label).to_have_text(["2", "2"])
+    page.get_by_role("checkbox", name="Carrier[5]").check()
+    expect(rows).to_have_text([f"Carrier[{player}]" for player in (1, 2, 3, 5)])
+    assert trace(page, "Objective histories", "now", level=3)["y"] == pytest.approx([8], abs=1e-3)
+    expect(page).to_have_url(re.compile(r"param\.n=5&.*page\.players=0\.1\.2\.4"))
 
 
 def test_a_large_answer_leaves_room_for_the_charts(page):

@@ -1,3 +1,6 @@
+import gzip
+import re
+
 from playwright.sync_api import expect
 
 from sse_core.language.templates import TEMPLATES
@@ -9,6 +12,24 @@ level Clerk
   var y in [0, 10]
   min (y - x)^2
 """
+MPS = b"""NAME small
+ROWS
+ N cost
+ L room
+COLUMNS
+ x cost -1 room 1
+ y cost 2 room 1
+RHS
+ rhs room 5
+BOUNDS
+ UP b x 4
+ENDATA
+"""
+
+
+def upload(page, name, content):
+    page.get_by_test_id("stMain").get_by_role("button", name="Open").click()
+    page.locator("input[type=file]").set_input_files({"name": name, "mimeType": "text/plain", "buffer": content})
 
 
 def test_typing_a_problem_with_slips_on_the_way(page):
@@ -38,9 +59,12 @@ def test_typing_a_problem_with_slips_on_the_way(page):
     expect(answer.get_by_role("row").filter(has_text="Boss")).to_contain_text("min 12.5")  # at x = y = 3.5
 
     pasted = "level Solo\r\nvar x ∈ [0, 1000000]\r\nmax x\r\n"
-    page.get_by_test_id("stMain").get_by_role("button", name="Open").click()
-    page.locator("input[type=file]").set_input_files(
-        {"name": "mine.txt", "mimeType": "text/plain", "buffer": pasted.encode("utf-16")}
-    )
+    upload(page, "mine.txt", pasted.encode("utf-16"))
     expect(box).to_have_value(pasted.replace("\r", ""))
     expect(page.locator(".st-key-sse_answer .sse-notes")).to_contain_text("bound")
+
+    upload(page, "small.mps.gz", gzip.compress(MPS))
+    expect(page.get_by_text("Now open its auxiliary file")).to_be_visible()
+    upload(page, "small.txt", b"N 1 M 1 LC 1 LR 0 LO -1 OS 1")
+    expect(box).to_have_value(re.compile("room: "))
+    expect(answer.get_by_role("row").filter(has_text="Leader")).to_contain_text("min -2")  # at x = 4, y = 5 - x

@@ -181,3 +181,14 @@ def test_the_manuals_examples_run(sse, monkeypatch):
     assert examples
     for example in examples:
         assert sse(*shlex.split(example)).status == 0, example
+
+
+def test_unbounded_exits_with_1_and_names_the_direction(sse, tmp_path):
+    file, report = tmp_path / "open.mlp", tmp_path / "open.html"
+    file.write_text("level Seller\nvar x >= 0\nmax x")
+    run = sse("solve", file, "--json", "--report", report)
+    data = json.loads(run.out)
+    assert (run.status, data["status"], data["x"], data["objectives"]) == (1, "unbounded", None, None)
+    assert data["runaway"] == {"player": 0, "direction": {"x": 1}}
+    assert "Seller can improve without end as x rises" in report.read_text(encoding="utf-8")
+    assert sse("solve", file).out.startswith("Unbounded. Seller can improve without end as x rises")

@@ -56,8 +56,8 @@ def test_two_indices_are_a_matrix_with_the_long_side_down():
     [
         (lambda label: 0, 0, "All 400 rows are 0."),
         (lambda label: label.index[0] == label.index[1], 20, "The other 380 of 400 rows are 0."),
-        (lambda label: label.index[0] % 2, 60, "The first 60 of 200 rows that are not 0, out of 400."),
-        (lambda label: 1, 60, "The first 60 of 400 rows."),
+        (lambda label: label.index[0] % 2, 120, "The first 120 of 200 rows that are not 0, out of 400."),
+        (lambda label: 1, 120, "The first 120 of 400 rows."),
     ],
 )
 def test_a_large_family_lists_what_is_not_zero_and_says_what_is_left_out(value, rows, note):

@@ -34,16 +34,20 @@ function extent(numbers) {
   return [Math.floor((low - margin) / step + 1e-6) * step, Math.ceil((high + margin) / step - 1e-6) * step];
 }
 
-// Where a variable has no bound, its axis ends a little past where the run's better half of the moves led.
+// Where a variable has no bound, its axis ends a little past the values that it took. If the first player's moves have
+// none either, some were tried far out, so only the better half counts.
 function rangeOf(scene, axis) {
-  const { range, open } = scene.header.axes[axis];
+  const { axes, players } = scene.header;
+  const { range, open } = axes[axis];
   if (!open.includes(true)) return range;
-  const sign = scene.header.players[0].sense === "min" ? 1 : -1;
-  const tried = scene.frames.flatMap(({ moves }) => moves.x.map((x, row) => [x[axis], moves.feasible[row] ? sign * moves.F[row][0] : Infinity]));
-  const better = tried.sort((a, b) => a[1] - b[1] || 0).slice(0, Math.ceil(tried.length / 2));
-  const seen = [...better.map(([value]) => value), finalBest(scene)?.x[axis]].filter(Number.isFinite);
-  if (!seen.length) return range;
-  const [low, high] = extent([...seen, ...range.filter((_, side) => !open[side])]);
+  const sign = players[0].sense === "min" ? 1 : -1;
+  const tried = scene.frames.flatMap(({ moves }) => moves.x.flatMap((x, row) => (moves.feasible[row] ? [[x[axis], sign * moves.F[row][0]]] : [])));
+  const share = axes.some((other) => other.player === 0 && other.open.includes(true)) ? 0.5 : 1;
+  const counted = tried.sort((a, b) => a[1] - b[1]).slice(0, Math.ceil(share * tried.length));
+  const seen = [...counted.map(([value]) => value), finalBest(scene)?.x[axis]].filter(Number.isFinite);
+  const ends = range.filter((_, side) => !open[side]);
+  if (seen.every((value) => ends.some((end) => Math.abs(value - end) < 1e-6 * (range[1] - range[0])))) return range;
+  const [low, high] = extent([...seen, ...ends]);
   const wider = extent([low - (high - low) / 4, high + (high - low) / 4]);
   return range.map((end, side) => (open[side] ? wider[side] : end));
 }
