@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from functools import partial
 from typing import Any
@@ -25,6 +26,7 @@ from sse_core.analysis.tuning.sweep import (
 from sse_core.charts.sweeps import setting_title
 from sse_core.model import limits
 from sse_core.model.errors import InputError, LimitError
+from sse_core.model.expression import Number
 from sse_core.model.problem import Problem
 from sse_core.model.settings import CHOICES, Resolved, resolve
 
@@ -52,7 +54,8 @@ def menu(label: str, name: str, options: Mapping[str, str], default: str | None 
 
 def fixed_controls(problem: Problem) -> list[str]:
     """The sidebar's controls that the sweep does not override."""
-    return [name for name in sidebar.CONTROLS if name not in ("method", "seed", "prove", *_varied_names(problem))]
+    idle = ("method", "seed", "prove", *_varied_names(problem), *(() if is_searched(problem) else _OF_THE_SEARCH))
+    return [name for name in sidebar.CONTROLS if name not in idle]
 
 
 def has_anything_to_vary(problem: Problem) -> bool:
@@ -127,7 +130,11 @@ def _values_box(problem: Problem, name: str, label: str) -> None:
 
 
 def _usual_methods(problem: Problem) -> str:
-    return "both" if is_searched(problem) else "refined"
+    """The paper's method is left out where it would most likely refuse every run."""
+    ends = (end for variable in problem.variables for end in (variable.lower, variable.upper))
+    is_open = any(isinstance(end, Number) and math.isinf(end.value) for end in ends)
+    has_rivals = len(problem.players) > len(problem.levels)
+    return "refined" if is_open or has_rivals or problem.duals or not is_searched(problem) else "both"
 
 
 def _seeds(problem: Problem) -> int:
