@@ -11,8 +11,10 @@ from dataclasses import replace
 
 from sse_core.exact.backend import Backend, Report, Scaled
 from sse_core.exact.budget import Budget, Working, silently
+from sse_core.exact.components import components
 from sse_core.exact.forms import Values
 from sse_core.exact.highs import Highs
+from sse_core.exact.quadratic import Quadratic
 from sse_core.exact.scip import Scip
 from sse_core.model.control import Control
 
@@ -30,10 +32,16 @@ def dispatch(scaled: Scaled, budget: Budget, meanwhile: Meanwhile | None = None)
         return Report(ending="infeasible")
     if not scaled.variables and not scaled.smooth:
         return Report(scaled.objective.constant, [{}], "optimal")
+    if len(parts := components(scaled)) > 1:
+        return (yield from silently(_one_by_one(parts, budget)))
     if scaled.floor > -math.inf and not scaled.smooth and (scaled.pairs or scaled.is_combinatorial):
         relaxed = replace(scaled, whole=set(), pairs=[])
         if (yield from silently(_watched(Highs(relaxed), relaxed, budget, None))).ending == "optimal":
             scaled = replace(scaled, floor=-math.inf)
+    if quadratic := Quadratic.of(scaled):
+        report = yield from _watched(quadratic, scaled, budget, None)
+        if report.ending == "optimal" or budget.is_spent:
+            return report
     bare = Report()
     if scaled.is_combinatorial and scaled.presolve:
         # From a good start, bare branching settles these several times faster than either solver's defaults.
@@ -45,6 +53,21 @@ def dispatch(scaled: Scaled, budget: Budget, meanwhile: Meanwhile | None = None)
     if full.ending != "stopped" or bare.ending != "stopped":
         return full
     return Report(max(bare.bound, full.bound), sorted(bare.points + full.points, key=scaled.objective.at), "stopped")
+
+
+def _one_by_one(parts: list[Scaled], budget: Budget) -> Working[Report]:
+    whole = Report(0.0, [{}], "optimal")
+    for done, part in enumerate(parts):
+        left = len(parts) - done
+        report = yield from dispatch(part, budget.share(2 / (left + 1)))
+        if report.ending in ("infeasible", "failed"):
+            return Report(ending=report.ending)
+        if report.ending == "optimal" and report.bound < part.floor / 2:
+            return Report()
+        whole.bound += report.bound if report.bound > part.floor / 2 else -math.inf
+        whole.points = [one | other for one, other in zip(whole.points, report.points, strict=False)]
+        whole.ending = whole.ending if report.ending == "optimal" else "stopped"
+    return whole
 
 
 def _watched(backend: Backend, scaled: Scaled, budget: Budget, meanwhile: Meanwhile | None) -> Working[Report]:

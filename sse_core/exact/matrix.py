@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from sse_core.exact.forms import Form
 from sse_core.model.scenarios import Floats
@@ -22,6 +23,9 @@ class Matrix:
         self.places = np.array([place[column] for form in forms for column in form.terms], int)
         self.factors = np.array([factor for form in forms for factor in form.terms.values()], float)
         self.constants = np.array([form.constant for form in forms], float)
+
+    def sparse(self) -> csr_array:
+        return csr_array((self.factors, self.places, self.starts), (self.height, self.width))
 
     def row_sums(self, entries: Floats) -> Floats:
         return np.bincount(self.rows, entries, self.height).astype(float)

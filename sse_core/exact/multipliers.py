@@ -98,8 +98,7 @@ def _is_smooth(columns: Columns, form: Form) -> bool:
 
 def _table(forms: list[Form], columns: list[int]) -> sparse.csr_array:
     wanted = set(columns)
-    matrix = Matrix([Form({c: f for c, f in form.terms.items() if c in wanted}) for form in forms], columns)
-    return sparse.csr_array((matrix.factors, matrix.places, matrix.starts), (matrix.height, matrix.width))
+    return Matrix([Form({c: f for c, f in form.terms.items() if c in wanted}) for form in forms], columns).sparse()
 
 
 def _nearest(

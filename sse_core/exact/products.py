@@ -10,7 +10,6 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 import numpy as np
-from scipy import sparse
 from scipy.optimize import linprog
 
 from sse_core.exact.budget import Budget
@@ -67,8 +66,7 @@ def _cancelling(objective: Form, zeros: list[Form], products: list[int]) -> list
     """The weights of `zeros`. The simplex method gives them to rounding, and with most of them 0."""
     wanted = set(products)
     forms = [Form({it: factor for it, factor in form.terms.items() if it in wanted}) for form in (objective, *zeros)]
-    matrix = Matrix(forms, products)
-    table = sparse.csr_array((matrix.factors, matrix.places, matrix.starts), (matrix.height, matrix.width)).T
+    table = Matrix(forms, products).sparse().T
     found = linprog(np.zeros(len(zeros)), A_eq=table[:, 1:], b_eq=-table[:, [0]].toarray().ravel(), bounds=(None, None))
     if found.status:
         return None

@@ -45,7 +45,7 @@ class Scip:
                 scip.setParam("limits/time", min(scip.getSolvingTime() + max(budget.left, 0), scip.infinity()))
                 self._optimize(scip)
                 status = scip.getStatus()
-                has_bound = scip.getStage() >= pyscipopt.SCIP_STAGE.SOLVING or status == "gaplimit"
+                has_bound = scip.getStage() >= pyscipopt.SCIP_STAGE.SOLVING or status in ("gaplimit", "duallimit")
                 if has_bound and not scip.isInfinity(-scip.getDualbound()):
                     report.bound = scip.getDualbound()
                 if status in _PAUSES and scip.getNBestSolsFound() > improvements:

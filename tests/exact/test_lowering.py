@@ -75,3 +75,21 @@ def test_no_point_beats_a_bound(seed):
 def test_only_a_kink_that_is_not_convex_needs_a_choice(objective, choices):
     game = written_out(lowered(f"level\nvar x, y in [-2, 3]\nmin {objective}")).game
     assert len(without_kinks(Model(game.columns, game.turns[0].objective)).choices) == choices
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_no_point_beats_a_bound_with_cases_and_open_bounds(seed):
+    rng = np.random.default_rng(seed)
+    a, b, c = (random_expression(rng, ["x", "y"], 1 + seed % 2) for _ in range(3))
+    relation, ends = rng.choice(["<", "<=", ">", ">=", "="]), ["in [-2, 3]", ">= -2"][seed % 3 == 0]
+    program = lowered(f"level\nvar x, y {ends}\nmin x^2 / 9 + y^2 / 7 + if({a} {relation} 1, {b}, {c})")
+    try:
+        form = written_out(program)
+    except NoRoute:
+        return
+    columns, (turn,) = form.game.columns, form.game.turns
+    found = finished(solve(Model(columns, turn.objective, turn.limits), Goal({}, math.inf, 1e-6), budget(0.2)))
+    far = 10 ** rng.uniform(0, 4, (100 * (seed % 3 == 0), 2)) - 3
+    for x, y in np.vstack([rng.uniform(-2, 3, (100, 2)), rng.integers(-2, 4, (40, 2)), far]).tolist():
+        if abs(value := plain(program, {"x": x, "y": y})) < 1e12:
+            assert found.bound <= value + 1e-6 * max(1, abs(value))
