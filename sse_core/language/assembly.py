@@ -93,6 +93,7 @@ class _Assembly:
         if integer and not value.is_integer():
             cause = f"{shorten(name)} is declared integer, but is {value:g}."
             raise self.source.error(self.places[expr], cause, "Use a whole number, or remove 'integer'.")
+        integer |= name in self.shape and name in self.draft.catalogue.counts and value.is_integer()
         if not ends:
             return None if facts.param else Param(name, value, None, line, integer)
         low, high = (definitions.value(end, f"The range of {shorten(name)}") for end in ends)

@@ -10,10 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from lark import Token
 
-from sse_core.language.expressions import Builder, Places
+from sse_core.language.expressions import Builder
 from sse_core.language.grammar import part, slots_of
 from sse_core.language.heads import Head, heads
-from sse_core.language.scope import Binding, Members, NotConstant, shown
+from sse_core.language.members import Binding, Members, shown
+from sse_core.language.places import Places
+from sse_core.language.scope import NotConstant
 from sse_core.language.script import Block, Declaration, Script
 from sse_core.language.source import did_you_mean, quote, shorten
 from sse_core.language.tables import value_node
@@ -53,6 +55,7 @@ class Catalogue:
     def __init__(self, script: Script, moved: Mapping[str, float]) -> None:
         self.source, self.names, self.places = script.source, script.names, Places(script.source)
         self.param_uses = 0
+        self.counts: set[str] = set()
         self.shape: dict[str, float] = {}  # the params that were asked for
         self._moved = moved
         self._declarations: dict[str, list[Declaration]] = {}
@@ -71,7 +74,7 @@ class Catalogue:
         self._steps = 0
 
     def builder(self, declaration: Declaration, bound: Mapping[str, Binding]) -> Builder:
-        return Builder(self, self.places, declaration.statement, bound)
+        return Builder(self, declaration.statement, bound)
 
     def count(self, kind: str, place: Token | int, more: int = 1) -> None:
         limit, things = _MOST[kind]
@@ -108,7 +111,7 @@ class Catalogue:
         if block not in self._seats:
             seats = []
             if block.head:
-                build, tree = Builder(self, self.places, block.head.statement, {}), block.head.tree
+                build, tree = Builder(self, block.head.statement, {}), block.head.tree
                 for head in heads(build, slots_of(tree), part(tree, "loops")):
                     self.count("player", block.start)
                     seats.append(Seat(head.member, build.bound.copy()))
@@ -163,6 +166,8 @@ class Catalogue:
             raise self.source.error(token, cause, "Leave it out of one of them, with a filter such as: for t if t > 1")
         index = next((index for index, it in entry.bound.items() if it.value != earlier.bound[index].value), "i")
         cause = f"{name} is declared again for each {'player' if entry.seat != earlier.seat else shorten(index)}."
+        if entry.seat != earlier.seat and part(entry.declaration.tree, "loops"):
+            raise self.source.error(token, cause, "Leave out the 'for': the player's line has bound its index.")
         index = index if index.isidentifier() else "i"
         fix = f"Give each its own, with the index: {shorten(token.removesuffix('_' + index))}[{shorten(index)}]"
         raise self.source.error(token, cause, fix)

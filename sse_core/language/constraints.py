@@ -9,6 +9,7 @@ from lark import Token
 from sse_core.language.expressions import CHANCE_EXAMPLE, Builder
 from sse_core.language.grammar import Node, first_token, is_rule, links_of, part, slots_of
 from sse_core.language.heads import Head, heads
+from sse_core.language.source import shorten
 from sse_core.model.labels import Label
 from sse_core.model.problem import Chance, Comparison, Constraint
 
@@ -26,6 +27,9 @@ class Written(NamedTuple):
 def constraints(build: Builder, relations: Node) -> Iterator[Written]:
     for relation, loops in with_loops(relations, build.bound):
         label, chain, start = part(relation, "label"), part(relation, "chain"), first_token(relation)
+        if loops and (own := sorted(_targets(loops) & build.bound.keys())):
+            message = f"'for {shorten(own[0])}' gives each player this constraint for all the members. "
+            build.source.note(start, message + "For the player's own alone, leave it out.")
         for head in heads(build, slots_of(label) if label else [], loops):
             found = links(build, chain)
             if not label:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sse_core.language.draft import Draft
-from sse_core.language.expressions import overflow, too_deep
+from sse_core.language.places import overflow, too_deep
 from sse_core.language.source import quote, shorten
 from sse_core.model import limits
 from sse_core.model.evaluation import FUNCTIONS, Evaluator

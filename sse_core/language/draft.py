@@ -11,9 +11,9 @@ from sse_core.language.expressions import Builder
 from sse_core.language.grammar import Node, first_token, part, slots_of
 from sse_core.language.habits import INDEX
 from sse_core.language.heads import heads
+from sse_core.language.members import Binding
 from sse_core.language.names import SETTING_KEYS
 from sse_core.language.randoms import distribution
-from sse_core.language.scope import Binding
 from sse_core.language.script import Block, Parsed, Script, Stage
 from sse_core.language.source import did_you_mean, quote, shorten
 from sse_core.language.tokens import plain, spelled_out
@@ -64,7 +64,7 @@ class Draft:
             raise self.source.error(script.stages[0].start, "The problem has no variable.", fix)
 
     def _builder(self, parsed: Parsed, bound: Mapping[str, Binding]) -> Builder:
-        return Builder(self.catalogue, self.places, parsed.statement, bound)
+        return Builder(self.catalogue, parsed.statement, bound)
 
     def _declare(self, entry: Entry) -> None:
         declaration, name = entry.declaration, entry.label.variable

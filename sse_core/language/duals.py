@@ -5,7 +5,7 @@ from dataclasses import replace
 from lark import Token
 
 from sse_core.language.draft import Draft
-from sse_core.language.scope import listed
+from sse_core.language.members import listed
 from sse_core.language.source import did_you_mean, quote, shorten
 from sse_core.model.expression import Call, names_in
 from sse_core.model.labels import Label

@@ -4,79 +4,41 @@ import math
 import re
 from bisect import bisect_left
 from collections.abc import Collection, Mapping
-from contextlib import suppress
 
 from lark import Token
 
-from sse_core.language.grammar import Node, first_token, is_rule, last_token, links_of, slots_of, tokens_of
+from sse_core.language.cases import case
+from sse_core.language.grammar import Node, first_token, is_rule, last_token, slots_of
 from sse_core.language.habits import SUM
+from sse_core.language.juxtaposition import check_juxtaposition
+from sse_core.language.members import Binding, listed, shown
 from sse_core.language.mistakes import decimal_comma_error, tight_commas
-from sse_core.language.scope import Binding, Catalogue, NotConstant, Scope, listed, shown
-from sse_core.language.source import Source, did_you_mean, quote, shorten
+from sse_core.language.places import overflow, too_deep
+from sse_core.language.scope import Catalogue, Scope
+from sse_core.language.source import did_you_mean, quote, shorten
 from sse_core.language.statements import Statement
-from sse_core.language.tokens import touch
 from sse_core.language.unknowns import unknown_name
 from sse_core.model import limits
 from sse_core.model.checkpoints import checkpoint
 from sse_core.model.errors import InputError
-from sse_core.model.expression import Call, Expr, Name, Number
+from sse_core.model.expression import Expr, Name
 from sse_core.model.labels import Label, Member
 
 CHANCE_EXAMPLE = "Write it like: P[w x <= 4] >= 0.95"
 _EXPONENT_AS_NAME = re.compile(r"[eE][0-9]+$")
 _OVER_MEMBERS = {"sum": ("add", 0.0), "prod": ("mul", 1.0), "min": ("min", None), "max": ("max", None)}
-_MAX_NODES = 2 * limits.MAX_EXPANDED_TERMS  # data and unused lets are built, but are no terms
-
-
-class Places:
-    """Where each expression node was written. Nodes are told apart by identity: equal ones abound."""
-
-    def __init__(self, source: Source) -> None:
-        self.duals: dict[Label, Token] = {}  # where each is first used
-        self._source = source
-        self._tokens: dict[int, Token] = {}
-        self._count = 0
-
-    def add(self, expr: Expr, token: Token) -> Expr:
-        self._tokens[id(expr)] = token
-        self._count += 1
-        if self._count > _MAX_NODES:
-            cause = f"With its sums written out, the problem is past the limit of {limits.MAX_EXPANDED_TERMS:,} terms."
-            raise self._source.past_limit(token, cause, "Use smaller sets, or leave out the zeros with an 'if'.")
-        return expr
-
-    def __getitem__(self, expr: Expr) -> Token:
-        return self._tokens[id(expr)]
-
-
-def too_deep(source: Source, token: Token) -> InputError:
-    cause = f"With its let names written out, this is nested past the limit of {limits.MAX_EXPANDED_NESTING} deep."
-    return source.past_limit(token, cause, "Write long chains as one flat sum or product.")
-
-
-def overflow(source: Source, token: Token) -> InputError:
-    cause = "This constant overflows: it is past the largest number, about 1.8e308."
-    return source.error(token, cause, "Use a smaller number, or rescale the problem.")
 
 
 class Builder(Scope):
     """Builds the expressions of one statement."""
 
-    def __init__(
-        self, catalogue: Catalogue, places: Places, statement: Statement, bound: Mapping[str, Binding]
-    ) -> None:
+    def __init__(self, catalogue: Catalogue, statement: Statement, bound: Mapping[str, Binding]) -> None:
         super().__init__(catalogue, bound)
-        self.places, self.statement, self.tokens = places, statement, statement.tokens
+        self.statement, self.tokens = statement, statement.tokens
 
     def written(self, first: Node, last: Node) -> str:
         """The text from the start of one node to the end of another."""
         return self.source.written(self.tokens[self._index(first_token(first)) : self._index(last_token(last)) + 1])
-
-    def call(self, op: str, at: Node, *args: Expr) -> Expr:
-        return self.places.add(Call(op, args), first_token(at))
-
-    def number(self, value: float, at: Node) -> Expr:
-        return self.places.add(Number(value), first_token(at))
 
     def expression(self, node: Node, depth: int = 1) -> Expr:
         if isinstance(node, Token):
@@ -108,7 +70,7 @@ class Builder(Scope):
             case "call" if len(parts) == 4 and is_rule(parts[2], "gathered"):  # sum([x[i] for i])
                 return self._over(parts[0], parts[2].children[1], parts[2].children[2], below)
             case "cases":
-                return self._cases(node, below)
+                return case(self, node, below)
             case "dual":
                 return self._dual(parts[0], parts[2])
             case "bars":
@@ -187,55 +149,6 @@ class Builder(Scope):
             raise self.error(function, f"This {op} is over no members.", "Check its set and its 'if'.")
         return self.number(if_empty, function)
 
-    def _cases(self, node: Node, depth: int) -> Expr:
-        _, _, condition, then, otherwise, _ = node.children
-        holds = self._condition(condition, depth)
-        if isinstance(holds, bool):  # the other branch may name a member that does not exist
-            return self.expression(then if holds else otherwise, depth)
-        return self.call("if", node, holds, self.expression(then, depth), self.expression(otherwise, depth))
-
-    def _condition(self, node: Node, depth: int) -> Expr | bool:
-        """What the members alone decide is decided now."""
-        parts = node.children
-        if node.data == "grouped":
-            return self._condition(parts[1], depth)
-        if node.data == "among":
-            return self.holds(node)
-        if node.data == "test":
-            tests = (self._test(left, sign, right, depth) for left, sign, right in links_of(node))
-        else:
-            tests = (self._condition(part, depth + 1) for part in parts[::2])
-        deciding, undecided = node.data == "either", []
-        for test in tests:
-            if test is deciding:
-                return deciding
-            if not isinstance(test, bool):
-                undecided.append(test)
-        if len(undecided) < 2:
-            return undecided[0] if undecided else not deciding
-        if not deciding:
-            return self.call("and", node, *undecided)
-        zero, one = self.number(0.0, node), self.number(1.0, node)
-        count = self.call("add", node, *(self.call("if", node, test, one, zero) for test in undecided))
-        return self.call("lt", node, zero, count)
-
-    def _test(self, left: Node, sign: Token, right: Node, depth: int) -> Expr | bool:
-        if any(map(self._is_about_members, (left, right))):
-            with suppress(NotConstant):
-                return self.compares(left, sign, right)
-        first, second = self.expression(left, depth + 1), self.expression(right, depth + 1)
-        if sign.type == "NE":
-            gap = self.call("abs", left, self.call("add", left, first, self.call("neg", left, second)))
-            return self.call("lt", left, self.number(0.0, left), gap)
-        op = "eq" if sign.type == "EQ" else "lt" if sign.value in ("<", ">") else "le"
-        return self.call(op, left, *((second, first) if sign.type == "GE" else (first, second)))
-
-    def _is_about_members(self, node: Node) -> bool:
-        """Whether an index stands in it as a value, and not only as a subscript."""
-        if isinstance(node, Token):
-            return node.type == "NAME" and node.value in self.bound
-        return node.data not in ("entry", "dual") and any(map(self._is_about_members, node.children))
-
     def _name(self, token: Token) -> Expr:
         name = shorten(token)
         if binding := self.bound.get(token.value):
@@ -286,7 +199,7 @@ class Builder(Scope):
                 sign = part.type
                 continue
             if factors and not sign:
-                self._check_juxtaposition(previous, part)
+                check_juxtaposition(self, previous, part)
             factor = self.expression(part, depth)
             if sign == "DIVIDE":
                 factors = [self.call("div", node, self._multiplied(node, factors), factor)]
@@ -297,37 +210,6 @@ class Builder(Scope):
 
     def _multiplied(self, node: Node, factors: list[Expr]) -> Expr:
         return factors[0] if len(factors) == 1 else self.call("mul", node, *factors)
-
-    def _check_juxtaposition(self, left: Node, right: Node) -> None:
-        end, start = last_token(left), first_token(right)
-        if start.type == "NUMBER":
-            both = self.source.quoted(end, start)
-            is_exponent = is_rule(left, "power") and not touch(end, start)
-            if (end.type == "NUMBER" and not is_exponent) or (end.type == "NAME" and touch(end, start)):
-                fix = "Put + or * between two values. Write a number with one point and no spaces, like 1000.5."
-                raise self.source.error(start, f"An operator is missing in {both}.", fix)
-            if end.type == "NAME":
-                self.source.note(start, f"{both} is read as a product. For a power, write ^ between them.")
-        if start.type == "OPEN" and touch(end, start) and (end.type == "NAME" or is_rule(left, "entry")):
-            self._refuse_false_subscript(left, right)
-
-    def _refuse_false_subscript(self, left: Node, right: Node) -> None:
-        """`x[1]`, `x(i)` and `x[i][j]` would be products, and are hardly meant as those."""
-        while not isinstance(right.children[0], Token):
-            right = right.children[0]
-        bracket, *inside, _ = right.children
-        is_short = len(inside) > 1 or isinstance(inside[0], Token)
-        uses_an_index = any(token.value in self.bound for token in tokens_of(inside[0])) if self.bound else False
-        if is_rule(left, "entry"):
-            if bracket == "[" and is_short:
-                fix = f"Write {shorten(first_token(left))}[i, j]. For a product, put * before the second bracket."
-                raise self.source.error(bracket, "Indices share one pair of brackets.", fix)
-        elif (name := shorten(last_token(left))) not in self.bound:
-            if is_short and (bracket == "[" or uses_an_index):
-                fix = f"Declare it with one, as in {name}[i]. For a product, put * before the bracket."
-                raise self.source.error(bracket, f"{name} has no index.", fix)
-            if bracket == "[" and uses_an_index:
-                self.source.note(bracket, f"{name} has no index, so {name}[...] is read as a product.")
 
     def _check_arguments(self, call: Node) -> None:
         function, count = call.children[0], len(call.children) - 3

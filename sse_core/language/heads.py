@@ -6,7 +6,8 @@ from typing import NamedTuple
 from lark import Token
 
 from sse_core.language.grammar import Node, first_token, is_rule
-from sse_core.language.scope import Binding, Scope
+from sse_core.language.members import Binding
+from sse_core.language.scope import Scope
 from sse_core.language.source import did_you_mean, quote, shorten
 from sse_core.model.labels import Member
 

@@ -1,6 +1,6 @@
 """What each name stands for: something declared, anywhere in the text, or else something built in."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from lark import Token
 
@@ -26,7 +26,6 @@ class Names:
         self.declared: dict[str, Token] = {}
         self.kinds: dict[str, str] = {}  # the keyword that declares each
         self.indexed: dict[str, str] = {}  # with its square brackets as first written
-        self.members: set[str] = set()  # the words in index sets
         for statement in statements:
             if statement.kind in (*DECLARATIONS, "index"):
                 self._declare(statement)
@@ -35,6 +34,8 @@ class Names:
                 statement.kind, statement.tokens[0].type = statement.tokens[0].lower(), "KEYWORD"
                 self._declare(statement)
         self._by_spelling = {spelled_out(name): name for name in self.declared}
+        sets = (statement.tokens for statement in statements if statement.kind == "index")
+        self.members = {word for tokens in sets for word in self._listed_words(tokens)}
 
     def resolved(self, name: str) -> str | None:
         """The name as declared. A Greek letter and its spelling are one name, unless the problem declares both."""
@@ -64,20 +65,27 @@ class Names:
             statement.tokens = _with_names_first(statement.tokens)
         tokens, closing, in_loop = statement.tokens, partners(statement.tokens), False
         for index, token, depth in with_depth(tokens):
-            before, after = type_at(tokens, index - 1), type_at(tokens, index + 1)
             if depth:
-                is_item = before in ("OPEN", "COMMA") and after in ("COMMA", "CLOSE")
-                if statement.kind == "index" and token.type == "NAME" and is_item and not in_loop:
-                    self.members.add(token.value)
-            elif token.type == "OPEN" and statement.kind == "index":
-                in_loop = any(inner.lower() == "for" for inner in tokens[index : closing[index]])
-            elif before not in ("KEYWORD", "COMMA"):
+                continue
+            if type_at(tokens, index - 1) not in ("KEYWORD", "COMMA"):
                 in_loop |= token.lower() == "for"
-            elif token.type == "NAME" and not (in_loop and statement.kind != "index" and is_target(tokens, index)):
+            elif token.type == "NAME" and not (in_loop and is_target(tokens, index)):
                 is_indexed = value_at(tokens, index + 1) == "[" and statement.kind != "index"
                 brackets = self.source.written(tokens[index + 1 : closing[index + 1] + 1]) if is_indexed else ""
                 self._add(token, statement.kind, brackets)
                 in_loop = False
+
+    def _listed_words(self, tokens: list[Token]) -> Iterator[str]:
+        """Those between an index's braces. Among numbers, as in `{1, T}`, a param is its value."""
+        for start, stop in partners(tokens).items():
+            inside = tokens[start : stop + 1] if tokens[start] == "{" else []
+            if any(token.lower() == "for" for token in inside):
+                continue
+            has_numbers = any(token.type == "NUMBER" and depth == 1 for _, token, depth in with_depth(inside))
+            for before, token, after in zip(inside, inside[1:], inside[2:], strict=False):
+                is_item = token.type == "NAME" and before.type in ("OPEN", "COMMA") and after.type in ("COMMA", "CLOSE")
+                if is_item and not (has_numbers and self.kind(token.value) in ("param", "let")):
+                    yield token.value
 
     def _add(self, token: Token, kind: str, brackets: str) -> None:
         """An indexed name may be declared in several parts, each with members of its own."""
@@ -104,6 +112,8 @@ def is_target(tokens: Sequence[Token], index: int) -> bool:
 
 def _with_names_first(tokens: list[Token]) -> list[Token]:
     """`0 <= x <= 5` as `x >= 0 <= 5`."""
+    end = next((index for index, token in enumerate(tokens) if token.lower() == "for"), len(tokens))
+    tokens, loops = tokens[:end], tokens[end:]
     commas = [index for index, token, depth in with_depth(tokens) if token.type == "COMMA" and not depth]
     ordered = []
     for start, stop in zip([0, *commas], [*commas, len(tokens)], strict=True):
@@ -114,7 +124,7 @@ def _with_names_first(tokens: list[Token]) -> list[Token]:
             turned = sign.update(type="GE" if sign.type == "LE" else "LE")
             group = [*group[signs[0] + 1 : signs[1]], turned, *group[: signs[0]], *group[signs[1] :]]
         ordered += [first, *group]
-    return ordered
+    return ordered + loops
 
 
 def _mark_inner_keywords(statement: Statement) -> None:

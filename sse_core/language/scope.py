@@ -4,22 +4,21 @@ import math
 import operator
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from functools import cached_property
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 
 from lark import Token
 
 from sse_core.language.grammar import Node, first_token, is_rule, links_of, tokens_of
 from sse_core.language.habits import RANGE
+from sse_core.language.members import Binding, Members, Parts, shown
 from sse_core.language.names import Names
+from sse_core.language.places import Places
 from sse_core.language.source import Place, Source, quote, shorten
 from sse_core.model import limits
 from sse_core.model.errors import InputError
-from sse_core.model.expression import Expr
+from sse_core.model.expression import Call, Expr, Number
 from sse_core.model.labels import Member
-from sse_core.model.problem import IndexSet
 
-Parts = tuple[Any, ...]  # like a member, but its numbers need not be whole
 _STEPS_OF_A_SET = 5  # working one out takes about as long as trying so many members
 _COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
     "=": operator.eq,
@@ -29,34 +28,6 @@ _COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
     ">": operator.gt,
     ">=": operator.ge,
 }
-
-
-class Members:
-    """An index set, ready for look-ups."""
-
-    def __init__(self, name: str, members: Sequence[Member], is_movable: bool) -> None:
-        self.set = IndexSet(name, tuple(members))
-        self.is_movable = is_movable  # a param decides them
-        self.width = len(members[0]) if members else 1
-        self._by_part: dict[int, dict[object, list[Member]]] = {}
-
-    @cached_property
-    def positions(self) -> dict[Member, int]:
-        return {member: position for position, member in enumerate(self.set.members)}
-
-    def having(self, at: int, part: object) -> Sequence[Member]:
-        """Those with this part, such as the roads out of one town."""
-        if at not in self._by_part:
-            self._by_part[at] = {}
-            for member in self.set.members:
-                self._by_part[at].setdefault(member[at], []).append(member)
-        return self._by_part[at].get(part, ())
-
-
-class Binding(NamedTuple):
-    value: Member
-    over: Members
-    whole: Member  # more than the value for `u` in `for (u, v) in road`
 
 
 class NotConstant(Exception):
@@ -71,6 +42,8 @@ class Catalogue(Protocol):
 
     source: Source
     names: Names
+    places: Places
+    counts: set[str]  # names that end a range, and so can only be whole numbers
     param_uses: int  # rises whenever a value is given out that depends on a param
 
     def index(self, token: Token) -> Members: ...
@@ -81,20 +54,10 @@ class Catalogue(Protocol):
     def step(self, token: Token, count: int = 1) -> None: ...
 
 
-def shown(member: Parts) -> str:
-    text = ", ".join(shorten(part) if isinstance(part, str) else f"{part:.12g}" for part in member)
-    return text if len(member) == 1 else f"({text})"
-
-
-def listed(members: Sequence[Member]) -> str:
-    texts = list(map(shown, members if len(members) <= 7 else [*members[:4], ("…",), members[-1]]))
-    return ", ".join(texts) or "none"
-
-
 class Scope(ABC):
     def __init__(self, catalogue: Catalogue, bound: Mapping[str, Binding]) -> None:
         self.catalogue, self.source, self.names = catalogue, catalogue.source, catalogue.names
-        self.bound = dict(bound)
+        self.places, self.bound = catalogue.places, dict(bound)
 
     @abstractmethod
     def expression(self, node: Node, depth: int = 1) -> Expr: ...
@@ -102,6 +65,12 @@ class Scope(ABC):
     @abstractmethod
     def entry(self, node: Node) -> str:
         """The name of the member that `x[i + 1]` stands for."""
+
+    def call(self, op: str, at: Node, *args: Expr) -> Expr:
+        return self.places.add(Call(op, args), first_token(at))
+
+    def number(self, value: float, at: Node) -> Expr:
+        return self.places.add(Number(value), first_token(at))
 
     @property
     def where(self) -> str:
@@ -214,6 +183,7 @@ class Scope(ABC):
 
     def _span(self, node: Node) -> list[Member]:
         first, last = (self._whole(self.constant(end), end) for end in node.children[::2])
+        self.catalogue.counts.update(name for end in node.children[::2] if (name := _counting_name(end)))
         if last - first >= limits.MAX_MEMBERS:
             cause = f"The range from {first:,} to {last:,} is past the limit of {limits.MAX_MEMBERS:,} members."
             raise self.source.past_limit(first_token(node), cause, "Use a shorter one.")
@@ -336,6 +306,12 @@ class Scope(ABC):
         elif is_rule(node, "brackets") and len(node.children) > 3:
             return self.parts(node, self.names.members)
         return (self._constant(node),)
+
+
+def _counting_name(end: Node) -> str | None:
+    """`n` in `n` and `n - 1`."""
+    first, *others = end.children[::2] if is_rule(end, "sum") else [end]
+    return first.value if _is(first, "NAME") and all(_is(it, "NUMBER") and it.isdigit() for it in others) else None
 
 
 def set_of(loop: Node) -> Node:

@@ -11,7 +11,7 @@ from sse_core.language.marking import mark
 from sse_core.language.mistakes import ONE_OBJECTIVE_EACH, list_of_objectives, refuse_mixed_commas, tight_commas
 from sse_core.language.names import Names
 from sse_core.language.source import Source, quote, shorten
-from sse_core.language.statements import TEXT_KEYS, Statement, statements
+from sse_core.language.statements import DECLARATIONS, TEXT_KEYS, Statement, statements
 from sse_core.language.tokens import value_at, with_depth
 from sse_core.model import limits
 from sse_core.model.errors import InputError
@@ -92,12 +92,13 @@ class Script:
                 self._sort(self._parsed(statement))
 
     def _with_loops_joined(self, everything: Iterable[Statement]) -> list[Statement]:
-        """A line that starts with `for` ends the constraint above it."""
+        """A line that starts with `for`, or with the `if` of one, ends the line above it."""
         joined: list[Statement] = []
         for statement in everything:
-            first = value_at(statement.tokens, 0)
-            is_loop = first.lower() == "for" and self.names.is_free(first) and ":" not in statement.tokens
-            if is_loop and joined and joined[-1].kind == statement.kind == "constraint":
+            first, second = value_at(statement.tokens, 0), value_at(statement.tokens, 1)
+            goes_on = first.lower() == "for" or (first.lower() == "if" and second != "(")
+            goes_on &= statement.kind == "constraint" and self.names.is_free(first) and ":" not in statement.tokens
+            if goes_on and joined and joined[-1].kind in ("constraint", *DECLARATIONS):
                 joined[-1].tokens += statement.tokens
             else:
                 joined.append(statement)

@@ -7,9 +7,10 @@ from lark import Token
 
 from sse_core.language.constraints import with_loops
 from sse_core.language.draft import Draft
-from sse_core.language.expressions import Builder, Places
+from sse_core.language.expressions import Builder
 from sse_core.language.grammar import Node, first_token, is_rule, links_of, part, slots_of
 from sse_core.language.outline import MAX_ROWS, Domain, Draw, Outline, Role, Rule
+from sse_core.language.places import Places
 from sse_core.language.randoms import distribution
 from sse_core.language.scope import filters_of, set_of
 from sse_core.language.script import Block, Declaration
@@ -91,7 +92,8 @@ def _domains(draft: Draft, block: Block, held: Collection[str]) -> Iterator[Doma
 class _Sketcher(Builder):
     def __init__(self, draft: Draft, statement: Statement, held: Collection[str] = ()) -> None:
         """`held` are the indices of the block's players."""
-        super().__init__(draft.catalogue, Places(draft.source), statement, {})
+        super().__init__(draft.catalogue, statement, {})
+        self.places = Places(draft.source)  # what it builds counts towards no limit of the problem's
         self._script, self._held = draft.script, held
 
     def expression(self, node: Node, depth: int = 1) -> Expr:

@@ -3,7 +3,7 @@
 from sse_core.language.expressions import Builder
 from sse_core.language.grammar import Node, first_token, is_rule
 from sse_core.language.heads import Head
-from sse_core.language.scope import Binding, listed, shown
+from sse_core.language.members import Binding, listed, shown
 from sse_core.language.script import Declaration
 from sse_core.language.source import shorten
 from sse_core.model.labels import Member

@@ -1,6 +1,7 @@
 """What indexed texts are written out to. Each is compared with the same thing typed member by member."""
 
 import pickle
+from math import inf
 
 import pytest
 
@@ -87,6 +88,8 @@ def test_values(expression):
         ("let c[0] = 1\nlet c[t] = 2 c[t - 1] + s[t] for t if t > 0", "c[3]", 37),
         ("let c[t] = if(t = 0, 1, 2 c[t - 1] + s[t])", "c[3]", 37),
         ("index up in {(i, j) for i, j if i < j}", "sum(m[up] for up)", 48),
+        ("index k in {1, n}\nlet c[n] = 2", "c[3]", 2),
+        ("let c[k] = 2 k\n  for k in 1..floor(n)\n  if k > 1", "c[3]", 6),
         ("index k in i", "sum(m[i, k] for i, k if i = k)", 66),
         ("let sum = sum(x[i] for i)", "sum", 111),
         ("param max[i] = i, P[i] = 2", "max(max[i] P[i] for i)", 6),
@@ -134,6 +137,22 @@ def test_families_say_what_belongs_together():
     assert found["m"] == ("var", ["i", "j"], 9)
     assert found["g"] == ("var", ["i", "road"], 9)
     assert bounds(problem, resolve(problem))["g[2,S,T]"] == (0, 7)
+
+
+def test_a_filter_on_a_declaration_is_no_bound():
+    problem = parse(f"{DATA}min y\nvar z[i] <= n for i if 1 < i < 3")
+    assert list(bounds(problem, resolve(problem)).items())[-2:] == [("y", (-inf, inf)), ("z[2]", (-inf, 3))]
+
+
+@pytest.mark.parametrize(("end", "integer"), [("n", True), ("n - 1", True), ("floor(n)", False), ("2 n", False)])
+def test_a_slider_that_can_only_be_whole_needs_no_word_for_it(end, integer):
+    assert parse(f"param n = 2 in [1, 5]\nlevel\nvar x[1..{end}]\nmin x[1]").params[0].integer == integer
+
+
+def test_a_loop_over_a_players_own_index_gets_a_note():
+    problem = parse("index i in 1..2\nlevel\nplayer Firm[i]\nvar q[i]\nmax q[i]\nq[i] <= 1 for i")
+    assert [len(player.constraints) for player in problem.players] == [2, 2]
+    assert "for all the members" in problem.notes[0].message
 
 
 def test_a_family_may_be_declared_by_several_players():
