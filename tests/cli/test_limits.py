@@ -34,7 +34,11 @@ PAST_A_LIMIT = {
     "MAX_EXPANDED_TERMS": (lines("let a{i} = a{j} + a{j}", 60) + "let a60 = x\n" + ONE + "min a0", ""),
     "MAX_LEVELS": (lines("level\nvar x{i} in [0, 1]\nmin x{i}", 11), ""),
     "MAX_VARIABLES": (RANDOM + PLAIN + "recourse y in [0, 1]", "--recourse committed --n 100000"),
-    "MAX_CONSTRAINTS": (PLAIN + lines("x <= {j}", 1001), ""),
+    "MAX_CONSTRAINTS": (PLAIN + "x <= k for k in 1..5001", ""),
+    "MAX_PLAYERS": (PLAIN + "level\nplayer Firm[k in 1..9999]\nmin x", ""),
+    "MAX_MEMBERS": (PLAIN + "index i in 1..1e12", ""),
+    "MAX_TABLE_ENTRIES": (PLAIN + "param a[1..9999, 1..9999] = 1", ""),
+    "MAX_LOOP_STEPS": (PLAIN + "index i, j, k in 1..9999\nx <= 1 for i, j, k if k < 0", ""),
     "MAX_RANDOM_VARIABLES": (lines("random w{i} ~ normal(0, 1)", 51) + PLAIN, ""),
     "MAX_BOUND": ("level\nvar x in [0, 1e16]\nmin x", ""),
     "MAX_SCENARIOS": (RANDOM + PLAIN, "--n 1000000000"),
@@ -50,7 +54,7 @@ PAST_A_LIMIT = {
 
 
 def test_every_limit_of_the_solve_command_is_tried():
-    elsewhere = {"MAX_LINK_CHARACTERS", "MAX_SWEEP_RUNS"}  # in the tests of links and of `sse sweep`
+    elsewhere = {"MAX_LINK_CHARACTERS", "MAX_SWEEP_RUNS", "MAX_SEARCHED_VARIABLES"}  # links, sweeps, solvers
     assert {name for name in vars(limits) if name.startswith("MAX_")} - set(PAST_A_LIMIT) == elsewhere
 
 
