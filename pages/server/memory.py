@@ -15,7 +15,7 @@ from sse_core.model.settings import Settings
 
 # Within about four times the peaks in tests/bench/nasty.py, either way.
 LEAST_NEED = 2_000_000
-_A_TERM, _A_TERM_AND_VARIABLE, _A_SCENARIO_VALUE = 3000, 180, 6
+_A_TERM, _A_TERM_AND_VARIABLE, _A_SCENARIO_VALUE = 3000, 180, 12
 
 
 def need(problem: Problem, settings: Settings | None) -> int:

@@ -202,13 +202,15 @@ def _session() -> _Session:
 def _fitted() -> _Session:
     """Writes the problem out anew if a slider has changed its members. A rerun may cut that short, so it is lazy."""
     session = _session()
-    before, chosen = session.setup.problem, session.setup.settings
-    if not (session.misfit or _fits(before, chosen)):
+    while not (session.misfit or _fits(session.setup.problem, session.setup.settings)):
+        asked, misfit = session.setup, None
         try:
-            after = jobs.call(partial(shaped, before), Settings(params=chosen.params))
-            session.setup = replace(session.setup, problem=after)
+            written = jobs.call(partial(shaped, asked.problem), Settings(params=asked.settings.params))
         except InputError as error:
-            session.misfit = error
+            written, misfit = asked.problem, error
+        if session.setup is asked:  # or else a later rerun has changed it meanwhile
+            session.setup, session.misfit = replace(asked, problem=written), misfit
+            break
     return session
 
 

@@ -129,9 +129,8 @@ def _cell(opening: str, cell: Cell) -> str:
 
 
 def _named(named: Point) -> list[str]:
-    names = list(named)
-    chips = [f"<span>{escape(name)} = <b>{format_value(named[name])}</b></span>" for name in names[:_LISTED_NAMES]]
-    return chips + [f"and {len(names) - len(chips):,} more"] * (len(names) > len(chips))
+    chips = [f"<span>{escape(name)} = <b>{format_value(named[name])}</b></span>" for name in [*named][:_LISTED_NAMES]]
+    return chips + [f"and {len(named) - len(chips):,} more"] * (len(named) > len(chips))
 
 
 def _move(answer: Answer, player: int) -> str:

@@ -41,7 +41,8 @@ class Picker {
     const layout = JSON.stringify([problem, ...[header.players, header.axes].map((all) => all.map(({ name }) => name))]);
     if (layout === this.layout) return;
     if (this.layout && problem !== this.problem) this.wantedPlayers = null;
-    const wanted = [...header.players.keys()].filter((player) => this.wantedPlayers?.includes(player));
+    const isCrowd = header.players.length > ALL_PLAYERS_UP_TO;
+    const wanted = [...header.players.keys()].filter((player) => isCrowd && this.wantedPlayers?.includes(player));
     Object.assign(this, { layout, problem, header, choice: {}, players: wanted.length ? wanted : firstPlayers(header) });
     for (const player of header.players.keys()) {
       const axes = axesOf(header, player);
@@ -49,8 +50,7 @@ class Picker {
       if (axes.length >= 2) this.choice[player] = this.wantedAxes.find(fits) ?? firstAxes(run, axes);
     }
     this.wantedAxes = [];
-    const boxes = header.players.length > ALL_PLAYERS_UP_TO ? header.players.map((_, player) => this.checkbox(player)) : [];
-    this.parts.players.replaceChildren(...(boxes.length ? ["Show", ...boxes] : []));
+    this.parts.players.replaceChildren(...(isCrowd ? ["Show", ...header.players.map((_, player) => this.checkbox(player))] : []));
     this.offerAxes();
   }
 
