@@ -91,7 +91,7 @@ def read_problem(file: str, aux: str | None = None) -> Problem:
         try:
             return load(file)
         except InputError:
-            if instances.kind_of(file) is None:
+            if instances.kind_of(file) is None:  # or else it is half of an instance, under some other name
                 raise
     problem = parse(instances.converted(file, aux))
     for remark in problem.about.splitlines():
