@@ -14,7 +14,7 @@ from pages.server import jobs
 from pages.shared import state
 from sse_core.analysis.featured import featured_players
 from sse_core.analysis.game.crossing import Pair, pair_for
-from sse_core.analysis.game.curves import widened
+from sse_core.analysis.game.curves import is_dear, widened
 from sse_core.analysis.game.seat import Move, own_axes, resting, rivals_of
 from sse_core.model.events import Axis
 from sse_core.model.problem import Problem
@@ -23,6 +23,7 @@ from sse_core.model.settings import Resolved
 
 MOST_SLIDERS, _FIRST_SLIDERS = 6, 3  # of more variables, the user moves a chosen few
 _MOST_MOVES, _MOST_CHARACTERS = 20, 1500  # the oldest moves make room
+_MOST_DEAR_MOVES = 4  # each move plays the earlier ones again
 
 
 @dataclass(frozen=True)
@@ -158,7 +159,7 @@ def read() -> Position:
     seats = tuple(sorted({axis.player for axis in axes if axis.is_move}))
     seat = next((player for player in seats if str(player + 1) == state.recall("seat")), seats[0] if seats else 0)
     own = [axes[index] for index in own_axes(axes, seat)]
-    written = state.recall("moves").split("~")[-_MOST_MOVES:]
+    written = state.recall("moves").split("~")[-(_MOST_DEAR_MOVES if is_dear(axes) else _MOST_MOVES) :]
     moves = tuple(move for text in written if (move := _move(text, own)) is not None)
     opening: Move = (None,) * len(own)
     if len(own) <= MOST_SLIDERS:  # not the middle of the range, which in many textbook problems is the answer

@@ -105,6 +105,11 @@ def test_the_textbook_picture_and_what_if(page):
     assert bars["y"] == pytest.approx([12.5, 6.25, 100 / 9, 15.625, 12.5], abs=0.01)
     expect(plot(page, "comparison")).to_be_in_viewport(ratio=1)
 
+    page.goto("play?problem=markets/cournot&page.view=geometry&v=1")
+    assert trace(page, "picture", "Equilibrium")["y"] == [pytest.approx(4, abs=1e-3)]
+    click_at(page, "picture", 6)
+    says(page, "your regret is 4.")
+
 
 def test_one_level_with_markup_and_a_mangled_link_on_a_phone(new_page):
     page = new_page(viewport={"width": 390, "height": 800}, color_scheme="dark")

@@ -31,7 +31,7 @@ class Crossing:
     axes: tuple[Axis, Axis]
     replies: tuple[Replies, Replies]  # of the player of each axis, to the other
     grid: tuple[Floats, Floats]
-    objectives: Floats | None  # the two × y × x on that grid; None if each point would need a reaction
+    objectives: Floats | None  # the two × y × x on that grid; None for whole numbers, or if levels below react
 
 
 def pair_for(axes: Sequence[Axis], seat: int, level: int) -> Pair | None:
@@ -67,7 +67,7 @@ def crossing(reactions: ReactionMap, x: Point, pair: Pair, control: Control | No
 
     grid = np.linspace(across.lower, across.upper, _CONTOUR_GRID), np.linspace(up.lower, up.upper, _CONTOUR_GRID)
     objectives = None
-    if is_last:
+    if is_last and not (across.integer or up.integer):
         points = np.tile(played, (_CONTOUR_GRID**2, 1))
         points[:, list(pair)] = np.column_stack([part.ravel() for part in np.meshgrid(*grid)])
         heights = reactions.outcomes(points, across.level + 1).objectives[:, [across.player, up.player]]

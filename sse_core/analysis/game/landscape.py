@@ -88,7 +88,7 @@ def faced(reactions: ReactionMap, x: Point, axis: int, control: Control | None =
 def _is_too_much_to_adjust(axes: Sequence[Axis], moving: Axis) -> bool:
     below = [axis for axis in axes if axis.level > moving.level and axis.is_move]
     others = [axis for axis in axes if axis.player == moving.player and axis.is_move and axis is not moving]
-    return bool(below) and (is_dear(axes) or sum(not axis.integer for axis in (*others, *below)) > _MOST_NESTED)
+    return is_dear(axes) or (bool(below) and sum(not axis.integer for axis in (*others, *below)) > _MOST_NESTED)
 
 
 def _with_choice(view: Landscape, reactions: ReactionMap, x: Point) -> Landscape:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from itertools import permutations
 
 from sse_core.analysis.game import variants
-from sse_core.analysis.searching import search
+from sse_core.analysis.searching import is_searched, search
 from sse_core.model import limits
 from sse_core.model.control import Control
 from sse_core.model.errors import InputError
@@ -78,13 +78,15 @@ def together(
     """`before` are the objectives without cooperation, against which each player's gain is measured."""
     meaning = (
         "One planner makes every move, within everyone's constraints, for the largest total: the maximised objectives "
-        "less the minimised ones. Among moves with that total, it looks for the most even gains."
+        "less the minimised ones."
     )
+    can_be_fair = len(problem.players) <= _MOST_TREATED_FAIRLY and is_searched(problem)  # it squares whole objectives
+    meaning += " Among moves with that total, it looks for the most even gains." * can_be_fair
     blank = Arrangement("Cooperating", meaning)
     if problem.duals:
         return _without_duals(blank, problem)
     best = _solved(blank, problem, variants.team(problem, settings), settings, control)
-    if best.objectives is None or before is None or len(before) > _MOST_TREATED_FAIRLY:
+    if best.objectives is None or before is None or not can_be_fair:
         return best
     # A price or a quota often moves money between the players and leaves the total alone, so the split is arbitrary.
     size = max(map(abs, (*before, *best.objectives))) or 1.0

@@ -2,6 +2,7 @@
 
 import re
 import time
+from itertools import count
 
 import pytest
 from streamlit.testing.v1 import AppTest
@@ -93,6 +94,15 @@ def test_odd_shapes(text, settings, page, words):
 
 
 WIDE = "index i in 1..40\nlevel\nvar x[i] in [0, 50]\nmin sum((x[i] - i)^2 for i)"
+HUGE = """index i in 1..120
+level
+  var x[i] in [0, 3]
+  max sum(2 y[i] - x[i] for i)
+level
+  var y[i] >= 0
+  max sum(y[i] for i)
+  y[i] <= x[i] for i
+"""
 PENNIES = "level\nplayer Odd\nvar a binary\nmax (a - b)^2\nplayer Even\nvar b binary\nmin (a - b)^2"
 ENDLESS = "level Seller\nvar x >= 0\nmax x + y\nlevel Buyer\nvar y in [0, 1]\nmax y"
 
@@ -107,11 +117,12 @@ ENDLESS = "level Seller\nvar x >= 0\nmax x + y\nlevel Buyer\nvar y in [0, 1]\nma
         (OFFER, {"seat": "2", "reveal": "1"}, ["Infeasible: your constraint balance"]),
         (WIDE, {"moves": "7:10_40:38"}, ["you are off by 13.", "Your other 38 variables stay at the best move."]),
         (WIDE, {"moves": "7:x~99:1"}, ["The solver finds no better move.", "Your other 37 variables"]),
+        (HUGE, {"moves": "2:1", "reveal": "1"}, ["you are off by 2.", "Your other 119 variables"]),
         (PENNIES, {"view": "geometry"}, ["no equilibrium"]),
         (ENDLESS, {"reveal": "1"}, ["There is no best move. Unbounded. Seller can improve without end as x rises"]),
         (ENDLESS, {"seat": "2"}, ["Unbounded.", "no moves for you to answer"]),
     ],
-    ids=range(10),
+    ids=count(),
 )
 def test_players_duals_large_seats_and_games_without_a_solution(text, page, words):
     said = score(parse(text), **page)
