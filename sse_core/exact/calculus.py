@@ -21,6 +21,8 @@ class NotSmooth(Exception):
 
 def degree(columns: Columns, form: Form, variables: Variables | None = None) -> float:
     """As a polynomial in these variables, or in all. A kink has the degree of its arguments."""
+    if columns.definitions.keys().isdisjoint(form.terms):
+        return int(bool(form.terms) if variables is None else not variables.isdisjoint(form.terms))
     degrees: dict[int, float] = {}
 
     def of(form: Form) -> float:
@@ -44,6 +46,8 @@ def degree(columns: Columns, form: Form, variables: Variables | None = None) -> 
 
 
 def gradient(columns: Columns, form: Form, variables: Variables) -> Gradient:
+    if columns.definitions.keys().isdisjoint(form.terms):
+        return {column: Form.number(form.terms[column]) for column in form.terms if column in variables}
     gradients: dict[int, Gradient] = {}
 
     def of(form: Form) -> Gradient:

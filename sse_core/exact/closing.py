@@ -14,6 +14,7 @@ from sse_core.exact.rays import Ray, ray_from
 from sse_core.exact.relaxation import Relaxation
 from sse_core.exact.replies import GAP_SHARE, SUSPECT, best_reply, regret_tolerance, rough_reply
 from sse_core.exact.routes import degree_in_continuous
+from sse_core.exact.sharpening import sharpened
 from sse_core.exact.solve import solve
 
 MASTER_SHARE = 0.95  # of the budget; the rest is for the follower's reply to its best point
@@ -70,7 +71,7 @@ class Closing:
             if is_open and (yield from self._runs_away(relaxation, found.points[0])):
                 return
             was_cut = False
-            for point in found.points:
+            for point in (*(sharpened(model, it) for it in found.points[:1]), *found.points[1:]):
                 least_gain = record.tolerance * (WORTH_TAKING if not self.is_curved or not self.is_closed else 1)
                 if columns.value(model.objective, point) < record.value - least_gain:
                     was_cut |= yield from self._examine(relaxation, point)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from itertools import compress
 from typing import NamedTuple
 
 from sse_core.exact.budget import Budget, Working, silently
@@ -14,7 +15,7 @@ from sse_core.exact.kinks import without_kinks
 from sse_core.exact.model import Goal, Model, Pair
 from sse_core.exact.solve import solve
 
-HOLDS = 1e-7  # of the numbers in a row, at the start
+HOLDS = 1e-6  # of the numbers in a row, at the start
 LEVEL = 1e-10  # of the numbers in a row's slope: a smaller one is rounding
 GAP = 0.01  # in the length of a direction; a short one names few variables
 
@@ -45,9 +46,16 @@ def _ray(model: Model, start: Values, still: Variables, may_bend: bool, budget: 
     def slope(form: Form) -> Form:
         return Form.total((factor, slopes[column]) for column, factor in form.terms.items())
 
-    def is_negative(form: Form, sign: float = 1.0) -> bool:
-        return form.at(values) < -sign * HOLDS * max(columns.size(form, values), 1.0)
+    def excess(form: Form) -> float:
+        return form.at(values) / max(columns.size(form, values), 1.0)
 
+    def is_met(option: list[Form]) -> bool:
+        return all(excess(form) <= HOLDS for form in option)
+
+    # The solver's point may stand on the wrong side of a step.
+    weights = ((it.needed, sum(compress(it.weights, map(is_met, it.options)))) for it in model.choices)
+    if not all(is_met(row.sides) for row in model.rows) or any(met < needed for needed, met in weights):
+        return None
     for column in sorted(in_use):
         if not columns.is_smooth(column):
             ends = () if column in still else columns.ranges[column]
@@ -67,11 +75,11 @@ def _ray(model: Model, start: Values, still: Variables, may_bend: bool, budget: 
             slopes[column] = slope(held.pop()) * held[0].at(values)
         cone.rows += (Row(slope(arg), is_equality=True) for arg in held)
     cone.rows += (Row(slope(row.form), row.is_equality) for row in model.rows)
-    met = (it for choice in model.choices for it in choice.options if all(is_negative(form, -1) for form in it))
+    met = (it for choice in model.choices for it in choice.options if is_met(it))
     cone.rows += (Row(slope(form)) for option in met for form in option)
     for multiplier, slack in model.pairs:
         rising, opening = slopes[multiplier], slope(slack)
-        if is_negative(-slack):
+        if excess(slack) > HOLDS:
             cone.rows.append(Row(rising, is_equality=True))
         elif values[multiplier] > 0:
             cone.rows.append(Row(opening, is_equality=True))

@@ -43,8 +43,8 @@ class Progress:
             last: Standing = stop.value
         finally:
             steps.close()
-        is_unseen = self._shown is not None or (not self._number and self._shown_at < math.inf)
-        if is_unseen and last != self._shown:
+        is_only_round = not self._number and self._shown_at < math.inf and self._signal.reason == "finished"
+        if is_only_round or (self._shown is not None and last != self._shown):
             yield from self._of_the_proof(last)
         return last
 

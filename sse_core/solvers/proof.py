@@ -59,20 +59,23 @@ class Proof:
         size = written_out_size(program)
         if size > MOST_FORMS[self._settings.prove]:
             return Standing((yield from self._solver.run()))
-        is_early = steered is not None and (size <= QUICKLY_WRITTEN or bool(program.adaptive))
+        is_dear = len(program.slots) >= MANY_VARIABLES
+        is_early = steered is not None and (size <= QUICKLY_WRITTEN or bool(program.adaptive) or is_dear)
         if is_early:
             self._write_out()
-        if self._will_be_settled() and len(program.slots) >= MANY_VARIABLES:
+        if is_dear and self._will_be_settled():
             budget = self._budget()
-            self._head_start = yield from self._exact_route_first(budget)
-            has_point = self._head_start.answer.status == "verified"
-            if self._head_start.is_final or self._signal.reason == "cancelled":
-                return self._head_start
-            if has_point and self._signal.is_past(NEARLY_SPENT) | (budget.left < LAST_SECONDS):
-                return self._head_start
+            allowed = budget.left
+            self._head_start = first = yield from self._exact_route_first(budget)
+            if first.is_final or self._signal.reason == "cancelled":
+                return first
+            if first.answer.status == "verified" and budget.left < LAST_SECONDS:
+                self._signal.is_past(NEARLY_SPENT)  # so that the result says why it stopped
+                return first
+            self._spent += allowed - budget.left if allowed < math.inf else 0.0
         most_work = SEARCH_WORK_BEFORE_EXACT if self._will_be_settled() else math.inf
         self._answer = yield from steered.search((), most_work) if steered else self._solver.run()
-        if self._answer.status == "infeasible" and self._head_start.answer.status == "verified":
+        if self._answer.status in ("infeasible", "unverified") and self._head_start.answer.status == "verified":
             self._answer = self._head_start.answer
         if self._signal.reason == "cancelled" or (is_early and self._form is None):
             return Standing(self._answer)

@@ -16,6 +16,13 @@ def test_a_leader_among_cournot_followers(count):
     assert (result.proved, result.objectives[0]) == ("optimal", pytest.approx(900 / (count + 1)))
 
 
+def test_with_many_variables_the_exact_route_goes_first_and_places_the_optimum_sharply():
+    text = "index i in 1..40\nlevel\nvar tax >= 0\nmax tax sum(q[i] for i)\n"
+    text += "level\nvar q[i] >= 0\nmax sum((100 + i - tax) q[i] - q[i]^2 for i)"
+    result = solved(text)
+    assert (result.proved, result.evaluations, result.x["tax"]) == ("optimal", 0, pytest.approx(120.5 / 2, rel=1e-9))
+
+
 def test_a_shared_constraint_has_many_equilibria_and_the_first_players_best_is_proved():
     result = solved(
         "level\n" + "".join(f"player {it.upper()}\nvar {it} >= 0\nmin ({it} - 8)^2\na + b <= 10\n" for it in "ab")
