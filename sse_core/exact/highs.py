@@ -67,6 +67,10 @@ class Highs:
             if budget.is_spent or not is_wanted():
                 event.interrupt()
 
+        def keep(event: Any) -> None:
+            report.points = [dict(zip(model.variables, map(float, event.data_out.mip_solution), strict=True))]
+
+        highs.cbMipImprovingSolution.subscribe(keep)
         (highs.cbMipInterrupt if model.whole else highs.cbSimplexInterrupt).subscribe(watch)
         highs.run()
         report.ending, info = _ENDINGS.get(highs.getModelStatus(), "failed"), highs.getInfo()

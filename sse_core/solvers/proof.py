@@ -7,6 +7,7 @@ import math
 import time
 from collections import deque
 from collections.abc import Generator
+from functools import partial
 
 from sse_core.algebra.structure import Structure
 from sse_core.exact.budget import NO_PROOF, Budget, Outcome, Working
@@ -19,12 +20,13 @@ from sse_core.exact.walk import walk
 from sse_core.model.events import Round
 from sse_core.model.result import Proved
 from sse_core.search.signal import StopSignal
-from sse_core.solvers.direct import EXACT_SECONDS, MOST_FORMS, NEARLY_SPENT, PROOF_SHARE, Direct
+from sse_core.solvers.direct import EXACT_SECONDS, MOST_FORMS, NEARLY_SPENT, PROOF_SHARE, Direct, direct_axes
 from sse_core.solvers.incumbent import Incumbent
 from sse_core.solvers.interface import Solver, Standing
 from sse_core.solvers.judging import as_infeasible, runaway_answer, tolerance_at, with_other_equilibria
 from sse_core.solvers.refined import RefinedSolver
 from sse_core.verify.answer import Answer
+from sse_core.verify.duals import require_convex
 
 Steps = Generator[Round | Standing, None, Outcome]
 
@@ -43,27 +45,45 @@ MOST_SEARCHES = 3  # after the first, each with a better reaction
 
 
 class Proof:
-    """One run of `solver`, and its proof. Only the refined method's point is ever replaced."""
+    """One run of a `method`, and its proof. Only the refined method's point is ever replaced."""
 
-    def __init__(self, structure: Structure, solver: Solver, signal: StopSignal) -> None:
-        self._structure, self._solver, self._signal = structure, solver, signal
-        self._settings = structure.program.settings
-        self._steered = solver if isinstance(solver, RefinedSolver) else None
+    def __init__(self, structure: Structure, method: type[Solver], signal: StopSignal, with_rounds: bool) -> None:
+        self._structure, self._signal, program = structure, signal, structure.program
+        self._settings, self._make_solver = program.settings, partial(method, structure, signal, with_rounds)
+        self._planned: Solver | None = None
         self._form: ExtensiveForm | None = None
         self._is_exact = False
         self._head_start = Standing(Answer("infeasible"))  # of an exact route, before the search
         self._answer, self._bound, self._spent = Answer("infeasible"), -math.inf, 0.0
+        size, is_dear = written_out_size(program), len(program.slots) >= MANY_VARIABLES
+        self._is_writable = size <= MOST_FORMS[self._settings.prove]
+        self._is_early = issubclass(method, RefinedSolver) and (
+            size <= QUICKLY_WRITTEN or bool(program.adaptive) or is_dear
+        )
+        if self._is_writable and self._is_early:
+            require_convex(structure)
+            self._write_out()
+        self._goes_first = is_dear and self._will_be_settled()
+        self.axes = direct_axes(structure) if self._goes_first else self._solver.axes
+
+    @property
+    def evaluations(self) -> int:
+        return self._planned.evaluations if self._planned else 0
+
+    @property
+    def _solver(self) -> Solver:
+        """Planned only when it is needed: with many variables, that alone can outlast an exact route."""
+        self._planned = self._planned or self._make_solver()
+        return self._planned
+
+    @property
+    def _steered(self) -> RefinedSolver | None:
+        return solver if isinstance(solver := self._solver, RefinedSolver) else None
 
     def run(self) -> Steps[Standing]:
-        program, steered = self._structure.program, self._steered
-        size = written_out_size(program)
-        if size > MOST_FORMS[self._settings.prove]:
+        if not self._is_writable:
             return Standing((yield from self._solver.run()))
-        is_dear = len(program.slots) >= MANY_VARIABLES
-        is_early = steered is not None and (size <= QUICKLY_WRITTEN or bool(program.adaptive) or is_dear)
-        if is_early:
-            self._write_out()
-        if is_dear and self._will_be_settled():
+        if self._goes_first:
             budget = self._budget()
             allowed = budget.left
             self._head_start = first = yield from self._exact_route_first(budget)
@@ -73,6 +93,7 @@ class Proof:
                 self._signal.is_past(NEARLY_SPENT)  # so that the result says why it stopped
                 return first
             self._spent += allowed - budget.left if allowed < math.inf else 0.0
+        steered, is_early = self._steered, self._is_early
         most_work = SEARCH_WORK_BEFORE_EXACT if self._will_be_settled() else math.inf
         self._answer = yield from steered.search((), most_work) if steered else self._solver.run()
         if self._answer.status in ("infeasible", "unverified") and self._head_start.answer.status == "verified":
@@ -105,7 +126,7 @@ class Proof:
         )
 
     def _exact_route_first(self, budget: Budget) -> Steps[Standing]:
-        assert self._form is not None and self._steered is not None
+        assert self._form is not None
         direct, patience, has_searched = (
             Direct(self._structure, self._form),
             budget.share(PATIENCE_SHARE, MOST_PATIENCE),
@@ -116,7 +137,7 @@ class Proof:
                 while True:
                     if step := next(steps):
                         yield step
-                    if patience.is_spent and not (has_searched or budget.is_spent):
+                    if patience.is_spent and not (has_searched or budget.is_spent) and self._steered:
                         found, has_searched = (yield from self._steered.search((), SEARCH_WORK_BESIDE_EXACT)), True
                         if found.status == "verified" and found.outcome:
                             with contextlib.suppress(*NO_PROOF):

@@ -74,8 +74,8 @@ def events(
     else:
         from sse_core.solvers.proof import Proof  # the solvers take a while to load
 
-        solver = search = SOLVERS[resolved.method](structure, signal, with_rounds)
-        steps = Proof(structure, search, signal).run()
+        solver = proof = Proof(structure, SOLVERS[resolved.method], signal, with_rounds)
+        steps = proof.run()
     yield Started(resolved, solver.axes, len(program.scenarios))
     result_of = partial(_result, program, solver, signal)
     standing = yield from Progress(program, result_of, signal, with_rounds).rounds(steps)
