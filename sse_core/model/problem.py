@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Literal
 
@@ -199,6 +199,10 @@ class Problem(Shown):
     # The params that decide which members there are, at the values that it is written out for: see `language.shaped`.
     shape: tuple[tuple[str, float], ...] = ()
     outline: object = field(default=None, compare=False)  # its sums as written, for `language.latex` alone
+
+    def __getstate__(self) -> dict[str, object]:
+        """Without what is cached, to which another thread may add while this one pickles."""
+        return {each.name: getattr(self, each.name) for each in fields(self)}
 
     @property
     def players(self) -> tuple[Player, ...]:

@@ -1,6 +1,7 @@
 """A player is not a level. The language cannot yet put two on one level, so this builds such a problem by hand."""
 
-from dataclasses import replace
+import pickle
+from dataclasses import fields, replace
 
 import sse_core
 from sse_core.algebra.program import Program
@@ -43,3 +44,10 @@ def test_each_player_has_its_own_colour_and_rivals_one_indent():
     rows = [row for row in problem_latex(PROBLEM, ["red", "green", "blue", "cyan"]).split("\n") if "solves" in row]
     assert [row.split()[1] for row in rows] == [r"\kern0.7em", r"\kern0.7em", r"\kern1.4em"]
     assert all(colour in row for colour, row in zip(("green", "blue", "cyan"), rows, strict=True))
+
+
+def test_a_problem_pickles_the_same_whatever_it_has_cached():
+    problem = sse_core.parse("random w ~ normal(0, 1)\nlet cost = w x\nlevel\nvar x in [0, 1]\nmin cost")
+    fresh = pickle.dumps(problem)
+    assert problem.varies(problem.players[0].objective)
+    assert pickle.dumps(problem) == fresh and set(vars(pickle.loads(fresh))) == {it.name for it in fields(problem)}
