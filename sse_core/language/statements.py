@@ -21,7 +21,9 @@ _TEXT_LINE = re.compile(rf"\s*({'|'.join(TEXT_KEYS)})\s*:", re.IGNORECASE)
 _LEVEL_LINE = re.compile(r"\s*(level)\b\s*:?", re.IGNORECASE)
 _PLAYER_LINE = re.compile(r"\s*(player)\b\s*:?", re.IGNORECASE)
 _DECLARATION_LINE = re.compile(rf"\s*(?:{'|'.join(DECLARATIONS)}|index)\s", re.IGNORECASE)
-_FOR_AS_NAME = re.compile(rf"(?:\b(?:{'|'.join(DECLARATIONS)})\s|,)\s*for\b", re.IGNORECASE)
+_PLAYER_AS_NAME = re.compile(
+    rf"(?:\b(?:{'|'.join(DECLARATIONS)}|index)\s|,)\s*player\b(?![ \t]*(?!in\b|integer|binary)\w)", re.IGNORECASE
+)
 _KEYWORD_AS_NAME = re.compile(
     rf"""(?: \b(?:{"|".join(DECLARATIONS)})\s
            | ,(?!\s*(?:var|recourse)\s*=)  # those belong to normal(...) and to `set`
@@ -41,8 +43,8 @@ class Statement:
 def statements(source: Source) -> Iterator[Statement]:
     # `var level in [0, 9]` is a fair thing to write, and changes how lines above it are read.
     names = set(_KEYWORD_AS_NAME.findall(plain(source.text))) | _declared_keywords(source)
-    if _FOR_AS_NAME.search(re.sub("#.*", "", plain(source.text))):
-        names.add("for")
+    if _PLAYER_AS_NAME.search(re.sub("#.*", "", plain(source.text))):
+        names.add("player")
     pending = _Pending(source)
     for offset, line in source.lines():
         free_text = _free_text(line, offset, names, continued=bool(pending.tokens))
@@ -161,10 +163,9 @@ def _player(source: Source, line: str, offset: int, names: set[str]) -> Statemen
     tokens = tokenize(line[match.end() :], offset + match.end())
     closing = partners(tokens)
     opening = next((index for index, token in enumerate(tokens) if token == "[" and index in closing), None)
-    has_loop = opening is not None and value_at(tokens, closing[opening] + 1).lower() == "for" and "for" not in names
     kinds = [token.type for token in tokens]
     is_unfinished = kinds.count("OPEN") != len(closing) or kinds.count("BAR") % 2 or kinds[-1:] == ["COMMA"]
-    if is_unfinished or (_is_mathematics(tokens) and not has_loop):
+    if "player" in names and (is_unfinished or _is_mathematics(tokens)):
         return None
     start = offset + match.start(1)
     if opening is None:

@@ -82,8 +82,9 @@ def test_what_was_understood_is_shown():
 
 
 @pytest.mark.parametrize("name", [r"}\input{/a} $$ % & _ ^ ~", r"\href{a}{b} <img> `c`", r"\end{aligned}\\"])
-def test_a_level_name_stays_text(name):
-    latex = player_latex(parse(f"level {name}\nvar x binary\nmin x"), 0)
+@pytest.mark.parametrize("line", ["level", "level\nplayer"])
+def test_the_name_of_a_level_or_a_player_stays_text(line, name):
+    latex = player_latex(parse(f"{line} {name}\nvar x binary\nmin x"), 0)
     heading = latex.splitlines()[1].removeprefix(r"& \textbf{").removesuffix(r"} \\")
     assert re.fullmatch(r"(\\text[a-z]+\{\}|\\[{}&_%]|\{`\}|[a-zA-Z/ ])+", heading)
 
