@@ -31,8 +31,12 @@ FENCES = (4.0, 16.0, 400.0, 1e5)  # times the numbers in play; the last is tried
 
 def solve(model: Model, goal: Goal, budget: Budget, meanwhile: Meanwhile | None = None) -> Working[Solution]:
     """A solver that fails gives no bound."""
+    return (yield from _or_nothing(_solve(model, goal, budget, meanwhile)))
+
+
+def _or_nothing(working: Working[Solution]) -> Working[Solution]:
     try:
-        return (yield from _solve(model, goal, budget, meanwhile))
+        return (yield from working)
     except NO_PROOF:
         return Solution()
 
@@ -64,13 +68,13 @@ def _solve_fenced(
         reaches = fences(model, ranges, far, goal, room)
         inside = fenced(model, reaches)
         narrow = tightened(inside, goal.value + CUTOFF_GAPS * goal.gap, budget)
-        found = yield from silently(_solve_within(inside, narrow, goal, budget, meanwhile))
+        found = yield from silently(_or_nothing(_solve_within(inside, narrow, goal, budget, meanwhile)))
         if found.points and (value := model.columns.value(model.objective, found.points[0])) < least:
             best, least = replace(found, bound=-math.inf), value - goal.gap
         if found.bound > -math.inf and (outside := beyond(model, ranges, reaches, found.bound)):
             nothing = Goal({}, math.inf, 1.0)
             attempt = _solve_within(outside, tightened(outside, math.inf, budget), nothing, budget.share(0.5), None)
-            if (yield from silently(attempt)).bound == math.inf:
+            if (yield from silently(_or_nothing(attempt))).bound == math.inf:
                 return replace(found, points=found.points or best.points)
         if not found.is_finished:
             break

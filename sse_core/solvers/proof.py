@@ -126,12 +126,10 @@ class Proof:
         )
 
     def _exact_route_first(self, budget: Budget) -> Steps[Standing]:
+        """If that takes long, the search runs once meanwhile, and its move is tried."""
         assert self._form is not None
-        direct, patience, has_searched = (
-            Direct(self._structure, self._form),
-            budget.share(PATIENCE_SHARE, MOST_PATIENCE),
-            False,
-        )
+        direct, has_searched = Direct(self._structure, self._form), False
+        patience = budget.share(PATIENCE_SHARE, MOST_PATIENCE)
         with contextlib.closing(direct.run(budget)) as steps:
             try:
                 while True:

@@ -202,7 +202,8 @@ def badly_scaled(problem, seed):
         return float(f"{10 ** rng.uniform(lowest, highest):.2g}")
 
     def times(number, node):
-        return Call("mul", (Number(number), node))
+        is_no_bound = isinstance(node, Number) and np.isinf(node.value)
+        return node if is_no_bound else Call("mul", (Number(number), node))
 
     def constraint(it):
         if isinstance(it, Chance):
