@@ -77,8 +77,9 @@ class Position:
     def along(self) -> dict[int, int]:
         """For each featured player who has a variable, the axis that its chart runs along."""
 
-        def preference(index: int) -> tuple[bool, bool]:
-            return self.axes[index].name not in self.charted, _is_dull(self.axes[index])
+        def preference(index: int) -> tuple[bool, bool, bool]:
+            axis = self.axes[index]
+            return axis.name not in self.charted, axis.averaged, _is_dull(axis)
 
         return {player: min(mine, key=preference) for player in self.featured if (mine := self.chartable(player))}
 
@@ -104,8 +105,7 @@ class Position:
     def chartable(self, player: int) -> list[int]:
         if player == self.seat and self.own:
             return self.moved or self.own[:1]
-        mine = [index for index, axis in enumerate(self.axes) if axis.player == player and not axis.label.is_dual]
-        return sorted(mine, key=lambda index: self.axes[index].averaged)
+        return [index for index, axis in enumerate(self.axes) if axis.player == player and not axis.label.is_dual]
 
     def around(self, best: Outcome | None) -> Position:
         """With room on the sliders for the best move. A large seat opens at it, with a few of the variables it uses."""
