@@ -10,7 +10,7 @@ import numpy as np
 
 from sse_core.model.scenarios import Floats
 from sse_core.search import tolerances as tol
-from sse_core.search.compiled.records import POINT, VALUE, VIOLATION
+from sse_core.search.compiled.records import ALL_ALIKE, AT_ONCE, IN_TURN, POINT, VALUE, VIOLATION
 from sse_core.search.level_search import Rows, ranked
 from sse_core.search.points import Reaction, settle
 from sse_core.search.pool import SearchPool
@@ -32,6 +32,7 @@ class EquilibriumSearch:
         self._lower, self._widths = plan.box.lower[self._slots], plan.box.widths[self._slots]
         self._whole = np.array([plan.program.slots[slot].integer for slot in self._slots], bool)
         self._is_enumerated = self._whole.all() and math.prod((self._widths + 1).tolist()) <= EVERY_PROFILE
+        self._has_jumps = any(head.rough for head in plan.heads[pool.level : pool.level + 1] if head)
         self._found: list[tuple[float, Floats]] = []  # each distinct equilibrium's least residual, and its row there
 
     def starts(self) -> Floats:
@@ -61,13 +62,15 @@ class EquilibriumSearch:
             point = self._origin.copy()
             point[self._slots] = start
             is_worth_it = (pool.work <= most_work or not self._found) and not self._whole.all()
-            ways = (False, True) if number % NEWTON_EVERY == 0 and is_worth_it else (False,)
-            yield np.vstack([self.rest(point, at_once=at_once) for at_once in ways])
+            ways = [IN_TURN, AT_ONCE] if number % NEWTON_EVERY == 0 and is_worth_it else [IN_TURN]
+            if number == fewest - 1 and not self._found and self._has_jumps:
+                ways.append(ALL_ALIKE)
+            yield np.vstack([self.rest(point, way) for way in ways])
 
-    def rest(self, point: Floats, *, at_once: bool = False) -> Rows:
+    def rest(self, point: Floats, way: int = IN_TURN) -> Rows:
         """One row, unless the run was stopped. Its value is the whole objective of the level's first player."""
         pool = self._pool
-        end, violation, residual = pool.first.come_to_rest(point, pool.level, at_once=at_once)
+        end, violation, residual = pool.first.come_to_rest(point, pool.level, way)
         rows = pool.evaluate(end[None])
         rows[:, VIOLATION] += violation
         rows[:, VALUE] = rows[:, POINT + len(point) + 2 * pool.player]

@@ -182,14 +182,14 @@ class LevelSearch:
         """The point after that stage's search, and its violation."""
         return self._solved(self.stages[planned], point)
 
-    def come_to_rest(self, point: Floats, level: int, *, at_once: bool) -> tuple[Floats, float, float]:
+    def come_to_rest(self, point: Floats, level: int, way: int) -> tuple[Floats, float, float]:
         """Where that level's players end if they start at `point`; 0 if that is an equilibrium; and their residual."""
         if level not in self._games:
             head = self.plan.heads[level]
             assert head is not None
             self._games[level] = stage = self.stages.build(head)
             stage.remembers, stage.turns.is_steered = 0, 1
-        self._games[level].turns.at_once = at_once
+        self._games[level].turns.way = way
         return *self._solved(self._games[level], point), self._games[level].turns.least
 
     def _solved(self, stage: Stage, point: Floats) -> tuple[Floats, float]:

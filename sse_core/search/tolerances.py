@@ -70,7 +70,7 @@ LARGEST_SLOPE, LARGEST_MULTIPLIER = 1e15, 1e6  # more comes from a jump, or from
 # Equilibria
 AT_REST_IF_EXACT, AT_REST = 1e-14, 1e-10  # how far the replies may be from the point, with closed forms and without
 RESTLESS = 1e3  # times that: if the distance stops falling here, what is left is the replies' own noise
-SAME_EQUILIBRIUM = 1e-3
+SAME_EQUILIBRIUM, BESIDE_A_RIVAL = 1e-3, 1e-11
 NEW_SECANT = 1e-7  # of a change: less of it outside the earlier ones is noise
 UNTAKEN_GAIN, LARGEST_UNTAKEN_GAIN = 1e-8, 1e-6  # that a player may leave. The second is times 1 + |F|.
 

@@ -126,6 +126,19 @@ def test_players_who_drive_each_other_on_for_ever_have_no_equilibrium():
     assert (result.status, result.unsettled, result.runaway) == ("infeasible", 0, None)
 
 
+def test_the_lower_price_takes_all_so_both_charge_the_cost():
+    game = players(
+        *(
+            f"var {a} in [0, 50]; max ({a} - w) (50 - {a}) if({a} < {b}, 1, if({a} = {b}, 0.5, 0))"
+            for a, b in ("uv", "vu")
+        )
+    )
+    alone = search("param w = 7.3\n" + game)
+    assert alone.status == "verified" and tuple(alone.x.values()) == near(7.3, 7.3)
+    supplied = search("level\nvar w in [0, 45]\nmax w (50 - min(u, v))\n" + game)
+    assert supplied.status == "verified" and supplied.objectives[0] == pytest.approx(625, rel=1e-5)
+
+
 def test_a_constraint_binds_only_its_own_player():
     result = search(players("var a in [0, 500]; max a; a + b <= 300", "var b in [0, 500]; min (b - 200)^2"))
     assert tuple(result.x.values()) == near(100, 200)

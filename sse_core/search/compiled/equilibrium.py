@@ -2,27 +2,29 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from sse_core.search import tolerances as tol
 from sse_core.search.compiled.native import compiled, exists, row_of
 from sse_core.search.compiled.probe import forget_best, offer, probe, stopped, uniform
-from sse_core.search.compiled.records import UNDEFINED, Stage, Workspace
-from sse_core.search.compiled.turns import take_turns, unrest
+from sse_core.search.compiled.records import ALL_ALIKE, AT_ONCE, UNDEFINED, Stage, Workspace
+from sse_core.search.compiled.turns import own_slots, take_turns, unrest
 
 # The first starts; then one player is high and the others low. Where moves are complements, the first two lead to the
 # least and the largest equilibrium (Topkis, 1979), so if they agree there is no other.
 LOWEST, HIGHEST, CENTRE, FIRST_UNEVEN = range(4)
 MOST_UNEVEN = 4
 NEWTON_STARTS = 2  # tried where taking turns has found nothing
+ALIKE_CELLS, ALIKE_PASSES, ALIKE_ROUNDING = 6, 24, 1e-4  # the last, in the user's units, where it does no harm
 
 
 @compiled
 def _place_start(w: Workspace, s: Stage, start: int) -> None:
     player, first, number = s.parts, 0, 0
-    below = s.below.owned_count if exists(s.below) else 0
     while exists(player):
-        for i in range(first, first + player.owned_count - below):
+        for i in range(first, first + own_slots(s, player)):
             if start < FIRST_UNEVEN:
                 share = 0.5 if start == CENTRE else 0.0 if start == LOWEST else 1.0
             elif start < FIRST_UNEVEN + min(s.turns.players, MOST_UNEVEN):
@@ -31,7 +33,7 @@ def _place_start(w: Workspace, s: Stage, start: int) -> None:
                 share = uniform(s)
             value = s.lower[i] + share * (s.upper[i] - s.lower[i])
             w.memory.registers[s.slots[i]] = np.floor(value + 0.5) if w.whole[s.slots[i]] else value
-        player, first, number = player.sibling, first + player.owned_count - below, number + 1
+        player, first, number = player.sibling, first + own_slots(s, player), number + 1
 
 
 @compiled
@@ -65,6 +67,35 @@ def _settle(w: Workspace, s: Stage, at_once: bool, stays_on_ties: bool) -> bool:
 
 
 @compiled
+def _unrest_if_alike(w: Workspace, s: Stage, move: float) -> float:
+    for i in range(s.size):
+        value = np.floor(move + 0.5) if w.whole[s.slots[i]] else move
+        w.memory.registers[s.slots[i]] = min(max(value, s.lower[i]), s.upper[i])
+    return unrest(w, s, True)
+
+
+@compiled
+def _try_all_alike(w: Workspace, s: Stage) -> None:
+    """Where payoffs jump, as when the lower price takes all, a best reply only edges past the rival, and turns get
+    nowhere. Such an equilibrium lies on the jump, at equal moves: this closes in on the least unrest among those.
+    """
+    low, high = s.lower[0], s.upper[0]
+    best, least = low, math.inf
+    for _ in range(ALIKE_PASSES):
+        step = (high - low) / ALIKE_CELLS
+        for cell in range(ALIKE_CELLS + 1):
+            left = _unrest_if_alike(w, s, low + cell * step) if least > 0 and not stopped(w) else math.inf
+            if left < least:
+                best, least = low + cell * step, left
+        low, high = max(best - step, low), min(best + step, high)
+    rounded = np.floor(best / ALIKE_ROUNDING + 0.5) * ALIKE_ROUNDING
+    if _unrest_if_alike(w, s, rounded) > 0:
+        _unrest_if_alike(w, s, best)
+    s.turns.least = 0.0
+    _offer_point(w, s, True)
+
+
+@compiled
 def _try_every_point(w: Workspace, s: Stage) -> None:
     for number in range(s.scan):
         rest = number
@@ -78,7 +109,10 @@ def _try_every_point(w: Workspace, s: Stage) -> None:
 @compiled
 def search_equilibrium(w: Workspace, s: Stage) -> None:
     if s.turns.is_steered:
-        _settle(w, s, s.turns.at_once == 1, True)
+        if s.turns.way == ALL_ALIKE:
+            _try_all_alike(w, s)
+        else:
+            _settle(w, s, s.turns.way == AT_ONCE, True)
         return
     if s.scan:
         _try_every_point(w, s)
@@ -100,3 +134,5 @@ def search_equilibrium(w: Workspace, s: Stage) -> None:
         if s.best_violation > 0:
             _place_start(w, s, CENTRE if attempt == 0 else FIRST_UNEVEN + MOST_UNEVEN)
             _settle(w, s, True, True)
+    if s.best_violation > 0 and s.rough:
+        _try_all_alike(w, s)

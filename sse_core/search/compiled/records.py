@@ -23,6 +23,8 @@ EQUILIBRIUM = 7  # players who move at once
 DUALS = 8  # the stage below, and its multipliers
 # Commands from Python, each for one stage
 SOLVE, EVALUATE, DESCEND, SWARM = range(4)
+# Ways to an equilibrium
+IN_TURN, AT_ONCE, ALL_ALIKE = range(3)
 # Workspace.signal
 RUNNING, STOPPED, PAUSED = range(3)
 # Every row that records a point starts with its violation and its value, and then has the point.
@@ -171,7 +173,7 @@ class Turns(Record):
     least: float  # the residual that the latest start came to,
     least_at_best: float  # and that of the stage's best point
     is_steered: int  # Python gives the one start, in the slots,
-    at_once: int  # and says whether they reply at once or in turn
+    way: int  # and one of the ways above
     point: Reals
     reply: Reals
     residual: Reals  # the reply less the point

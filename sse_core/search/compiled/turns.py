@@ -17,6 +17,7 @@ from sse_core.search.compiled.records import UNDEFINED, Stage, Turns, Workspace
 
 # Found by trial.
 MOST_SECANTS = 40
+MOST_EDGING = 12  # variables of a level: each is tried beside each other
 FEWEST_SWEEPS, SWEEPS_A_VARIABLE = 100, 10
 PROGRESS, PATIENCE = 0.95, 3  # of the least residual so far; and sweeps without it, besides one for two secants
 SETBACK = 2.0  # times the residual before: the secants then describe another piece of the replies
@@ -38,7 +39,13 @@ def new_turns(size: int, owned: int, precision: float) -> Turns:
 
 
 @compiled
-def read_point(w: Workspace, s: Stage, point: Reals) -> None:
+def own_slots(s: Stage, player: Stage) -> int:
+    """How many of the level's are this player's."""
+    return player.owned_count - (s.below.owned_count if exists(s.below) else 0)
+
+
+@compiled
+def _read_point(w: Workspace, s: Stage, point: Reals) -> None:
     for i in range(s.size):
         point[i] = w.memory.registers[s.slots[i]] / w.widths[s.slots[i]]
 
@@ -76,15 +83,37 @@ def _loss(w: Workspace, s: Stage, player: Stage, is_final: bool) -> float:
 
 
 @compiled
+def _edge_past_rivals(w: Workspace, s: Stage, player: Stage, first: int, own: int) -> None:
+    """Improves the reply in the slots by a move just beside a rival's, where a scan can miss a sliver of gain."""
+    registers = w.memory.registers
+    least = s.value if _standing(w, s, player) == 0 else math.inf
+    for i in range(first, first + own):
+        slot = s.slots[i]
+        for other in range(0 if w.whole[slot] else s.size):
+            for side in range(0 if first <= other < first + own else 3):
+                held, move = (
+                    registers[slot],
+                    registers[s.slots[other]] + (side - 1) * tol.BESIDE_A_RIVAL * w.widths[slot],
+                )
+                registers[slot] = min(max(move, s.lower[i]), s.upper[i])
+                if _standing(w, s, player) == 0 and s.value < least:
+                    least = s.value
+                else:
+                    registers[slot] = held
+
+
+@compiled
 def unrest(w: Workspace, s: Stage, is_thorough: bool) -> float:
     """0 if the slots hold an equilibrium. Otherwise what the players miss, or unless thorough the first of them."""
-    total, player = 0.0, s.parts
+    total, player, first = 0.0, s.parts, 0
     while exists(player) and (is_thorough or total == 0):
         save(w, player, s.turns.held)
-        violation = solve(w, player)
+        violation, own = solve(w, player), own_slots(s, player)
+        if s.rough and violation == 0 and s.size <= MOST_EDGING:
+            _edge_past_rivals(w, s, player, first, own)
         total += violation if violation > 0 else _loss(w, s, player, True)
         load(w, player, s.turns.held)
-        player = player.sibling
+        player, first = player.sibling, first + own
     return min(total, UNDEFINED)
 
 
@@ -92,10 +121,9 @@ def unrest(w: Workspace, s: Stage, is_thorough: bool) -> float:
 def _sweep(w: Workspace, s: Stage, at_once: bool, stays_on_ties: bool) -> None:
     """Each player replies: to the replies before its own or, `at_once`, to the point."""
     t, player, first = s.turns, s.parts, 0
-    below = s.below.owned_count if exists(s.below) else 0
     while exists(player):
         save(w, player, t.held)
-        violation, own, moved = solve(w, player), player.owned_count - below, 0.0
+        violation, own, moved = solve(w, player), own_slots(s, player), 0.0
         for i in range(own):
             moved = max(moved, abs(player.best[i] - t.held[i]) / w.widths[player.owned[i]])
         if stays_on_ties and violation == 0 and moved > tol.FLAT and _loss(w, s, player, False) > 0:
@@ -155,9 +183,9 @@ def take_turns(w: Workspace, s: Stage, at_once: bool, stays_on_ties: bool) -> No
     """From the point in the slots. Leaves there the one that came nearest to rest."""
     t, size = s.turns, s.size
     share, least, before, stalls, t.count = PROBING_STEP if at_once else 1.0, math.inf, 0.0, 0, 0
-    read_point(w, s, t.closest)
+    _read_point(w, s, t.closest)
     for sweep in range(FEWEST_SWEEPS + SWEEPS_A_VARIABLE * size):
-        read_point(w, s, t.point)
+        _read_point(w, s, t.point)
         if stopped(w) or (sweep and distance(t.point, t.milestone, size) == 0):
             break  # the replies go round in a circle
         if sweep & (sweep - 1) == 0:

@@ -21,12 +21,19 @@ SHELLS = game(
     "x in [0.6, 1]; min x + u",
     "u, v, w in [-3, 4]; min u^2 + v^2 + 2 (w - x)^2; u^2 + v^2 + w^2 >= floor(u^2 + v^2 + w^2 + 0.5)",
 )
+RIVALS = (
+    "level\nvar w in [0, 9]\nmax w (9 - u)\nlevel\n"
+    "player A\nvar u in [0, 9]\nmax if(u <= v, u - w, 0)\nplayer B\nvar v in [0, 9]\nmax if(v <= u, v - w, 0)",
+    "level\nvar x in [0, 1]\nmax x + a\nlevel\n"
+    "player A\nvar a binary\nmin (a - b)^2\nplayer B\nvar b binary\nmax x (a - b)^2",
+    "level\nvar x >= 0\nmax x\nlevel\nvar y >= 0\nvar k >= 0 integer\nmax (x - 3) (y + k)\nk <= y",
+)
 
 
 def answers(seed=0):
     rng = np.random.default_rng(seed)
     texts = [entry.text for entry in gallery.entries() if entry.key not in SLOW]
-    texts += [*(text for text, _ in CASES.values()), LATTICE, SHELLS]
+    texts += [*(text for text, _ in CASES.values()), LATTICE, SHELLS, *RIVALS]
     texts += [
         integer_game(seed, (1, 2, 2))[0],
         linear_bilevel(seed, (3, 3), 5, 1)[0],
