@@ -23,6 +23,7 @@ OPEN_PASSES = 3  # through rows that link one unbounded column to the next
 SMALLEST_FACTOR, HARMLESS = 1e-7, 1e-7
 SMALLEST_CURVED = 1e-8  # factor, before or inside a nonlinear term: SCIP drops those below 1e-9
 LARGEST_COST = 1e6  # of a factor in the objective
+SHORT_DIGITS, DUST = 6, 1e-11  # a value so many units from a short number is that number: 1e-13 would trip if(x > 0, …)
 WIDEST_CURVED = 1e7  # units, for a variable in a nonlinear term: SCIP's relaxations of wider ones cut off solutions
 
 
@@ -135,7 +136,8 @@ class Scaling:
             if column not in self._columns.definitions:
                 lower, upper = self._ranges[column]
                 value = self._shifts[column] + unit * found[column] if column in found else 0.0
-                value = min(max(value, lower), upper)
+                short = round(value, SHORT_DIGITS - math.ceil(math.log10(unit)))
+                value = min(max(short if abs(short - value) <= DUST * unit else value, lower), upper)
                 point[column] = float(round(value)) if self._columns.whole[column] else value + 0.0
         return point
 

@@ -18,6 +18,7 @@ from sse_core.search.pool import SearchPool
 # Found by trial.
 EVERY_PROFILE = 1024  # of whole numbers: up to so many, each is a start
 FEWEST_STARTS, MOST_STARTS, MOST_UNEVEN = 3, 48, 8
+AGREEING_STARTS, AGREEING_SHARE = 8, 0.2  # once so many have found only one, this share of the work is enough
 NEWTON_EVERY = 3  # starts; it also finds the equilibria that taking turns runs away from
 MOST_LISTED = 8
 
@@ -57,7 +58,8 @@ class EquilibriumSearch:
         """For each start, where the players come to rest. Only an equilibrium is feasible."""
         pool, fewest = self._pool, FEWEST_STARTS + len(self._pool.accuracy.hints)
         for number, start in enumerate(starts):
-            if pool.signal.stopped or (number >= fewest and pool.work > most_work):
+            agree = len(self._found) == 1 and number >= AGREEING_STARTS and not self._is_enumerated
+            if pool.signal.stopped or (number >= fewest and pool.work > most_work * (AGREEING_SHARE if agree else 1)):
                 return
             point = self._origin.copy()
             point[self._slots] = start

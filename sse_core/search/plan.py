@@ -140,13 +140,10 @@ class Plan:
             return self._stage(CELLS, problem.slots, problem, problem.constraints, below, self._judges_of(problem))
         choice = problem, problem.slots, problem.constraints
         stage = self._nest(*choice, below) if below else self._split(*choice)
-        for part in stage.parts or [stage]:
-            own = frozenset(part.owned).intersection(problem.slots)
-            is_open = np.isinf(self.program.declared.widths[list(own)]).any() and not self.is_lone_leader(
-                problem.player
-            )
-            if is_open and self.graph.uses(problem.objective, frozenset(part.owned)):
-                owned = frozenset(part.owned)
+        for part in () if self.is_lone_leader(problem.player) else stage.parts or [stage]:
+            owned = frozenset(part.owned)
+            own = [slot for slot in problem.slots if slot in owned]
+            if np.isinf(self.program.declared.widths[own]).any() and self.graph.uses(problem.objective, owned):
                 share = replace(problem, objective=part_in(self.graph, problem.objective, owned))
                 part.watched, part.seat = len(own), self._seat(share, [], problem.reacting)
         return stage

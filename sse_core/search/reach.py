@@ -28,7 +28,7 @@ SMALLEST_SIZE, MAGNITUDES, MOVES_A_MAGNITUDE, SCOUTING_WORK = 0.5, 24, 3, 5e7
 ROOM, ROOM_FOR_RECOURSE = 2.5, 5.0  # around what was seen. Of recourse, only the mean is seen.
 IDLE_SHARE = 0.2  # of its level's largest size, for a variable that was only seen near 0
 PRESSING = 0.9  # of the way to an open end: beyond it, the box may be what holds a move back
-SAME_VALUE = 1e-9
+SAME_VALUE, ROUNDING = 1e-9, 1e-6
 
 
 class Reach:
@@ -135,4 +135,4 @@ class Reach:
 
 def _rounded_up(size: float) -> float:
     power = 10.0 ** math.floor(math.log10(max(size, 1.0)))
-    return next(step * power for step in ROUND_SIZES if step * power >= size)
+    return next(step * power for step in ROUND_SIZES if step * power >= size * (1 - ROUNDING))

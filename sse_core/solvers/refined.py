@@ -29,6 +29,7 @@ LEADER_WORK = 2e8  # about a fifth of a second, so that the answer comes while t
 SAMPLING_SHARE = 0.3  # of a time limit
 ATTEMPTS = 4
 SCOUTING_WORK = 3 * LEADER_WORK  # at most, in a box that has turned out far too wide
+LOOKING_WORK = LEADER_WORK / 8  # in a wider box, for a sign that the answer lies outside its own
 MAX_RETRY_WORK = 3e10  # after about half a minute, no further attempt is started
 
 # Found by trial.
@@ -59,13 +60,20 @@ class RefinedSolver(SamplingSolver):
         answer = yield from self._search_box(hints, most_work)
         if not self.reach.is_open:
             return answer
-        widening = Widening(self, lambda box, more: _outcome(self.within(box)._search_box((*hints, *more), most_work)))
-        if most_work < math.inf and answer.status != "infeasible" and not widening.presses(answer, self.plan.box):
+
+        def in_box(box: Box, more: tuple[Floats, ...], is_a_look: bool) -> Answer:
+            work = min(most_work, LOOKING_WORK) if is_a_look else most_work
+            return _outcome(self.within(box)._search_box((*hints, *more), work, is_checked=not is_a_look))
+
+        widening = Widening(self, in_box)
+        if most_work < math.inf and widening.is_inside(answer, self.plan.box):
             self.was_cut_short = True
             return answer
         return widening.settled(answer)
 
-    def _search_box(self, hints: tuple[Floats, ...], most_work: float) -> Generator[Round, None, Answer]:
+    def _search_box(
+        self, hints: tuple[Floats, ...], most_work: float, *, is_checked: bool = True
+    ) -> Generator[Round, None, Answer]:
         """Searches and checks. If a follower can do better, it learns that reaction and searches more carefully."""
         accuracy, self._most_work, self.was_cut_short = self._accuracy(hints), most_work, False
         answer, earlier = self._first_glance(), None
@@ -86,6 +94,8 @@ class RefinedSolver(SamplingSolver):
                 if answer.status != "verified" and (reaction.feasible or answer.status == "infeasible"):
                     answer = self.judged(leader.pool, reaction, Findings())
                 continue
+            if not is_checked:
+                return self.judged(leader.pool, reaction, Findings(passed=True))
             findings = self.check(reaction, accuracy, attempt, None if box is self.plan.box else box)
             if game and reaction and findings.passed:
                 with self.signal.until():
@@ -149,7 +159,8 @@ class RefinedSolver(SamplingSolver):
     def _seek_equilibria(self, game: EquilibriumSearch, leader: GlobalSearch, is_first: bool) -> Iterator[Round]:
         """Where the first level has several players. A round is a few starts."""
         pool, starts, generator = leader.pool, game.starts(), self.partition.generator(0)
-        ends, together = game.rows(starts, LEADER_WORK), -(-len(starts) // self.partition.rounds)
+        ends = game.rows(starts, min(LEADER_WORK, self._most_work))
+        together = -(-len(starts) // self.partition.rounds)
         for done in range(together, len(starts) + together, together):
             pool.seed(generator.random((len(leader.origin), 2)), generator)
             if not (batch := list(islice(ends, together))):

@@ -15,7 +15,7 @@ from sse_core.solvers.sampling import SamplingSolver
 from sse_core.verify.answer import Answer, outcome_of
 from sse_core.verify.obstacles import runaway_of
 
-Search = Callable[[Box, tuple[Floats, ...]], Answer]  # in that box, with those hints
+Search = Callable[[Box, tuple[Floats, ...], bool], Answer]  # in a box, with hints; a brief, unchecked look if true
 
 # Found by trial.
 FIRST_GROWTH, GROWTH, BEYOND_THE_LARGEST = 30.0, 1000.0, 10.0  # the last, times the largest number seen
@@ -28,43 +28,54 @@ class Widening:
     def __init__(self, solver: SamplingSolver, search: Search) -> None:
         self._solver, self._search, self._reach, self._program = solver, search, solver.reach, solver.program
 
-    def presses(self, answer: Answer, box: Box) -> bool:
-        return bool(self._reach.pressing(self._point(answer), box, PRESSING).any())
+    def is_inside(self, answer: Answer, box: Box) -> bool:
+        """Whether it is feasible, and away from the box's open ends."""
+        return answer.status != "infeasible" and not self._reach.pressing(self._point(answer), box, PRESSING).any()
 
     def settled(self, answer: Answer) -> Answer:
         """`answer` is that of the solver's own box."""
         reach, box, growths, gain = self._reach, self._solver.plan.box, 0, 0.0
         sizes = np.maximum(FIRST_GROWTH * reach.extent(box), BEYOND_THE_LARGEST * max(reach.largest, reach.promising))
-        while self._solver.signal.reason == "finished":
-            if answer.status == "infeasible" and growths:
-                sizes = np.full(len(sizes), reach.horizon)
-            wider = reach.box(np.minimum(sizes, reach.horizon))
-            is_last = list(wider) == list(reach.box(reach.horizon))
-            found = self._search(wider, () if answer.status == "infeasible" else (self._point(answer),))
-            if self._solver.signal.reason != "finished":
+        if self.is_inside(answer, box) and not self._is_promising(answer, reach.box(np.minimum(sizes, reach.horizon))):
+            return answer
+        while not self._is_stopped:
+            is_lacking = answer.status == "infeasible"
+            wider = reach.box(reach.horizon if is_lacking and growths else np.minimum(sizes, reach.horizon))
+            is_last, found = list(wider) == list(reach.box(reach.horizon)), self._found(answer, wider)
+            if self._is_stopped:
                 break
-            if answer.runaway and found.status != "verified" and found.outcome and self._is_far_out(found, wider):
-                # So far out, rounding breaks equalities, and a reaction ends anywhere.
-                found = replace(found, status="infeasible", runaway=found.runaway or answer.runaway)
-            if answer.status == "infeasible":
-                if found.status == "infeasible" and is_last:
+            if found.status != "infeasible" and (is_lacking or self._is_news(found, answer, wider)):
+                gain, answer, box = 0.0 if is_lacking else self._cost(answer) - self._cost(found), found, wider
+            elif is_lacking:
+                if is_last:
                     return self._without_outcome(answer, found, wider)
-                answer, box = (answer, box) if found.status == "infeasible" else (found, wider)
             elif found.status == "infeasible" and growths >= SURE_GROWTHS and gain:
                 return self._endless(answer, box, gain)
-            elif not self._is_news(found, answer, wider):
-                return answer
-            elif found.status == "infeasible":
-                answer, box = found, wider
+            elif found.status == "infeasible" and self._is_news(found, answer, wider):
+                gain, answer, box = 0.0, found, wider
             else:
-                gain, answer, box = self._cost(answer) - self._cost(found), found, wider
-            if answer.status != "infeasible" and not self.presses(answer, box):
+                return answer
+            if self.is_inside(answer, box):
                 return answer
             if is_last:
-                return self._endless(answer, box, gain) if gain and answer.status != "infeasible" else answer
+                return self._endless(answer, box, gain) if gain else answer
             sizes, growths = sizes * GROWTH, growths + 1
-        is_cut_off = answer.status == "verified" and self.presses(answer, box)
+        is_cut_off = answer.status == "verified" and not self.is_inside(answer, box)
         return replace(answer, status="unverified", regrets=()) if is_cut_off else answer
+
+    @property
+    def _is_stopped(self) -> bool:
+        return self._solver.signal.reason != "finished"
+
+    def _is_promising(self, answer: Answer, box: Box) -> bool:
+        return not self._is_stopped and self._is_news(self._search(box, (self._point(answer),), True), answer, box)
+
+    def _found(self, earlier: Answer, box: Box) -> Answer:
+        found = self._search(box, () if earlier.status == "infeasible" else (self._point(earlier),), False)
+        if earlier.runaway and found.status != "verified" and found.outcome and self._is_far_out(found, box):
+            # So far out, rounding breaks equalities, and a reaction ends anywhere.
+            return replace(found, status="infeasible", runaway=found.runaway or earlier.runaway)
+        return found
 
     def _is_far_out(self, answer: Answer, box: Box) -> bool:
         return bool(self._reach.pressing(self._point(answer), box, RUNNING).any())
@@ -75,7 +86,7 @@ class Widening:
         if found.status != "infeasible":
             if abs(self._cost(found) - cost) <= GAIN * (1 + abs(cost)):
                 return False
-            if self._cost(found) < cost and (found.status == "verified" or self.presses(found, box)):
+            if self._cost(found) < cost and (found.status == "verified" or not self.is_inside(found, box)):
                 return True
         again = self._solver.within(box).played(self._point(earlier), Accuracy())
         if again is None or not again.feasible:

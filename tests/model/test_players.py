@@ -1,4 +1,4 @@
-"""A player is not a level. The language cannot yet put two on one level, so this builds such a problem by hand."""
+"""A player is not a level."""
 
 import pickle
 from dataclasses import fields, replace

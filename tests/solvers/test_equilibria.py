@@ -60,6 +60,7 @@ def test_one_level_is_a_nash_game_in_which_everyone_has_a_regret():
     [
         (players("var a >= 0; max 8 a / (a + b) - a", "var b >= 0; max 4 b / (a + b) - b"), (32 / 9, 4 / 9)),
         (players(*(f"var {it} in [0.01, 9]; max 9 {it} / (a + b + c) - {it}" for it in "abc")), (1, 1, 1)),
+        (players(*(f"var {it} >= 0; max 100 {it} / (a + b + c + d) - {it}" for it in "abcd")), [6.25] * 4),
         (players("var x in [-4, 5]; min (x - 8 y + 1)^2 + y", "var y in [-4, 5]; min (y + 8 x - 2)^2"), (10 / 65, 0)),
         (
             players("var g in [0, 9]; max log(10 - g) + log(g + h)", "var h in [0, 9]; max log(10 - h) + log(g + h)"),
@@ -83,7 +84,16 @@ def test_one_level_is_a_nash_game_in_which_everyone_has_a_regret():
             (10, 10),
         ),
     ],
-    ids=["contest", "three rivals", "spiral", "public good", "two and two", "in the middle", "in each scenario"],
+    ids=[
+        "contest",
+        "three rivals",
+        "four rivals",
+        "spiral",
+        "public good",
+        "two and two",
+        "in the middle",
+        "in each scenario",
+    ],
 )
 def test_closed_forms(text, objectives):
     result = search(text)

@@ -1,4 +1,4 @@
-"""`dual` and `if`, by the search alone."""
+"""`dual` and `if`, mostly by the search alone."""
 
 import pytest
 
@@ -77,3 +77,18 @@ def test_the_branch_not_taken_may_be_undefined():
 
 def test_an_undefined_condition_is_not_a_false_one():
     assert search("level; var x in [-4, 4]; min x + if(sqrt(x) > 1, 1, 0)").x["x"] == pytest.approx(0, abs=1e-6)
+
+
+def test_a_solvers_rounding_pays_no_fixed_cost():
+    demands = [20, 50, 10, 50, 50, 10, 20, 40]
+    least = [0]  # Wagner and Whitin's recursion, over the period of the last order
+    for end in range(1, len(demands) + 1):
+        held = (sum((at - start) * demands[at] for at in range(start, end)) for start in range(end))
+        least.append(min(before + 100 + stock for before, stock in zip(least, held, strict=True)))
+    text = f"""index t in 1..8
+    param d[t] = {demands}
+    level
+    var make[t], stock[t] >= 0
+    min sum(if(make[t] > 0, 100, 0) + stock[t] for t)
+    stock[t] = sum(make[k] - d[k] for k in t if k <= t) for t"""
+    assert solve(parse(text)).objectives[0] == pytest.approx(least[-1])
