@@ -61,9 +61,10 @@ def fenced(model: Model, reaches: Values) -> Model:
     return replace(model, rows=[*model.rows, *rows])
 
 
-def beyond(model: Model, ranges: Ranges, reaches: Values, value: float) -> Model | None:
+def beyond(model: Model, ranges: Ranges, reaches: Values, goal: Goal, value: float) -> Model | None:
     """A bounded model that has a point if `model` has one beyond the fence that reaches `value`."""
-    projection = _Projection(model, ranges, reaches)
+    loose = [it for it in ranges if _is_endless(ranges, it) and it not in reaches and not model.columns.is_smooth(it)]
+    projection = _Projection(model, ranges, reaches, fences(model, ranges, loose, goal, 1.0))
     outside = Model(model.columns)
     if value < math.inf:
         if (worse := projection.at_best(model.objective - value)) is None:
@@ -94,11 +95,12 @@ class _NoPolynomial(Exception):
 
 
 class _Projection:
-    """Forms in new variables. A fenced column is its reach times u / t, another without a bound is u / t, and one with
-    bounds is only copied.
+    """Forms in new variables. A fenced column is its reach times u / t, another without a bound is its size times
+    u / t, and one with bounds is only copied.
     """
 
-    def __init__(self, model: Model, ranges: Ranges, reaches: Values) -> None:
+    def __init__(self, model: Model, ranges: Ranges, reaches: Values, sizes: Values) -> None:
+        self._sizes = sizes | reaches
         self._columns, self._ranges, self._reaches = model.columns, ranges, reaches
         self._t = Form.of(model.columns.variable(0.0, 1.0))
         self._known: dict[int, tuple[Form, float]] = {}  # each with the power of t that it was multiplied by
@@ -147,7 +149,7 @@ class _Projection:
             return Form.of(columns.variable(lower, upper, columns.whole[column])), 0
         most = 1.0 if column in self._reaches else math.inf
         unit = columns.variable(0.0 if lower >= 0 else -most, 0.0 if upper <= 0 else most)
-        value = Form({unit: self._reaches.get(column, 1.0)})
+        value = Form({unit: self._sizes[column] or 1.0})
         ends = ((lower, -1.0), (upper, 1.0))
         self.bounds += (Row((value - self._t * end) * sign) for end, sign in ends if end and math.isfinite(end))
         return value, 1

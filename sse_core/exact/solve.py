@@ -71,7 +71,7 @@ def _solve_fenced(
         found = yield from silently(_or_nothing(_solve_within(inside, narrow, goal, budget, meanwhile)))
         if found.points and (value := model.columns.value(model.objective, found.points[0])) < least:
             best, least = replace(found, bound=-math.inf), value - goal.gap
-        if found.bound > -math.inf and (outside := beyond(model, ranges, reaches, found.bound)):
+        if found.bound > -math.inf and (outside := beyond(model, ranges, reaches, goal, found.bound)):
             nothing = Goal({}, math.inf, 1.0)
             attempt = _solve_within(outside, tightened(outside, math.inf, budget), nothing, budget.share(0.5), None)
             if (yield from silently(_or_nothing(attempt))).bound == math.inf:

@@ -127,6 +127,9 @@ def _by_statement(
         if found in RELATIONS:
             fix = f"Write only the expression after '{kind}', and each constraint on its own line."
             return f"An objective cannot hold {source.quoted(tokens[index])}.", fix
+        if found == "COLON" and index == 2:
+            name = shorten(tokens[1])
+            return "An objective takes no name.", f"Remove '{name}:', or write 'let {name} = …' and then: {kind} {name}"
         if found == "COMMA" and "$END" in expected:
             return list_of_objectives(kind)
     if kind == "let" and index == 2 and found == "OPEN":

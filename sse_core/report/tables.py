@@ -43,13 +43,18 @@ class Answer:
         self.problem = problem
         self.values: Point = {**(result.x or result.closest or {}), **result.named, **result.duals}
         self.owners = {it.name: index for index, player in enumerate(problem.players) for it in player.variables}
+        data = {it.stem for it in problem.families if it.kind == "param"}  # of which an entry may follow a slider
         shown = [it for it in problem.families if it.kind in ("var", "let", "dual") and self.entries(it)]
+        hidden = {label.variable for it in shown if it.kind == "let" and it.stem in data for label in it.labels}
+        shown = [it for it in shown if it.labels[0].variable not in hidden]
         # A family that gives each player one number, such as the firms' outputs, is in the players' own rows.
         self.families = [it for it in shown if not self._is_one_each(it)]
         self._one_each = [it for it in shown if self._is_one_each(it)]
         self._family_of = {label.variable: it for it in self.families for label in it.labels}
         self.named: Point = {
-            name: value for name, value in (result.duals | result.named).items() if name not in self._family_of
+            name: value
+            for name, value in (result.duals | result.named).items()
+            if name not in self._family_of and name not in hidden
         }
 
     def entries(self, family: Family) -> dict[Member, float | list[float]]:

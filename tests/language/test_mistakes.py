@@ -29,6 +29,7 @@ OBJECTIVES = {
     "x ▸+": "nothing follows",
     "x ▸+\ns.t. x <= 1": "nothing follows",
     "x + ▸* y": "missing between",
+    "cost▸: x^2": "An objective takes no name",
     "F ▸= x^2": "An objective cannot hold '='",
     "x▸, y": "'player Firm A'",
     "1 ▸000": "operator is missing",

@@ -124,3 +124,20 @@ def test_a_cancel_is_obeyed():
     control.cancel()
     result = sse_core.solve(sse_core.parse(BUYERS), control=control)
     assert (result.stopped, result.proved) == ("cancelled", None)
+
+
+def test_hours_with_quadratic_buyers_are_settled_one_by_one_too():
+    tops = [20 + 7 * hour % 19 for hour in range(12)]
+    text = f"""index t in 1..12
+    index k in 1..3
+    param top[t] = {tops}
+    level
+    var p[t] >= 0
+    max sum((p[t] - 8) x[k, t] for k, t)
+    level
+    player Buyer[k]
+    var x[k, t] >= 0
+    max sum((top[t] - p[t]) x[k, t] - k x[k, t]^2 / 2 for t)"""
+    result = solved(text)
+    assert result.proved == "optimal"
+    assert result.objectives[0] == pytest.approx(sum((top - 8) ** 2 / 4 for top in tops) * (1 + 1 / 2 + 1 / 3))

@@ -1,4 +1,4 @@
-"""Players who move at once, by the search alone, against closed forms and enumeration."""
+"""Players who move at once, mostly by the search alone, against closed forms and enumeration."""
 
 import itertools
 
@@ -211,3 +211,8 @@ def test_each_player_has_samples_in_every_round():
 def test_the_papers_method_refuses_players_rather_than_solve_another_game():
     with pytest.raises(InputError, match="those of Followers move at once"):
         search(N_FOLLOWERS, method="paper")
+
+
+def test_a_game_in_large_units_is_proved_like_any_other():
+    result = solve(parse(N_FOLLOWERS.replace("60 - lead - sum(q[i] for i)", "90000 - (lead + sum(q[i] for i)) / 1000")))
+    assert result.proved == "optimal" and result.objectives[0] == pytest.approx(45000**2 * 1000 / 4)

@@ -9,7 +9,7 @@ import math
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
@@ -90,6 +90,10 @@ class Sweep:
         object.__setattr__(self, "base", replace(self.base, **unset, params=params or None))
         object.__setattr__(self, "problem", shaped(self.problem, self.base))
         draw(self.problem, self.resolved)
+
+    def __getstate__(self) -> dict[str, object]:
+        """Without what is cached, as for a `Problem`."""
+        return {each.name: getattr(self, each.name) for each in fields(self)}
 
     def __len__(self) -> int:
         return math.prod(len(varied.values) for varied in self.varied) * len(self.methods) * len(self.seeds)
