@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 from functools import partial
+from itertools import count
 from typing import Protocol
 
-from sse_core.exact.budget import NO_PROOF, Budget, Working
+from sse_core.exact.budget import NO_PROOF, Budget, Working, silently
 from sse_core.exact.forms import Values
 from sse_core.exact.game import Game
 from sse_core.exact.model import Goal
@@ -20,6 +21,7 @@ from sse_core.exact.solve import solve
 MASTER_SHARE = 0.95  # of the budget; the rest is for the follower's reply to its best point
 SHARP, FAR_OFF = 1e-9, 1e-5  # of the numbers in a row: a miss that is rounding, and one that no polish will mend
 SMALLEST_ROW = 1e-3  # in the user's units: a row whose numbers are all 0 still has rounding
+SLOW_ROUNDS, FRACTIONS_TRIED, FRACTIONS_SHARE = 10, 20, 0.3  # after so many rounds of cuts; of the budget
 WORTH_TAKING = 1e-3  # of the tolerance: a gain for which a vertex replaces a point that is already good enough
 
 
@@ -58,7 +60,9 @@ class Closing:
         relaxation = Relaxation(self._game, self._budget)
         model = relaxation.model
         self.is_curved = any(map(columns.is_smooth, columns.behind(model.forms())))
-        while True:
+        for rounds in count():
+            if rounds == SLOW_ROUNDS:
+                yield from self._try_fractions(relaxation)
             goal = Goal(record.point, record.value, GAP_SHARE * record.tolerance, is_fine)
             found = yield from solve(model, goal, self._budget.share(MASTER_SHARE), partial(self._look_at, relaxation))
             if found.is_finished and found.bound == -math.inf and not found.points:
@@ -82,6 +86,17 @@ class Closing:
             if not was_cut and record.value - self.bound > SUSPECT * record.tolerance:
                 return
             is_fine |= not was_cut
+
+    def _try_fractions(self, relaxation: Relaxation) -> Working[None]:
+        record, budget = self._record, self._budget.share(FRACTIONS_SHARE)
+        for _ in range(FRACTIONS_TRIED):
+            if (model := relaxation.with_fractions(record.value - record.tolerance)) is None:
+                return
+            found = yield from silently(solve(model, Goal(record.point, math.inf, record.tolerance), budget))
+            if not found.points:
+                return
+            # As if the follower were to do as badly as it can, so that its true reply makes a cut.
+            yield from self._examine(relaxation, relaxation.at_its_worst(found.points[0]))
 
     def _runs_away(self, relaxation: Relaxation, point: Values) -> Working[bool]:
         """A reply that the model does not describe exactly must be the best, and must have no cause to change."""

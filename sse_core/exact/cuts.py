@@ -41,6 +41,26 @@ class Cuts:
         forms = (*(row.form for row in self._rows), *(edge.form for edge in self._part.edges))
         return all(self._columns.variables_of(form) <= self._part.variables for form in forms)
 
+    def fractional_bound(self, value: Form) -> list[Row] | None:
+        """Rows that keep `value` at or below what the follower could reach with fractions of the items left to it.
+
+        They are the dual of that linear program, and are linear in the moves that take items away.
+        """
+        columns, part = self._columns, self._part
+        rows = [*self._rows, *(row for variable in sorted(part.variables) for row in columns.limits(variable))]
+        forms = (part.objective, *(row.form for row in rows))
+        if not self._blockers or part.edges or any(form.terms.keys() - part.variables for form in forms):
+            return None
+        multipliers = [columns.variable(-math.inf if row.is_equality else 0.0, math.inf) for row in rows]
+        slopes = {it: Form.number(part.objective.terms.get(it, 0.0)) for it in part.variables}
+        for item, blockers in self._blockers.items():
+            slopes[item] -= Form.total((min(slopes[item].constant, 0.0), blocker) for blocker in blockers)
+        for multiplier, row in zip(multipliers, rows, strict=True):
+            for variable, factor in row.form.terms.items():
+                slopes[variable] += Form({multiplier: factor})
+        reached = Form.total((row.form.constant, Form.of(it)) for it, row in zip(multipliers, rows, strict=True))
+        return [*(Row(it, is_equality=True) for it in slopes.values()), Row(value - reached - part.objective.constant)]
+
     def cut(self, value: Form, reply: Mapping[int, float], point: Mapping[int, float]) -> Choice | None:
         """`value` is the follower's objective. None unless the cut is sure to hold, and `point` breaks it."""
         columns, part = self._columns, self._part

@@ -61,6 +61,27 @@ class Relaxation:
         turns = (it.turn for it in self._parts)
         return [it for it in turns if any(columns.whole[own] for own in it.variables) or not is_settled(columns, it)]
 
+    def with_fractions(self, to_beat: float) -> Model | None:
+        """The moves that may beat that value, ranked as if an opposed follower could take fractions. It bounds nothing.
+
+        Its best move is often the game's (Caprara, Carvalho, Lodi and Woeginger, 2016), and cuts are slow to find it.
+        """
+        model = self.model.copy()
+        model.rows += [Row(model.objective - to_beat)] if to_beat < math.inf else []
+        for part in self._parts:
+            if part.value is not part.turn.objective:
+                fractional = Form.of(self._columns.variable(-math.inf, math.inf))
+                if (rows := part.cuts.fractional_bound(fractional)) is None:
+                    return None
+                model.rows += rows
+                model.objective += (fractional - part.value) * model.objective.terms[min(part.value.terms)]
+        return None if self.has_replies else model
+
+    def at_its_worst(self, point: Values) -> Values:
+        """With each variable that stands for a follower's objective at its largest."""
+        stand_ins = (min(it.value.terms) for it in self._parts if it.value is not it.turn.objective)
+        return point | {column: self._columns.ranges[column][1] for column in stand_ins}
+
     def regrets(self, point: Values, reply: Values) -> list[tuple[_Part, float]]:
         """The parts of one player's problem that would noticeably gain by its `reply`."""
         columns, better = self._columns, point | reply
