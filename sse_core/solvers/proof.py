@@ -38,6 +38,7 @@ PATIENCE_SHARE, MOST_PATIENCE = 0.4, 12.0  # of the budget, and in seconds, befo
 SEARCH_WORK_BEFORE_EXACT = 3e8  # about a third of a second
 MANY_VARIABLES = 40  # from here, one reaction of the search can take longer than the whole of an exact route
 SEARCH_WORK_BESIDE_EXACT = 5e9  # so that route goes first, and the search joins it only if it takes long
+FEW_EACH = 2  # variables: many such players reply in closed form, and the search is the quicker
 LAST_SECONDS = 3.0  # of its budget: a route that ends with more left has failed, and the search takes over
 SECOND_OPINION_SECONDS = 5.0
 QUICKLY_WRITTEN = 20_000  # forms: so few are written out before the search, to learn whether it may end early
@@ -55,7 +56,8 @@ class Proof:
         self._is_exact = False
         self._head_start = Standing(Answer("infeasible"))  # of an exact route, before the search
         self._answer, self._bound, self._spent = Answer("infeasible"), -math.inf, 0.0
-        size, is_dear = written_out_size(program), len(program.slots) >= MANY_VARIABLES
+        size, largest = written_out_size(program), max(len(it.variables) for it in program.problem.players)
+        is_dear = len(program.slots) >= MANY_VARIABLES and (largest > FEW_EACH or len(program.players) <= 2)
         self._is_writable = size <= MOST_FORMS[self._settings.prove]
         self._is_early = issubclass(method, RefinedSolver) and (
             size <= QUICKLY_WRITTEN or bool(program.adaptive) or is_dear
