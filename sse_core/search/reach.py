@@ -11,6 +11,7 @@ from sse_core.algebra.structure import Structure
 from sse_core.model import limits
 from sse_core.model.result import Point
 from sse_core.model.scenarios import Flags, Floats
+from sse_core.search import tolerances as tol
 from sse_core.search.boxes import search_box
 from sse_core.search.compiled.records import POINT, VALUE, VIOLATION
 from sse_core.search.effort import Accuracy
@@ -28,7 +29,6 @@ SMALLEST_SIZE, MAGNITUDES, MOVES_A_MAGNITUDE, SCOUTING_WORK = 0.5, 24, 3, 5e7
 ROOM, ROOM_FOR_RECOURSE = 2.5, 5.0  # around what was seen. Of recourse, only the mean is seen.
 IDLE_SHARE = 0.2  # of its level's largest size, for a variable that was only seen near 0
 PRESSING = 0.9  # of the way to an open end: beyond it, the box may be what holds a move back
-SAME_VALUE, ROUNDING = 1e-9, 1e-6
 
 
 class Reach:
@@ -86,7 +86,7 @@ class Reach:
         leaders = seen[:, self._structure.moves[0].slots].max(axis=1, initial=0.0)
         if not len(values):
             return self.box(ROOM * self.largest)
-        is_best = values <= values.min() + SAME_VALUE * (1 + abs(values.min()))
+        is_best = values <= values.min() + tol.SAME_SCOUTED_VALUE * (1 + abs(values.min()))
         size = leaders[is_best].min()
         sizes = seen[leaders <= ROOM * size].max(axis=0)
         sizes[self._structure.moves[0].slots] = size
@@ -134,5 +134,5 @@ class Reach:
 
 
 def _rounded_up(size: float) -> float:
-    power = 10.0 ** math.floor(math.log10(max(size, 1.0)))
-    return next(step * power for step in ROUND_SIZES if step * power >= size * (1 - ROUNDING))
+    power = float(10 ** math.floor(math.log10(max(size, 1))))
+    return next(step * power for step in ROUND_SIZES if step * power >= size * (1 - tol.SIZE_ROUNDING))

@@ -78,9 +78,13 @@ UNTAKEN_GAIN, LARGEST_UNTAKEN_GAIN = 1e-8, 1e-6  # that a player may leave. The 
 DUAL_SHIFT = 1e-6  # of a constraint's variation
 WIDE_SHIFT, DUAL_ROUNDING = 1000.0, 2e-14  # times that; and of an objective's value and variation, for a difference
 SAME_DUAL = 1e-4  # relative: slopes on the two sides that differ by less differ by curvature, and not by a kink
+TRUE_DUAL = 1e-7  # times 1 + its size: how far a solver's dual may be from a multiplier
+CHORD_ROUNDING = 1e-11  # of the largest number on the way to a value
 
 # No bound
 AT_AN_OPEN_END = 1e-6
+SAME_SCOUTED_VALUE, SIZE_ROUNDING = 1e-9, 1e-6  # times 1 + |F|, and times a size
+GAIN_BY_GROWTH, ANOTHER_REACTION = 1e-8, 1e-5  # times 1 + |F|, between two boxes
 
 # The quadratic program
 STATIONARY = 1e-13  # below the tolerance for ties, so that a slope which matters is never ignored

@@ -16,13 +16,13 @@ from sse_core.exact.rays import Ray
 from sse_core.model.problem import Problem
 from sse_core.model.result import Equilibrium, Point, Runaway
 from sse_core.model.tolerances import GAP_TOLERANCE
+from sse_core.search import tolerances as tol
 from sse_core.search.points import Reaction, named
 from sse_core.verify.answer import Answer, judge
 from sse_core.verify.duals import with_true_duals
 from sse_core.verify.follower_check import Findings
 
 AGREEMENT = 0.1  # of the tolerance: beyond it, rounding or a fault has made the written-out game another one
-SAME_DUAL, SAME_MOVE = 1e-7, 1e-3  # times 1 + its size
 
 
 def tolerance_at(value: float) -> float:
@@ -46,7 +46,7 @@ def has_true_duals(structure: Structure, answer: Answer) -> bool:
     assert answer.outcome is not None
     x = with_true_duals(structure, answer.outcome.x)
     return x is not None and _is_same(
-        x, answer.outcome.x, [it.name for it in structure.program.problem.duals], SAME_DUAL
+        x, answer.outcome.x, [it.name for it in structure.program.problem.duals], tol.TRUE_DUAL
     )
 
 
@@ -89,11 +89,12 @@ def with_other_equilibria(problem: Problem, answer: Answer, earlier: Answer, is_
     kept: list[Equilibrium] = []
     for x, objectives in found:
         level = next(
-            (at for at, names in enumerate(moves) if not _is_same(x, answer.outcome.x, names, SAME_MOVE)), None
+            (at for at, names in enumerate(moves) if not _is_same(x, answer.outcome.x, names, tol.SAME_EQUILIBRIUM)),
+            None,
         )
         if level is not None and len(problem.levels[level].players) > 1:
             above = [name for names in moves[:level] for name in names]
-            is_known = any(_is_same(x, it.x, moves[level], SAME_MOVE) for it in kept)
+            is_known = any(_is_same(x, it.x, moves[level], tol.SAME_EQUILIBRIUM) for it in kept)
             if not is_known and _is_same(x, answer.outcome.x, above, GAP_TOLERANCE):
                 kept.append(Equilibrium(level, x, objectives))
     return replace(answer, equilibria=tuple(kept))

@@ -9,6 +9,7 @@ import numpy as np
 
 from sse_core.algebra.box import Box
 from sse_core.model.scenarios import Floats
+from sse_core.search import tolerances as tol
 from sse_core.search.effort import Accuracy
 from sse_core.search.reach import PRESSING
 from sse_core.solvers.sampling import SamplingSolver
@@ -20,7 +21,6 @@ Search = Callable[[Box, tuple[Floats, ...], bool], Answer]  # in a box, with hin
 # Found by trial.
 FIRST_GROWTH, GROWTH, BEYOND_THE_LARGEST = 30.0, 1000.0, 10.0  # the last, times the largest number seen
 RUNNING = 1e-3  # of the way to an open end: a variable that has come so far in the widest box has no end either
-GAIN, ANOTHER_REACTION = 1e-8, 1e-5  # times 1 + |F|
 SURE_GROWTHS = 2  # after so many that each gained, a box too wide for the numbers changes nothing
 
 
@@ -84,7 +84,7 @@ class Widening:
         """Whether the wider box holds a better move, or other reactions to the earlier one."""
         cost = self._cost(earlier)
         if found.status != "infeasible":
-            if abs(self._cost(found) - cost) <= GAIN * (1 + abs(cost)):
+            if abs(self._cost(found) - cost) <= tol.GAIN_BY_GROWTH * (1 + abs(cost)):
                 return False
             if self._cost(found) < cost and (found.status == "verified" or not self.is_inside(found, box)):
                 return True
@@ -92,7 +92,7 @@ class Widening:
         if again is None or not again.feasible:
             return again is not None and self._reach.pressing(self._reach.farthest(again.x), box, PRESSING).any().item()
         value = self._program.problem.players[0].sign * outcome_of(self._program, again).objectives[0]
-        return not abs(value - cost) <= ANOTHER_REACTION * (1 + abs(cost))
+        return not abs(value - cost) <= tol.ANOTHER_REACTION * (1 + abs(cost))
 
     def _endless(self, answer: Answer, box: Box, gain: float) -> Answer:
         """If the leader loses by every growth, a pessimistic follower is running away from it."""

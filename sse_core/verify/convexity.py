@@ -17,12 +17,13 @@ from sse_core.algebra.graph import Graph, Slots
 from sse_core.algebra.intervals import Interval
 from sse_core.model.evaluation import Value
 from sse_core.model.scenarios import Floats
+from sse_core.search import tolerances as tol
 
 FEW_VARIABLES = 40  # for second derivatives as nodes
 CHORDS = 600
 ON_A_BOUND = 0.1  # the share of coordinates that lie on each end of their range
 DECADES = (-2.0, 4.0)  # of the distances from a range's point nearest to 0, for half the chords and all open ranges
-ROUNDING = 1e-11  # of the largest number on the way to a value
+SHORT_CHORD = 0.03  # of a long one
 
 
 def is_convex_in(graph: Graph, node: int, slots: Slots, box: Sequence[Interval]) -> bool:
@@ -52,10 +53,10 @@ def _is_convex(graph: Graph, node: int, own: list[int], box: Sequence[Interval])
     # Chords are long and short, along all the slots and along about two.
     moves = generator.random((CHORDS, len(own))) < generator.choice([1.0, 2 / max(len(own), 4)], (CHORDS, 1))
     step = np.zeros_like(start)
-    step[:, own] = moves * (far - start)[:, own] * generator.choice([1.0, 0.03], (CHORDS, 1))
+    step[:, own] = moves * (far - start)[:, own] * generator.choice([1.0, SHORT_CHORD], (CHORDS, 1))
     (one, a), (middle, b), (other, c) = (_values(graph, node, start + share * step) for share in (0, 0.5, 1))
     with np.errstate(all="ignore"):
-        return not (middle - (one + other) / 2 > ROUNDING * (a + b + c)).any()
+        return not (middle - (one + other) / 2 > tol.CHORD_ROUNDING * (a + b + c)).any()
 
 
 def _points(ranges: list[Interval], generator: np.random.Generator) -> Floats:
