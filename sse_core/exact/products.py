@@ -19,6 +19,7 @@ from sse_core.exact.forms import Form
 from sse_core.exact.matrix import Matrix
 
 ROUNDING = 1e-12  # of the numbers that cancel
+FEW_PRODUCTS = 2  # with bounds, SCIP branches on so few at once, and cancelling them costs digits far from the origin
 MOST_TERMS = 100_000  # of the products that are 0
 
 
@@ -33,6 +34,9 @@ def without_products(
     """A convex form with the same value wherever the pairs of `groups` are orthogonal, if `objective` is not one."""
     ranges = {column: columns.ranges[column] for column in columns.behind([objective])}
     if not groups or degree(columns, objective) != 2 or is_convex(columns, objective, ranges):
+        return None
+    curved = [column for column in objective.terms if columns.is_smooth(column)]
+    if len(curved) <= FEW_PRODUCTS and not any(map(columns.is_open, curved)):
         return None
     (objective,) = columns.substitute([objective], duals)
     involved = columns.variables_of(Form({it: 1.0 for it in objective.terms if columns.is_smooth(it)}))
