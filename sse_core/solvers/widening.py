@@ -60,8 +60,9 @@ class Widening:
             if is_last:
                 return self._endless(answer, box, gain) if gain else answer
             sizes, growths = sizes * GROWTH, growths + 1
+        # Stopped short: what lies at an open end may only have needed a wider box.
         is_cut_off = answer.status == "verified" and not self.is_inside(answer, box)
-        return replace(answer, status="unverified", regrets=()) if is_cut_off else answer
+        return replace(answer, status="unverified", regrets=()) if is_cut_off else replace(answer, runaway=None)
 
     @property
     def _is_stopped(self) -> bool:

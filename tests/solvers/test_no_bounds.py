@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from sse_core import InputError, Settings, parse, react, solve, stream
+from sse_core import Control, InputError, Settings, parse, react, solve, stream
+from sse_core.solvers.widening import Widening
 
 DUOPOLY = "param a = 24; level; var x >= 0; max (a - x - y) x; level; var y >= 0; max (a - x - y) y"
 
@@ -114,3 +115,17 @@ def test_linear_programs_against_highs(seed):
     for result in (alone, following):
         assert bool(result.runaway) == (truth.status == 3)
         assert not truth.success or result.objectives[0] == pytest.approx(truth.fun, rel=1e-6, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("text", "status"),
+    [
+        ("level; var x >= 0; max x", "unverified"),
+        ("level; var x in [1, 2]; max x; level; var y >= 0; max y", "infeasible"),
+    ],
+)
+def test_a_run_that_is_stopped_at_an_open_end_claims_nothing(text, status, monkeypatch):
+    control, settled = Control(), Widening.settled
+    monkeypatch.setattr(Widening, "settled", lambda *args: control.cancel() or settled(*args))
+    result = solve(problem(text), Settings(prove="off"), control)
+    assert (result.status, result.stopped, result.runaway) == (status, "cancelled", None)
