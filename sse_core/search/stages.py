@@ -195,7 +195,7 @@ class Stages:
 
     def _set_equilibrium_effort(self, stage: Stage, planned: StagePlan) -> None:
         plan, is_exact = self._plan, planned.below is None and planned.layers == 1
-        stage.turns = turns.new_turns(stage.size, stage.owned_count, tol.AT_REST_IF_EXACT if is_exact else tol.AT_REST)
+        stage.turns = turns.new_turns(stage.size, stage.owned_count, is_exact)
         stage.turns.players = len(planned.parts)
         stage.basins = max(1, math.ceil(by_layers(EQUILIBRIUM_STARTS, plan) * self._effort))
         stage.hunts = planned.rough or self._effort > 1

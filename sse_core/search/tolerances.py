@@ -69,6 +69,7 @@ LARGEST_SLOPE, LARGEST_MULTIPLIER = 1e15, 1e6  # more comes from a jump, or from
 
 # Equilibria
 AT_REST_IF_EXACT, AT_REST = 1e-14, 1e-10  # how far the replies may be from the point, with closed forms and without
+FAR_FROM_REST_IF_EXACT, FAR_FROM_REST = 1e-10, 1e-3
 RESTLESS = 1e3  # times that: if the distance stops falling here, what is left is the replies' own noise
 SAME_EQUILIBRIUM, BESIDE_A_RIVAL = 1e-3, 1e-11
 NEW_SECANT = 1e-7  # of a change: less of it outside the earlier ones is noise

@@ -21,7 +21,7 @@ Search = Callable[[Box, tuple[Floats, ...], bool], Answer]  # in a box, with hin
 # Found by trial.
 FIRST_GROWTH, GROWTH, BEYOND_THE_LARGEST = 30.0, 1000.0, 10.0  # the last, times the largest number seen
 RUNNING = 1e-3  # of the way to an open end: a variable that has come so far in the widest box has no end either
-SURE_GROWTHS = 2  # after so many that each gained, a box too wide for the numbers changes nothing
+SURE_GROWTHS = 2  # after so many, a search that fails in a wider box no longer casts doubt on the gains
 
 
 class Widening:
@@ -44,16 +44,18 @@ class Widening:
             is_last, found = list(wider) == list(reach.box(reach.horizon)), self._found(answer, wider)
             if self._is_stopped:
                 break
+            # A box can be too wide for the numbers, and then shows no end to the gains either.
+            is_running = bool(gain) and found.status != "verified" and not self.is_inside(found, wider)
+            if is_running and (growths >= SURE_GROWTHS or is_last):
+                return self._endless(answer, box, gain)
             if found.status != "infeasible" and (is_lacking or self._is_news(found, answer, wider)):
                 gain, answer, box = 0.0 if is_lacking else self._cost(answer) - self._cost(found), found, wider
             elif is_lacking:
                 if is_last:
                     return self._without_outcome(answer, found, wider)
-            elif found.status == "infeasible" and growths >= SURE_GROWTHS and gain:
-                return self._endless(answer, box, gain)
             elif found.status == "infeasible" and self._is_news(found, answer, wider):
                 gain, answer, box = 0.0, found, wider
-            else:
+            elif not is_running:
                 return answer
             if self.is_inside(answer, box):
                 return answer

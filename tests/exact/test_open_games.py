@@ -50,6 +50,11 @@ def test_a_route_settles_the_game_without_the_search(kind, seed):
     assert check_directly(*KINDS[kind](seed)) or kind in UNSURE
 
 
+def test_the_leader_gains_nothing_by_a_near_equilibrium_of_an_ill_conditioned_game():
+    text, least = open_games.quadratic_players(110)
+    assert sse_core.solve(sse_core.parse(text)).objectives[0] == pytest.approx(least)
+
+
 @pytest.mark.parametrize("seed", [4, 5])
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_run_settles_the_game(kind, seed):

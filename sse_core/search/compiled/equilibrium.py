@@ -40,7 +40,7 @@ def _place_start(w: Workspace, s: Stage, start: int) -> None:
 def _offer_point(w: Workspace, s: Stage, is_thorough: bool) -> bool:
     """Returns whether it is an equilibrium, and the first or the same as the best one before it."""
     t, violation = s.turns, unrest(w, s, is_thorough)
-    violation = min(violation + probe(w, s), UNDEFINED)
+    violation = min(violation + probe(w, s) + (t.least if t.least > t.loosest else 0.0), UNDEFINED)
     is_first, is_same = violation == 0 and s.best_violation > 0, violation == 0 and s.best_violation == 0
     for i in range(s.size if is_same else 0):
         apart = abs(w.memory.registers[s.slots[i]] - s.best[i])
@@ -126,10 +126,12 @@ def search_equilibrium(w: Workspace, s: Stage) -> None:
         if start == HIGHEST and agreed == 2 and not s.hunts:
             break
     for hint in range(w.hint_count):
-        for i in range(s.size):
-            value = row_of(w.hints, hint, w.slot_count)[s.slots[i]]
-            w.memory.registers[s.slots[i]] = min(max(value, s.lower[i]), s.upper[i])
-        _settle(w, s, False, True)
+        for at_once in range(2):  # in turn, they drift away from an unstable one
+            for i in range(s.size):
+                value = row_of(w.hints, hint, w.slot_count)[s.slots[i]]
+                w.memory.registers[s.slots[i]] = min(max(value, s.lower[i]), s.upper[i])
+            if _settle(w, s, at_once == 1, True):
+                break
     for attempt in range(NEWTON_STARTS):
         if s.best_violation > 0:
             _place_start(w, s, CENTRE if attempt == 0 else FIRST_UNEVEN + MOST_UNEVEN)

@@ -170,6 +170,7 @@ class Turns(Record):
 
     players: int
     precision: float  # the residual at which they are at rest
+    loosest: float  # and the largest that counts: in an ill-conditioned game, small gains can be far from rest
     least: float  # the residual that the latest start came to,
     least_at_best: float  # and that of the stage's best point
     is_steered: int  # Python gives the one start, in the slots,

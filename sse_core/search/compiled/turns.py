@@ -25,11 +25,12 @@ SETBACK = 2.0  # times the residual before: the secants then describe another pi
 PROBING_STEP, LEAST_STEP = 0.01, 0.005
 
 
-def new_turns(size: int, owned: int, precision: float) -> Turns:
+def new_turns(size: int, owned: int, is_exact: bool) -> Turns:
     capacity = min(size, MOST_SECANTS)
     vectors = ("point", "reply", "residual", "last_point", "last_residual", "step", "closest", "milestone")
     return Turns(
-        precision=precision,
+        precision=tol.AT_REST_IF_EXACT if is_exact else tol.AT_REST,
+        loosest=tol.FAR_FROM_REST_IF_EXACT if is_exact else tol.FAR_FROM_REST,
         capacity=capacity,
         changes=np.zeros((capacity, size)),
         causes=np.zeros((capacity, size)),
