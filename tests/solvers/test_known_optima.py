@@ -31,7 +31,8 @@ def test_outside_problems(path):
         *("textbook/out_of_reach", "uncertainty/supply_contract"),
     ],
 )
-def test_rewriting_a_problem_does_not_change_its_answer(key, transform):
+def test_rewriting_a_problem_does_not_change_its_answer(key, transform, monkeypatch):
+    monkeypatch.setattr("sse_core.solvers.proof.EXACT_SECONDS", 3.0)  # the answer is under test, not its proof
     problem = gallery.entry(key).problem
     rewritten, factor = transform(problem)
     assert_optimum(sse_core.solve(rewritten), problem.known.objective(0), factor=factor)
