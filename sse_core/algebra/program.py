@@ -58,9 +58,7 @@ class Program:
         self.graph = Graph(scenarios.weights)
         ranges = bounds(problem, settings)
         self.slots = _slots(problem, settings, len(scenarios))
-        self.declared = Box(
-            Range(*ranges.get(slot.label.variable, ANYTHING)) for slot in self.slots
-        )  # ends may be infinite
+        self.declared = Box(Range(*ranges.get(slot.label.variable, ANYTHING)) for slot in self.slots)
         duals = [index for index, slot in enumerate(self.slots) if slot.label.is_dual]
         self.shifts = {slot: len(self.slots) + len(scenarios.names) + at for at, slot in enumerate(duals)}  # by dual
         self.adaptive = frozenset(index for index, slot in enumerate(self.slots) if slot.adaptive)

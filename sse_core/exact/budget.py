@@ -51,6 +51,15 @@ class Budget:
             raise OutOfTime
 
 
+def finished(steps: Generator[object, None, Outcome]) -> Outcome:
+    """What they come to, with nobody watching."""
+    try:
+        while True:
+            next(steps)
+    except StopIteration as stop:
+        return stop.value
+
+
 def silently(working: Working[Outcome]) -> Working[Outcome]:
     """For a follower's problem, whose bounds are not the leader's."""
     try:

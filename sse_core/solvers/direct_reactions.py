@@ -6,7 +6,7 @@ import math
 from dataclasses import replace
 
 from sse_core.algebra.structure import Structure
-from sse_core.exact.budget import NO_PROOF, Budget
+from sse_core.exact.budget import NO_PROOF, Budget, finished
 from sse_core.exact.reactions import reaction
 from sse_core.model.control import Control
 from sse_core.model.scenarios import Floats
@@ -36,12 +36,8 @@ class DirectReactions:
         seconds = EXACT_SECONDS if program.settings.time_limit is None else math.inf
         budget = Budget.of(signal.control, min(seconds, signal.left(1.0)))
         with form.game.columns.scratch():
-            working = reaction(form.game, form.moves(point, given), form.is_optimistic, budget)
             try:
-                while True:
-                    next(working)
-            except StopIteration as stop:
-                values = stop.value
+                values = finished(reaction(form.game, form.moves(point, given), form.is_optimistic, budget))
             except NO_PROOF:
                 values = None
         if signal.is_past(1.0) or values is None:

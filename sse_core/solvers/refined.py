@@ -10,6 +10,7 @@ from itertools import islice
 import numpy as np
 
 from sse_core.algebra.box import Box
+from sse_core.exact.budget import finished
 from sse_core.model.events import Round
 from sse_core.model.scenarios import Floats
 from sse_core.search.boxes import WorkingBox
@@ -63,7 +64,7 @@ class RefinedSolver(SamplingSolver):
 
         def in_box(box: Box, more: tuple[Floats, ...], is_a_look: bool) -> Answer:
             work = min(most_work, LOOKING_WORK) if is_a_look else most_work
-            return _outcome(self.within(box)._search_box((*hints, *more), work, is_checked=not is_a_look))
+            return finished(self.within(box)._search_box((*hints, *more), work, is_checked=not is_a_look))
 
         widening = Widening(self, in_box)
         if most_work < math.inf and widening.is_inside(answer, self.plan.box):
@@ -242,14 +243,6 @@ class RefinedSolver(SamplingSolver):
             is_scout = pool.work > SCOUTING_WORK and self._working.would_shrink(leader.points(leader.best[0]))
             if is_scout or self._cannot_afford(leader):
                 return
-
-
-def _outcome(search: Generator[Round, None, Answer]) -> Answer:
-    try:
-        while True:
-            next(search)
-    except StopIteration as stop:
-        return stop.value
 
 
 def _is_in_doubt(found: Answer, kept: Answer, findings: Findings, attempt: int) -> bool:

@@ -40,7 +40,8 @@ class SamplingSolver:
 
     def __init__(self, structure: Structure, signal: StopSignal, with_rounds: bool, box: Box | None = None) -> None:
         self.program, self.signal, self._with_rounds = structure.program, signal, with_rounds
-        require_convex(structure)
+        if box is None:  # or else another box has been through this
+            require_convex(structure)
         self.reach = Reach(structure, any_moves=False)
         box = box or (self.program.declared if self.as_printed else self.reach.first_box(signal))
         self.plan = Plan(structure, box, as_printed=self.as_printed)

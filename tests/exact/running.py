@@ -1,7 +1,7 @@
 import sse_core
 from sse_core.algebra.program import Program
 from sse_core.algebra.structure import read_structure
-from sse_core.exact.budget import Budget
+from sse_core.exact.budget import Budget, finished
 from sse_core.exact.game import ExtensiveForm
 from sse_core.model.settings import resolve
 from sse_core.scenarios import draw
@@ -19,14 +19,6 @@ def program_of(problem):
 
 def written_out(program):
     return ExtensiveForm(read_structure(program), budget())
-
-
-def finished(working):
-    try:
-        while True:
-            next(working)
-    except StopIteration as stop:
-        return stop.value
 
 
 def directly(text, seconds=60):

@@ -6,9 +6,10 @@ from functools import partial
 import pytest
 
 import sse_core
+from sse_core.exact.budget import finished
 from sse_core.exact.closing import Closing
 from tests.exact import games
-from tests.exact.running import budget, finished, program_of, written_out
+from tests.exact.running import budget, program_of, written_out
 from tests.solvers.generated import integer_game, linear_bilevel, quadratic_chain
 
 EXACT = {

@@ -8,10 +8,11 @@ from scipy.optimize import linprog
 
 from sse_core import parse, solve
 from sse_core.exact import closing
+from sse_core.exact.budget import finished
 from sse_core.exact.model import Goal
 from sse_core.exact.relaxation import Relaxation
 from sse_core.exact.solve import solve as solve_model
-from tests.exact.running import budget, finished, program_of, written_out
+from tests.exact.running import budget, program_of, written_out
 
 COUNT = 7
 SUBSETS = np.array([*itertools.product((0, 1), repeat=COUNT)])

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 
+from sse_core.exact.budget import finished
 from sse_core.exact.calculus import NotSmooth, gradient
 from sse_core.exact.kinks import without_kinks
 from sse_core.exact.model import Goal, Model
@@ -12,7 +13,7 @@ from sse_core.exact.operations import NoRoute
 from sse_core.exact.solve import solve
 from sse_core.verify.plain import PlainPoint
 from tests.algebra.expressions import lowered, random_expression
-from tests.exact.running import budget, finished, written_out
+from tests.exact.running import budget, written_out
 
 
 def random_case(seed):

@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 
 import sse_core
+from sse_core.exact.budget import finished
 from sse_core.exact.pieces import has_pieces, pieces_at
 from sse_core.exact.walk import walk
 from tests.algebra.expressions import lowered
-from tests.exact.running import budget, finished, written_out
+from tests.exact.running import budget, written_out
 
 THREE_FIRMS = "".join(f"level\nvar {q} in [0, 12]\nmax {q} (12 - a - b - c)\n" for q in "abc")
 # The middle level jumps from y = 0 to y = 1 where u + 2 v passes 2, and the bottom copies it.

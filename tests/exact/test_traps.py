@@ -4,10 +4,11 @@ import math
 
 import pytest
 
+from sse_core.exact.budget import finished
 from sse_core.exact.model import Goal, Model
 from sse_core.exact.solve import solve
 from tests.algebra.expressions import lowered
-from tests.exact.running import budget, finished, written_out
+from tests.exact.running import budget, written_out
 
 
 def bound(text):
