@@ -11,6 +11,7 @@ import numpy as np
 
 from sse_core.model.expression import Builtin, Expr, Name, Number
 from sse_core.model.scenarios import Floats
+from sse_core.model.tolerances import WEIGHT_ROUNDING
 
 Value = Any  # a float, or an array whose last axis runs over the scenarios
 
@@ -85,6 +86,20 @@ class Evaluator:
     def variance(self, value: Value) -> Value:
         return self.mean((value - self.mean(value)) ** 2)
 
+    def quantile(self, value: Value, level: float) -> Value:
+        """The least value that is not exceeded with weight `level`."""
+        if np.ndim(value) == 0 or np.shape(value)[-1] == 1:
+            return value
+        order = np.argsort(value, axis=-1)
+        first = np.argmax(np.cumsum(self._weights[order], axis=-1) >= level - WEIGHT_ROUNDING, axis=-1, keepdims=True)
+        found = np.take_along_axis(value, np.take_along_axis(order, first, axis=-1), axis=-1)
+        return (found if np.ndim(value) > 1 else found[0]) + 0.0 * self.mean(value)
+
+    def cvar(self, value: Value, level: float) -> Value:
+        """The mean of the largest values that weigh 1 - `level`, by Rockafellar and Uryasev's formula."""
+        edge = self.quantile(value, level)
+        return edge + self.mean(np.maximum(value - edge, 0.0)) / max(1 - level, WEIGHT_ROUNDING)
+
     def _evaluate(self, expr: Expr) -> Value:
         if isinstance(expr, Number):
             return expr.value
@@ -99,4 +114,8 @@ class Evaluator:
             return self.mean(args[0])
         if expr.op == "Var":
             return self.variance(args[0])
+        if expr.op == "Quantile":
+            return self.quantile(*args)
+        if expr.op == "CVaR":
+            return self.cvar(*args)
         return FUNCTIONS[expr.op](*args)

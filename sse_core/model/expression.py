@@ -9,7 +9,8 @@ ONE_ARGUMENT_FUNCTIONS = (
     *("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh"),
     *("exp", "log", "log10", "sqrt", "abs", "sign", "floor", "ceil"),
 )
-MOMENTS = ("E", "Var")
+TAILS = ("CVaR", "Quantile")
+MOMENTS = ("E", "Var", *TAILS)  # each makes one value out of all the scenarios
 CONDITIONS = ("lt", "le", "eq", "and")  # 1 where they hold and 0 elsewhere. They stand only first in an `if`.
 BUILTINS = ("pi", "e", "alpha", "gamma1", "gamma2")
 
@@ -38,7 +39,8 @@ class Call:
     """An operation on `args`.
 
     `add`, `mul`, `min` and `max` take any number, so long sums stay shallow: `a - b` is `add(a, neg(b))`.
-    So does `and`. `div`, `pow` and the comparisons take two. `neg`, `ONE_ARGUMENT_FUNCTIONS` and `MOMENTS` take one.
+    So does `and`. `div`, `pow` and the comparisons take two. `neg`, `ONE_ARGUMENT_FUNCTIONS`, `E` and `Var` take one.
+    `TAILS` take a quantity and a level from 0 to 1, which uses only params and built-ins.
     `if` takes a condition and two branches, of which the one not taken may be undefined.
     """
 

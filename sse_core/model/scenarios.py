@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
+_ALIKE = 1e-9  # weights that differ by this share differ only by rounding
+
 
 @dataclass(frozen=True, eq=False)
 class Scenarios:
@@ -23,6 +25,15 @@ class Scenarios:
 
     def __len__(self) -> int:
         return len(self.weights)
+
+    @property
+    def equally_likely(self) -> bool:
+        return bool(np.ptp(self.weights) <= _ALIKE * self.weights[0])
+
+    @property
+    def is_distribution(self) -> bool:
+        """Whether these are all that can happen, and no sample of it. A table with unequal weights is taken so."""
+        return self.origin == "enumerated" or (self.origin == "table" and not self.equally_likely)
 
     def columns(self) -> dict[str, Floats]:
         return {name: self.values[:, index] for index, name in enumerate(self.names)}
