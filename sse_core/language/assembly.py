@@ -11,6 +11,7 @@ from sse_core.language.families import families
 from sse_core.language.script import Script
 from sse_core.language.sketching import outline
 from sse_core.language.source import Source, quote, shorten
+from sse_core.language.tails import checked_levels, note_wrong_tails
 from sse_core.model import limits
 from sse_core.model.distributions import check_arguments
 from sse_core.model.errors import InputError, LimitError
@@ -78,6 +79,8 @@ class _Assembly:
         self._check_table()
         for chance in (each for player in players for each in player.constraints if isinstance(each, Chance)):
             self._check_probability(chance.probability, evaluate)
+        problem = replace(problem, tail_levels=checked_levels(draft, self.definitions, evaluate))
+        note_wrong_tails(draft, problem, evaluate)
         return replace(problem, notes=self.source.notes, outline=outline(draft, problem))
 
     def _param(self, name: str) -> Param | None:

@@ -124,7 +124,7 @@ class Definitions:
 
     def _fold(self, expr: Call, values: tuple[float, ...]) -> float:
         if expr.op in MOMENTS:
-            return values[0] if expr.op == "E" else 0 * values[0]
+            return 0 * values[0] if expr.op == "Var" else values[0]
         try:
             value = float(FUNCTIONS[expr.op](*values))
         except FloatingPointError:

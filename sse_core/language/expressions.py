@@ -9,7 +9,7 @@ from lark import Token
 
 from sse_core.language.cases import case
 from sse_core.language.grammar import Node, first_token, is_rule, last_token, slots_of
-from sse_core.language.habits import SUM
+from sse_core.language.habits import SUM, VALUE_AT_RISK
 from sse_core.language.juxtaposition import check_juxtaposition
 from sse_core.language.members import Binding, listed, shown
 from sse_core.language.mistakes import decimal_comma_error, tight_commas
@@ -21,7 +21,7 @@ from sse_core.language.unknowns import unknown_name
 from sse_core.model import limits
 from sse_core.model.checkpoints import checkpoint
 from sse_core.model.errors import InputError
-from sse_core.model.expression import Expr, Name
+from sse_core.model.expression import TAILS, Expr, Name
 from sse_core.model.labels import Label, Member
 
 CHANCE_EXAMPLE = "Write it like: P[w x <= 4] >= 0.95"
@@ -220,6 +220,15 @@ class Builder(Scope):
             if count < 2:
                 fix = f"Write {name}(x, y) or {name}(x[i] for i). An objective is a line of its own, with no <= or =."
                 raise self.source.error(function, f"{name}(...) needs at least two arguments.", fix)
+        elif function.value in TAILS:
+            if count != 2:
+                self.refuse_decimal_comma(call)
+                cause = f"{name} takes a quantity and a level, not {count} arguments."
+                raise self.source.error(function, cause, f"Write it like: {function.value}[loss, 0.9]")
+        elif function.value == "Var" and count == 2:
+            raise self.source.error(function, f"{name}[...] is the variance, which takes no level.", VALUE_AT_RISK)
+        elif name == "VaR" and count == 1:
+            self.source.note(function, f"VaR[...] is read as the variance, Var[...]. {VALUE_AT_RISK}")
         elif count > 1:
             self.refuse_decimal_comma(call)
             fix = "For another base write log(x) / log(2)." if function.value == "log" else f"Write {name}(x)."

@@ -14,6 +14,7 @@ SUM = "Put the 'for' last, inside round brackets: sum(x[i] for i), or sum(x[k] f
 FOR = "End the constraint with it: x[i] <= 1 for i"
 INDEX = "Write it like: index i in 1..n, or index plant in {Coal, Gas}"
 RANGE = "Write 1..n, which includes both ends. Python's range(n) is 0..n-1."
+VALUE_AT_RISK = "For the value at risk, write Quantile[loss, 0.95]."
 _DOMAINS = {
     **dict.fromkeys(("int", "integers", "whole"), "End the line with 'integer'."),
     **dict.fromkeys(("bin", "bool", "boolean"), "End the line with 'binary'."),

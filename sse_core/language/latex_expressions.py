@@ -8,7 +8,7 @@ from enum import IntEnum
 from sse_core.language.outline import named
 from sse_core.language.source import shorten
 from sse_core.language.tokens import GREEK, spelled_out
-from sse_core.model.expression import Builtin, Call, Expr, Name, Number
+from sse_core.model.expression import TAILS, Builtin, Call, Expr, Name, Number
 from sse_core.model.labels import Label
 
 BREAK = "\n"  # marks where a row may be broken. Brackets never use \left, so a break may fall inside them.
@@ -187,6 +187,9 @@ class Typesetter:
             return self._between(expr, depth), _Binding.SUM
         if latex := self._of_outline(expr, depth):
             return latex, _Binding.ATOM
+        if op in TAILS:
+            symbol = rf"\mathrm{{{op}}}_{{{self._unbroken(args[1], depth)}}}"
+            return symbol + fenced(self._set(args[0], depth)[0], "[", "]"), _Binding.ATOM
         inside = self._listed(args, depth)
         if op in _BRACKETS:
             return fenced(inside, *_BRACKETS[op]), _Binding.ATOM

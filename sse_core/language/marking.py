@@ -8,9 +8,10 @@ from sse_core.language.names import FUNCTIONS, Names, is_target
 from sse_core.language.statements import Statement
 from sse_core.language.tokens import RELATIONS, partners, type_at, value_at, with_depth
 from sse_core.language.unknowns import refuse_misspelled_keyword
-from sse_core.model.expression import Builtin
+from sse_core.model.expression import TAILS, Builtin
 
 _OVER_SCENARIOS = {"e": "E", "var": "Var", "p": "P", "pr": "P", "prob": "P"}
+_TAILS = {name.lower(): name for name in TAILS}
 _OVER_MEMBERS = ("sum", "prod", "min", "max")
 _JOINING_WORDS = ("for", "if", "and", "or", "in")
 _ENDS_A_VALUE = ("NAME", "NUMBER", "RAISED", "CLOSE", "BAR")
@@ -94,12 +95,14 @@ def _mark_calls(names: Names, tokens: list[Token]) -> None:
         if not opening or token.type != "NAME" or type_at(tokens, opening - 2) in ("TILDE", "FOR"):
             continue
         word, bracket = token.lower(), tokens[opening]
-        inside = tokens[opening + 1 : closing[opening]] if word in (*_OVER_MEMBERS, "p") else []
+        inside = tokens[opening + 1 : closing[opening]] if word in (*_OVER_MEMBERS, *_TAILS, "p") else []
         kinds = {inner.type for _, inner, depth in with_depth(inside) if not depth}
         if word in _OVER_MEMBERS and ("FOR" in kinds or not names.find(token.value)):
             token.type, token.value = "FUNCTION", word
         elif bracket == "[" and names.resolved(token.value) in names.indexed and kinds.isdisjoint(RELATIONS):
             token.type = "INDEXED"
+        elif word in _TAILS and "COMMA" in kinds:  # a list is no factor, so this can be no product with such a name
+            token.type, token.value = "FUNCTION", _TAILS[word]
         elif word == "dual" and not names.find(token.value):
             token.type = "DUAL"
             if tokens[opening + 1].type == "NAME":

@@ -11,6 +11,7 @@ from sse_core.language.source import Source, quote, shorten
 from sse_core.language.statements import Statement
 from sse_core.language.tokens import RELATIONS, partners, touch, type_at, with_depth
 from sse_core.model.errors import InputError
+from sse_core.model.expression import TAILS
 
 _EXAMPLES = {
     "param": "param cost = 2 in [0, 5]",
@@ -75,6 +76,8 @@ def _by_word(statement: Statement, index: int) -> tuple[str, str] | None:
     owner = type_at(tokens, max(around) - 1) if around else ""
     if owner == "CASES" and found != "FOR":
         return "if(...) takes a comparison and two values.", "Write it like: if(q > 0, profit - fixed, 0)"
+    if owner == "FUNCTION" and (name := tokens[max(around) - 1].value) in TAILS and found in (*RELATIONS, "COLON"):
+        return f"{name} takes a quantity and a level, with no names or comparisons.", f"Write {name}[loss, 0.9]."
     if owner == "DUAL":
         return "dual(...) takes the name of a constraint.", "Name it, as in 'balance: a + b = d', then: dual(balance)"
     if type_at(tokens, index - 1) == "FOR":

@@ -5,7 +5,7 @@ from lark import Token
 from sse_core.language.source import Source
 from sse_core.model import limits
 from sse_core.model.errors import InputError
-from sse_core.model.expression import Expr
+from sse_core.model.expression import TAILS, Call, Expr
 from sse_core.model.labels import Label
 
 _MAX_NODES = 2 * limits.MAX_EXPANDED_TERMS  # data and unused lets are built, but are no terms
@@ -16,6 +16,7 @@ class Places:
 
     def __init__(self, source: Source) -> None:
         self.duals: dict[Label, Token] = {}  # where each is first used
+        self.tails: list[Call] = []
         self._source = source
         self._tokens: dict[int, Token] = {}
         self._count = 0
@@ -23,6 +24,8 @@ class Places:
     def add(self, expr: Expr, token: Token) -> Expr:
         self._tokens[id(expr)] = token
         self._count += 1
+        if isinstance(expr, Call) and expr.op in TAILS:
+            self.tails.append(expr)
         if self._count > _MAX_NODES:
             cause = f"With its sums written out, the problem is past the limit of {limits.MAX_EXPANDED_TERMS:,} terms."
             raise self._source.past_limit(token, cause, "Use smaller sets, or leave out the zeros with an 'if'.")

@@ -101,7 +101,8 @@ def _idle_uncertainty(problem: Problem, lets: dict[str, Expr]) -> Iterator[Note]
             if not uncertain & _names([event.excess for event in chance.events], lets):
                 yield Note("Nothing in this P[...] is random, so it is an ordinary constraint.", chance.line)
         if not problem.randoms and any(isinstance(n, Call) and n.op in MOMENTS for n in walk(player.objective, lets)):
-            yield Note("There is no random variable, so E[...] changes nothing and Var[...] is 0.", player.line)
+            message = "There is no random variable, so Var[...] is 0, and E, CVaR and Quantile change nothing."
+            yield Note(message, player.line)
 
 
 def _constant_constraints(problem: Problem, lets: dict[str, Expr]) -> Iterator[Note]:

@@ -1,8 +1,10 @@
 """Says what a word that stands for nothing was probably meant to be."""
 
+import re
+
 from lark import Token
 
-from sse_core.language.habits import FOR, RANGE, SUM, is_big_sum
+from sse_core.language.habits import FOR, RANGE, SUM, VALUE_AT_RISK, is_big_sum
 from sse_core.language.names import FUNCTIONS, INFINITY, SETTING_KEYS, Names
 from sse_core.language.source import closest, did_you_mean, quote, shorten
 from sse_core.language.statements import DECLARATIONS, KEYWORDS, TEXT_KEYS, Statement
@@ -11,6 +13,8 @@ from sse_core.model.errors import InputError
 from sse_core.model.expression import BUILTINS, ONE_ARGUMENT_FUNCTIONS, Builtin
 
 _LONGEST_PRODUCT = 40  # characters of an unknown name that are worth splitting into known ones
+_CVAR = re.compile(r"[cat]var|c_var|es(?![a-z])|etl$|cte$|superquantile|(expected_?)?shortfall|conditional_?value")
+_QUANTILE = re.compile(r"quantile|percentile|fractile|median|value_?at_?risk|var[\d_]")
 
 
 def unknown_name(names: Names, tokens: list[Token], token: Token) -> InputError:
@@ -25,7 +29,25 @@ def unknown_name(names: Names, tokens: list[Token], token: Token) -> InputError:
     if names.members and (is_compared or after == "COLON") and not closest(token, names.declared):
         fix = did_you_mean(token, sorted(names.members), "Add it to its index, or declare it with 'param'.")
         return names.source.error(token, f"{quote(token)} is no member of an index, and is not declared.", fix)
+    if _is_called(tokens, index) and not closest(token, names.declared) and (measure := _as_a_tail(token.value)):
+        return names.source.error(token, *measure)
     return names.source.error(token, *_why_unknown(names, token.value, tokens[index + 1 : index + 2]))
+
+
+def _is_called(tokens: list[Token], index: int) -> bool:
+    """`CVaR_0.9[x]` is a name and a number before the bracket."""
+    return type_at(tokens, index + 1 + (type_at(tokens, index + 1) == "NUMBER")) == "OPEN"
+
+
+def _as_a_tail(name: str) -> tuple[str, str] | None:
+    word = name.lower()
+    cause = f"{name} needs a level after its quantity." if word in ("cvar", "quantile") else ""
+    cause = cause or f"{quote(name)} is written otherwise here."
+    if _CVAR.match(word):
+        return cause, "For the mean of the largest 10%, write CVaR[loss, 0.9]."
+    if _QUANTILE.match(word) or closest(word, ["quantile"]):
+        return cause, VALUE_AT_RISK if word.startswith("v") else "Write it like: Quantile[x, 0.9]. The median has 0.5."
+    return None
 
 
 def _is_subscript(tokens: list[Token], index: int) -> bool:
@@ -66,6 +88,8 @@ def refuse_misspelled_keyword(names: Names, statement: Statement) -> None:
 
 
 def _is_no_value(names: Names, name: str) -> bool:
+    if _as_a_tail(name):
+        return False
     return len(name) > 2 and not (name.lower() in FUNCTIONS or _factors(names, name) or closest(name, names.declared))
 
 
@@ -93,7 +117,8 @@ def _why_unknown(names: Names, name: str, following: list[Token]) -> tuple[str, 
         if name.startswith(function) and name[len(function) :] in names.declared:
             return f"{shown} is not declared.", f"Did you mean {function}({shorten(name[len(function) :])})?"
     if type_at(following, 0) == "OPEN" and not closest(name, names.declared):
-        listed = f"The functions are: {', '.join(ONE_ARGUMENT_FUNCTIONS)}, ln, min, max, sum, if, dual, E and Var."
+        listed = f"The functions are: {', '.join(ONE_ARGUMENT_FUNCTIONS)}, ln, min, max, sum, if, dual, "
+        listed += "E, Var, CVaR and Quantile."
         return f"{shown} is not a function or a declared name.", did_you_mean(name, FUNCTIONS, listed)
     declare = f"Declare it, for example with 'var {shorten(name)} in [0, 10]' or 'param {shorten(name)} = 1'."
     return f"{shown} is not declared.", did_you_mean(name, (*names.declared, *BUILTINS[2:]), declare)

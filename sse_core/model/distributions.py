@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 
 from sse_core.model.errors import InputError
+from sse_core.model.problem import TailLevel
 from sse_core.model.tolerances import WEIGHT_TOLERANCE
 
 
@@ -14,6 +15,14 @@ def check_arguments(name: str, distribution: str, values: Sequence[float], line:
     if fault := _fault(name, distribution, values):
         cause, fix = fault
         raise InputError(cause, fix, line)
+
+
+def check_level(level: TailLevel, value: float) -> None:
+    if not 0 <= value <= 1:
+        fix = (
+            f"Use a number from 0 to 1: {value:g}% is {value / 100:g}." if 1 < value <= 100 else "Use one such as 0.9."
+        )
+        raise InputError(f"The level of {level.measure} is {value:g}, which is not between 0 and 1.", fix, level.line)
 
 
 def _fault(name: str, distribution: str, values: Sequence[float]) -> tuple[str, str] | None:

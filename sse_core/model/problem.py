@@ -37,6 +37,15 @@ class RandomVariable:
 
 
 @dataclass(frozen=True)
+class TailLevel:
+    """The level of a `CVaR` or a `Quantile`, where a slider can move it."""
+
+    measure: str
+    value: Expr
+    line: int = 0
+
+
+@dataclass(frozen=True)
 class Variable:
     """A binary variable is an integer one in [0, 1]. The declared bounds may use params; none is an infinite Number."""
 
@@ -198,6 +207,7 @@ class Problem(Shown):
     families: tuple[Family, ...] = ()
     # The params that decide which members there are, at the values that it is written out for: see `language.shaped`.
     shape: tuple[tuple[str, float], ...] = ()
+    tail_levels: tuple[TailLevel, ...] = ()  # each run checks them
     outline: object = field(default=None, compare=False)  # its sums as written, for `language.latex` alone
 
     def __getstate__(self) -> dict[str, object]:
@@ -225,7 +235,7 @@ class Problem(Shown):
         return replace(self, levels=tuple(levels))
 
     def varies(self, expr: Expr) -> bool:
-        """Whether a random or recourse variable stands outside E and Var. Such an objective is scored γ₁E + γ₂Var."""
+        """Whether a random or recourse variable stands outside `MOMENTS`. Such an objective is scored γ₁E + γ₂Var."""
         return bool(self._uncertain and self._uncertain & names_in(expr, self.definitions, into_moments=False))
 
     @cached_property

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from sse_core.model import limits
-from sse_core.model.distributions import check_arguments
+from sse_core.model.distributions import check_arguments, check_level
 from sse_core.model.errors import InputError
 from sse_core.model.problem import Problem
 from sse_core.model.scenarios import Floats, Scenarios
@@ -27,6 +27,8 @@ def draw(problem: Problem, resolved: Resolved) -> Scenarios:
     The `samples` lines form one table. Beside distributions it counts as one more independent random variable:
     its rows are combined with every `discrete` value, or else taken in turn, equally often, along the draws.
     """
+    for level in problem.tail_levels:
+        check_level(level, float(constants(problem, resolved)(level.value)))
     if resolved.scenarios is not None:
         return _matched(resolved.scenarios, problem)
     declared = _Declared(problem, resolved)
