@@ -17,7 +17,7 @@ from sse_core.analysis.game.crossing import Pair
 from sse_core.analysis.game.geometry import Plane
 from sse_core.analysis.game.whatif import doubt
 from sse_core.charts.game import geometry
-from sse_core.charts.style import Figure, escape, figure
+from sse_core.charts.style import Figure, Trace, escape, figure
 from sse_core.model.result import Point
 
 _HEIGHT = 460
@@ -40,7 +40,7 @@ def show(position: Position, pieces: Pieces) -> None:
     with st.container(horizontal=True, key="play_geometry"):
         with st.container(key="play_picture_box"):
             key = "play_picture" if len(axes) == 2 else "play_surface"
-            chart(shown, key=key, caption=_caption(position), on_click=clicked)
+            chart(shown, key=key, caption=_caption(position, pieces), on_click=clicked)
         with st.container(key="play_algebra"):
             text.show_problem(position.problem, position.settings.params)
             if "picture" in pieces and "result" in pieces:
@@ -51,11 +51,24 @@ def show(position: Position, pieces: Pieces) -> None:
 def _levels(position: Position, pieces: Pieces) -> Figure:
     drawn, turns, result = pieces["picture"], pieces.get("turns"), pieces.get("result")
     flat, optimum = isinstance(drawn, Plane), result.x if result else None
-    shown = (geometry.plane_figure if flat else geometry.surface_figure)(position.problem, drawn, optimum, _HEIGHT)
+    if flat:
+        at_once = pieces.get("at once")
+        extra = _level_curve(position, pieces)
+        extra += geometry.simultaneous_traces(position.problem, drawn, at_once) if at_once else []
+        shown = geometry.plane_figure(position.problem, drawn, optimum, _HEIGHT, extra)
+    else:
+        shown = geometry.surface_figure(position.problem, drawn, optimum, _HEIGHT)
     if turns:
         move = turns.points[-1], not math.isnan(turns.value)
         shown["data"] += geometry.plane_move(drawn, *move) if flat else geometry.surface_move(*move)
     return shown
+
+
+def _level_curve(position: Position, pieces: Pieces) -> list[Trace]:
+    drawn, result = pieces.get("picture"), pieces.get("result")
+    if not (isinstance(drawn, Plane) and result and result.x) or any(axis.integer for axis in drawn.axes):
+        return []
+    return geometry.level_curve(position.problem.players[0], drawn.grid, drawn.objectives[0], result.objectives[0])
 
 
 def _crossing(position: Position, pair: Pair, pieces: Pieces) -> Figure:
@@ -76,12 +89,15 @@ def _equilibria(position: Position, pair: Pair, pieces: Pieces) -> list[Point]:
     return [result.x, *(other.x for other in result.equilibria if other.level == level and is_whole_level)]
 
 
-def _caption(position: Position) -> str:
+def _caption(position: Position, pieces: Pieces) -> str:
     if position.moves_the_pair:
         return "Each curve is one's best reply to the other, and they meet at an equilibrium. Your move shifts both."
     if position.pair:
         clickable = " Click to move." * bool(set(position.pair) & set(position.own))
         return f"Each curve is one's best reply to the other, and they meet at an equilibrium.{clickable}"
+    if _level_curve(position, pieces):
+        curve = geometry.level_curve_name(position.problem.players[0]).lower()
+        return f"The leader takes the point of the follower's reaction that touches its best {curve}. Click to move."
     if len(position.axes) == 2:
         return "The leader picks a vertical line, and the follower a point on it. Click to move."
     return "The surface is the last level's reply to any two moves, and the path is what gets played. Drag to turn."
@@ -112,6 +128,13 @@ def _facts(position: Position, pieces: Pieces) -> list[str]:
         facts = [f"<b>Stackelberg point:</b> {where}. {leader} gets {worth}."]
     if not isinstance(drawn, Plane):
         return facts
+    if _level_curve(position, pieces):
+        curve, worth = geometry.level_curve_name(position.problem.players[0]), words.number(result.objectives[0])
+        facts.append(f"<b>{curve}:</b> its points give {leader} {worth}. No better one was found within reach.")
+    if at_once := pieces.get("at once"):
+        where, worth = words.moves(at_once.x, variables), words.number(at_once.objectives[0])
+        which = "in one of several equilibria" if at_once.is_one_of_several else "where the best replies cross"
+        facts.append(f"<b>Moving at once:</b> {where}, {which}. {leader} gets {worth}.")
     if drawn.dictated.x and drawn.dictated.objectives:
         where, worth = words.moves(drawn.dictated.x, variables), words.number(drawn.dictated.objectives[0])
         facts.append(f"<b>Dictated point:</b> choosing both, it would take {where} and get {worth}.")

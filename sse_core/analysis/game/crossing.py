@@ -11,8 +11,10 @@ from sse_core.analysis.game import variants
 from sse_core.analysis.game.curves import as_row, follow, is_dear, widened
 from sse_core.model.control import Control
 from sse_core.model.events import Axis
+from sse_core.model.problem import Problem
 from sse_core.model.result import Point
 from sse_core.model.scenarios import Flags, Floats
+from sse_core.model.settings import Resolved
 from sse_core.solvers.reactions import ReactionMap
 
 _POINTS, _POINTS_WITH_LEVELS_BELOW, _CONTOUR_GRID = 121, 21, 61
@@ -55,16 +57,10 @@ def crossing(reactions: ReactionMap, x: Point, pair: Pair, control: Control | No
     across, up = (widened(reactions.axes[index], played[index]) for index in pair)
     is_last = across.level + 1 == len(reactions.problem.levels) and not any(axis.averaged for axis in reactions.axes)
     count = _POINTS if is_last else _POINTS_WITH_LEVELS_BELOW
-
-    def replies(own: Axis, other: Axis) -> Replies:
-        game = variants.replying(reactions.problem, reactions.settings, own.player)
-        answering = ReactionMap(game, reactions.settings).under(control)
-        names, row = [axis.name for axis in answering.axes], as_row(answering.axes, x)
-        moving = names.index(other.name)
-        curve = follow(answering, row, moving, count, through=[row[moving]], replies=True, span=other)
-        points = curve.outcomes.points[:, [names.index(across.name), names.index(up.name)]]
-        return Replies(np.where(curve.allowed[:, None], points, np.nan), curve.joined)
-
+    first, second = (
+        best_replies(reactions.problem, reactions.settings, x, (across, up), own, control, count)
+        for own in (across, up)
+    )
     grid = np.linspace(across.lower, across.upper, _CONTOUR_GRID), np.linspace(up.lower, up.upper, _CONTOUR_GRID)
     objectives = None
     if is_last and not (across.integer or up.integer):
@@ -72,4 +68,23 @@ def crossing(reactions: ReactionMap, x: Point, pair: Pair, control: Control | No
         points[:, list(pair)] = np.column_stack([part.ravel() for part in np.meshgrid(*grid)])
         heights = reactions.outcomes(points, across.level + 1).objectives[:, [across.player, up.player]]
         objectives = heights.T.reshape(2, _CONTOUR_GRID, _CONTOUR_GRID)
-    return Crossing((across, up), (replies(across, up), replies(up, across)), grid, objectives)
+    return Crossing((across, up), (first, second), grid, objectives)
+
+
+def best_replies(
+    problem: Problem,
+    settings: Resolved,
+    x: Point,
+    plane: tuple[Axis, Axis],
+    own: Axis,
+    control: Control | None = None,
+    count: int = _POINTS,
+) -> Replies:
+    """Of the player of the axis `own`, to each value on the plane's other axis. The two share a level of `problem`."""
+    other = plane[own is plane[0]]
+    answering = ReactionMap(variants.replying(problem, settings, own.player), settings).under(control)
+    names, row = [axis.name for axis in answering.axes], as_row(answering.axes, x)
+    moving = names.index(other.name)
+    curve = follow(answering, row, moving, count, through=[row[moving]], replies=True, span=other)
+    points = curve.outcomes.points[:, [names.index(axis.name) for axis in plane]]
+    return Replies(np.where(curve.allowed[:, None], points, np.nan), curve.joined)

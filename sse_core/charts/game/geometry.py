@@ -6,13 +6,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sse_core.analysis.game.crossing import Crossing
+from sse_core.analysis.game.crossing import Crossing, Replies
 from sse_core.analysis.game.curves import Curve, as_row
 from sse_core.analysis.game.geometry import Plane, Strip, Surface
+from sse_core.analysis.game.simultaneous import Simultaneous
 from sse_core.charts.marks import brief, broken, dots, line, span, variable_axis
 from sse_core.charts.style import BAD, INK, MUTED, Figure, Trace, escape, faded, figure, player_colour
 from sse_core.model.events import Axis
-from sse_core.model.problem import Problem
+from sse_core.model.problem import Player, Problem
 from sse_core.model.result import Point
 from sse_core.model.scenarios import Floats
 
@@ -21,13 +22,17 @@ _CONTOURS = 11
 _WALL = {"nticks": 5, "gridcolor": MUTED, "zeroline": False}  # WebGL loses a see-through grid on white
 
 
-def plane_figure(problem: Problem, plane: Plane, optimum: Point | None, height: int) -> Figure:
+def plane_figure(
+    problem: Problem, plane: Plane, optimum: Point | None, height: int, extra: Sequence[Trace] = ()
+) -> Figure:
+    """The `extra` traces lie above the curves and below the optimum."""
     traces = [
         *_area(plane.follower_region, MUTED, 0.1, "Follower's region", 0.5),
         *_area(plane.region, MUTED, 0.2, "Constraint region", 1),
         *(_contours(problem, player, plane.grid, plane.objectives[player]) for player in range(2)),
         _inducible(plane.inducible),
         *reaction_traces(plane, "Reaction set"),
+        *extra,
     ]
     if plane.dictated.x:
         traces.append(_dot(as_row(plane.axes, plane.dictated.x), _LEADER, "Dictated point", 15, "diamond-open"))
@@ -36,6 +41,35 @@ def plane_figure(problem: Problem, plane: Plane, optimum: Point | None, height: 
         traces.append(_dot(as_row(plane.axes, optimum), INK, "Stackelberg point", 19, "star"))
     across, up = (variable_axis(_title(problem, axis), axis) | {"showgrid": False} for axis in plane.axes)
     return figure(traces, height=height, xaxis=across, yaxis=up, uirevision=str([across, up]))
+
+
+def level_curve(player: Player, grid: tuple[Floats, Floats], heights: Floats, worth: float) -> list[Trace]:
+    """The points that are worth as much to the leader as its optimum. None where no point is better, or none worse."""
+    known, slack = heights[np.isfinite(heights)], 1e-6 * (1 + abs(worth))
+    if not (len(known) and known.min() + slack < worth < known.max() - slack):
+        return []
+    curve = {
+        "type": "contour",
+        **dict(zip("xyz", map(brief, (*grid, heights)), strict=True)),
+        "name": level_curve_name(player),
+        "contours": {"coloring": "none", "start": worth, "end": worth + slack, "size": float(np.ptp(known))},
+        "autocontour": False,
+        "line": {"color": _LEADER, "width": 2.5},
+        "showlegend": True,
+        "hoverinfo": "skip",
+    }
+    return [curve]
+
+
+def level_curve_name(player: Player) -> str:
+    return "Iso-profit curve" if player.sense == "max" else "Iso-cost curve"
+
+
+def simultaneous_traces(problem: Problem, plane: Plane, outcome: Simultaneous) -> list[Trace]:
+    replies = _replies(problem, 0, outcome.replies, 2, 7)
+    if "line" in replies:
+        replies["line"]["dash"] = "dash"
+    return [replies, _dot(as_row(plane.axes, outcome.x), INK, "Moving at once", 11, "square")]
 
 
 def reaction_traces(plane: Plane, name: str) -> list[Trace]:
@@ -105,17 +139,20 @@ def crossing_figure(problem: Problem, crossing: Crossing, equilibria: Sequence[P
         traces.append(_contours(problem, player, crossing.grid, heights, of_replies))
     # Of two sizes, so that both show where they lie on each other.
     for own, replies, width, size in zip(crossing.axes, crossing.replies, (4, 2.5), (15, 8), strict=True):
-        colour, name = player_colour(own.player), f"Best reply of {escape(problem.players[own.player].name)}"
-        if replies.joined.any():
-            x, y = broken(replies.points, replies.joined).T
-            traces.append(line(x, y, colour, name, width))
-        else:
-            traces.append(_dot(replies.points, colour, name, size))
+        traces.append(_replies(problem, own.player, replies, width, size))
     points = np.reshape([as_row(crossing.axes, x) for x in equilibria], (-1, 2))
     for name, rows, symbol in (("Equilibrium", points[:1], "star"), ("Other equilibria", points[1:], "star-open")):
         traces += [_dot(rows, INK, name, 19, symbol)] if len(rows) else []
     across, up = (variable_axis(_title(problem, axis), axis) | {"showgrid": False} for axis in crossing.axes)
     return figure(traces, height=height, xaxis=across, yaxis=up, uirevision=str([across, up]))
+
+
+def _replies(problem: Problem, player: int, replies: Replies, width: float, size: float) -> Trace:
+    colour, name = player_colour(player), f"Best reply of {escape(problem.players[player].name)}"
+    if not replies.joined.any():
+        return _dot(replies.points, colour, name, size)
+    x, y = broken(replies.points, replies.joined).T
+    return line(x, y, colour, name, width)
 
 
 def _title(problem: Problem, axis: Axis) -> str:

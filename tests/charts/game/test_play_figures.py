@@ -3,12 +3,19 @@ import json
 import numpy as np
 import pytest
 
-from sse_core import gallery, parse
+from sse_core import Settings, gallery, parse, solve
 from sse_core.analysis.game import geometry, variants
 from sse_core.analysis.game.crossing import crossing
 from sse_core.analysis.game.landscape import held
+from sse_core.analysis.game.simultaneous import simultaneous
 from sse_core.analysis.game.whatif import Arrangement
-from sse_core.charts.game.geometry import crossing_figure, plane_figure, surface_figure
+from sse_core.charts.game.geometry import (
+    crossing_figure,
+    level_curve,
+    plane_figure,
+    simultaneous_traces,
+    surface_figure,
+)
 from sse_core.charts.game.landscape import player_figure, seat_figure
 from sse_core.charts.game.whatif import comparison_figure
 from sse_core.solvers.reactions import ReactionMap
@@ -47,6 +54,31 @@ def test_an_infeasible_move_has_no_height():
 def test_the_total_subtracts_what_is_minimised():
     drawn = comparison_figure(MARKUP, [Arrangement("A", "", {}, (2.0, 5.0)), Arrangement("B", "")], 400)
     assert [trace["text"] for trace in drawn["data"]] == [[value, "none found"] for value in "253"]
+
+
+@pytest.mark.parametrize(("a", "c1", "c2"), [(12, 2, 2), (14, 1, 3.5)])
+def test_the_iso_profit_curve_touches_the_reaction_beside_the_cournot_point(a, c1, c2):
+    problem, settings = gallery.entry("markets/duopoly").problem, Settings(params={"a": a, "c1": c1, "c2": c2})
+    reactions, lead = ReactionMap(problem, settings), (a - 2 * c1 + c2) / 2
+    plane, worth = geometry.plane(reactions), solve(problem, settings).objectives[0]
+    (curve,) = level_curve(problem.players[0], plane.grid, plane.objectives[0], worth)
+    level, q1, heights = curve["contours"]["start"], np.array(curve["x"]), np.array(curve["z"])
+    crossed = heights[0] > level
+    q1, q2 = q1[crossed], np.array([np.interp(-level, -column, curve["y"]) for column in heights.T[crossed]])
+    assert q2 == pytest.approx(a - c1 - q1 - lead**2 / 2 / q1, abs=1e-4)
+    gap = (a - c2 - q1) / 2 - q2
+    assert -1e-5 < gap.min() < 1e-3 and q1[gap.argmin()] == pytest.approx(lead, abs=0.1)
+
+    replies, point = simultaneous_traces(problem, plane, simultaneous(reactions))
+    assert point["x"] + point["y"] == pytest.approx([(a - 2 * c1 + c2) / 3, (a - 2 * c2 + c1) / 3], abs=1e-4)
+    assert replies["x"] == pytest.approx((a - c1 - np.array(replies["y"])) / 2, abs=1e-4)
+
+
+def test_a_game_with_no_equilibrium_has_no_such_point_and_a_summit_no_curve():
+    chase = parse("level\nvar x in [0, 1]\nmax (x - y)^2\nlevel\nvar y in [0, 1]\nmin (x - y)^2")
+    plane = geometry.plane(reactions := ReactionMap(chase))
+    assert simultaneous(reactions) is None
+    assert level_curve(chase.players[0], plane.grid, plane.objectives[0], 1.0) == []
 
 
 def test_names_stay_text():
