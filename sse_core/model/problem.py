@@ -23,17 +23,49 @@ class Param:
 
 
 @dataclass(frozen=True)
+class Joint:
+    """One normal's row in the matrix of those that are declared together."""
+
+    names: tuple[str, ...]  # of them all, its own too
+    kind: Literal["cov", "corr"]
+    row: tuple[Expr, ...]
+
+
+@dataclass(frozen=True)
+class Weights:
+    """The probabilities of the rows of the `samples` lines. They add up to 1, or as percentages to 100."""
+
+    values: tuple[Expr, ...]
+    line: int = 0
+
+
+@dataclass(frozen=True)
 class RandomVariable:
     """`args` may use params. By distribution they are:
 
     normal (mean, sd), with `var=v` stored as sqrt(v); uniform (a, b); lognormal (mu, sigma); exponential (mean,);
-    triangular (a, mode, b); discrete (value, weight, value, weight, ...); samples (value, value, ...).
+    triangular (a, mode, b); gamma and weibull (shape, scale); beta (a, b); poisson (mean,); binomial (n, p);
+    bernoulli (p,); discrete (value, weight, value, weight, ...); samples (value, value, ...).
     """
 
     name: str
     distribution: str
     args: tuple[Expr, ...]
     line: int = 0
+    joint: Joint | None = None  # of a correlated normal, whose `args` are those of itself alone
+    weights: Weights | None = None  # of samples; the same for all
+
+    @property
+    def expressions(self) -> tuple[Expr, ...]:
+        """All that its distribution depends on."""
+        return (*self.args, *(self.joint.row if self.joint else ()), *(self.weights.values if self.weights else ()))
+
+    def covariance(self, other: RandomVariable) -> Expr | None:
+        """With a normal of its group, or None."""
+        if not (self.joint and other.name in self.joint.names):
+            return None
+        entry = self.joint.row[self.joint.names.index(other.name)]
+        return entry if self.joint.kind == "cov" else Call("mul", (entry, self.args[1], other.args[1]))
 
 
 @dataclass(frozen=True)

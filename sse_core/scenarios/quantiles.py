@@ -13,6 +13,12 @@ def quantiles(distribution: str, args: Floats, shares: Floats) -> Floats:
         return _QUANTILES[distribution](args, shares)
 
 
+def picks(weights: Floats, shares: Floats) -> np.ndarray:
+    """The places in `weights` that `shares` fall on."""
+    reached = np.cumsum(weights)
+    return np.searchsorted(reached / reached[-1], shares, side="right")
+
+
 def _normal(args: Floats, shares: Floats) -> Floats:
     from scipy.special import ndtri  # here, so that the command line starts without SciPy
 
@@ -42,8 +48,7 @@ def _triangular(args: Floats, shares: Floats) -> Floats:
 
 
 def _discrete(args: Floats, shares: Floats) -> Floats:
-    values, reached = args[::2], np.cumsum(args[1::2])
-    return values[np.searchsorted(reached / reached[-1], shares, side="right")]
+    return args[::2][picks(args[1::2], shares)]
 
 
 _QUANTILES = {

@@ -13,7 +13,7 @@ from sse_core.model.problem import Problem
 from sse_core.model.scenarios import Floats, Scenarios
 from sse_core.model.settings import Resolved, checked, constants
 from sse_core.model.tolerances import WEIGHT_TOLERANCE
-from sse_core.scenarios.quantiles import quantiles
+from sse_core.scenarios.quantiles import picks, quantiles
 
 FEW_COMBINATIONS = 1024  # up to this many are enumerated with their exact weights
 
@@ -46,11 +46,19 @@ def draw(problem: Problem, resolved: Resolved) -> Scenarios:
 
 
 def fresh(problem: Problem, resolved: Resolved, count: int, batch: int = 0) -> Scenarios:
-    """Monte Carlo draws from the declared distributions, independent of the run's own and of every other batch."""
+    """Monte Carlo draws from the declared distributions, independent of the run's own and of every other batch.
+
+    A table with unequal weights is a distribution too: its rows are drawn by weight.
+    """
     count = checked("n", count)
     if not problem.randoms:
         raise InputError("The problem has no random variable, so there are no scenarios to draw.", "Add a random line.")
     if resolved.scenarios is not None and resolved.scenarios.origin == "table":
+        if (table := _matched(resolved.scenarios, problem)).is_distribution:
+            shares = _independent(count, 1, resolved.seed, _FRESH_STREAM, batch)[:, 0]
+            return Scenarios(
+                table.names, table.values[picks(table.weights, shares)], np.full(count, 1 / count), "sampled"
+            )
         raise InputError(
             "A table of scenarios stands in place of the distributions, so there is nothing to draw fresh ones from.",
             "Hold some of its rows out, or leave the table out to use the declared distributions.",
@@ -96,10 +104,10 @@ class _Declared:
 
     def enumerated(self) -> Scenarios:
         """Every combination that has any weight; the table, and then the first variable, changes slowest."""
-        rows, *picks = np.indices(self._sizes).reshape(len(self._sizes), -1)
+        rows, *chosen = np.indices(self._sizes).reshape(len(self._sizes), -1)
         columns = {random.name: self.args[random.name][rows] for random in self.listed}
         weights = np.ones(len(rows))
-        for random, pick in zip(self.distributions, picks, strict=True):
+        for random, pick in zip(self.distributions, chosen, strict=True):
             columns[random.name] = self.args[random.name][::2][pick]
             weights *= self.args[random.name][1::2][pick]
         possible = weights > 0
