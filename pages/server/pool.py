@@ -12,11 +12,9 @@ from dataclasses import dataclass, field
 from queue import SimpleQueue
 from typing import Any, BinaryIO, cast
 
-import psutil
-
 from pages.server import wire, worker
 from sse_core.model import limits
-from sse_core.model.children import spawn
+from sse_core.model.children import received, resident_bytes, send, spawn
 from sse_core.model.control import Control
 from sse_core.model.errors import InputError, LimitError
 from sse_core.search.warmup import compile_kernel
@@ -62,16 +60,9 @@ class _Process:
         self.was_ended = False  # by us
         threading.Thread(target=self._write, name="sse-to-worker", daemon=True).start()
 
-    def resident(self) -> int:
-        """With its children: on Windows, the Python of a virtual environment only launches the real one."""
-        with suppress(psutil.Error):
-            process = psutil.Process(self.child.pid)
-            return sum(it.memory_info().rss for it in (process, *(process.children() if psutil.WINDOWS else ())))
-        return 0
-
     def measure(self) -> None:
         if self.warm_bytes is not None:
-            before, self.growth = self.growth, max(0, self.resident() - self.warm_bytes)
+            before, self.growth = self.growth, max(0, resident_bytes(self.child) - self.warm_bytes)
             running = [call for call in self.calls.values() if call.is_running]
             for call in running:
                 call.grown += (self.growth - before) / len(running)
@@ -83,7 +74,7 @@ class _Process:
     def _write(self) -> None:
         with suppress(OSError), cast(BinaryIO, self.child.stdin) as pipe:
             while (message := self.outbox.get()) is not None:
-                wire.write(pipe, message)
+                send(pipe, message)
 
 
 class Pool:
@@ -158,10 +149,10 @@ class Pool:
 
     def _read(self, process: _Process) -> None:
         with cast(BinaryIO, process.child.stdout) as pipe:
-            for message in wire.read(pipe):
+            for message in received(pipe):
                 with self._lock:
                     if not isinstance(message, wire.Batch):
-                        process.warm_bytes = process.resident()
+                        process.warm_bytes = resident_bytes(process.child)
                         self.ready.set()
                     elif call := process.calls.get(message.job):
                         call.inbox.put(message)

@@ -1,10 +1,8 @@
-"""The messages between the server and a worker. Only the two of them hold the pipes, so pickles are safe."""
+"""The messages between the server and a worker."""
 
 from __future__ import annotations
 
-import pickle
-from collections.abc import Iterator
-from typing import BinaryIO, NamedTuple
+from typing import NamedTuple
 
 from sse_core.model.errors import InputError
 
@@ -38,17 +36,3 @@ class Batch(NamedTuple):
 
 
 Message = Start | Steer | Alone | Ready | Batch
-
-
-def write(pipe: BinaryIO, message: Message) -> None:
-    pipe.write(pickle.dumps(message))
-    pipe.flush()
-
-
-def read(pipe: BinaryIO) -> Iterator[Message]:
-    """Until the other process ends, which may be in the middle of a message."""
-    while True:
-        try:
-            yield pickle.load(pipe)
-        except (EOFError, OSError, pickle.UnpicklingError):
-            return

@@ -14,7 +14,7 @@ from typing import Any, BinaryIO
 
 from pages.server import sharing, wire
 from sse_core.model.checkpoints import Abandoned, obeying
-from sse_core.model.children import pipes_to_parent
+from sse_core.model.children import pipes_to_parent, received, send
 from sse_core.model.control import Control
 from sse_core.model.errors import InputError, LimitError
 
@@ -41,7 +41,7 @@ class _Worker:
         self._importing = threading.Lock()  # unpickling imports, and two threads' imports can deadlock
 
     def listen(self, incoming: BinaryIO) -> None:
-        for message in wire.read(incoming):
+        for message in received(incoming):
             match message:
                 case wire.Start(number, work):
                     with self._news:
@@ -58,9 +58,9 @@ class _Worker:
         try:
             _warm_up()
             self._warm.set()
-            wire.write(outgoing, wire.Ready())
+            send(outgoing, wire.Ready())
             while True:
-                wire.write(outgoing, self._next_batch())
+                send(outgoing, self._next_batch())
         except BrokenPipeError:
             pass
         except Exception:

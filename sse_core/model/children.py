@@ -3,28 +3,43 @@
 from __future__ import annotations
 
 import os
+import pickle
 import subprocess
 import sys
-from collections.abc import Callable
-from typing import BinaryIO
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from typing import Any, BinaryIO
 
 # Deaf to Ctrl-C from its first line, since the parent answers that.
 _PROGRAM = """
-import importlib, signal, sys
+import importlib, importlib.machinery, os, signal, sys
 signal.signal(signal.SIGINT, signal.SIG_IGN)
-module, function, *sys.path = sys.argv[1:]
+module, function, roots, *sys.path = sys.argv[1:]
+class Ours:
+    def find_spec(name, *_):
+        if name in ("sse_core", module.partition(".")[0]):
+            return importlib.machinery.PathFinder.find_spec(name, roots.split(os.pathsep))
+sys.meta_path.insert(0, Ours)
 getattr(importlib.import_module(module), function)()
 """
 
 
 def spawn(main: Callable[[], None], *, quiet: bool = False) -> subprocess.Popen[bytes]:
     """A new interpreter that calls `main`, with pipes both ways. `multiprocessing` would run the page again in it."""
-    package = sys.modules[main.__module__.partition(".")[0]]
-    roots = [os.path.dirname(folder) for folder in package.__path__]
-    path = dict.fromkeys([*roots, *filter(None, sys.path)])  # without "": the working folder is the user's
-    command = [sys.executable, "-P", "-c", _PROGRAM, main.__module__, main.__name__, *path]
+    packages = (sys.modules[name] for name in (main.__module__.partition(".")[0], "sse_core"))
+    roots = [os.path.dirname(folder) for package in packages for folder in package.__path__]
+    path = sorted(dict.fromkeys([*filter(None, sys.path), *roots]), key=_is_users)
+    command = [sys.executable, "-P", "-c", _PROGRAM, main.__module__, main.__name__, os.pathsep.join(roots), *path]
     errors = subprocess.DEVNULL if quiet else None
     return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=errors)
+
+
+def _is_users(folder: str) -> bool:
+    """The working folder and the script's, where a `random.py` or `sympy.py` must not hide the real one."""
+    script = getattr(sys.modules.get("__main__"), "__file__", None) or ""
+    with suppress(OSError):  # the working folder may be gone
+        return os.path.realpath(folder) in (os.path.realpath("."), os.path.dirname(os.path.realpath(script or "_")))
+    return False
 
 
 def pipes_to_parent() -> tuple[BinaryIO, BinaryIO]:
@@ -37,3 +52,29 @@ def pipes_to_parent() -> tuple[BinaryIO, BinaryIO]:
         os.dup2(nothing.fileno(), 0)
     os.dup2(2, 1)
     return incoming, outgoing
+
+
+def send(pipe: BinaryIO, message: object) -> None:
+    """Only a parent and its child hold their pipes, so pickles are safe."""
+    pipe.write(pickle.dumps(message))
+    pipe.flush()
+
+
+def received(pipe: BinaryIO) -> Iterator[Any]:
+    """Until the other process ends, which may be in the middle of a message."""
+    while True:
+        try:
+            yield pickle.load(pipe)
+        except (EOFError, OSError, pickle.UnpicklingError):
+            return
+
+
+def resident_bytes(child: subprocess.Popen[bytes]) -> int:
+    """On Windows, the Python of a virtual environment only launches the real one, which is counted with it."""
+    import psutil
+
+    is_launcher = psutil.WINDOWS and sys.prefix != sys.base_prefix
+    with suppress(psutil.Error):
+        process = psutil.Process(child.pid)
+        return sum(it.memory_info().rss for it in (process, *(process.children() if is_launcher else ())))
+    return 0
