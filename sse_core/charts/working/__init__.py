@@ -1,0 +1,1 @@
+"""The figures of a derivation: its steps, what a param changes, and a student's answer."""
