@@ -45,7 +45,7 @@ def statements(source: Source) -> Iterator[Statement]:
     names = set(_KEYWORD_AS_NAME.findall(plain(source.text))) | _declared_keywords(source)
     if _PLAYER_AS_NAME.search(re.sub("#.*", "", plain(source.text))):
         names.add("player")
-    pending = _Pending(source)
+    pending = Pending(source)
     for offset, line in source.lines():
         free_text = _free_text(line, offset, names, continued=bool(pending.tokens))
         if not free_text and pending.may_end:
@@ -63,7 +63,7 @@ def statements(source: Source) -> Iterator[Statement]:
         yield from _classified(source, pending.take(), names)
 
 
-class _Pending:
+class Pending:
     """The tokens of a statement that may go on in the next line."""
 
     def __init__(self, source: Source) -> None:
@@ -170,7 +170,7 @@ def _player(source: Source, line: str, offset: int, names: set[str]) -> Statemen
     start = offset + match.start(1)
     if opening is None:
         return Statement("player", start, text=line[match.end() :].partition("#")[0].strip().removesuffix(":").strip())
-    head = _Pending(source)
+    head = Pending(source)
     head.extend(tokens[opening : -1 if kinds[-1] == "COLON" else None])
     return Statement(
         "player", start, head.take(), source.text[offset + match.end() : tokens[opening].start_pos].strip()
