@@ -82,7 +82,7 @@ def play(geometry: bool) -> None:
     waiting.watch(draw, *work.tickets.values())
 
 
-CHANCE = ("n", "alpha", "gamma1", "seed", "recourse", "sampling")
+CHANCE = ("n", "alpha", "confidence", "gamma1", "seed", "recourse", "sampling")
 sidebar.show(["problem", "params", "ties", "coupling", *(CHANCE if state.problem().randoms else ())])
 text.style(Path(__file__).with_name("play.css"))
 view = state.recall("view") if state.recall("view") in VIEWS else "turns"

@@ -17,6 +17,7 @@ from sse_core.analysis.game.seat import Turns, is_open_to, regret
 from sse_core.analysis.game.whatif import doubt
 from sse_core.model.problem import Variable
 from sse_core.model.result import Point
+from sse_core.report.promises import coverage
 from sse_core.report.words import format_number
 
 _MOST_NAMED, _MOST_LISTED = 6, 20  # values in a row, and players without a card
@@ -156,7 +157,13 @@ def _infeasible(position: Position, turns: Turns) -> str:
         below = position.problem.levels[position.level + 1 :]
         lack = " or no equilibrium" * any(len(level.players) > 1 for level in below)
         return f"<b>Infeasible:</b> an objective is undefined here, or a level below has no best answer{lack}."
-    miss = "is undefined" if state.slack is None else f"misses by {number(-state.slack)}"
+    miss = (
+        "is undefined"
+        if state.slack is None
+        else coverage(state)
+        if state.chance
+        else f"misses by {number(-state.slack)}"
+    )
     constraint = f"<code>{escape(state.text)}</code>"
     if state.player == position.seat:
         return f"<b>Infeasible:</b> your constraint {constraint} {miss}."

@@ -9,7 +9,7 @@ from functools import lru_cache
 from sse_core.language.assembly import expressions_of
 from sse_core.model import limits
 from sse_core.model.expression import Builtin, Expr, walk
-from sse_core.model.problem import Problem
+from sse_core.model.problem import Chance, Problem
 from sse_core.model.settings import Resolved, widest_range
 from sse_core.scenarios import draw
 
@@ -53,6 +53,12 @@ KNOBS = {
         "Reliability α",
         "The share of the scenarios in which a chance constraint must hold.",
         (0.5, 0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.925, 0.95, 0.96, 0.97, 0.98, 0.99, 0.995, 0.999, 1),
+    ),
+    "confidence": Knob(
+        "Confidence",
+        "A decision that just meets α on a sample often falls short of it in fact. This tightens each chance "
+        "constraint, so that it truly holds on at least this share of samples; 0 switches it off.",
+        (0, 0.5, 0.8, 0.9, 0.95, 0.99, 0.999),
     ),
     "gamma1": Knob(
         "Mean weight γ₁",
@@ -101,6 +107,11 @@ def why_not(name: str, problem: Problem, settings: Resolved) -> str:
             return "They are listed in full."
     if name == "alpha" and "alpha" not in _sliders_used(problem):
         return "No constraint uses it."
+    if name == "confidence":
+        if not has_chance(problem):
+            return "There is no chance constraint."
+        if draw(problem, settings).is_distribution:
+            return "The scenarios are no sample."
     if name == "gamma1" and not {"gamma1", "gamma2"} & _sliders_used(problem):
         return "No objective uses it."
     if name in ("beta", "rho", "q", "pi") and len(problem.variables) > limits.MAX_SEARCHED_VARIABLES:
@@ -114,6 +125,10 @@ def why_not(name: str, problem: Problem, settings: Resolved) -> str:
     if name == "recourse" and not any(variable.recourse for variable in problem.variables):
         return "There is no recourse variable."
     return ""
+
+
+def has_chance(problem: Problem) -> bool:
+    return any(isinstance(item, Chance) for player in problem.players for item in player.constraints)
 
 
 @lru_cache(maxsize=32)

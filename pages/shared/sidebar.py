@@ -37,7 +37,7 @@ CONTROLS = {
     "params": "The problem's params",
     **{name: knob.label for name, knob in KNOBS.items()},
 }
-_SLIDERS = ("method", "prove", "beta", "rho", "q", "pi", "n", "alpha", "gamma1", "seed")
+_SLIDERS = ("method", "prove", "beta", "rho", "q", "pi", "n", "alpha", "confidence", "gamma1", "seed")
 _RULES = ("ties", "coupling", "recourse", "sampling")
 _SLIDERS_A_TABLE = 6
 _NO_MARKDOWN = re.compile(r"[^\W_]\w*(\[[^\W_]+(,[^\W_]+)*\])?")  # such as cost_1 or km[Coal,2]
@@ -75,7 +75,7 @@ def _controls(shown: set[str]) -> None:
             _params(state.problem())
     with st.container():
         for name in _SLIDERS:
-            if name in shown:
+            if name in shown and (name != "confidence" or controls.has_chance(state.problem())):
                 _setting(name, now)
     if rules := [name for name in _RULES if name in shown]:
         with (expander := st.expander("Rules of the game", key="sse_rules", on_change="rerun")):

@@ -26,11 +26,11 @@ class Averaging:
 
     def mean(self, node: int) -> int:
         graph = self.graph
-        parts = self._combination(node).items()
+        parts = self.combination(node).items()
         return graph.total(graph.apply("mul", factor, graph.apply("mean", column)) for column, factor in parts)
 
     def variance(self, node: int) -> int:
-        graph, combination = self.graph, self._combination(node)
+        graph, combination = self.graph, self.combination(node)
         columns = [column for column in combination if column != graph.one]
         if len(columns) > MAX_VARIANCE_COLUMNS or not all(column in graph.constants for column in columns):
             deviation = graph.apply("sub", node, graph.apply("mean", node))
@@ -54,7 +54,7 @@ class Averaging:
             return [graph.scaled(0, graph.apply("mean", node))] if graph.partial[node] else []
         if not graph.varies[node]:
             return [node]
-        combination = self._combination(node)
+        combination = self.combination(node)
         columns = [column for column in combination if column != graph.one]
         if len(columns) == 1 and columns[0] in graph.constants and not graph.partial[columns[0]]:
             data, certain = graph.constants[columns[0]], combination.get(graph.one, graph.zero)
@@ -74,7 +74,7 @@ class Averaging:
             for column, factor in combination.items()
         )
 
-    def _combination(self, node: int) -> Combination:
+    def combination(self, node: int) -> Combination:
         graph, known = self.graph, self._combinations
         pending = [node]
         while pending:

@@ -64,7 +64,7 @@ class Program:
         self.adaptive = frozenset(index for index, slot in enumerate(self.slots) if slot.adaptive)
         self._lets = dict(problem.lets)
         self._constants = constants(problem, settings)
-        self._averaging = Averaging(self.graph)
+        self.averaging = Averaging(self.graph)
         self._recourse = {it.label.variable for it in self.slots if it.adaptive or it.label.scenario is not None}
         self._committed = bool(self._recourse) and not self.adaptive
         self._slot_index = {(it.label.variable, it.label.scenario): index for index, it in enumerate(self.slots)}
@@ -81,6 +81,13 @@ class Program:
         """Of the slots after the decisions."""
         columns = [(float(column.min()), float(column.max())) for column in self.scenarios.values.T]
         return columns + [(-SHIFT_RANGE, SHIFT_RANGE)] * len(self.shifts)
+
+    def events(self, chance: Chance) -> list[int]:
+        """Nodes that are all at most 0 in a scenario just where it holds."""
+        if any(self._waits(event.excess) for event in chance.events):
+            cause = f"A confidence cannot cover {chance.text}, whose recourse is chosen for these scenarios alone."
+            raise InputError(cause, "Use shared recourse, or no confidence.", chance.line)
+        return [side for event in chance.events for side in self._sides(event, None)]
 
     # A `scenario` below is None for all of them at once, a row number, or CURRENT for the one being played.
     CURRENT = -1
@@ -131,7 +138,7 @@ class Program:
     def _moment(self, op: str, expr: Expr) -> int:
         if self._committed and self._waits(expr):
             return MEASURES[op].of_listed(self.graph, [self._node(expr, row) for row in range(len(self.scenarios))])
-        return MEASURES[op].of_varying(self._averaging, self._node(expr, None))
+        return MEASURES[op].of_varying(self.averaging, self._node(expr, None))
 
     def _as_written(self, player: Player) -> Formulation:
         graph, terms = self.graph, costs(self.problem, self.settings, player)
@@ -158,7 +165,7 @@ class Program:
         scenarios: list[int | None] = [*range(count)] if one_by_one else [None]
         sides = [[side for event in events for side in self._sides(event, scenario)] for scenario in scenarios]
         if probability == 1:
-            return [node for group in sides for side in group for node in self._averaging.likely(side, 1.0)]
+            return [node for group in sides for side in group for node in self.averaging.likely(side, 1.0)]
         worst = [reduce(partial(graph.apply, "max"), group) for group in sides]
         if one_by_one:
             worst = [
@@ -166,7 +173,7 @@ class Program:
                     graph.apply("mul", graph.constant(row), w) for row, w in zip(np.eye(count), worst, strict=True)
                 )
             ]
-        return self._averaging.likely(worst[0], probability)
+        return self.averaging.likely(worst[0], probability)
 
     def _in_one_scenario(self, player: Player) -> Formulation:
         """A player's part in one scenario's game, or the reason why its problem does not split by scenario."""

@@ -17,7 +17,8 @@ from sse_core.model.references import known_applies, relative_error
 from sse_core.model.result import ConstraintState, Point, Result
 from sse_core.report import tables
 from sse_core.report.binding import families
-from sse_core.report.verdict import explanation, grade, headline, regret_words
+from sse_core.report.promises import coverage, promise_label, promise_words
+from sse_core.report.verdict import colour, explanation, headline, regret_words
 from sse_core.report.words import format_effort, format_number, format_point, format_value, is_zero
 
 _LISTED_MOVES, _LISTED_CONSTRAINTS, _LISTED_ALIKE = 200, 60, 6
@@ -59,8 +60,11 @@ def print_answer(problem: Problem, result: Result) -> None:
             blocks += _printed(each, console.width)
     if result.constraints and not result.runaway and result.unsettled is None:
         blocks += _constraints(problem, result)
-    label = f"{headline(result)}.", f"bold {_COLOURS[grade(result)]}"
+    label = f"{headline(result)}.", f"bold {_COLOURS[colour(result)]}"
     blocks.append(Text.assemble(label, " ", inert(explanation(result))))
+    if promises := promise_words(result):
+        warning = f"{promise_label(result)}. " * bool(promise_label(result)), f"bold {_COLOURS['doubtful']}"
+        blocks.append(Text.assemble(warning, inert(promises)))
     for block in blocks:
         console.print(block)
         console.print()
@@ -125,6 +129,8 @@ def _row(result: Result, group: list[ConstraintState]) -> tuple[str, ...]:
     if len(group) > 1:
         text += f", the tightest of {len(group):,}"
         words = ", ".join(f"{word}: {count:,}" for word, count in Counter(map(_state, group)).items())
+    if state.chance and not state.holds:
+        return result.player_names[state.player], text, "", f"{words}; it {coverage(state)}"
     if state.reliability is not None:
         words += f", reliability {format_number(state.reliability, 4)}"
     return result.player_names[state.player], text, format_number(state.slack, 4), words

@@ -21,6 +21,7 @@ from sse_core.model.problem import Problem
 from sse_core.model.result import Result
 from sse_core.model.scenarios import Scenarios
 from sse_core.model.settings import Resolved, resolve
+from sse_core.report.promises import too_few_scenarios
 from sse_core.report.records import result_to_dict
 from sse_core.scenarios import draw
 
@@ -69,6 +70,8 @@ def command(
     with watching(shown=not as_json) as show:
         result = interruptible(lambda: _run(problem, settings, scenarios, control, show, rounds), control)
     result = replace(result, seconds=reading_seconds + result.seconds)
+    if warning := too_few_scenarios(result):
+        say(f"Warning: {warning}")
     if report is not None and rounds is not None:
         handout.write(report, problem, [*rounds, Finished(result)])
     tried = None if validate is None else validation.attempt(problem, result, validate)

@@ -15,8 +15,9 @@ from sse_core.model.references import references, relative_error
 from sse_core.model.result import Point, Result
 from sse_core.report.binding import binding, missed
 from sse_core.report.networks import networks
+from sse_core.report.promises import promise_label, promise_words, too_few_scenarios
 from sse_core.report.tables import Answer, Cell, Table, equilibria_table
-from sse_core.report.verdict import explanation, grade, has_leader, headline, regret_words
+from sse_core.report.verdict import colour, explanation, has_leader, headline, regret_words
 from sse_core.report.words import format_effort, format_number, format_value, is_zero
 
 _SAME, _NEAR = 1e-5, 1e-3  # relative errors: of a value that counts as another, and of one that is close to it
@@ -36,7 +37,7 @@ def answer_html(problem: Problem, result: Result, before: Result | None = None, 
 
     `pending` is a second label, for an answer whose proof has not ended. `tables_html` has what is indexed.
     """
-    answer, body = Answer(problem, result), ""
+    answer, body = Answer(problem, result), _promises(result)
     if answer.named:
         body += f'<p class="sse-named">{" ".join(_named(answer.named))}</p>'
     moves = [_move(answer, player) for player in range(len(problem.players))]
@@ -51,7 +52,7 @@ def answer_html(problem: Problem, result: Result, before: Result | None = None, 
         body += f'<div class="sse-scroll sse-equilibria">{_table(equilibria)}</div>'
     cost = format_effort(result.evaluations, format_number(result.seconds, 2))
     body += f'<p class="sse-aside">{cost}. {_against_known(problem, result)}</p>'
-    labels = f'<span class="sse-status" data-grade="{grade(result)}">{headline(result)}</span>'
+    labels = f'<span class="sse-status" data-grade="{colour(result)}">{headline(result)}</span>'
     if pending:
         labels += f' <span class="sse-pending">{escape(pending)}</span>'
     return _card(result.status, labels, explanation(result), body)
@@ -81,6 +82,14 @@ def progress_html(run: Run, label: str, sentence: str) -> str:
     cost = f'<p class="sse-aside">{run.rounds[-1].evaluations if run.rounds else 0:,} evaluations so far.</p>'
     body = _players(problem, {"Move": moves, "Objective": objectives}) + cost
     return _card("open", f'<span class="sse-status">{label}</span>', sentence, body)
+
+
+def _promises(result: Result) -> str:
+    label = promise_label(result)
+    badge = f'<span class="sse-status" data-grade="doubtful">{label}</span> ' * bool(label)
+    warning = f" <b>{escape(words)}</b>" if (words := too_few_scenarios(result)) else ""
+    text = f"{badge}{escape(promise_words(result))}{warning}"
+    return f'<p class="sse-promises">{text}</p>' if text else ""
 
 
 def _card(status: str, labels: str, sentence: str, body: str) -> str:

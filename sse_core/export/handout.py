@@ -76,6 +76,8 @@ def _settings(problem: Problem, settings: Resolved) -> str:
     numbers = {SETTINGS[key].symbol: getattr(settings, key) for key in stated}
     parts = [f"{name} = {value:.12g}" for name, value in (*numbers.items(), *stated_params(problem, settings).items())]
     parts += [f"{settings.ties} ties", f"coupling = {settings.coupling}"]
+    if settings.confidence:
+        parts.append(f"confidence = {settings.confidence:g}")
     if problem.randoms:
         table = draw(problem, settings)
         origin = {"sampled": settings.sampling, "enumerated": "all that there are", "table": "as listed"}[table.origin]

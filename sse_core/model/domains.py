@@ -62,6 +62,7 @@ class Positive:
 
 Domain = OneOf | Whole | Between | Positive
 SHARE = Between(0, 1, "Use a number from 0 to 1, such as 0.95.")
+SHARE_BELOW_ONE = Between(0, math.nextafter(1, 0), "Use a number below 1, such as 0.9, or 0 for none.")
 NOT_NEGATIVE = Between(0, math.inf, "Use a number that is 0 or more.")
 
 

@@ -124,6 +124,7 @@ class Chance:
     probability: Expr
     text: str = ""
     line: int = 0
+    promised: float | None = None  # the probability as written, where a confidence has raised it
 
 
 Constraint = Comparison | Chance

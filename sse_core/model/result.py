@@ -14,6 +14,28 @@ Point = dict[str, float | list[float]]
 Status = Literal["verified", "unverified", "infeasible", "unbounded"]
 Stopped = Literal["finished", "time-limit", "cancelled"]
 Proved = Literal["optimal", "followers", "infeasible"]
+Verdict = Literal["kept", "broken", "undecided"]
+
+
+@dataclass(frozen=True)
+class Trial:
+    """How often a constraint held on scenarios that the solver had not seen."""
+
+    count: int
+    reliability: float
+    verdict: Verdict  # undecided while chance alone could explain how far that is from the promise
+
+
+@dataclass(frozen=True)
+class ChanceState:
+    """A chance constraint at a point, counted in scenarios."""
+
+    promised: float
+    required: float  # of the run's own scenarios: more than is promised, with a confidence
+    held: int
+    scenarios: int
+    is_sample: bool  # or else they are the whole distribution
+    fresh: Trial | None = None  # for an answer, if there is a distribution to draw from
 
 
 @dataclass(frozen=True)
@@ -30,6 +52,7 @@ class ConstraintState:
     line: int
     slack: float | None
     reliability: float | None = None  # the weight of the scenarios in which it holds, where it varies with them
+    chance: ChanceState | None = None
 
     @property
     def holds(self) -> bool:

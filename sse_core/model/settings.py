@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from sse_core.model import limits
-from sse_core.model.domains import NOT_NEGATIVE, SHARE, Domain, OneOf, Positive, Whole, finite
+from sse_core.model.domains import NOT_NEGATIVE, SHARE, SHARE_BELOW_ONE, Domain, OneOf, Positive, Whole, finite
 from sse_core.model.errors import InputError, LimitError
 from sse_core.model.evaluation import Evaluator
 from sse_core.model.expression import Number
@@ -57,6 +57,13 @@ class Settings:
     n: int | None = _number(Whole(1, limits.MAX_SCENARIOS), 100, "N", "Scenarios to draw.", symbol="n")
     alpha: float | None = _number(
         SHARE, 0.95, "A", "Reliability of chance constraints, from 0 to 1.", symbol="α", changes_problem=True
+    )
+    confidence: float | None = _number(
+        SHARE_BELOW_ONE,
+        0.0,
+        "C",
+        "Tighten chance constraints, so that they truly hold on this share of samples.",
+        changes_problem=True,
     )
     gamma1: float | None = _number(
         SHARE, 1.0, "G", "Weight of the mean, from 0 to 1.", symbol="γ₁", changes_problem=True
@@ -107,6 +114,7 @@ class Resolved(Settings):
     pi: int
     n: int
     alpha: float
+    confidence: float
     gamma1: float
     gamma2: float
     seed: int

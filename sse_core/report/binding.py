@@ -8,6 +8,7 @@ from sse_core.model.problem import Problem
 from sse_core.model.result import ConstraintState, Result
 from sse_core.model.settings import bounds
 from sse_core.model.tolerances import FEASIBILITY_TOLERANCE
+from sse_core.report.promises import coverage
 from sse_core.report.words import format_number
 
 _LISTED_ALIKE = 3  # more members of one family than this are counted
@@ -65,6 +66,8 @@ def _alike(problem: Problem, states: Iterable[ConstraintState]) -> list[str]:
 def _words(state: ConstraintState) -> str:
     if state.slack is None:
         return f"{state.text} is undefined"
+    if state.chance and not state.holds:
+        return f"{state.text} {coverage(state)}"
     return state.text if state.holds else f"{state.text} by {format_number(-state.slack, 3, 0)}"
 
 

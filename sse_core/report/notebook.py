@@ -8,8 +8,9 @@ from html import escape
 from sse_core.model.problem import Problem
 from sse_core.model.result import Result
 from sse_core.model.shown import as_html, as_line
+from sse_core.report.promises import promise_label, promise_words, too_few_scenarios
 from sse_core.report.tables import equilibria_table
-from sse_core.report.verdict import explanation, grade, headline, regret_words
+from sse_core.report.verdict import colour, explanation, grade, headline, regret_words
 from sse_core.report.words import brief_point, format_effort, format_number, format_point
 
 _LINE, _LINE_VALUES = 160, 12
@@ -52,8 +53,10 @@ def _problem_html(problem: Problem) -> str:
 
 @as_html.register
 def _result_html(result: Result) -> str:
-    badge = f'<b style="background:{_COLOURS[grade(result)]};{_BADGE}">{headline(result)}</b>'
+    badge = f'<b style="background:{_COLOURS[colour(result)]};{_BADGE}">{headline(result)}</b>'
     parts = [f"<p>{badge} {escape(explanation(result))}</p>"]
+    if promises := f"{promise_words(result)} {too_few_scenarios(result)}".strip():
+        parts.append(f"<p>{escape(promises)}</p>")
     if result.x is not None and result.objectives is not None:
         who = {"Level": [result.level_names[level] for level in result.player_levels]}
         if len(result.player_names) > len(result.level_names):
@@ -72,6 +75,7 @@ def _result_html(result: Result) -> str:
 def _status(result: Result) -> str:
     remarks: list[str] = [result.status] if grade(result) in ("checked", "doubtful") else []
     remarks += [result.stopped] if result.stopped != "finished" else []
+    remarks += [label.lower()] if (label := promise_label(result)) else []
     return headline(result) + (f" ({', '.join(remarks)})" if remarks else "")
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
-from dataclasses import fields
+from dataclasses import asdict, fields
 from typing import Any, get_args
 
 import numpy as np
@@ -12,7 +12,20 @@ import numpy as np
 from sse_core.model import limits
 from sse_core.model.errors import InputError
 from sse_core.model.problem import Problem
-from sse_core.model.result import ConstraintState, Equilibrium, Point, Proved, Regret, Result, Runaway, Status, Stopped
+from sse_core.model.result import (
+    ChanceState,
+    ConstraintState,
+    Equilibrium,
+    Point,
+    Proved,
+    Regret,
+    Result,
+    Runaway,
+    Status,
+    Stopped,
+    Trial,
+    Verdict,
+)
 from sse_core.model.scenarios import Scenarios
 from sse_core.model.settings import DEFAULTS, SETTINGS, Resolved, Settings, checked
 from sse_core.model.tolerances import WEIGHT_TOLERANCE
@@ -65,6 +78,7 @@ def result_to_dict(result: Result) -> dict[str, Any]:
                 "line": int(state.line),
                 "slack": _write(state.slack),
                 "reliability": _write(state.reliability),
+                "chance": state.chance and asdict(state.chance),
             }
             for state in result.constraints
         ],
@@ -127,6 +141,7 @@ def result_from_dict(data: Any) -> Result:
                 item["line"].whole(limits.MAX_TEXT_BYTES),
                 item["slack"].number_or_none(),
                 item["reliability"].number_or_none(),
+                _read_chance(item),
             )
             for item in record["constraints"].items(0, limits.MAX_CONSTRAINTS * limits.MAX_LEVELS)
         ),
@@ -198,6 +213,21 @@ def _read_players(record: _Field, level_names: tuple[str, ...]) -> tuple[tuple[s
     levels = tuple(player["level"].whole(every_level[-1]) for player in players)
     record.expect(list(levels) == sorted(levels) and set(levels) == set(every_level), "every level's, in order")
     return tuple(player["name"].text() for player in players), levels
+
+
+def _read_chance(state: _Field) -> ChanceState | None:
+    if (record := state["chance"]).value is None:
+        return None
+    state["reliability"].share()
+    fresh, most = record["fresh"], limits.MAX_SCENARIOS
+    trial = None
+    if fresh.value is not None:
+        verdict = fresh["verdict"].choice(get_args(Verdict))
+        trial = Trial(fresh["count"].whole(most), fresh["reliability"].share(), verdict)
+    counts = record["held"].whole(most), record["scenarios"].whole(most)
+    return ChanceState(
+        record["promised"].share(), record["required"].share(), *counts, record["is_sample"].flag(), trial
+    )
 
 
 def _read_runaway(record: _Field, players: int) -> Runaway | None:
@@ -283,6 +313,9 @@ class _Field:
     def number(self, least: float = -math.inf) -> float:
         self.expect(type(self.value) in (int, float) and abs(self.value) <= sys.float_info.max, "a finite number")
         return float(self.expect(self.value >= least, f"at least {least:g}"))
+
+    def share(self) -> float:
+        return float(self.expect(self.number(least=0) <= 1, "at most 1"))
 
     def number_or_none(self) -> float | None:
         return None if self.value is None else self.number()

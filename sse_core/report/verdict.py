@@ -7,9 +7,9 @@ from typing import Literal
 
 from sse_core.model.result import Regret, Result, Runaway
 from sse_core.model.tolerances import GAP_TOLERANCE
+from sse_core.report.promises import coverage, promise_label
 from sse_core.report.words import brief_point, format_names, format_number
 
-# What picks a colour. Green is kept for "optimal".
 Grade = Literal["optimal", "checked", "doubtful", "not-found", "impossible", "unbounded"]
 
 _HEADLINES: dict[Grade, str] = {
@@ -33,6 +33,11 @@ def grade(result: Result) -> Grade:
     if result.status != "verified":
         return "doubtful"
     return "optimal" if result.proved == "optimal" else "checked"
+
+
+def colour(result: Result) -> Grade:
+    """The grade whose colour it gets. Green is kept for an optimum that fell short of no promise."""
+    return "doubtful" if promise_label(result) else grade(result)
 
 
 def headline(result: Result) -> str:
@@ -238,5 +243,7 @@ def _miss(result: Result) -> str:
     subject = f"the constraint {state.text} of {result.player_names[state.player]}"
     if state.slack is None:
         return f"{subject} is undefined"
+    if state.chance:
+        return f"{subject} {coverage(state)}"
     share = "" if state.reliability is None else f" and holds with probability {format_number(state.reliability, 3)}"
     return f"{subject} misses by {format_number(-state.slack, 3, 0)}{share}"

@@ -26,6 +26,16 @@ def format_number(value: float | None, digits: int = 6, zero_below: float = _NOI
     return text.replace("e-0", "e-").replace("e+", "e")
 
 
+def format_percent(share: float, beside: float | None = None) -> str:
+    """With enough decimals to tell it from 0, from 100%, and from the share that it stands `beside`."""
+    others = {0.0, 1.0} if beside is None else {0.0, 1.0, beside}
+    least = min(abs(share - other) for other in others if abs(share - other) > _NOISE)
+    decimals = max(1, math.ceil(-math.log10(100 * least) - _NOISE))
+    if abs(round(100 * share, decimals + 1) - 100 * share) < _NOISE and beside is None:
+        decimals += 1  # such as 99.85, which someone typed
+    return f"{100 * share:.{decimals}f}".rstrip("0").rstrip(".") + "%"
+
+
 def format_value(value: float | list[float]) -> str:
     """A variable's value; one that has a value for each scenario is listed, or summed up if there are many."""
     if not isinstance(value, list):

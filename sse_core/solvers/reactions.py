@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sse_core.algebra.program import Program
+from sse_core.algebra.confidence import program_for
 from sse_core.algebra.structure import Structure, read_structure
 from sse_core.language import shaped
 from sse_core.language.source import shorten
@@ -47,7 +47,7 @@ class ReactionMap:
         self.problem = shaped(problem, settings)
         self.settings = resolve(self.problem, settings)
         self.scenarios = draw(self.problem, self.settings)
-        self._program = Program(self.problem, self.settings, self.scenarios)
+        self._program = program_for(self.problem, self.settings, self.scenarios)
         self._signal, self._is_one_run = StopSignal(None, self.settings.time_limit), False
         self._reactions = _reactions(read_structure(self._program), self._signal)
         self.axes = self._reactions.axes
@@ -120,7 +120,7 @@ def _reactions(structure: Structure, signal: StopSignal) -> SearchedReactions | 
 
 def axes_of(problem: Problem, settings: Resolved) -> tuple[Axis, ...]:
     """Those of its `ReactionMap`. This waits for the kernel only if a variable has no bound, or there is a dual."""
-    program = Program(problem, settings, draw(problem, settings))
+    program = program_for(problem, settings, draw(problem, settings))
     structure = read_structure(program)
     if is_too_large_to_search(program):
         from sse_core.solvers.direct import direct_axes

@@ -7,6 +7,7 @@ from collections.abc import Generator, Iterator
 from dataclasses import replace
 from functools import partial
 
+from sse_core.algebra.confidence import program_for
 from sse_core.algebra.program import Program
 from sse_core.algebra.structure import read_structure
 from sse_core.language import shaped
@@ -25,6 +26,7 @@ from sse_core.solvers.paper.solver import PaperSolver
 from sse_core.solvers.progress import Progress
 from sse_core.solvers.refined import RefinedSolver
 from sse_core.verify.plain import PlainPoint
+from sse_core.verify.promises import FreshScenarios
 
 SOLVERS: dict[str, type[Solver]] = {"refined": RefinedSolver, "paper": PaperSolver}  # by the setting `method`
 
@@ -59,7 +61,7 @@ def events(
     if len(problem.variables) <= limits.MAX_SEARCHED_VARIABLES:
         ensure_kernel()
     signal = StopSignal(control, resolved.time_limit)
-    program = Program(problem, resolved, drawn or draw(problem, resolved))
+    program = program_for(problem, resolved, drawn or draw(problem, resolved))
     structure = read_structure(program)
     solver: Source
     steps: Generator[Round | Standing, None, Standing]
@@ -77,7 +79,7 @@ def events(
         solver = proof = Proof(structure, SOLVERS[resolved.method], signal, with_rounds)
         steps = proof.run()
     yield Started(resolved, solver.axes, len(program.scenarios))
-    result_of = partial(_result, program, solver, signal)
+    result_of = partial(_result, program, solver, signal, FreshScenarios(program))
     standing = yield from Progress(program, result_of, signal, with_rounds).rounds(steps)
     yield Finished(result_of(standing))
 
@@ -86,7 +88,7 @@ def _unproved(search: Solver) -> Generator[Round, None, Standing]:
     return Standing((yield from search.run()))
 
 
-def _result(program: Program, solver: Source, signal: StopSignal, standing: Standing) -> Result:
+def _result(program: Program, solver: Source, signal: StopSignal, unseen: FreshScenarios, standing: Standing) -> Result:
     problem, scenarios, answer = program.problem, program.scenarios, standing.answer
     found, closest = (None, answer.outcome) if answer.status == "infeasible" else (answer.outcome, None)
     duals = {dual.name for dual in problem.duals}
@@ -105,7 +107,7 @@ def _result(program: Program, solver: Source, signal: StopSignal, standing: Stan
         player_names=tuple(player.name for player in problem.players),
         settings=program.settings,
         regrets=answer.regrets,
-        constraints=answer.outcome.constraints if answer.outcome else (),
+        constraints=unseen.tried(found.x, found.constraints) if found else closest.constraints if closest else (),
         closest=moves(closest.x) if closest else None,
         proved=standing.proved,
         bound=standing.bound,

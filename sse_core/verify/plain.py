@@ -12,7 +12,7 @@ from sse_core.algebra.graph import rank
 from sse_core.model.evaluation import Evaluator, Value
 from sse_core.model.expression import Name
 from sse_core.model.problem import Chance, Constraint, Problem
-from sse_core.model.result import ConstraintState
+from sse_core.model.result import ChanceState, ConstraintState
 from sse_core.model.scenarios import Scenarios
 from sse_core.model.settings import Resolved
 from sse_core.model.tolerances import FEASIBILITY_TOLERANCE, WEIGHT_ROUNDING
@@ -22,7 +22,7 @@ class PlainPoint:
     """Shares no arithmetic with the compiled kernel. Every reported number comes from here."""
 
     def __init__(self, problem: Problem, settings: Resolved, scenarios: Scenarios, x: Mapping[str, Value]) -> None:
-        self._problem, self._settings, self._weights = problem, settings, scenarios.weights
+        self._problem, self._settings, self._scenarios = problem, settings, scenarios
         moves = {name: np.asarray(value, float) if np.ndim(value) else value for name, value in x.items()}
         values = {**settings.params, **scenarios.columns(), **moves}
         self.evaluate = Evaluator(values, dict(problem.lets), settings.sliders, scenarios.weights)
@@ -48,16 +48,20 @@ class PlainPoint:
     def state(self, player: int, constraint: Constraint) -> ConstraintState:
         excess = self.excess(constraint)
         needed = float(self.evaluate(constraint.probability)) if isinstance(constraint, Chance) else 1.0
-        critical, reliability = float(np.max(excess)), None
+        critical, reliability, chance = float(np.max(excess)), None, None
         if np.ndim(excess):
-            reliability = min(1.0, float(self._weights @ (excess <= FEASIBILITY_TOLERANCE)))
+            weights, held = self._scenarios.weights, excess <= FEASIBILITY_TOLERANCE
+            reliability = min(1.0, float(weights @ held))
+            if isinstance(constraint, Chance):
+                is_sample = not self._scenarios.is_distribution
+                chance = ChanceState(constraint.promised or needed, needed, int(held.sum()), len(held), is_sample)
             if needed < 1 and math.isfinite(critical):
-                critical = float(excess[rank(excess, self._weights, needed)[0]])
+                critical = float(excess[rank(excess, weights, needed)[0]])
         if needed <= WEIGHT_ROUNDING and math.isfinite(critical):
             critical = min(float(np.min(excess)), 0.0)
         slack = 0.0 - critical if math.isfinite(critical) else None
         return ConstraintState(
-            self._problem.level_of(player), player, constraint.text, constraint.line, slack, reliability
+            self._problem.level_of(player), player, constraint.text, constraint.line, slack, reliability, chance
         )
 
     def constraints(self) -> tuple[ConstraintState, ...]:

@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from sse_core.algebra.confidence import program_for
 from sse_core.model.errors import InputError
 from sse_core.model.problem import Problem
 from sse_core.model.scenarios import Floats
@@ -28,6 +29,7 @@ def algorithm1(problem: Problem, settings: Settings, rng: np.random.Generator) -
     if given.recourse != "shared" and any(variable.recourse for variable in problem.variables):
         raise InputError("Here each variable is one number.", "Use shared recourse, or solve with the paper method.")
     scenarios, names = draw(problem, given), [variable.name for variable in problem.variables]
+    problem = program_for(problem, given, scenarios).problem if given.confidence else problem
     lower, upper = np.array(list(bounds(problem, given).values())).T
     whole = np.array([variable.integer for variable in problem.variables])
     own = [[names.index(variable.name) for variable in player.variables] for player in problem.players]
