@@ -36,7 +36,7 @@ def test_every_option_reaches_its_setting(sse):
     settings = {
         **{"method": "paper", "beta": 2.5, "rho": 3, "q": 2, "pi": 4, "n": 7, "alpha": 0.5, "gamma1": 0.25},
         **{"gamma2": 2, "seed": 9, "recourse": "shared", "ties": "pessimistic", "coupling": "common"},
-        **{"sampling": "sobol", "prove": "off", "time_limit": 500, "threads": 1},
+        **{"sampling": "sobol", "prove": "off", "time_limit": 500, "threads": 1, "confidence": 0.5},
     }
     run = sse("solve", DUOPOLY, "--json", *(f"--{key.replace('_', '-')}={value}" for key, value in settings.items()))
     assert json.loads(run.out)["settings"] == {**settings, "params": {"a": 12, "c1": 2, "c2": 2}}
