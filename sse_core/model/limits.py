@@ -31,5 +31,7 @@ APP_RECORD_BYTES = 400_000_000  # of the runs that all users have open, and the 
 MAX_ALGEBRA_SECONDS = 20.0  # one derivation
 MAX_ALGEBRA_BYTES = 400_000_000  # that it adds to the process that sympy runs in
 MAX_ALGEBRA_PROCESSES = 2  # of one program, or of one worker of the app
+MAX_ANSWER_CHARACTERS = 500  # of a formula that a student types
+MAX_ANSWER_TERMS = 2_000
 MAX_SWEEP_RUNS = 200_000
 APP_SWEEP_RUNS = 2_000
