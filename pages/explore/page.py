@@ -10,7 +10,6 @@ editor.finish_reading()
 following.follow()  # before anything is drawn, so that the solver works while the page is written
 problem, draft = state.problem(), editor.draft()
 editable = not state.is_hidden("editor")
-editing = editable and draft.is_open
 
 st.html(f"<style>{run_style()}</style>")
 
@@ -23,20 +22,7 @@ with st.container(horizontal=True, vertical_alignment="center", key="sse_top"):
         share.button()
         downloads.button(draft.text)
 
-with st.container(key="sse_writing"):
-    if editing:
-        left, right = st.columns([3, 2])
-        with left:
-            editor.box()
-        with right:
-            editor.syntax_card()
-    else:
-        text.story(problem)
-    editor.show_errors()
-    if draft.error:
-        st.caption("Below is the last version that had no error.")
-    else:
-        editor.show_notes(editor.doubts(problem))
+editor.show()
 
 with st.container(horizontal=True, key="sse_summary"):
     with st.container(width="content", key="sse_statement"):

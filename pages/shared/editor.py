@@ -83,6 +83,25 @@ def finish_reading() -> None:
         _attempt(unfinished)
 
 
+def show(*, with_story: bool = True) -> None:
+    """The text box if it is open, or else the problem's story; then what is wrong or doubtful."""
+    current, problem = draft(), state.problem()
+    with st.container(key="sse_writing"):
+        if current.is_open and not state.is_hidden("editor"):
+            left, right = st.columns([3, 2])
+            with left:
+                box()
+            with right:
+                syntax_card()
+        elif with_story:
+            text.story(problem)
+        show_errors()
+        if current.error:
+            st.caption("Below is the last version that had no error.")
+        else:
+            show_notes(doubts(problem))
+
+
 def toggle_button() -> None:
     current = draft()
 
