@@ -1,0 +1,117 @@
+"""Of the ways to write a formula, the one that a person would choose. Each is the same function."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import sympy
+
+from sse_core.analysis.working.numeric import Values
+
+Sym = Any
+
+_MAX_TO_REGROUP = 14  # terms of a sum; a longer one is not worth the search
+
+
+def tidy(expr: Sym, point: Mapping[Sym, float] | None = None) -> Sym:
+    """The shortest form that was found, with factors that are positive at `point`.
+
+    It is for `Symbols.to_tree`: any arithmetic on it may multiply it out again.
+    """
+    return _Tidier(point or {}).shortest(expr)
+
+
+def size(expr: Sym) -> float:
+    """Roughly how much there is to read."""
+    if expr.is_Rational:
+        return (abs(expr.p) != 1) * 0.6 + (expr.q != 1) * 1.2 + (expr.p < 0) * 0.1
+    if expr.is_Pow and expr.exp.is_Rational:
+        return size(expr.base) + (0.6 if expr.exp != -1 else 0.3)
+    if not expr.args:
+        return 1
+    if expr.is_Mul:
+        return sum(map(size, expr.args))
+    return sum(max(size(arg), 1) + 0.3 for arg in expr.args)
+
+
+class _Tidier:
+    def __init__(self, point: Mapping[Sym, float]) -> None:
+        self._at = Values(point)
+
+    def shortest(self, expr: Sym) -> Sym:
+        if not expr.args:
+            return expr
+        if isinstance(expr, sympy.Piecewise):
+            return sympy.Piecewise(*((self.shortest(then), test) for then, test in expr.args), evaluate=False)
+        if not (expr.is_Add or expr.is_Mul or expr.is_Pow):
+            return expr.func(*map(self.shortest, expr.args), evaluate=False)
+        factored = sympy.factor(expr)
+        forms = [self._product(factored, regroup=True)]
+        if expr.is_Add:
+            forms.append(_sum([self._product(sympy.factor(term)) for term in expr.args]))
+        if size(forms[0]) > 6 and not any(it.is_Add for it in sympy.Mul.make_args(sympy.denom(factored))):
+            forms.append(sympy.expand(factored))
+        return min(forms, key=lambda form: size(form) * (1 if form is forms[0] else 1.15))
+
+    def _product(self, expr: Sym, regroup: bool = False) -> Sym:
+        """A factored expression, with its signs turned and its powers gathered."""
+        number, powers = sympy.S.One, defaultdict[Sym, Sym](lambda: sympy.S.Zero)
+        for factor in sympy.Mul.make_args(expr):
+            base, power = factor.as_base_exp() if factor.is_Pow else (factor, sympy.S.One)
+            if factor.is_Rational:
+                number *= factor
+                continue
+            if base.is_Add and power.is_Integer and self._faces_down(base):
+                base, number = -base, number * (-1) ** power
+            powers[base] += power
+        factors = []
+        for base, power in powers.items():
+            if base.is_Add and regroup:
+                base = min(self._groupings(base), key=size)
+            elif base.args and not base.is_Add:
+                base = self.shortest(base)
+            factors.append(base if power == 1 else sympy.Pow(base, self.shortest(power), evaluate=False))
+        return _times(number, factors)
+
+    def _faces_down(self, total: Sym) -> bool:
+        value = self._at(total)
+        signs = [term.could_extract_minus_sign() for term in total.args]
+        if all(signs) or not any(signs):
+            return all(signs)
+        if abs(value) > 1e-9 * self._at.size(total):
+            return bool(value < 0)
+        last = max(total.args, key=lambda term: sorted((it.name for it in term.free_symbols), reverse=True))
+        return not last.could_extract_minus_sign()  # a - c - q, as moves come after params
+
+    def _groupings(self, total: Sym) -> Iterator[Sym]:
+        """The sum itself, and with its terms gathered by the powers of each symbol."""
+        yield total
+        if not 3 < len(total.args) <= _MAX_TO_REGROUP:
+            return
+        for symbol in sorted(total.free_symbols, key=lambda it: it.name):
+            groups = defaultdict(list)
+            for term in total.args:
+                groups[term.as_independent(symbol, as_Add=False)[1]].append(term)
+            split = [[it for key in groups if key != 1 for it in groups[key]], groups.get(sympy.S.One, [])]
+            for parts in (list(groups.values()), split)[: 1 + (len(groups) > 2)]:
+                if (
+                    1 < len(parts) < len(total.args)
+                    and all(parts)
+                    and any(key.is_Pow or len(groups[key]) > 1 for key in groups if key != 1)
+                ):
+                    yield _sum([self._product(sympy.factor(sympy.Add(*part))) for part in parts])
+
+
+def _times(number: Sym, factors: list[Sym]) -> Sym:
+    factors = factors if number == 1 and factors else [number, *factors]
+    return factors[0] if len(factors) == 1 else sympy.Mul(*factors, evaluate=False)
+
+
+def _sum(parts: list[Sym]) -> Sym:
+    terms: list[Sym] = []
+    for part in parts:
+        is_negated_sum = part.is_Mul and len(part.args) == 2 and part.args[0] == -1 and part.args[1].is_Add
+        terms += [-term for term in part.args[1].args] if is_negated_sum else sympy.Add.make_args(part)
+    return sympy.Add(*terms, evaluate=False)
