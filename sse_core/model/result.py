@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from sse_core.model.settings import Resolved
-from sse_core.model.shown import Shown
+from sse_core.model.shown import Shown, as_frame
 from sse_core.model.tolerances import FEASIBILITY_TOLERANCE
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 # A recourse variable with one value per scenario maps to a list.
 Point = dict[str, float | list[float]]
@@ -131,10 +134,15 @@ class Result(Shown):
     runaway: Runaway | None = (
         None  # if unbounded; or if infeasible, a follower who was found no reaction for that reason
     )
+    weights: tuple[float, ...] = ()  # of the scenarios, if `point` has a value for each
 
     def __post_init__(self) -> None:
         if not self.player_levels:
             object.__setattr__(self, "player_levels", tuple(range(len(self.player_names))))
+
+    def to_frame(self) -> DataFrame:
+        """A row for each objective, variable, `let` and dual, and for each scenario of one that varies."""
+        return as_frame(self)
 
     @property
     def point(self) -> Point | None:

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Literal
+from functools import singledispatch
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
+
+from sse_core.model.problem import Problem
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
@@ -22,6 +25,7 @@ class Scenarios:
     values: Floats
     weights: Floats  # they add up to 1
     origin: Literal["sampled", "enumerated", "table"] = "table"  # only sampled ones change with n and the seed
+    note: str = ""  # how a user's table was understood. It is no part of equality.
 
     def __len__(self) -> int:
         return len(self.weights)
@@ -46,3 +50,9 @@ class Scenarios:
 
     def __hash__(self) -> int:
         return hash(self._content())
+
+
+@singledispatch
+def as_scenarios(given: Any, problem: Problem) -> Any:
+    """What the user gave as scenarios. `scenarios/table.py` registers how a data frame becomes `Scenarios`."""
+    return given

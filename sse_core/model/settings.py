@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -18,7 +18,10 @@ from sse_core.model.errors import InputError, LimitError
 from sse_core.model.evaluation import Evaluator
 from sse_core.model.expression import Number
 from sse_core.model.problem import Param, Problem
-from sse_core.model.scenarios import Scenarios
+from sse_core.model.scenarios import Scenarios, as_scenarios
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 DEFAULT_CELLS = 8  # along the widest variable, where nothing sets beta
 _LISTED_PARAMS = 20
@@ -84,7 +87,7 @@ class Settings:
     sampling: str | None = _choice(("monte-carlo", "latin-hypercube", "sobol"), "How scenarios are drawn.")
     prove: str | None = _choice(("auto", "full", "off"), "How hard to try for a proof, after the search.")
     params: Mapping[str, float] | None = None
-    scenarios: Scenarios | None = None  # used in place of the declared distributions
+    scenarios: Scenarios | DataFrame | None = None  # used in place of the declared distributions
     time_limit: float | None = _number(
         Positive(limits.MAX_SECONDS, "seconds"),
         None,
@@ -124,6 +127,7 @@ class Resolved(Settings):
     sampling: str
     prove: str
     params: Mapping[str, float]  # every param, moved or not
+    scenarios: Scenarios | None = None
 
     @property
     def sliders(self) -> dict[str, float]:
@@ -138,7 +142,7 @@ def checked(key: str, value: Any) -> Any:
 
 def resolve(problem: Problem, settings: Settings | None = None) -> Resolved:
     given = {f.name: getattr(settings, f.name, None) for f in fields(Settings)}
-    params, scenarios = _params(problem, given.pop("params") or {}), given.pop("scenarios")
+    params, scenarios = _params(problem, given.pop("params") or {}), as_scenarios(given.pop("scenarios"), problem)
     chosen = {key: checked(key, value) for key, value in given.items() if value is not None}
     values: dict[str, Any] = DEFAULTS | {key: checked(key, value) for key, value in problem.presets}
     if chosen.get("gamma1", values["gamma1"]) != values["gamma1"]:

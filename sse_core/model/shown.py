@@ -3,6 +3,10 @@
 from __future__ import annotations
 
 from functools import singledispatch
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 @singledispatch
@@ -14,6 +18,11 @@ def as_line(value: object) -> str:
 def as_html(value: object) -> str | None:
     """None makes a notebook show the line."""
     return None
+
+
+@singledispatch
+def as_frame(value: object) -> DataFrame:
+    raise TypeError(f"a {type(value).__name__} has no data frame")
 
 
 class Shown:

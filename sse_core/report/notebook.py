@@ -7,7 +7,8 @@ from html import escape
 
 from sse_core.model.problem import Problem
 from sse_core.model.result import Result
-from sse_core.model.shown import as_html, as_line
+from sse_core.model.shown import as_frame, as_html, as_line
+from sse_core.report.frames import result_frame
 from sse_core.report.promises import promise_label, promise_words, too_few_scenarios
 from sse_core.report.tables import equilibria_table
 from sse_core.report.verdict import colour, explanation, grade, headline, regret_words
@@ -26,6 +27,8 @@ _COLOURS = {
     "impossible": "#c23434",
     "unbounded": "#c23434",
 }
+
+as_frame.register(Result, result_frame)
 
 
 @as_line.register

@@ -43,6 +43,7 @@ _PROVABLE: dict[Status, tuple[Proved, ...]] = {
     "unbounded": (),
 }
 _MOST_EQUILIBRIA = 10_000
+_LONGEST_NOTE = 20_000  # characters; more than the reader of tables writes
 
 
 def result_to_dict(result: Result) -> dict[str, Any]:
@@ -95,6 +96,7 @@ def result_to_dict(result: Result) -> dict[str, Any]:
         "runaway": runaway
         and {"player": int(runaway.player), "direction": {name: int(sign) for name, sign in runaway.direction}},
         "sampled": int(result.sampled),
+        "weights": [*map(_write, result.weights)],
         "settings": settings_to_dict(result.settings),
     }
 
@@ -158,6 +160,7 @@ def result_from_dict(data: Any) -> Result:
         ),
         unsettled=None if record["unsettled"].value is None else record["unsettled"].whole(last_level),
         runaway=_read_runaway(record["runaway"], len(names)),
+        weights=tuple(it.number(least=0) for it in record["weights"].unless_missing([]).items(0, limits.MAX_SCENARIOS)),
     )
 
 
@@ -180,6 +183,7 @@ def settings_to_dict(settings: Settings) -> dict[str, Any]:
             "values": table.values.tolist(),
             "weights": table.weights.tolist(),
             "origin": table.origin,
+            **({"note": table.note} if table.note else {}),
         }
     return data
 
@@ -187,6 +191,7 @@ def settings_to_dict(settings: Settings) -> dict[str, Any]:
 def lasting_settings(settings: Resolved) -> dict[str, Any]:
     """As `settings_to_dict`, less the later settings at their defaults, so that a hash of it outlasts a new setting."""
     data = settings_to_dict(settings)
+    data.get("scenarios", {}).pop("note", None)
     return {key: value for key, value in data.items() if key in _FIRST_SETTINGS or value != DEFAULTS.get(key)}
 
 
@@ -266,7 +271,8 @@ def _read_scenarios(record: _Field) -> Scenarios:
     values = np.array([[cell.number() for cell in row.items(len(names), len(names))] for row in rows])
     weights = [weight.number(least=0) for weight in record["weights"].items(len(rows), len(rows))]
     record["weights"].expect(abs(sum(weights) - 1) <= WEIGHT_TOLERANCE, "weights that add up to 1")
-    return Scenarios(names, values, np.array(weights), record["origin"].choice(("sampled", "enumerated", "table")))
+    origin, note = record["origin"].choice(("sampled", "enumerated", "table")), record["note"].unless_missing("").text()
+    return Scenarios(names, values, np.array(weights), origin, note[:_LONGEST_NOTE])
 
 
 class _Field:

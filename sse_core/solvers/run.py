@@ -118,4 +118,5 @@ def _result(program: Program, solver: Source, signal: StopSignal, unseen: FreshS
         equilibria=tuple(replace(other, x=moves(other.x)) for other in answer.equilibria),
         unsettled=answer.unsettled,
         runaway=answer.runaway,
+        weights=tuple(scenarios.weights.tolist()) if found and list in map(type, found.x.values()) else (),
     )

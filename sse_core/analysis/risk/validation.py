@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import asdict, dataclass, replace
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -31,7 +31,11 @@ from sse_core.model.result import Result
 from sse_core.model.scenarios import Scenarios
 from sse_core.model.settings import Resolved
 from sse_core.model.tolerances import FEASIBILITY_TOLERANCE
+from sse_core.report.frames import validation_frame
 from sse_core.scenarios import draw, fresh
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 FEWEST_ROWS = 20  # in a table that is to be split
 _ENOUGH = 500  # scenarios, below which objectives' intervals get a warning
@@ -74,6 +78,10 @@ class Validation:
     no_recourse: int  # scenarios without a feasible recourse
     notes: tuple[str, ...]
     confidence: float = CONFIDENCE
+
+    def to_frame(self) -> DataFrame:
+        """A row for each objective, and for each constraint that depends on the scenarios."""
+        return validation_frame([*map(asdict, self.objectives)], [*map(asdict, self.constraints)])
 
 
 @dataclass(frozen=True, eq=False)
