@@ -134,7 +134,7 @@ def has_chance(problem: Problem) -> bool:
 @lru_cache(maxsize=32)
 def _sliders_used(problem: Problem) -> frozenset[str]:
     lets = dict(problem.lets)
-    expressions: list[Expr] = [arg for random in problem.randoms for arg in random.args]
+    expressions: list[Expr] = [arg for random in problem.randoms for arg in random.expressions]
     expressions += [expr for player in problem.players for expr in expressions_of(player)]
     used = {node.name for expr in expressions for node in walk(expr, lets) if isinstance(node, Builtin)}
     if any(problem.varies(player.objective) for player in problem.players):

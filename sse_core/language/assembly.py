@@ -8,16 +8,16 @@ from sse_core.language.definitions import Definitions
 from sse_core.language.draft import Draft
 from sse_core.language.duals import checked_duals
 from sse_core.language.families import families
+from sse_core.language.random_checks import RandomChecks
 from sse_core.language.script import Script
 from sse_core.language.sketching import outline
 from sse_core.language.source import Source, quote, shorten
 from sse_core.language.tails import checked_levels, note_wrong_tails
 from sse_core.model import limits
-from sse_core.model.distributions import check_arguments
 from sse_core.model.errors import InputError, LimitError
 from sse_core.model.evaluation import Evaluator
-from sse_core.model.expression import Call, Expr, Number
-from sse_core.model.problem import Chance, Param, Player, Problem, RandomVariable, Reference
+from sse_core.model.expression import Expr, Number
+from sse_core.model.problem import Chance, Param, Player, Problem, Reference
 from sse_core.model.settings import Resolved, Settings, checked, constants, resolve
 
 
@@ -74,9 +74,7 @@ class _Assembly:
         duals = checked_duals(draft, problem)
         problem = replace(problem, duals=duals, families=families(draft, params.keys(), duals))
         evaluate = constants(problem, self._resolved(problem))
-        for random in problem.randoms:
-            self._check_random(random, evaluate)
-        self._check_table()
+        RandomChecks(draft, self.definitions, evaluate).run()
         for chance in (each for player in players for each in player.constraints if isinstance(each, Chance)):
             self._check_probability(chance.probability, evaluate)
         problem = replace(problem, tail_levels=checked_levels(draft, self.definitions, evaluate))
@@ -156,34 +154,6 @@ class _Assembly:
             on_line = [variable for variable in problem.variables if variable.line == error.line]
             named = [variable for variable in on_line if variable.name in error.cause.rstrip(".").split()]
             raise self.source.located(error, self.places[(named or on_line)[0].lower] if on_line else 0) from None
-
-    def _check_random(self, random: RandomVariable, evaluate: Evaluator) -> None:
-        name, values = shorten(random.name), []
-        for arg in random.args:
-            if isinstance(arg, Number):
-                values.append(arg.value)
-                continue
-            self.definitions.count([arg])
-            self.definitions.require_fixed(arg, f"The distribution of {name}")
-            is_sd = random.distribution == "normal" and len(values) == 1  # `var=v` is kept as sqrt(v)
-            if is_sd and isinstance(arg, Call) and arg.op == "sqrt" and (variance := evaluate(arg.args[0])) < 0:
-                cause = f"The variance of {name} is negative: {variance:g}."
-                raise self.source.error(self.places[arg], cause, "Use a variance that is 0 or more.")
-            values.append(self.definitions.finite(evaluate(arg), arg, f"An argument of the distribution of {name}"))
-        try:
-            check_arguments(random.name, random.distribution, values, random.line)
-        except InputError as error:
-            culprit = random.args[-1 if random.distribution in ("normal", "lognormal") else 0]
-            raise self.source.located(error, self.places[culprit]) from None
-
-    def _check_table(self) -> None:
-        columns = [random for random in self.draft.randoms if random.distribution == "samples"]
-        for column in columns:
-            if len(column.args) != len(columns[0].args):
-                cause = f"The numbers of samples differ: {len(columns[0].args):,} for {shorten(columns[0].name)}, "
-                cause += f"{len(column.args):,} for {shorten(column.name)}."
-                fix = "The samples lines are columns of one table: give each the same number of values."
-                raise self.source.error(self.draft.declared[column.name], cause, fix)
 
     def _check_probability(self, expr: Expr, evaluate: Evaluator) -> None:
         self.definitions.require_fixed(expr, "A probability")

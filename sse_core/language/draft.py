@@ -1,7 +1,7 @@
 """Writes a script out into a draft: every part of a problem, with its place and not yet its values."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from lark import Token
 
@@ -9,18 +9,19 @@ from sse_core.language.catalogue import Catalogue, Entry, Seat
 from sse_core.language.constraints import Written, constraints
 from sse_core.language.expressions import Builder
 from sse_core.language.grammar import Node, first_token, part, slots_of
+from sse_core.language.groups import Group
 from sse_core.language.habits import INDEX
 from sse_core.language.heads import heads
 from sse_core.language.members import Binding
 from sse_core.language.names import SETTING_KEYS
-from sse_core.language.randoms import distribution
+from sse_core.language.randoms import listed_values, random_variable
 from sse_core.language.script import Block, Parsed, Script, Stage
 from sse_core.language.source import did_you_mean, quote, shorten
 from sse_core.language.tokens import plain, spelled_out
 from sse_core.language.variables import slider_range, variable
 from sse_core.model.expression import Expr
 from sse_core.model.labels import Label
-from sse_core.model.problem import Comparison, Constraint, Level, Player, RandomVariable, Variable
+from sse_core.model.problem import Comparison, Constraint, Level, Player, RandomVariable, Variable, Weights
 from sse_core.model.settings import CHOICES
 
 
@@ -53,6 +54,8 @@ class Draft:
             else:
                 for entry in self.catalogue.written_out(declaration):
                     self._declare(entry)
+        if script.weights:
+            self._weigh(script.weights)
         for pair in script.pairs:
             self._pair(pair)
         self.levels = [level for stage in script.stages if (level := self._level(stage)).players]
@@ -80,11 +83,35 @@ class Draft:
                     self.whole_params.add(name)
             case "random":
                 self.randoms.append(
-                    RandomVariable(name, *distribution(build, tree), self.source.line(declaration.name))
+                    random_variable(self._group(build, entry), tree, self.source.line(declaration.name))
                 )
             case _:
                 owned = self._variables.setdefault((declaration.block, entry.seat), [])
                 owned.append(variable(build, declaration, entry.label))
+
+    def _group(self, build: Builder, entry: Entry) -> Group:
+        """All of its line, but in `random a[t], b[t]` only those of its own t."""
+        heads = (it for it in self.script.declarations if it.tree is entry.declaration.tree)
+        families = [[it.label for it in self.catalogue.written_out(head)] for head in heads]
+        labels = [label for family in families for label in family]
+        if len(families) > 1 and len({tuple(label.index for label in family) for family in families}) == 1:
+            labels, is_movable = [label for label in labels if label.index == entry.label.index], False
+        else:
+            is_movable = any(axis.over.is_movable for axis in entry.head.axes if axis)
+        return Group(build, labels, labels.index(entry.label), is_movable)
+
+    def _weigh(self, line: Parsed) -> None:
+        rows = [len(random.args) for random in self.randoms if random.distribution == "samples"]
+        if not rows:
+            fix = (
+                "Add a line such as 'random d ~ samples(50, 150, 250)'. A constraint called weights needs <=, >= or =."
+            )
+            raise self.source.error(line.statement.start, "There is no samples line for these weights.", fix)
+        build = self._builder(line, {})
+        weights = Weights(listed_values(build, line.tree), self.source.line(line.statement.start))
+        if len(weights.values) > rows[0] and "." not in "".join(build.tokens):
+            build.refuse_decimal_comma(line.tree)
+        self.randoms = [replace(it, weights=weights) if it.distribution == "samples" else it for it in self.randoms]
 
     def _level(self, stage: Stage) -> Level:
         players: dict[str, Player] = {}

@@ -16,13 +16,14 @@ Node = Any  # a Tree or a Token; which, the grammar says
 # Trees keep their brackets and signs, so that each can say where it starts and ends.
 _GRAMMAR = """
 ?start: _PARAM params | _LET let | _RANDOM random | _VAR variables | _PAIRS pairs | _SENSE sum | _CONSTRAINT relations
-      | _INDEX indices | _PLAYER player
+      | _INDEX indices | _PLAYER player | _WEIGHTS weights
 
 params: param (_COMMA param)*
 param: head EQ sum DOMAIN? [IN range DOMAIN?] loops?
 let: head EQ sum loops?
 random: heads TILDE NAME OPEN arguments CLOSE loops?
-arguments: argument (_COMMA argument)*
+arguments: argument (_COMMA argument)* loops?
+weights: sum (_COMMA sum)* loops?
 ?argument: sum | sum (EQ | COLON) sum
 variables: group (_COMMA group)*
 group: heads (DOMAIN | IN range | bound)* loops?
@@ -69,10 +70,10 @@ chain: sum ((LE | GE | EQ) sum)+
 
 %declare _PARAM _LET _RANDOM _VAR _PAIRS _SENSE _CONSTRAINT _INDEX _PLAYER _COMMA NAME INDEXED LABEL NUMBER RAISED
 %declare FUNCTION CASES DUAL CHANCE DOMAIN IN FOR IF AND OR DOTS TILDE COLON EQ NE LE GE PLUS MINUS TIMES DIVIDE POWER
-%declare OPEN CLOSE BAR_OPEN BAR_CLOSE
+%declare _WEIGHTS OPEN CLOSE BAR_OPEN BAR_CLOSE
 """
 _OPENERS = {
-    **{kind: "_" + kind.upper() for kind in ("param", "let", "random", "constraint", "index", "player")},
+    **{kind: "_" + kind.upper() for kind in ("param", "let", "random", "constraint", "index", "player", "weights")},
     **dict.fromkeys(("var", "recourse"), "_VAR"),
     **dict.fromkeys(("set", "known", "published"), "_PAIRS"),
     **dict.fromkeys(("min", "max"), "_SENSE"),

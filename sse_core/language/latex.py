@@ -9,7 +9,18 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import TypeVar
 
 from sse_core.language.latex_expressions import BREAK, Typesetter, coloured, fenced, number_latex, text_latex
-from sse_core.language.outline import MAX_ROWS, Domain, Draw, Outline, Role, Rule, named, plain_role, seated
+from sse_core.language.outline import (
+    MAX_ROWS,
+    Domain,
+    Draw,
+    Outline,
+    Role,
+    Rule,
+    named,
+    plain_draws,
+    plain_role,
+    seated,
+)
 from sse_core.model.expression import Call, Expr, Name, Number
 from sse_core.model.problem import Chance, Player, Problem
 
@@ -18,6 +29,10 @@ Item = TypeVar("Item")
 _ROW_CHARACTERS = 38  # about 22 em, a narrow column
 _MAX_NODES = 1_500
 _MAX_THIN_SPACES = 100  # KaTeX expands 1,000 macros a formula at most, and `\,` costs three
+_ARGUMENTS = {  # where books differ on what they are
+    "exponential": (r"\text{mean } ",),
+    **dict.fromkeys(("gamma", "weibull"), (r"\text{shape } ", r"\text{scale } ")),
+}
 _UNPRINTED = re.compile(r"\\textcolor\{\w+\}|\\(?:math\w+|text|Big[lr]|frac|substack|kern[\d.]+em)|\\,|[{}^_ ]")
 _STACKED = re.compile(r"\\\\ .*?\\end\{\w+\}|\\begin\{\w+\}|\\\\ [^\\]*")  # only the first row of these is measured
 _COMMAND = re.compile(r"\\[a-zA-Z]+")
@@ -109,14 +124,16 @@ class _Sheet:
             entries = {label.variable for family in problem.families for label in family.labels}
         else:
             lets = tuple(Rule(Call("=", (Name(name), expr))) for name, expr in problem.lets)
-            draws = tuple(Draw(Name(it.name), it.distribution, it.args) for it in problem.randoms)
+            draws = tuple(plain_draws(problem.randoms))
             sets, tables, entries = (), (), set()
         values = [(param.name, moved.get(param.name, shape.get(param.name, param.value))) for param in problem.params]
         entries -= {param.name for param in problem.params if moved.get(param.name, param.value) != param.value}
         params = _some([it for it in values if it[0] not in entries], self._param, "params")
+        weights = next((random.weights for random in problem.randoms if random.weights), None)
         rows = [
             *_some(lets, self._rule, "lets"),
             *_some(draws, self._draw, "random variables"),
+            *([self._weights(weights.values)] if weights else []),
             *_some(sets, self._rule, "indices"),
             *_some(tables, self._rule, "tables"),
             *([rf",\ {BREAK}".join(params)] if params else []),
@@ -204,6 +221,9 @@ class _Sheet:
     def _param(self, param: tuple[str, float]) -> str:
         return f"{self.set(Name(param[0]))} = {number_latex(param[1])}"
 
+    def _weights(self, weights: Sequence[Expr]) -> str:
+        return r"\text{the samples weighted } " + f",{BREAK}".join(_some(weights, self.set, "weights", most=5))
+
     def _draw(self, random: Draw) -> str:
         args, step = random.args, 2 if random.distribution == "discrete" else 1
         if random.distribution == "normal":
@@ -212,13 +232,16 @@ class _Sheet:
                 items = [rf"\mu = {self.set(args[0])}", rf"\sigma^2 = {self.set(spread.args[0])}"]
             else:
                 items = [rf"\mu = {self.set(args[0])}", rf"\sigma = {self.set(spread)}"]
-        elif random.distribution == "exponential":
-            items = [rf"\text{{mean }} {self.set(args[0])}"]
+        elif words := _ARGUMENTS.get(random.distribution):
+            items = [word + self.set(arg) for word, arg in zip(words, args, strict=True)]
+        elif random.distribution == "correlated":
+            signs = (r"\mu", r"\Sigma") if len(args) == 2 else (r"\mu", r"\sigma", r"\rho")
+            items = [f"{sign} = {self.set(arg)}" for sign, arg in zip(signs, args, strict=True)]
         else:
             entries = [args[index : index + step] for index in range(0, len(args), step)]
             items = _some(entries, lambda entry: r"\colon ".join(map(self.set, entry)), "values", most=5)
-        inside = fenced(f",{BREAK}".join(items))
-        return rf"{self.set(random.name)} \sim \mathrm{{{random.distribution}}}{inside}{self.set.every(random.loops)}"
+        inside, kind = fenced(f",{BREAK}".join(items)), random.distribution.replace("correlated", "normal")
+        return rf"{self.set(random.name)} \sim \mathrm{{{kind}}}{inside}{self.set.every(random.loops)}"
 
 
 def _some(

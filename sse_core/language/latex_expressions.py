@@ -44,7 +44,7 @@ _BETWEEN = {
     **{"in": r"\in", ":": r"{:}\ ", "and": r"\text{ and }", "or": r"\text{ or }"},
 }
 _OVER = {"sum": r"\sum", "prod": r"\prod", "min": r"\min", "max": r"\max"}
-_TALL = (r"\frac", r"\sum", r"\prod")
+_TALL = (r"\frac", r"\sum", r"\prod", r"\begin{pmatrix}")
 _SUBSCRIPTED = re.compile(r"(.*[^\d_])(\d+)|([^_]+)_([^_]+)")
 
 

@@ -41,7 +41,7 @@ def _mark_heads(statement: Statement) -> None:
         if statement.kind == "constraint":
             if type_at(tokens, (closing[index + 1] if has_index else index) + 1) == "COLON":
                 token.type = "LABEL"
-        elif has_index and statement.kind not in ("min", "max", "set", "index"):
+        elif has_index and statement.kind not in ("min", "max", "set", "index", "weights"):
             token.type = "INDEXED"
 
 
@@ -78,7 +78,7 @@ def _without_padding(names: Names, statement: Statement) -> list[Token]:
     for index, token in enumerate(tokens):
         before, after = type_at(tokens, index - 1), type_at(tokens, index + 1)
         if token.type == "COMMA":
-            ends_a_list = after == "CLOSE" and statement.kind in ("param", "index")
+            ends_a_list = after == "CLOSE" and statement.kind in ("param", "index", "random")
             is_padding = after in ("FOR", "DOTS", "DOMAIN") or before == "DOTS" or ends_a_list
         else:
             is_padding = before == "FOR" and token.lower() in ("all", "each", "every") and names.is_free(token.value)

@@ -27,6 +27,7 @@ _EXAMPLES = {
     "constraint": "x + 2 y <= 4",
     "index": "index i in 1..n, or index plant in {Coal, Gas}",
     "player": "player Firm[i]",
+    "weights": "weights: 0.3, 0.4, 0.3",
 }
 ONE_OBJECTIVE_EACH = "For players who choose at once, start a block for each with a line such as 'player Firm A'."
 _STRAYS = {

@@ -6,13 +6,13 @@ name, its body, then its loops), `gathered` and `every` (a body, then its loops)
 comparisons, `in`, `and`, `or` and `:`.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
 from sse_core.model.expression import Call, Expr, Name, Number
 from sse_core.model.labels import Member
-from sse_core.model.problem import Chance, Comparison, Constraint, Player, RandomVariable, Variable
+from sse_core.model.problem import Chance, Comparison, Constraint, Player, RandomVariable, Variable, correlated_groups
 
 MAX_ROWS = 12  # of one kind in one place; the rest are counted
 
@@ -89,6 +89,23 @@ def plain_role(player: Player, varies: Sequence[bool]) -> Role:
         Domain(tuple(Name(variable.name) for variable in group), *key) for key, group in groupby(player.variables, _key)
     )
     return Role((player,), player.name, player.objective, tuple(rules), domains, len(player.constraints) - len(varies))
+
+
+def plain_draws(randoms: Sequence[RandomVariable]) -> Iterator[Draw]:
+    """Written out. Correlated normals are one draw, whose arguments are lists; the last is its matrix."""
+    groups = {group[0].name: group for group in correlated_groups(randoms)}
+    for random in randoms:
+        if not random.joint:
+            yield Draw(Name(random.name), random.distribution, random.args)
+        elif group := groups.get(random.name):
+            means, sds = (_list("(", [it.args[at] for it in group]) for at in (0, 1))
+            matrix = _list("[", [_list("[", it.joint.row) for it in group if it.joint])
+            args = (means, matrix) if random.joint.kind == "cov" else (means, sds, matrix)
+            yield Draw(_list("(", [Name(it.name) for it in group]), "correlated", args)
+
+
+def _list(bracket: str, items: Sequence[Expr]) -> Expr:
+    return Call(bracket, tuple(items) if len(items) <= 4 else (*items[:2], Call("dots", ()), items[-1]))
 
 
 def named(stem: str, member: Member) -> Expr:

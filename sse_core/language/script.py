@@ -74,6 +74,7 @@ class Script:
         self.stages: list[Stage] = []
         self.declarations: list[Declaration] = []
         self.pairs: list[Parsed] = []  # of the `set`, `known` and `published` lines
+        self.weights: Parsed | None = None
 
         everything = list(statements(source))
         if not everything:
@@ -110,7 +111,8 @@ class Script:
             tree = syntax_tree(self.source, statement)
         except InputError as error:
             raise foreign_habit(self.names, statement) or error from None
-        refuse_mixed_commas(self.source, statement.tokens)
+        if statement.kind != "weights":  # there the count tells
+            refuse_mixed_commas(self.source, statement.tokens)
         return Parsed(statement, tree)
 
     def _sort(self, parsed: Parsed) -> None:
@@ -122,6 +124,8 @@ class Script:
                 self._objective(parsed)
             case "constraint":
                 self._block(statement).constraints.append(parsed)
+            case "weights":
+                self._weights(parsed)
             case "let" | "random":
                 self._declare(statement, [tree])
             case "param" | "index":
@@ -135,6 +139,13 @@ class Script:
                 self.declarations.append(Declaration(statement, head, group, block))
                 if block:
                     block.variables.append(self.declarations[-1])
+
+    def _weights(self, parsed: Parsed) -> None:
+        if self.weights:
+            cause = f"The weights are given twice: first on line {self.source.line(self.weights.statement.start)}."
+            fix = "All samples lines are one table. For independent variables, write discrete(1: 0.25, 3: 0.75)."
+            raise self.source.error(parsed.statement.start, cause, fix)
+        self.weights = parsed
 
     def _level(self, statement: Statement) -> None:
         if len(self.stages) == limits.MAX_LEVELS:

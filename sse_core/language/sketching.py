@@ -9,9 +9,10 @@ from sse_core.language.constraints import with_loops
 from sse_core.language.draft import Draft
 from sse_core.language.expressions import Builder
 from sse_core.language.grammar import Node, first_token, is_rule, links_of, part, slots_of
-from sse_core.language.outline import MAX_ROWS, Domain, Draw, Outline, Role, Rule
+from sse_core.language.groups import Group, is_table
+from sse_core.language.outline import MAX_ROWS, Domain, Draw, Outline, Role, Rule, plain_draws
 from sse_core.language.places import Places
-from sse_core.language.randoms import distribution
+from sse_core.language.randoms import random_variable
 from sse_core.language.scope import filters_of, set_of
 from sse_core.language.script import Block, Declaration
 from sse_core.language.statements import Statement
@@ -33,12 +34,11 @@ def outline(draft: Draft, problem: Problem) -> Outline | None:
     if not any(it.kind == "player" or _ABBREVIATIONS & {token.type for token in it.tokens} for it in script.statements):
         return None
     data: dict[str, list[Rule]] = {"index": [], "param": [], "let": []}
-    draws = []
+    draws: list[Draw] = []
     for declaration in script.declarations:
         kind, sketch = declaration.statement.kind, _Sketcher(draft, declaration.statement)
-        if kind == "random" and draft.catalogue.written_out(declaration):
-            name, loops = sketch.head(declaration.head, part(declaration.tree, "loops"))
-            draws.append(Draw(name, *distribution(sketch, declaration.tree), loops))
+        if kind == "random":
+            draws += _draws(draft, declaration, sketch)
         elif kind == "index":
             data[kind].append(
                 Rule(Call("in", (Name(declaration.name.value), sketch.set(declaration.tree.children[-1]))))
@@ -48,6 +48,32 @@ def outline(draft: Draft, problem: Problem) -> Outline | None:
     roles = tuple(_role(draft, problem, block) for block in blocks if draft.players[block])
     sets, tables, lets = map(tuple, data.values())
     return Outline(roles, sets, tables, lets, tuple(draws), (problem.lets, problem.randoms))
+
+
+def _draws(draft: Draft, declaration: Declaration, sketch: "_Sketcher") -> Iterator[Draw]:
+    """As written where one formula serves all the members, and otherwise written out."""
+    labels = [entry.label for entry in draft.catalogue.written_out(declaration)]
+    names = {label.variable for label in labels}
+    own = [random for random in draft.randoms if random.name in names]
+    if own and own[0].joint:
+        first = (it for it in draft.randoms if it.joint and it.joint.names[0] in names)
+        yield from plain_draws(list(first))
+    elif own and any(_is_listing(sketch, node) for node in declaration.tree.children[4].children):
+        yield from plain_draws(own)
+    elif own:
+        name, loops = sketch.head(declaration.head, part(declaration.tree, "loops"))
+        it = random_variable(_Formulas(sketch, labels, 0, False), declaration.tree, 0)
+        yield Draw(name, it.distribution, it.args, loops)
+
+
+def _is_listing(build: Builder, argument: Node) -> bool:
+    node = argument.children[2] if is_rule(argument, "argument") else argument
+    return is_list(node, False) or is_table(build, node) or is_rule(node, "loops") or is_rule(node, "gathered")
+
+
+class _Formulas(Group):
+    def value(self, node: Node) -> Expr:
+        return self.build.expression(node)
 
 
 def _role(draft: Draft, problem: Problem, block: Block) -> Role:

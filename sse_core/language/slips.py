@@ -54,7 +54,7 @@ def _comparisons(player: Player) -> list[Comparison]:
 
 def _unused(problem: Problem, lets: dict[str, Expr]) -> Iterator[Note]:
     expressions = [expr for player in problem.players for expr in expressions_of(player)]
-    used = _names(expressions + [arg for random in problem.randoms for arg in random.args], lets)
+    used = _names(expressions + [arg for random in problem.randoms for arg in random.expressions], lets)
     shown = used | _names((Name(name) for name in lets if not problem.varies(Name(name))), lets)  # in the answer
     stems = {label.variable: label.stem for family in problem.families for label in family.labels}
     declared = [

@@ -199,23 +199,35 @@ def _classified(source: Source, tokens: list[Token], names: set[str]) -> Iterato
         if len(part) > 1 and part[-1].type == "COMMA":  # papers punctuate their formulas
             part.pop()
         kind, offset = _kind(source, part, names), part[0].start_pos or 0
-        if kind in ("st", "min", "max") and type_at(part, 1) == "COLON":
+        if kind in ("st", "min", "max", "weights") and type_at(part, 1) == "COLON":
             del part[1]
         if kind == "st":
             kind, part = "constraint", part[1:]
         elif kind != "constraint":
             part[0].type = "KEYWORD"
         if part:
-            yield Statement(kind, offset, part)
+            yield Statement(kind, offset, _with_percentages(part) if kind == "weights" else part)
+
+
+def _with_percentages(tokens: list[Token]) -> list[Token]:
+    kept: list[Token] = []
+    for token in tokens:
+        if token == "%" and kept[-1].type == "NUMBER":
+            kept[-1] = kept[-1].update(value=repr(min(float(kept[-1]), 1e300) / 100))
+        else:
+            kept.append(token)
+    return kept
 
 
 def _kind(source: Source, tokens: list[Token], names: set[str]) -> str:
     first, word, following = tokens[0], tokens[0].lower(), type_at(tokens, 1)
     if first.type == "SUBJECT":
         return "st"
-    if word not in (*KEYWORDS, "index") or word == "level":
+    if word not in (*KEYWORDS, "index", "weights") or word == "level":
         return "constraint"
     compares = any(token.type in RELATIONS and not depth for _, token, depth in with_depth(tokens))
+    if word == "weights":  # `weights: a + b = 1` is a constraint with that name
+        return word if following == "COLON" and not compares else "constraint"
     if word == "index":
         return "constraint" if compares else word
     if first.value in names and compares:

@@ -13,6 +13,7 @@ from sse_core.model.errors import InputError
 from sse_core.model.expression import BUILTINS, ONE_ARGUMENT_FUNCTIONS, Builtin
 
 _LONGEST_PRODUCT = 40  # characters of an unknown name that are worth splitting into known ones
+_WEIGHTS = ("weights", "probabilities", "probs", "chances")
 _CVAR = re.compile(r"[cat]var|c_var|es(?![a-z])|etl$|cte$|superquantile|(expected_?)?shortfall|conditional_?value")
 _QUANTILE = re.compile(r"quantile|percentile|fractile|median|value_?at_?risk|var[\d_]")
 
@@ -70,6 +71,10 @@ def refuse_misspelled_keyword(names: Names, statement: Statement) -> None:
     if following == "TILDE":
         fix = f"Write it like: random {name} ~ normal(mean=10, sd=2)"
         raise names.source.error(first, "A random variable's line starts with 'random'.", fix)
+    is_list = "COMMA" in (token.type for token in tokens) and not any(it.type in RELATIONS for it in tokens[2:])
+    if is_list and not known and closest(first.lower(), _WEIGHTS):
+        fix = "Write it like: weights: 0.3, 0.4, 0.3"
+        raise names.source.error(first, "The probabilities of the samples follow 'weights:'.", fix)
     if (following == "COLON" or first.type == "LABEL") and any(token.type in RELATIONS for token in tokens):
         return
     if following == "COLON" and not closest(first, TEXT_KEYS):

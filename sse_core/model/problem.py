@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Literal
@@ -66,6 +66,15 @@ class RandomVariable:
             return None
         entry = self.joint.row[self.joint.names.index(other.name)]
         return entry if self.joint.kind == "cov" else Call("mul", (entry, self.args[1], other.args[1]))
+
+
+def correlated_groups(randoms: Iterable[RandomVariable]) -> list[list[RandomVariable]]:
+    """Each in the order of its matrix."""
+    groups: dict[tuple[str, ...], list[RandomVariable]] = {}
+    for random in randoms:
+        if random.joint:
+            groups.setdefault(random.joint.names, []).append(random)
+    return list(groups.values())
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,23 @@ from __future__ import annotations
 import numpy as np
 
 from sse_core.model.scenarios import Floats
+from sse_core.scenarios.outcomes import count_moments, outcomes
 
 
 def quantiles(distribution: str, args: Floats, shares: Floats) -> Floats:
     """The values that have `shares` of the distribution below them; `args` are as in `RandomVariable`."""
     with np.errstate(all="ignore"):
+        if listed := outcomes(distribution, args):
+            return listed.values[picks(listed.weights, shares)]
+        if distribution in ("poisson", "binomial"):
+            return _large_count(distribution, args, shares)
         return _QUANTILES[distribution](args, shares)
+
+
+def standard_normals(shares: Floats) -> Floats:
+    from scipy.special import ndtri  # here, so that the command line starts without SciPy
+
+    return ndtri(shares)
 
 
 def picks(weights: Floats, shares: Floats) -> np.ndarray:
@@ -20,10 +31,8 @@ def picks(weights: Floats, shares: Floats) -> np.ndarray:
 
 
 def _normal(args: Floats, shares: Floats) -> Floats:
-    from scipy.special import ndtri  # here, so that the command line starts without SciPy
-
     mean, sd = args
-    return mean + sd * ndtri(shares)
+    return mean + sd * standard_normals(shares)
 
 
 def _uniform(args: Floats, shares: Floats) -> Floats:
@@ -47,8 +56,29 @@ def _triangular(args: Floats, shares: Floats) -> Floats:
     return np.where(shares * width < mode - low, rising, falling)
 
 
-def _discrete(args: Floats, shares: Floats) -> Floats:
-    return args[::2][picks(args[1::2], shares)]
+def _gamma(args: Floats, shares: Floats) -> Floats:
+    from scipy.special import gammaincinv
+
+    shape, scale = args
+    return scale * gammaincinv(shape, shares)
+
+
+def _beta(args: Floats, shares: Floats) -> Floats:
+    from scipy.special import betaincinv
+
+    return betaincinv(*args, shares)
+
+
+def _weibull(args: Floats, shares: Floats) -> Floats:
+    shape, scale = args
+    return scale * (-np.log1p(-shares)) ** (1 / shape)
+
+
+def _large_count(distribution: str, args: Floats, shares: Floats) -> Floats:
+    """By Cornish and Fisher's expansion. Beyond `outcomes.WIDEST` its error is under a hundredth of a count."""
+    (mean, variance), z = count_moments(distribution, args), standard_normals(shares)
+    skew = 1.0 if distribution == "poisson" else 1 - 2 * args[1]
+    return np.round(mean + np.sqrt(variance) * z + skew * (z**2 - 1) / 6)
 
 
 _QUANTILES = {
@@ -57,5 +87,7 @@ _QUANTILES = {
     "lognormal": _lognormal,
     "exponential": _exponential,
     "triangular": _triangular,
-    "discrete": _discrete,
+    "gamma": _gamma,
+    "beta": _beta,
+    "weibull": _weibull,
 }

@@ -7,15 +7,19 @@ import math
 import numpy as np
 
 from sse_core.model import limits
-from sse_core.model.distributions import check_arguments, check_level
+from sse_core.model.distributions import argument_fault, check_level, correlations, matrix_fault, refuse, weights_fault
 from sse_core.model.errors import InputError
-from sse_core.model.problem import Problem
+from sse_core.model.evaluation import Evaluator
+from sse_core.model.problem import Problem, RandomVariable, correlated_groups
 from sse_core.model.scenarios import Floats, Scenarios
 from sse_core.model.settings import Resolved, checked, constants
 from sse_core.model.tolerances import WEIGHT_TOLERANCE
-from sse_core.scenarios.quantiles import picks, quantiles
+from sse_core.scenarios.outcomes import NEGLIGIBLE, combinations, outcomes
+from sse_core.scenarios.quantiles import picks, quantiles, standard_normals
 
 FEW_COMBINATIONS = 1024  # up to this many are enumerated with their exact weights
+FEW_WITH_COUNTS = 5_000  # the same with a poisson or a binomial, which have dozens of values each
+_SINGULAR = 1e-12  # an eigenvalue this small is rounding, which its root would magnify
 
 # Tags that keep these random streams apart from each other, and from the search's, under one seed.
 _SOLVE_STREAM, _FRESH_STREAM = 0x5CE2, 0x5CE3
@@ -26,14 +30,15 @@ def draw(problem: Problem, resolved: Resolved) -> Scenarios:
 
     The `samples` lines form one table. Beside distributions it counts as one more independent random variable:
     its rows are combined with every `discrete` value, or else taken in turn, equally often, along the draws.
+    A row's draws then share its weight.
     """
     for level in problem.tail_levels:
         check_level(level, float(constants(problem, resolved)(level.value)))
     if resolved.scenarios is not None:
         return _matched(resolved.scenarios, problem)
     declared = _Declared(problem, resolved)
-    if declared.can_enumerate:
-        return declared.enumerated()
+    if (everything := declared.enumerated()) is not None:
+        return everything
     passes = min(math.ceil(resolved.n / declared.rows), max(1, limits.MAX_SCENARIOS // declared.rows))
     count, width = passes * declared.rows, len(declared.distributions)
     if resolved.sampling == "monte-carlo":
@@ -42,7 +47,11 @@ def draw(problem: Problem, resolved: Resolved) -> Scenarios:
         shares = _evenly_spread(count, width, resolved.seed, resolved.sampling)
     # A row takes a run of consecutive points, since every 2nd or 4th Sobol point alone would be lopsided.
     rows = np.arange(count) // passes if resolved.sampling == "sobol" else np.arange(count) % declared.rows
-    return declared.sampled(shares, rows)
+    sample = declared.sampled(shares, rows)
+    if declared.weights is None:
+        return sample
+    possible = declared.weights[rows] > 0
+    return Scenarios(sample.names, sample.values[possible], declared.weights[rows][possible] / passes, "sampled")
 
 
 def fresh(problem: Problem, resolved: Resolved, count: int, batch: int = 0) -> Scenarios:
@@ -64,12 +73,14 @@ def fresh(problem: Problem, resolved: Resolved, count: int, batch: int = 0) -> S
             "Hold some of its rows out, or leave the table out to use the declared distributions.",
         )
     declared = _Declared(problem, resolved)
-    if not declared.distributions:
+    if not declared.distributions and declared.weights is None:
         raise InputError(
             "The scenarios are listed with samples(...), so there is no distribution to draw fresh ones from.",
             "Hold some of them out, or declare a distribution such as normal(10, 2).",
         )
     shares = _independent(count, len(declared.distributions) + 1, resolved.seed, _FRESH_STREAM, batch)
+    if declared.weights is not None:
+        return declared.sampled(shares[:, :-1], picks(declared.weights, shares[:, -1]))
     return declared.sampled(shares[:, :-1], (shares[:, -1] * declared.rows).astype(int))
 
 
@@ -80,10 +91,11 @@ class _Declared:
         evaluate = constants(problem, resolved)
         self.randoms = problem.randoms
         self.names = tuple(random.name for random in self.randoms)
+        self.mixing = [_mixing(group, evaluate) for group in correlated_groups(self.randoms)]
         self.args: dict[str, Floats] = {}
         for random in self.randoms:
             values = [float(evaluate(arg)) for arg in random.args]
-            check_arguments(random.name, random.distribution, values, random.line)
+            refuse(argument_fault(random.name, random.distribution, values), random.line)
             self.args[random.name] = np.array(values)
         self.distributions = [random for random in self.randoms if random.distribution != "samples"]
         self.listed = [random for random in self.randoms if random.distribution == "samples"]
@@ -92,36 +104,51 @@ class _Declared:
             if len(random.args) != self.rows:
                 cause = f"{random.name} lists {len(random.args)} samples, but {self.listed[0].name} lists {self.rows}."
                 raise InputError(cause, "They are columns of one table: give each the same number.", random.line)
+        self.weights: Floats | None = None
+        if self.listed and (weights := self.listed[0].weights):
+            values = [float(evaluate(weight)) for weight in weights.values]
+            refuse(weights_fault(values, self.rows), weights.line)
+            self.weights = np.array(values) / sum(values)
 
-    @property
-    def _sizes(self) -> list[int]:
-        return [self.rows, *(len(random.args) // 2 for random in self.distributions)]
+    def enumerated(self) -> Scenarios | None:
+        """Every combination that has any weight, if they are few. Where counts make too many, the negligible go."""
+        if any(random.distribution in ("poisson", "binomial") for random in self.distributions):
+            return self._combined(FEW_WITH_COUNTS, 0.0) or self._combined(FEW_WITH_COUNTS, NEGLIGIBLE)
+        return self._combined(FEW_COMBINATIONS, 0.0)
 
-    @property
-    def can_enumerate(self) -> bool:
-        all_discrete = all(random.distribution == "discrete" for random in self.distributions)
-        return all_discrete and math.prod(self._sizes) <= max(FEW_COMBINATIONS, *self._sizes)
-
-    def enumerated(self) -> Scenarios:
-        """Every combination that has any weight; the table, and then the first variable, changes slowest."""
-        rows, *chosen = np.indices(self._sizes).reshape(len(self._sizes), -1)
-        columns = {random.name: self.args[random.name][rows] for random in self.listed}
-        weights = np.ones(len(rows))
-        for random, pick in zip(self.distributions, chosen, strict=True):
-            columns[random.name] = self.args[random.name][::2][pick]
-            weights *= self.args[random.name][1::2][pick]
-        possible = weights > 0
-        values, only_listed = self._table(columns, len(rows))[possible], self.listed and not self.distributions
-        return Scenarios(
-            self.names, values, weights[possible] / weights.sum(), "table" if only_listed else "enumerated"
-        )
+    def _combined(self, few: int, floor: float) -> Scenarios | None:
+        """The table, and then the first variable, changes slowest."""
+        lists = []
+        for random in self.distributions:
+            if not (listed := outcomes(random.distribution, self.args[random.name], 0 if floor else few)):
+                return None
+            lists.append(listed)
+        most = max(few, self.rows, *(len(it.args) // 2 for it in self.distributions))
+        rows = np.ones(self.rows) if self.weights is None else self.weights
+        if not (found := combinations([rows, *(listed.weights for listed in lists)], most, floor)):
+            return None
+        places, weights = found
+        columns = {random.name: self.args[random.name][places[:, 0]] for random in self.listed}
+        for random, listed, own in zip(self.distributions, lists, places.T[1:], strict=True):
+            columns[random.name] = listed.values[own]
+        possible, is_sample = weights > 0, self.listed and not self.distributions and self.weights is None
+        values = self._table(columns, len(weights))[possible]
+        return Scenarios(self.names, values, weights[possible] / weights.sum(), "table" if is_sample else "enumerated")
 
     def sampled(self, shares: Floats, rows: np.ndarray) -> Scenarios:
         """One scenario for each row of `shares`, uniform numbers with a column for each distribution."""
         shares = np.clip(shares, 2.0**-53, 1 - 2.0**-53)  # 0 and 1 are infinitely far out in a normal
         columns = {random.name: self.args[random.name][rows] for random in self.listed}
-        for random, column in zip(self.distributions, shares.T, strict=True):
-            columns[random.name] = quantiles(random.distribution, self.args[random.name], column)
+        own = {random.name: column for random, column in zip(self.distributions, shares.T, strict=True)}
+        for names, root in self.mixing:
+            mixed = root @ standard_normals(np.array([own[name] for name in names]))
+            with np.errstate(over="ignore"):
+                columns |= {
+                    name: self.args[name][0] + self.args[name][1] * z for name, z in zip(names, mixed, strict=True)
+                }
+        for random in self.distributions:
+            if not random.joint:
+                columns[random.name] = quantiles(random.distribution, self.args[random.name], own[random.name])
             if not np.isfinite(columns[random.name]).all():
                 fix = "Rescale it. The arguments of a lognormal are the mean and deviation of its logarithm."
                 raise InputError(f"A draw of {random.name} is too large to compute with.", fix, random.line)
@@ -129,6 +156,18 @@ class _Declared:
 
     def _table(self, columns: dict[str, Floats], count: int) -> Floats:
         return np.column_stack([np.empty((count, 0)), *(columns[name] for name in self.names)])
+
+
+def _mixing(group: list[RandomVariable], evaluate: Evaluator) -> tuple[list[str], Floats]:
+    """The names, and the matrix that gives independent standard normals their correlations.
+
+    It is the symmetric root. Unlike Cholesky's, that exists and moves smoothly where the correlations are singular.
+    """
+    joints = [random.joint for random in group if random.joint]
+    matrix = np.array([[float(evaluate(cell)) for cell in joint.row] for joint in joints])
+    refuse(matrix_fault(joints[0], matrix), group[0].line)
+    values, vectors = np.linalg.eigh(correlations(joints[0], matrix))
+    return list(joints[0].names), vectors * np.sqrt(np.where(values > _SINGULAR, values, 0.0)) @ vectors.T
 
 
 def _generator(seed: int, *key: int) -> np.random.Generator:

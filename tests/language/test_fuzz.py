@@ -1,5 +1,8 @@
 """Whatever the text, the outcome is a problem that can be typeset, or our own error."""
 
+from contextlib import suppress
+
+import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -8,12 +11,15 @@ from sse_core.language.latex import player_latex, problem_latex
 from sse_core.language.slips import likely_slips
 from sse_core.language.templates import SYNTAX_CARD, TEMPLATES
 from sse_core.model.errors import InputError
+from sse_core.model.settings import Settings, resolve
+from sse_core.scenarios import draw
 
 STARTS = [*TEMPLATES.values(), "\n".join(example for example, _ in SYNTAX_CARD)]
 WORDS = (
     "level var recourse min max param let random set known s.t. st in integer binary normal discrete samples "
     "x y w E P Var e α sin 0 1 0,5 1e308 .5 ² ₁ _ + - * / ^ | ( ) [ ] { } , : ~ = <= > # \\ title: "
-    "index player sum for if and or dual inf .. ... != ∀ i j q q[i] [i] road A 1..2 (u,v) c:"
+    "index player sum for if and or dual inf .. ... != ∀ i j q q[i] [i] road A 1..2 (u,v) c: "
+    "CVaR Quantile VaR weights: % cov= corr= sd= mean= poisson binomial bernoulli gamma beta weibull -1 1e-300"
 )
 PIECES = st.sampled_from([*WORDS.split(), " ", "\n", ""]) | st.characters()
 HEAD = """random w ~ normal(0, 1)
@@ -33,6 +39,14 @@ LINES = [
     "let d = dual ( c [ 1 ] ) \n level \n var z \n min z \n c [ i ] : z >= i",
     "level \n player F [ j in i ] \n var z [ j ] >= 0 \n max z [ j ] \n z [ j ] <= q [ k ] for k in i",
     "random d [ i ] ~ normal ( i , 1 ) \n known q [ 1 ] = 2 , f [ A , B ] = 1",
+    "CVaR [ w x , 0.9 ] <= - 2 Quantile [ y - w , alpha ] / CVaR [ x , 1 ]",
+    "random a , b ~ normal ( mean = [ 1 , 2 ] , cov = [ [ 1 , 0.5 ] , [ 0.5 , 2 ] ] )",
+    "param s [ i , i ] = 1 , m [ i ] = i \n random r [ i ] ~ normal ( m , cov = s )",
+    "index j in i \n random r [ i ] , t [ i ] ~ normal ( 0 , sd = [ 1 , i ] , corr = 0.5 ^ | 1 - 2 | )",
+    "index j in i \n random r [ i ] ~ normal ( 0 , 1 , corr = 0.5 ^ | i - j | )",
+    "random d [ i ] ~ samples ( i k for k in 1 .. 2 ) \n weights : 30 % , 0.7",
+    "random a ~ poisson ( 5 ) \n random b ~ binomial ( 9 , 0.5 ) \n random c ~ bernoulli ( 0.5 )",
+    "random a ~ gamma ( 2 , rate = 1 ) \n random b ~ beta ( 2 , 5 ) \n random c ~ weibull ( 2 , 1 )",
 ]
 quick = settings(derandomize=True, database=None, deadline=None, max_examples=250)
 
@@ -48,6 +62,8 @@ def check(text):
         assert player_latex(problem, len(problem.players) - 1)
         assert all(note.message for note in likely_slips(problem))
         assert parse(problem.text) == problem
+        with suppress(InputError):  # a draw may be too large
+            assert np.isfinite(draw(problem, resolve(problem, Settings(n=4))).values).all()
 
 
 @quick

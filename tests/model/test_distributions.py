@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from sse_core.model.distributions import check_arguments
+from sse_core.model.distributions import argument_fault, refuse
 from sse_core.model.errors import InputError
 
 
@@ -24,6 +24,6 @@ from sse_core.model.errors import InputError
 )
 def test_each_fault_has_its_own_message(distribution, values, cause):
     with pytest.raises(InputError, match=cause) as raised:
-        check_arguments("w", distribution, values, 7)
+        refuse(argument_fault("w", distribution, values), 7)
     assert raised.value.line == 7
     assert raised.value.fix

@@ -161,7 +161,7 @@ def _uses_alpha(problem: Problem, expr: Expr) -> bool:
 
 def _only_a_threshold(problem: Problem) -> bool:
     """Whether α appears nowhere but as the whole right side of chance constraints."""
-    others = [arg for random in problem.randoms for arg in random.args]
+    others = [arg for random in problem.randoms for arg in random.expressions]
     others += [bound for variable in problem.variables for bound in (variable.lower, variable.upper)]
     for player in problem.players:
         others.append(player.objective)
