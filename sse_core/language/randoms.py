@@ -141,8 +141,10 @@ def _matrix(group: Group, arguments: Sequence[Node]) -> tuple[int, bool] | None:
     for position, (key, _) in enumerate(named):
         if key in _MATRICES:
             return position, _MATRICES[key] == "cov"
-    if len(named) == 2 and named[1][0] in ("", "sigma", "var", "variance") and group.is_matrix(named[1][1]):
-        return 1, True
+    for position, (key, value) in enumerate(named):
+        is_spread = key in ("sigma", "var", "variance") or (position == 1 and not key)
+        if is_spread and len(named) == 2 and group.is_matrix(value):
+            return position, True
     return None
 
 
