@@ -1,4 +1,4 @@
-"""Means, variances and chance constraints over the scenarios, at a cost that does not grow with n where possible.
+"""Moments, tails and chance constraints over the scenarios, at a cost that does not grow with n where possible.
 
 An expression such as w x^2 + (y + w)^2 is a sum of coefficients (which do not vary with the scenario) times columns of
 data (which do not depend on the decisions). Its moments then need only the data's moments, and if there is a single
@@ -7,21 +7,24 @@ column, its quantiles need only that column's order statistics.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from sse_core.algebra.graph import Graph, rank
+from sse_core.algebra.intervals import Interval, node_ranges
 from sse_core.model.tolerances import WEIGHT_ROUNDING
 
 Combination = dict[int, int]  # a node that varies with the scenario, or `graph.one` -> its coefficient
 # Past these sizes, a shortcut has more terms than the plain average is likely to cost.
 MAX_PRODUCT_TERMS = 36
-MAX_VARIANCE_COLUMNS = 8
+MAX_VARIANCE_COLUMNS, SCENARIOS_PER_COLUMN = 8, 3  # more are worth their covariances if there are many scenarios
 FEW_SCENARIOS = 12  # up to here, "in every scenario" is written out as one smooth constraint each
 
 
 class Averaging:
-    def __init__(self, graph: Graph) -> None:
-        self.graph = graph
+    def __init__(self, graph: Graph, ranges: Sequence[Interval]) -> None:
+        self.graph, self._ranges = graph, ranges
         self._combinations: dict[int, Combination] = {}
 
     def mean(self, node: int) -> int:
@@ -32,7 +35,8 @@ class Averaging:
     def variance(self, node: int) -> int:
         graph, combination = self.graph, self.combination(node)
         columns = [column for column in combination if column != graph.one]
-        if len(columns) > MAX_VARIANCE_COLUMNS or not all(column in graph.constants for column in columns):
+        most = max(MAX_VARIANCE_COLUMNS, len(graph.weights) / SCENARIOS_PER_COLUMN)
+        if len(columns) > most or not all(column in graph.constants for column in columns):
             deviation = graph.apply("sub", node, graph.apply("mean", node))
             return graph.apply("mean", graph.apply("mul", deviation, deviation))
         centred = {column: graph.constants[column] - graph.constants[column] @ graph.weights for column in columns}
@@ -46,6 +50,42 @@ class Averaging:
         ]
         certain = combination.get(graph.one, graph.zero)
         return graph.total([*products, graph.scaled(0, certain)] if graph.partial[certain] else products)
+
+    def cvar(self, node: int, level: float) -> int:
+        if level <= WEIGHT_ROUNDING:
+            return self.mean(node)
+        is_worst_case = 1 - level <= max(self.graph.weights.min(), WEIGHT_ROUNDING)
+        return self.quantile(node, 1.0) if is_worst_case else self._tail("cvar", node, level)
+
+    def quantile(self, node: int, level: float) -> int:
+        graph = self.graph
+        if level <= WEIGHT_ROUNDING:
+            return graph.apply("neg", self.quantile(graph.apply("neg", node), 1.0))
+        if level < 1 - WEIGHT_ROUNDING:
+            return self._tail("quantile", node, level)
+        if not graph.weights.all():  # what cannot happen is not the worst case
+            usual = graph.apply("pick", node, graph.constant(graph.weights.argmax()))
+            possible = graph.constant(graph.weights > 0)
+            node = graph.apply("add", usual, graph.apply("mul", possible, graph.apply("sub", node, usual)))
+        return self._tail("quantile", node, 1.0)
+
+    def _tail(self, op: str, node: int, level: float) -> int:
+        graph, combination = self.graph, self.combination(node)
+        columns, share = [column for column in combination if column != graph.one], graph.constant(level)
+        if len(columns) != 1 or columns[0] not in graph.constants or graph.partial[columns[0]]:
+            return graph.apply(op, node, share)
+        factor = combination[columns[0]]
+        # The tail is the data's upper one where the coefficient is positive, and its lower one elsewhere.
+        high, low = (sign * graph.constants[graph.apply(op, graph.scaled(sign, columns[0]), share)] for sign in (1, -1))
+        least, most = node_ranges(graph, factor, self._ranges)[factor]
+        sides = [graph.scaled(end, factor) for end in ([high] if least >= 0 else [low] if most <= 0 else [high, low])]
+        tail = sides[0] if len(sides) == 1 else graph.apply("max" if high >= low else "min", *sides)
+        return graph.apply("add", combination.get(graph.one, graph.zero), tail)
+
+    def as_table(self, node: int) -> Combination | None:
+        """Columns of data with their coefficients, if that is all that varies in it."""
+        graph, combination = self.graph, self.combination(node)
+        return combination if all(it in graph.constants and not graph.partial[it] for it in combination) else None
 
     def likely(self, node: int, probability: float) -> list[int]:
         """Nodes that are all at most 0 just where the scenarios with `node <= 0` weigh at least `probability`."""
@@ -62,7 +102,7 @@ class Averaging:
             high, low = (data[rank(sign * data, graph.weights, probability)[0]] for sign in (1, -1))
             sides = [graph.apply("add", certain, graph.scaled(w, combination[columns[0]])) for w in (high, low)]
             return sides if high >= low else [graph.apply("min", *sides)]
-        every = probability > 1 - graph.weights.min() + WEIGHT_ROUNDING
+        every = probability >= 1 or probability > 1 - graph.weights.min() + WEIGHT_ROUNDING
         if every and len(graph.weights) <= FEW_SCENARIOS and all(column in graph.constants for column in columns):
             return [self._in_scenario(combination, index) for index in range(len(graph.weights))]
         return [graph.apply("pick", node, graph.apply("rank", node, graph.constant(probability)))]

@@ -7,12 +7,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sse_core.algebra.graph import Graph, Slots
+from sse_core.algebra import tails
+from sse_core.algebra.graph import TAIL_MEASURES, Graph, Slots
 
 NOT_POLYNOMIAL = 99
 EIGENVALUE_ROUNDING = 1e-13  # of a Hessian's largest entry: what rounding can make of an eigenvalue that is 0
 STEPS = {"sign", "floor", "ceil", "rank", "below"}  # flat wherever they have a derivative
-KINKS = {"abs", "min", "max", "pick", "when", *STEPS}
+KINKS = {"abs", "min", "max", "pick", "when", *TAIL_MEASURES, *STEPS}
 
 
 def degree(graph: Graph, node: int, slots: Slots) -> int:
@@ -121,6 +122,8 @@ def _chain_rule(graph: Graph, node: int, slopes: list[int]) -> int:
         return graph.apply(op, *slopes)
     if op == "when":
         return graph.zero if slopes[1] == graph.zero else graph.apply("when", args[0], slopes[1])
+    if op in TAIL_MEASURES:
+        return tails.slope(graph, node, slopes[0])
     if op == "pick":
         return graph.apply("pick", slopes[0], args[1])
     return graph.total(

@@ -18,7 +18,8 @@ Slots = frozenset[int]
 
 SURVEYED_SCENARIOS = 64  # enough to tell a scale
 LARGEST_MULTIPLIED_POWER = 16  # up to here a whole power is multiplied out, which gives it a degree
-REDUCTIONS = ("mean", "rank", "pick")  # from one value per scenario to one value
+TAIL_MEASURES = ("cvar", "quantile")  # of a quantity and a level. The kernel takes them as `tails.py` spells them out.
+REDUCTIONS = ("mean", "rank", "pick", *TAIL_MEASURES)  # from one value per scenario to one value
 PARTIAL = {"div", "pow", "log", "log10", "sqrt", "asin", "acos", "exp", "sinh", "cosh"}  # undefined somewhere
 _ELEMENTWISE: dict[str, Callable[..., Value]] = {
     **FUNCTIONS,
@@ -33,8 +34,18 @@ _ELEMENTWISE: dict[str, Callable[..., Value]] = {
 def rank(values: Floats, weights: Floats, probability: float) -> Value:
     """The scenario at which the weights, taken in order of value, first reach `probability`."""
     order = np.argsort(values, axis=-1)
+    if probability >= 1:  # however little the last one weighs
+        return order[..., -1:]
     reached = np.cumsum(weights[order], axis=-1) >= probability - WEIGHT_ROUNDING
     return np.take_along_axis(order, np.argmax(reached, axis=-1, keepdims=True), axis=-1)
+
+
+def tail_measure(op: str, values: Floats, weights: Floats, level: float) -> Value:
+    """Along the last axis, which keeps a length of 1."""
+    edge = np.take_along_axis(values, rank(values, weights, level), axis=-1)
+    if op == "quantile":
+        return edge
+    return edge + np.sum((np.maximum(values, edge) - edge) * weights, axis=-1, keepdims=True) / (1 - level)
 
 
 class Graph:
@@ -142,6 +153,9 @@ class Graph:
                     seen[part] = self.constants[part][None, some] if self.varies[part] else self.constants[part]
                 elif not self.args[part]:
                     seen[part] = points[:, [self.slot_of(part)]]
+                elif self.ops[part] in TAIL_MEASURES:
+                    values, level = (seen[arg] for arg in self.args[part])
+                    seen[part] = tail_measure(self.ops[part], values * np.ones_like(weights), weights, level)
                 elif self.ops[part] in REDUCTIONS:
                     seen[part] = np.sum(seen[self.args[part][0]] * weights, axis=-1, keepdims=True)
                 else:
@@ -179,13 +193,15 @@ class Graph:
                 return values[0]
             if op == "mean" or np.isnan(values[0]).any():
                 return values[0] @ self.weights
+            if op in TAIL_MEASURES:
+                return tail_measure(op, values[0], self.weights, values[1])[0]
             return rank(values[0], self.weights, values[1])[0] if op == "rank" else values[0][int(values[1])]
 
     def _simplified(self, op: str, args: tuple[int, ...]) -> int | None:
         first, last = args[0], args[-1]
         if (op == "add" and first == self.zero) or (op == "mul" and first == self.one):
             return last
-        if op in ("mean", "pick") and not self.varies[first]:
+        if op in ("mean", "pick", *TAIL_MEASURES) and not self.varies[first]:
             return first
         if op == "neg" and self.ops[first] == "neg":
             return self.args[first][0]

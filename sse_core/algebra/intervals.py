@@ -53,7 +53,7 @@ def _range(op: str, a: Interval, b: Interval, same: bool) -> Interval:
             return math.sqrt(max(a[0], 0.0)), math.sqrt(a[1])
         case "when":
             return min(b[0], 0.0), max(b[1], 0.0)
-        case "mean" | "pick":
+        case "mean" | "pick" | "cvar" | "quantile":
             return a
         case "sin" | "cos" | "tanh" | "sign":
             return -1.0, 1.0

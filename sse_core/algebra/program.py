@@ -5,23 +5,21 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from functools import cached_property, partial, reduce
 
-import numpy as np
-
 from sse_core.algebra.averaging import Averaging
 from sse_core.algebra.box import Box, Range
 from sse_core.algebra.cases import case, condition
 from sse_core.algebra.graph import Graph
 from sse_core.algebra.intervals import ANYTHING, Interval
-from sse_core.algebra.risk import MEASURES, costs
+from sse_core.algebra.risk import MEASURES, costs, stacked
+from sse_core.algebra.splitting import Split, Splitting
 from sse_core.model import limits
 from sse_core.model.errors import InputError, LimitError
-from sse_core.model.expression import CONDITIONS, MOMENTS, Builtin, Call, Expr, Name, Number, names_in, walk
+from sse_core.model.expression import CONDITIONS, MOMENTS, Builtin, Expr, Name, Number, names_in
 from sse_core.model.labels import Label
 from sse_core.model.problem import Chance, Comparison, Constraint, Player, Problem
 from sse_core.model.scenarios import Scenarios
 from sse_core.model.settings import Resolved, bounds, constants, widest_range
 
-_OTHER_MODES = "or choose another reading with `set recourse = shared` or `set recourse = committed`."
 SHIFT_RANGE = 1e-3  # not 0, or a constraint that only touches a bound would be dropped, and its dual with it
 
 
@@ -51,6 +49,9 @@ class Program:
     """`players` is the problem as written. With adaptive recourse, `recourse_players` is the game of one scenario,
     whose random variables are read from the slots after the decisions. After those comes a shift for each dual: it is
     added to the right side of that constraint, and is 0 except while the dual is worked out.
+
+    One player alone may tie its recourse together across the scenarios. `tangle` then says how, and only the extensive
+    form can solve the problem.
     """
 
     def __init__(self, problem: Problem, settings: Resolved, scenarios: Scenarios) -> None:
@@ -64,12 +65,16 @@ class Program:
         self.adaptive = frozenset(index for index, slot in enumerate(self.slots) if slot.adaptive)
         self._lets = dict(problem.lets)
         self._constants = constants(problem, settings)
-        self.averaging = Averaging(self.graph)
+        self.averaging = Averaging(self.graph, self.ranges)
         self._recourse = {it.label.variable for it in self.slots if it.adaptive or it.label.scenario is not None}
         self._committed = bool(self._recourse) and not self.adaptive
         self._slot_index = {(it.label.variable, it.label.scenario): index for index, it in enumerate(self.slots)}
         self._named: dict[tuple[str, int | None], int] = {}
-        self.recourse_players = [self._in_one_scenario(player) for player in problem.players if self.adaptive]
+        in_scenario = partial(self._node, scenario=self.CURRENT)
+        self._splitting = Splitting(problem, settings, self.graph, in_scenario, self._waits, self.adaptive, self.ranges)
+        self.splits = self._splitting.splits() if self.adaptive else []
+        self.tangle = self.splits[0].tangle if self.splits else None
+        self.recourse_players = [*map(self._in_one_scenario, problem.players, self.splits)]
         self.players = [self._as_written(player) for player in problem.players]
 
     @cached_property
@@ -89,6 +94,11 @@ class Program:
             raise InputError(cause, "Use shared recourse, or no confidence.", chance.line)
         return [side for event in chance.events for side in self._sides(event, None)]
 
+    @cached_property
+    def ranges(self) -> list[Interval]:
+        """Of every slot."""
+        return [*self.declared, *self.data_ranges]
+
     # A `scenario` below is None for all of them at once, a row number, or CURRENT for the one being played.
     CURRENT = -1
 
@@ -103,7 +113,7 @@ class Program:
         if expr.op in MOMENTS:
             if scenario == self.CURRENT and self._waits(expr):
                 return self._node(expr.args[0], scenario)
-            return self._moment(expr.op, expr.args[0])
+            return self._moment(expr.op, *expr.args)
         args = [self._node(arg, scenario) for arg in expr.args]
         self._check_size()
         if expr.op in CONDITIONS:
@@ -135,10 +145,12 @@ class Program:
         """Whether `expr` uses a variable that has its own value in each scenario."""
         return bool(self._recourse and self._recourse & names_in(expr, self._lets))
 
-    def _moment(self, op: str, expr: Expr) -> int:
+    def _moment(self, op: str, expr: Expr, *more: Expr) -> int:
+        measure, levels = MEASURES[op], [float(self._constants(level)) for level in more]
         if self._committed and self._waits(expr):
-            return MEASURES[op].of_listed(self.graph, [self._node(expr, row) for row in range(len(self.scenarios))])
-        return MEASURES[op].of_varying(self.averaging, self._node(expr, None))
+            listed = [self._node(expr, row) for row in range(len(self.scenarios))]
+            return measure.of_listed(self.averaging, listed, *levels)
+        return measure.of_varying(self.averaging, self._node(expr, None), *levels)
 
     def _as_written(self, player: Player) -> Formulation:
         graph, terms = self.graph, costs(self.problem, self.settings, player)
@@ -167,62 +179,12 @@ class Program:
         if probability == 1:
             return [node for group in sides for side in group for node in self.averaging.likely(side, 1.0)]
         worst = [reduce(partial(graph.apply, "max"), group) for group in sides]
-        if one_by_one:
-            worst = [
-                graph.total(
-                    graph.apply("mul", graph.constant(row), w) for row, w in zip(np.eye(count), worst, strict=True)
-                )
-            ]
-        return self.averaging.likely(worst[0], probability)
+        return self.averaging.likely(stacked(graph, worst) if one_by_one else worst[0], probability)
 
-    def _in_one_scenario(self, player: Player) -> Formulation:
-        """A player's part in one scenario's game, or the reason why its problem does not split by scenario."""
-        scored = self.problem.varies(player.objective)
-        if self._waits(player.objective):
-            if scored and (self.settings.gamma2 > 0 or self.settings.gamma1 == 0):
-                cause = "With adaptive recourse, a recourse variable cannot count towards a variance"
-                raise InputError(
-                    f"{cause}, as it does in the objective of {player.name} while gamma2 is not 0.",
-                    f"Put it under E[…], set gamma1 = 1, {_OTHER_MODES}",
-                    player.line,
-                )
-            if not self._splits(Call("E", (player.objective,)) if scored else player.objective):
-                raise InputError(
-                    f"With adaptive recourse, recourse variables may appear in the objective of {player.name} only "
-                    "under E[…], added to the rest with a weight.",
-                    f"Take them out of Var[…] and of functions of E[…], {_OTHER_MODES}",
-                    player.line,
-                )
-        nodes = []
-        for constraint in player.constraints:
-            if not any(self._waits(event.excess) for event in constraint.events):
-                continue
-            if isinstance(constraint, Chance) or self._in_moment(constraint.excess):
-                raise InputError(
-                    "With adaptive recourse, a constraint on a recourse variable must hold in every scenario, "
-                    f"but {constraint.text} ties the scenarios together.",
-                    f"Take the recourse variable out of P[…], E[…] and Var[…], {_OTHER_MODES}",
-                    constraint.line,
-                )
-            nodes += self._sides(constraint, self.CURRENT)
-        objective = self._node(player.objective, self.CURRENT) if self._waits(player.objective) else self.graph.zero
-        return Formulation(self.graph.scaled(player.sign, objective), tuple(nodes))
-
-    def _in_moment(self, expr: Expr) -> bool:
-        nodes = walk(expr, self._lets)
-        return any(isinstance(node, Call) and node.op in MOMENTS and self._waits(node) for node in nodes)
-
-    def _splits(self, expr: Expr) -> bool:
-        """Whether `expr` is a weighted sum of expectations, so that each scenario can be optimised alone."""
-        if not self._waits(expr):
-            return True
-        if not isinstance(expr, Call):
-            return isinstance(expr, Name) and expr.name in self._lets and self._splits(self._lets[expr.name])
-        if expr.op == "E":
-            return not self._in_moment(expr.args[0])
-        waiting = [arg for arg in expr.args if self._waits(arg)]
-        linear = expr.op in ("add", "neg") or (expr.op == "mul" and len(waiting) == 1)
-        return (linear or (expr.op == "div" and not self._waits(expr.args[1]))) and all(map(self._splits, waiting))
+    def _in_one_scenario(self, player: Player, split: Split) -> Formulation:
+        own = (it for it in player.constraints if isinstance(it, Comparison) and not self._splitting.spans(it))
+        nodes = (node for it in own if self._waits(it.excess) for node in self._sides(it, self.CURRENT))
+        return Formulation(split.cost, tuple(nodes))
 
     def _check_size(self) -> None:
         if len(self.graph.ops) > 2 * limits.MAX_EXPANDED_TERMS:

@@ -6,6 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
 from sse_core.algebra.averaging import Averaging
 from sse_core.algebra.graph import Graph
 from sse_core.model.expression import Call, Expr, Number
@@ -29,20 +31,35 @@ def score(problem: Problem, settings: Resolved, player: Player, sense: Literal["
 
 @dataclass(frozen=True)
 class Measure:
-    """One of the language's `MOMENTS` as a graph node."""
+    """One of the language's `MOMENTS` as a graph node. The `TAILS` take their level as a last argument."""
 
-    of_varying: Callable[[Averaging, int], int]  # from one node that varies with the scenario
-    of_listed: Callable[[Graph, list[int]], int]  # from a node for each scenario, as committed recourse has
-
-
-def _mean(graph: Graph, nodes: list[int]) -> int:
-    return graph.total(map(graph.scaled, graph.weights, nodes))
+    of_varying: Callable[..., int]  # from an `Averaging`, and one node that varies with the scenario
+    of_listed: Callable[..., int]  # from an `Averaging`, and a node for each scenario, as committed recourse has
 
 
-def _variance(graph: Graph, nodes: list[int]) -> int:
-    mean = _mean(graph, nodes)
+def stacked(graph: Graph, nodes: list[int]) -> int:
+    """One node that varies with the scenario, from a node for each."""
+    rows = zip(np.eye(len(nodes)), nodes, strict=True)
+    return graph.total(graph.apply("mul", graph.constant(row), node) for row, node in rows)
+
+
+def _mean(averaging: Averaging, nodes: list[int]) -> int:
+    return averaging.graph.total(map(averaging.graph.scaled, averaging.graph.weights, nodes))
+
+
+def _variance(averaging: Averaging, nodes: list[int]) -> int:
+    graph, mean = averaging.graph, _mean(averaging, nodes)
     deviations = [graph.apply("sub", node, mean) for node in nodes]
-    return graph.total(map(graph.scaled, graph.weights, (graph.apply("mul", d, d) for d in deviations)))
+    return _mean(averaging, [graph.apply("mul", d, d) for d in deviations])
 
 
-MEASURES = {"E": Measure(Averaging.mean, _mean), "Var": Measure(Averaging.variance, _variance)}
+def _tail(measure: Callable[[Averaging, int, float], int]) -> Measure:
+    return Measure(measure, lambda averaging, nodes, level: measure(averaging, stacked(averaging.graph, nodes), level))
+
+
+MEASURES = {
+    "E": Measure(Averaging.mean, _mean),
+    "Var": Measure(Averaging.variance, _variance),
+    "CVaR": _tail(Averaging.cvar),
+    "Quantile": _tail(Averaging.quantile),
+}

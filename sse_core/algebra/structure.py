@@ -137,7 +137,7 @@ class _Game:
 
 
 def _without_idle_constraints(program: Program, written: Sequence[Formulation]) -> list[Formulation]:
-    ranges = [*program.declared, *program.data_ranges]
+    ranges = program.ranges
     return [
         Formulation(
             it.objective, tuple(node for node in it.constraints if not always_holds(program.graph, node, ranges))

@@ -88,7 +88,7 @@ def is_convex(columns: Columns, form: Form, ranges: Mapping[int, Interval]) -> b
     """In all its columns, within these ranges, by the rules of composition. A kink counts as a variable."""
 
     def is_bent(column: int, is_up: bool) -> bool:
-        op, (arg, *_), power, _ = columns.definitions[column]
+        op, (arg, *_), power = columns.definitions[column][:3]
         is_straight, is_positive = not any(map(columns.is_smooth, arg.terms)), columns.range(arg, ranges)[0] >= 0
         if op == "log" or (op == "pow" and 0 < power < 1):
             return not is_up and is_convex(columns, -arg, ranges)

@@ -7,6 +7,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import chain
 
+import numpy as np
+
 from sse_core.exact.forms import Form, Row, Values
 from sse_core.exact.operations import KINKS, Definition, Interval, NoRoute
 from sse_core.model.tolerances import WEIGHT_ROUNDING
@@ -115,6 +117,11 @@ class Columns:
             definition = self.definitions.get(column)
             chosen = definition.args if definition and definition.op in ("max", "quantile") else ()
             inside = next((self.size(arg, values) for arg in chosen if arg.at(values) == values[column]), 0.0)
+            if definition and definition.op == "cvar":
+                sizes = np.array([self.size(arg, values) for arg in definition.args])
+                inside = float(
+                    (np.abs(definition.table.rows) @ sizes if definition.table else sizes) @ definition.weights
+                )
             size += abs(factor) * max(abs(values[column]), inside)
         return size
 
@@ -160,9 +167,9 @@ class Columns:
                 return self._power(args[0], definition.number)
             case "max":
                 return self._largest(args)
-            case "quantile" if definition.number > 1 - min(definition.weights) + WEIGHT_ROUNDING:
+            case "quantile" if definition.number >= min(1.0, 1 - min(definition.weights) + 2 * WEIGHT_ROUNDING):
                 return self._largest(args)
-            case "quantile" if len({arg.shape for arg in args}) == 1:
+            case "quantile" | "cvar" if not definition.table and all(arg.terms == args[0].terms for arg in args):
                 return Form(args[0].terms, definition.value([arg.constant for arg in args]))
         return self._column(definition)
 
@@ -237,7 +244,12 @@ class Columns:
         return [form]
 
     def _column(self, definition: Definition) -> Form:
-        key = (definition.op, definition.number, *(arg.key for arg in definition.args))
+        key = (
+            definition.op,
+            definition.number,
+            definition.table and definition.table.key,
+            *(arg.key for arg in definition.args),
+        )
         if key not in self._known:
             reach = definition.range([self.range(arg) for arg in definition.args])
             variables = frozenset[int]().union(*map(self.variables_of, definition.args))

@@ -19,7 +19,7 @@ def factored(model: Model, goal: Goal) -> tuple[Model, Goal]:
     columns, terms = model.columns, dict(model.objective.terms)
     factors: dict[int, list[int]] = {}
     for column in filter(columns.is_smooth, terms):
-        op, args, power, _ = columns.definitions[column]
+        op, args, power, *_ = columns.definitions[column]
         own = [it for arg in args for it in arg.terms if arg.key == Form.of(it).key and it not in columns.definitions]
         if len(own) == len(args) and (op == "mul" or (op == "pow" and power == 2)):
             factors[column] = own if op == "mul" else own * 2

@@ -14,12 +14,13 @@ from sse_core.algebra.structure import PlayerProblem, Structure
 from sse_core.exact.budget import Budget
 from sse_core.exact.columns import Columns, Variables
 from sse_core.exact.forms import Form, Row, Values
-from sse_core.exact.lowering import Edge, Lowering, worth_of_dual
+from sse_core.exact.lowering import Edge, Lowering, made_of, worth_of_dual
 from sse_core.exact.operations import NoRoute
 from sse_core.model.result import Point
 from sse_core.model.scenarios import Floats
 
 SAME_DIGITS = 13  # rows that agree to so many are one row, reached by two orders of arithmetic
+FAINT = 1e-4  # of an even share of the weight: a solver's tolerances would hide the recourse of such a scenario
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +37,9 @@ class Turn:
     edges: tuple[Edge, ...]
     peers: tuple[Turn, ...] = ()
     duals: Variables = frozenset()  # they follow from its problem
+    is_as_written: bool = (
+        True  # or else its objective is a sum of the scenarios' costs, which has the same best replies
+    )
 
     @staticmethod
     def at_once(peers: Sequence[Turn]) -> Turn:
@@ -129,7 +133,11 @@ class Game:
 
 
 class ExtensiveForm:
-    """A problem as a `Game`, and the way between its points and the game's."""
+    """A problem as a `Game`, and the way between its points and the game's.
+
+    Recourse is each scenario's best, even where the objective does not ask for that, as a CVaR does not in the good
+    scenarios. A turn that has both a move and such recourse `is_lax`: it allows more than the outcomes of the game.
+    """
 
     def __init__(self, structure: Structure, budget: Budget) -> None:
         self._program = program = structure.program
@@ -148,7 +156,17 @@ class ExtensiveForm:
             self._shifts.update(
                 zip(shifts, zip(self._slots[slot], worth_of_dual(program, slot), strict=True), strict=True)
             )
-        turns = [Turn.at_once([self._turn(own, budget) for own in stage]) for stage in _stages(structure)]
+        weights, stages, self._recourse = program.scenarios.weights, _stages(structure), structure.recourse
+        self._has_faint = bool(program.adaptive and weights.min() * len(weights) < FAINT and not program.shifts)
+        turns = [Turn.at_once([self._turn(own, budget) for own in stage]) for stage in stages]
+        merged = [program.splits[own[0].player] for stage in stages for own in stage if len(own) > 1]
+        self.is_lax = not all(split.is_strict for split in merged) or (
+            self._has_faint and len(turns) == len(merged) == 1
+        )
+        self.is_tangled = program.tangle is not None
+        self.recourse: Turn | None = None  # of a lone turn, as a turn of its own, unless the objective is its mean cost
+        if len(turns) == 1 and merged and (self.is_lax or not merged[0].is_mean):
+            self.recourse = self._turn(stages[0][0][1:], budget)
         if self._shifts:
             last = len(program.players) - 1
             if turns[-1].player != last or any(it.player == last and it.variables for it in turns[:-1]):
@@ -159,6 +177,11 @@ class ExtensiveForm:
         self.is_optimistic = (
             program.settings.ties == "optimistic" or len(turns) == 1 or len(program.problem.levels) == 1
         )
+
+    @property
+    def is_the_game(self) -> bool:
+        """Whether its outcomes are the problem's, once a lone turn's recourse is chosen again."""
+        return not self.is_lax or self.recourse is not None
 
     def values(self, x: Point) -> Values:
         values: Values = {}
@@ -183,10 +206,16 @@ class ExtensiveForm:
     def _turn(self, problems: list[PlayerProblem], budget: Budget) -> Turn:
         lower, player = Lowering(self._program, self._columns, self._forms, budget), problems[0].player
         variables = frozenset(column for it in problems for slot in it.slots for column in self._slots[slot])
-        (objective,) = lower(self._program.players[player].objective)
+        split = self._program.splits[player] if problems[0] in self._recourse else None
+        if is_as_written := split is None or (split.is_mean and not self._has_faint):
+            (objective,) = lower(self._program.players[player].objective)
+        else:
+            weights, costs = self._program.scenarios.weights, lower(self._program.splits[player].cost)
+            shares = np.maximum(weights, 1 / len(weights)).tolist() if len(costs) > 1 else [1.0]
+            objective = Form.total(zip(shares, costs, strict=True))
         forms = [form for it in problems for node in it.constraints for form in lower(node)]
         rows = _paired(row for form in forms for piece in self._columns.pieces(form) for row in self._rows(piece))
-        return Turn(player, variables, objective, rows, tuple(lower.edges.values()))
+        return Turn(player, variables, objective, rows, tuple(lower.edges.values()), is_as_written=is_as_written)
 
     def _rows(self, form: Form) -> list[Row]:
         """Without its shift, which shows whose multiplier a dual is."""
@@ -238,9 +267,12 @@ def _only_decides_ties(program: Program, problem: PlayerProblem) -> bool:
 
 def written_out_size(program: Program) -> int:
     """About how many forms the extensive form takes."""
-    graph = program.graph
-    nodes = graph.ancestors(node for player in program.players for node in (player.objective, *player.constraints))
-    return sum(len(program.scenarios) if graph.varies[node] else 1 for node in nodes)
+    pending, nodes = [node for it in program.players for node in (it.objective, *it.constraints)], set()
+    while pending:
+        if (node := pending.pop()) not in nodes:
+            nodes.add(node)
+            pending += made_of(program, node)
+    return sum(len(program.scenarios) if program.graph.varies[node] else 1 for node in nodes)
 
 
 def _signature(form: Form) -> tuple[object, ...]:

@@ -2,28 +2,39 @@
 
 from __future__ import annotations
 
+import heapq
+from collections.abc import Mapping
+
 from sse_core.exact.columns import Columns
 from sse_core.exact.forms import Form, Row
 from sse_core.exact.model import Choice, Model
 from sse_core.exact.operations import KINKS, Definition
+from sse_core.exact.tails import Groups, exactly, from_above
 from sse_core.model.tolerances import WEIGHT_ROUNDING
 
 
-def without_kinks(model: Model) -> Model:
-    """The same model for a solver that takes each kink's column for a variable. At a step, both values are allowed."""
+def without_kinks(model: Model, groups: Mapping[int, Groups] | None = None) -> Model:
+    """The same model for a solver that takes each kink's column for a variable. At a step, both values are allowed.
+
+    It is a relaxation if the scenarios of some CVaRs are in `groups`.
+    """
     columns, flat = model.columns, model.copy()
     if not any(_is_kink(columns, column) for column in columns.behind(model.forms())):
         return flat
     pressed: set[tuple[int, bool]] = set()  # a column, and whether the model would gain by a smaller value
+    pending: list[tuple[int, bool]] = []  # a heap of those, negated, so that arguments come last
 
-    def press(form: Form, both_ways: bool = False) -> None:
+    def press(form: Form, both_ways: bool = False, but: int | None = None) -> None:
         for column, factor in form.terms.items():
-            pressed.update([(column, True), (column, False)] if both_ways else [(column, factor > 0)])
+            for down in ((True, False) if both_ways else (factor > 0,)) if column in columns.definitions else ():
+                if column != but and (column, down) not in pressed:
+                    pressed.add((column, down))
+                    heapq.heappush(pending, (-column, not down))
 
-    def require(choice: Choice) -> None:
+    def require(choice: Choice, defined: int | None = None) -> None:
         options = [[piece for form in option for piece in columns.pieces(form)] for option in choice.options]
         for form in (form for option in options for form in option):
-            press(form)
+            press(form, but=defined)
         if len(options) == 1:
             flat.rows += map(Row, options[0])
         else:
@@ -42,16 +53,18 @@ def without_kinks(model: Model) -> Model:
             require(_chance(columns, row.form) or Choice.one_of([[row.form]]))
     for choice in model.choices:
         require(choice)
-    for column in reversed(columns.behind(model.forms())):
-        if (definition := columns.definitions.get(column)) is None:
-            continue
-        # Read first: the rows that define a column press on it too.
-        for down in [it for it in (True, False) if (column, it) in pressed]:
-            if definition.op in KINKS:
-                require((_at_least if down else _at_most)(Form.of(column), definition))
-            else:
-                for arg in definition.args:
-                    press(arg, both_ways=True)
+    while pending:
+        negated, up = heapq.heappop(pending)
+        column, definition = -negated, columns.definitions[-negated]
+        if definition.op == "cvar":
+            own = groups.get(column) if groups else None
+            value = exactly(columns, definition) if up else from_above(columns, definition, own)
+            require(Choice.one_of([[(value - Form.of(column)) * (-1.0 if up else 1.0)]]), column)
+        elif definition.op not in KINKS:
+            for arg in definition.args:
+                press(arg, both_ways=True)
+        elif definition.op != "edge":
+            require((_at_most if up else _at_least)(Form.of(column), definition), column)
     return flat
 
 

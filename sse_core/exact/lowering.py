@@ -7,11 +7,15 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
+import numpy as np
+
+from sse_core.algebra.averaging import Combination
+from sse_core.algebra.graph import TAIL_MEASURES
 from sse_core.algebra.program import Program
 from sse_core.exact.budget import Budget
 from sse_core.exact.columns import Columns
 from sse_core.exact.forms import Form
-from sse_core.exact.operations import Definition, NoRoute
+from sse_core.exact.operations import Definition, NoRoute, Table
 
 Forms = list[Form]  # one for all scenarios, or one for each
 _SIGNS = {"add": (1.0, 1.0), "sub": (1.0, -1.0), "neg": (-1.0,)}
@@ -49,7 +53,7 @@ class Lowering:
             self._budget.check()
             op = graph.ops[part]
             if needed is None:
-                args = graph.args[part][: 1 if op == "when" else None]
+                args = made_of(self._program, part)[: 1 if op == "when" else None]
                 needed = self._summands(part) if op in _SIGNS else dict.fromkeys(args, 1.0)
                 pending += [(part, needed), *((arg, None) for arg in sorted(needed, reverse=True))]
             elif op in _SIGNS:
@@ -80,15 +84,17 @@ class Lowering:
                 raise NoRoute("a term is undefined")
             value = graph.constants[node]
             return [*map(Form.number, value)] if graph.varies[node] else [Form.number(value)]
-        args = [self._forms[arg] for arg in graph.args[node]]
+        args = [self._forms[arg] for arg in made_of(self._program, node)]
         if not args:
             slot, data = graph.slot_of(node), self._program.scenarios.values
             return self._slots.get(slot) or [*map(Form.number, data[:, slot - len(self._program.slots)])]
         if op == "rank":
             return args[1]  # its probability, for the `pick` that it serves
-        if op in ("mean", "pick"):
+        if op in ("mean", "pick", *TAIL_MEASURES):
             if len(self._taken) > 1 and graph.partial[node]:
                 raise NoRoute("a mean that may be undefined counts in some scenarios only")
+            if combination := _as_table(self._program, node):
+                return [self._of_table(node, combination)]
             return args[0] if len(args[0]) == 1 else [self._reduce(node, args)]
         found = []
         for taken, *each in _by_scenario([self._taken if graph.partial[node] else [_ALWAYS], *args]):
@@ -110,9 +116,18 @@ class Lowering:
         if graph.ops[node] == "mean":
             return Form.total(zip(weights, args[0], strict=True))
         number = args[1][0].constant
-        if graph.ops[graph.args[node][1]] != "rank":
+        if graph.ops[node] == "pick" and graph.ops[graph.args[node][1]] != "rank":
             return args[0][int(number)]
-        return self._columns.define(Definition("quantile", tuple(args[0]), number, tuple(weights)))
+        op = "cvar" if graph.ops[node] == "cvar" else "quantile"
+        return self._columns.define(Definition(op, tuple(args[0]), number, tuple(weights)))
+
+    def _of_table(self, node: int, combination: Combination) -> Form:
+        """A CVaR whose scenarios stay rows of numbers, and are written out only as far as a solver needs them."""
+        graph, factors = self._graph, {column: self._forms[it][0] for column, it in combination.items()}
+        certain, level = factors.pop(graph.one, Form()), graph.constants[graph.args[node][1]]
+        table = Table(np.column_stack([graph.constants[column] for column in factors]))
+        cvar = Definition("cvar", (*factors.values(),), level, (*graph.weights.tolist(),), table)
+        return certain + self._columns.define(cvar)
 
     def _apply(self, op: str, a: Form, b: Form = Form()) -> Form:  # noqa: B008, a form is never changed
         columns, of = self._columns, self._apply
@@ -182,6 +197,17 @@ class Lowering:
     def _edge(self, form: Form, *, is_open: bool) -> None:
         if self._columns.range(form)[0] <= 0:
             self.edges[form.key, is_open] = Edge(form, is_open)
+
+
+def made_of(program: Program, node: int) -> tuple[int, ...]:
+    """The nodes that are written out for it."""
+    combination = _as_table(program, node)
+    return (*combination.values(),) if combination else program.graph.args[node]
+
+
+def _as_table(program: Program, node: int) -> Combination | None:
+    graph = program.graph
+    return program.averaging.as_table(graph.args[node][0]) if graph.ops[node] == "cvar" else None
 
 
 def _by_scenario(args: list[Forms]) -> list[tuple[Form, ...]]:

@@ -12,6 +12,7 @@ from sse_core.exact.calculus import slopes_of
 from sse_core.exact.columns import Columns
 from sse_core.exact.forms import Form, Values
 from sse_core.exact.matrix import Matrix
+from sse_core.exact.tails import from_above
 from sse_core.model.scenarios import Floats
 
 BINDS = (1e-7, 1e-6, 1e-5)  # of the numbers in a row; the next is tried if no multipliers fit
@@ -55,12 +56,11 @@ class _Tangents:
     """Forms as linear ones near a point. A `max` with several largest arguments is a new variable, above each."""
 
     def __init__(self, columns: Columns, forms: list[Form], point: Values, binds: float) -> None:
-        self._columns, self._binds, self._values = columns, binds, columns.values(forms, point)
+        self._columns, self._binds, self._point, self._values = columns, binds, point, Values()
         self._tangents: dict[int, Form] = {}
         self.heights: list[int] = []
         self.kinks: list[Form] = []
-        for column in self._values:
-            self._tangents[column] = self._tangent(column)
+        self._add(forms)
 
     def of(self, form: Form) -> Form:
         return Form.total((factor, self._tangents[column]) for column, factor in form.terms.items())
@@ -71,6 +71,13 @@ class _Tangents:
         least = -max(self._binds, 2 * max(excesses, default=0.0))
         return [row for row, excess in zip(rows, excesses, strict=True) if excess >= least]
 
+    def _add(self, forms: list[Form]) -> None:
+        values = self._columns.values(forms, self._point)
+        self._values |= values
+        for column in values:
+            if column not in self._tangents:
+                self._tangents[column] = self._tangent(column)
+
     def _size(self, form: Form) -> float:
         widths = ((abs(factor), self._columns.ranges[column]) for column, factor in form.terms.items())
         least = max((factor * min(upper - lower, 1.0) for factor, (lower, upper) in widths), default=0.0)
@@ -79,6 +86,12 @@ class _Tangents:
     def _tangent(self, column: int) -> Form:
         columns, values = self._columns, self._values
         if (definition := columns.definitions.get(column)) is None:
+            return Form.of(column)
+        if definition.op == "cvar":
+            self._add([formula := from_above(columns, definition)])
+            return self.of(formula)
+        if definition.op == "edge":
+            self.heights.append(column)
             return Form.of(column)
         if definition.op != "max":
             slopes = (columns.value(it, values) for it in slopes_of(columns, column, definition))

@@ -4,15 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
-from sse_core.algebra.graph import rank
+from sse_core.algebra.graph import rank, tail_measure
 from sse_core.exact.forms import Form
+from sse_core.model.scenarios import Floats
 
 Interval = tuple[float, float]
-KINKS = ("max", "floor", "sign", "quantile")  # these become linear rows and whole numbers; the rest are smooth
+# These become linear rows and whole numbers; the rest are smooth. `tails.py` tells of the last two.
+KINKS = ("max", "floor", "sign", "quantile", "cvar", "edge")
 _RISING: dict[str, Callable[[float], float]] = {
     "exp": np.exp,
     "log": np.log,
@@ -22,6 +27,7 @@ _RISING: dict[str, Callable[[float], float]] = {
     "sign": np.sign,
 }
 BESIDE_A_STEP = 1e-12
+EDGE_ROOM = 1e-3  # of its size, at each end of its range: so no term is simplified away that has its kink at an end
 _DOMAINS = {"log": (0.0, math.inf), "asin": (-1.0, 1.0)}
 
 
@@ -29,13 +35,42 @@ class NoRoute(Exception):
     """The solvers cannot take this, or could not be trusted with it. It costs a proof, and nothing else."""
 
 
+class Table:
+    """Data with a row for each scenario, and a column for each argument of a CVaR."""
+
+    def __init__(self, rows: Floats) -> None:
+        self.rows = rows
+
+    @cached_property
+    def key(self) -> bytes:
+        return self.rows.tobytes()
+
+
 class Definition(NamedTuple):
     """`op` is mul, pow, sin, cos, or among `_RISING` or `KINKS`."""
 
     op: str
     args: tuple[Form, ...]
-    number: float = 0.0  # a power's exponent, or a quantile's probability
-    weights: tuple[float, ...] = ()  # of a quantile's arguments
+    number: float = 0.0  # a power's exponent, or a tail's level
+    weights: tuple[float, ...] = ()  # of a tail's scenarios
+    table: Table | None = None  # a scenario's quantity is its row times the arguments; without one, its own argument
+
+    def scenarios(self) -> list[Form]:
+        """A tail's quantity in each."""
+        if self.table is None:
+            return [*self.args]
+        return [Form.total(zip(row, self.args, strict=True)) for row in self.table.rows.tolist()]
+
+    def outcomes(self, args: Sequence[float]) -> Floats:
+        """Likewise, for these values of the arguments."""
+        return np.array(args) if self.table is None else self.table.rows @ args
+
+    def merged(self, groups: NDArray[np.intp]) -> Definition:
+        """With each group of a table's scenarios replaced by its mean."""
+        assert self.table is not None
+        members = csr_array((self.weights, (groups, np.arange(len(groups)))))
+        weights = members.sum(axis=1)
+        return self._replace(weights=tuple(weights.tolist()), table=Table(members @ self.table.rows / weights[:, None]))
 
     def value(self, args: Sequence[float]) -> float:
         """Just outside its domain, where a solver's tolerance may put a point, it is the value at the edge."""
@@ -46,6 +81,8 @@ class Definition(NamedTuple):
                 return max(args)
             case "quantile":
                 return args[int(rank(np.array(args), np.array(self.weights), self.number)[0])]
+            case "cvar" | "edge":
+                return self._tail(self.outcomes(args))
             case "sin" | "cos":
                 return getattr(math, self.op)(args[0]) if math.isfinite(args[0]) else math.nan
         with np.errstate(all="ignore"):
@@ -62,6 +99,8 @@ class Definition(NamedTuple):
                 return min(products), max(products)
             case "sin" | "cos":
                 return self._wave(low, high)
+            case "cvar" | "edge":
+                return self._tail_range(np.array(args))
             case "floor" | "sign":
                 # The end of a range may be a step that rounding has moved, as in exp(3 log 4).
                 low, high = (
@@ -74,6 +113,25 @@ class Definition(NamedTuple):
                 is_odd_pole = self.number < 0 and self.number % 2 == 1 and low < 0 <= high
                 return (-math.inf, math.inf) if is_odd_pole else (min(ends), max(ends))
         return self.value([low for low, _ in args]), self.value([high for _, high in args])
+
+    def _tail(self, outcomes: Floats) -> float:
+        op = "cvar" if self.op == "cvar" else "quantile"
+        with np.errstate(all="ignore"):
+            return float(tail_measure(op, outcomes, np.array(self.weights), self.number)[0])
+
+    def _tail_range(self, args: Floats) -> Interval:
+        lows, highs = args.T
+        if self.table:
+            rows = self.table.rows
+            with np.errstate(all="ignore"):
+                lows, highs = (
+                    np.where(rows != 0, rows * np.where(rows > 0, *ends), 0.0).sum(axis=1)
+                    for ends in ((lows, highs), (highs, lows))
+                )
+        low, high = float(np.fmax(self._tail(lows), -math.inf)), float(np.fmin(self._tail(highs), math.inf))
+        size = max((abs(end) for end in (low, high) if math.isfinite(end)), default=0.0) or 1.0
+        room = EDGE_ROOM * size if self.op == "edge" else 0.0
+        return low - room, high + room
 
     def _wave(self, low: float, high: float) -> Interval:
         if not high - low < 2 * math.pi:

@@ -14,6 +14,8 @@ from sse_core.exact.columns import Columns, Variables
 from sse_core.exact.forms import Form, Row
 from sse_core.exact.game import Turn
 from sse_core.exact.model import Pair
+from sse_core.exact.operations import Definition
+from sse_core.exact.tails import from_above
 
 
 @dataclass
@@ -40,11 +42,13 @@ def conditions(columns: Columns, part: Turn) -> Conditions | None:
 
 
 class _Lagrangian:
-    """A `max` that the follower wants small is one more of its variables, above each of the arguments."""
+    """A `max` that the follower wants small is one more of its variables, above each of the arguments. So is
+    the edge of such a CVaR.
+    """
 
     def __init__(self, columns: Columns, part: Turn, free: Variables) -> None:
         self._columns, self._free = columns, free
-        self._heights: dict[int, int] = {}  # by the column of a `max`
+        self._heights: dict[int, int] = {}  # by the column of a `max` or an edge
         self._rows: list[Row] = []
         self._objective = self._lifted(Row(columns.part_in(part.objective, free))).form
         for row in part.rows:
@@ -112,14 +116,22 @@ class _Lagrangian:
 
     def _lifted(self, row: Row) -> Row:
         """With a height in place of each `max`."""
-        columns, terms = self._columns, {}
+        columns, parts = self._columns, []
         for column, factor in row.form.terms.items():
-            definition = columns.definitions.get(column)
-            if definition and definition.op == "max" and columns.depends(column, self._free):
-                if factor < 0 or row.is_equality:
+            definition, lifted = columns.definitions.get(column), Form.of(column)
+            if definition and definition.op in ("max", "cvar", "edge") and columns.depends(column, self._free):
+                if definition.op != "edge" and (factor < 0 or row.is_equality):
                     raise NotSmooth
-                if column not in self._heights:
-                    self._heights[column] = height = columns.variable(*columns.ranges[column])
-                    self._rows += [self._lifted(Row(arg - Form.of(height))) for arg in definition.args]
-            terms[self._heights.get(column, column)] = factor
-        return row._replace(form=Form(terms, row.form.constant))
+                lifted = self._height(column, definition)
+            parts.append((factor, lifted))
+        return row._replace(form=Form.total(parts) + row.form.constant)
+
+    def _height(self, column: int, definition: Definition) -> Form:
+        columns = self._columns
+        if definition.op == "cvar":
+            return self._lifted(Row(from_above(columns, definition))).form
+        if column not in self._heights:
+            self._heights[column] = height = columns.variable(*columns.ranges[column])
+            if definition.op == "max":
+                self._rows += [self._lifted(Row(arg - Form.of(height))) for arg in definition.args]
+        return Form.of(self._heights[column])

@@ -10,9 +10,9 @@ from sse_core.exact.budget import Budget, Working, silently
 from sse_core.exact.calculus import degree
 from sse_core.exact.closing import Closing, completed
 from sse_core.exact.forms import Row, Values
-from sse_core.exact.game import Game, Turn
+from sse_core.exact.game import ExtensiveForm, Game, Turn
 from sse_core.exact.model import Goal, Model
-from sse_core.exact.replies import GAP_SHARE, best_reply
+from sse_core.exact.replies import GAP_SHARE, best_reply, noticeable
 from sse_core.exact.solve import solve
 from sse_core.model.tolerances import GAP_TOLERANCE
 
@@ -52,6 +52,28 @@ def reaction(game: Game, moves: Mapping[int, float], is_optimistic: bool, budget
         if (found := (yield from _outcome(Game(game.columns, (head, *later)), budget))) is not None:
             return completed(game, found | dict(moves))
     return None
+
+
+def with_best_recourse(form: ExtensiveForm, point: Values, budget: Budget) -> Working[Values | None]:
+    """A lone turn's point, with each scenario's best recourse for its moves. None if that was not found.
+
+    Where the scenarios are tied together, it is the best that keeps every row and the objective's value.
+    """
+    if not form.is_lax:
+        return point
+    if form.recourse is None:
+        return None
+    columns, (turn,), recourse = form.game.columns, form.game.turns, form.recourse
+    if form.is_tangled:
+        values = columns.values([turn.objective], point)
+        as_good = turn.objective - turn.objective.at(values) - TIE * columns.size(turn.objective, values)
+        recourse = replace(recourse, rows=(*turn.rows, Row(as_good)), edges=turn.edges)
+    own = recourse.given(columns, {it: point[it] for it in turn.variables - recourse.variables}).without_settled()
+    if not own.objective.terms:
+        return point
+    gap = GAP_SHARE * (noticeable(columns, own.objective, point) or GAP_TOLERANCE)
+    found = yield from silently(solve(Model(columns, own.objective, own.limits), Goal(point, math.inf, gap), budget))
+    return point | found.points[0] if found.points else None
 
 
 def _outcome(game: Game, budget: Budget) -> Working[Values | None]:

@@ -91,7 +91,11 @@ class Evaluator:
         if np.ndim(value) == 0 or np.shape(value)[-1] == 1:
             return value
         order = np.argsort(value, axis=-1)
-        first = np.argmax(np.cumsum(self._weights[order], axis=-1) >= level - WEIGHT_ROUNDING, axis=-1, keepdims=True)
+        weights = self._weights[order]
+        if level >= 1 - WEIGHT_ROUNDING:  # the worst that can happen, however unlikely
+            weights, level = np.sign(weights), float(np.count_nonzero(self._weights))
+        reached = (np.cumsum(weights, axis=-1) >= level - WEIGHT_ROUNDING) & (weights > 0)
+        first = np.argmax(reached, axis=-1, keepdims=True)
         found = np.take_along_axis(value, np.take_along_axis(order, first, axis=-1), axis=-1)
         return (found if np.ndim(value) > 1 else found[0]) + 0.0 * self.mean(value)
 

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from itertools import chain
 
 import numpy as np
 
-from sse_core.algebra.graph import Graph
+from sse_core.algebra.graph import TAIL_MEASURES, Graph
+from sse_core.algebra.tails import spelled_out
 from sse_core.search.compiled.interpreter import (
     FIRST_VARIES,
     INSTRUCTION,
@@ -36,6 +38,8 @@ class Assembler:
         graph = self.graph
         if graph.ops[node] == "slot":
             return graph.slot_of(node)
+        if graph.ops[node] in TAIL_MEASURES:
+            return self.register(spelled_out(graph, node)[-1])
         if node not in self._registers:
             self._registers[node] = self.size
             self.size += len(graph.weights) if graph.varies[node] else 1
@@ -44,7 +48,8 @@ class Assembler:
     def tape(self, nodes: Iterable[int]) -> Tape:
         """Calculates `nodes`, in the order given, which must put arguments first."""
         graph, code, cost = self.graph, [], 0
-        for node in nodes:
+        steps = (spelled_out(graph, node) if graph.ops[node] in TAIL_MEASURES else [node] for node in nodes)
+        for node in chain.from_iterable(steps):
             if graph.args[node]:
                 op, first, last = _CODES[graph.ops[node]], graph.args[node][0], graph.args[node][-1]
                 flags = FIRST_VARIES * graph.varies[first] + SECOND_VARIES * graph.varies[last]

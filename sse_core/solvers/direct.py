@@ -16,11 +16,11 @@ from sse_core.exact.game import ExtensiveForm, written_out_size
 from sse_core.exact.model import Goal, Model
 from sse_core.exact.operations import NoRoute
 from sse_core.exact.rays import Ray
-from sse_core.exact.reactions import reaction
+from sse_core.exact.reactions import reaction, with_best_recourse
 from sse_core.exact.routes import obstacle
 from sse_core.exact.solve import solve
 from sse_core.model import limits
-from sse_core.model.errors import LimitError
+from sse_core.model.errors import InputError, LimitError
 from sse_core.model.events import Axis
 from sse_core.model.result import Proved, Regret
 from sse_core.model.settings import OPEN_WIDTH
@@ -72,6 +72,10 @@ class Direct:
         )
 
     def offer(self, point: Values, *, is_outcome: bool) -> Working[None]:
+        if self._form.is_lax:
+            best = yield from with_best_recourse(self._form, point, self._budget)
+            if best and (yield from self._take(best, is_outcome=is_outcome)):
+                return
         if not (self._form.is_optimistic and (yield from self._take(point, is_outcome=is_outcome))):
             yield from self._play(point)
 
@@ -161,7 +165,7 @@ class DirectSolver:
     def __init__(self, structure: Structure, signal: StopSignal) -> None:
         self._program, self._signal = structure.program, signal
         if self._program.settings.method == "paper":
-            fix = "Use `set method = refined`, which hands a model of this size to an exact solver."
+            fix = "Use `set method = refined`, which hands such a model to an exact solver."
             raise _too_large(structure, "the paper's method is a search", fix)
         self.axes = direct_axes(structure)
         try:
@@ -207,12 +211,15 @@ def exact_form(structure: Structure, budget: Budget) -> ExtensiveForm:
     try:
         form = ExtensiveForm(structure, budget)
         reason = "it has more than two turns of play" if len(form.game.turns) > 2 else obstacle(form.game)
+        reason = reason if form.is_the_game else "a player with a move and recourse heeds only its worst scenarios"
     except OutOfTime:
         raise
     except NO_PROOF as error:
         reason = str(error) if isinstance(error, NoRoute) else "its numbers are beyond the solvers"
     if reason is None:
         return form
+    if structure.program.tangle:
+        raise _too_large(structure, f"it has no exact route: {reason}", "Keep the constraints linear.")
     fix = (
         "At this size a problem can have one or two levels, with linear constraints, and objectives that are linear or "
         "convex quadratic, or that pay a toll or a price. Whole numbers, abs, min and max are fine. "
@@ -233,7 +240,10 @@ def direct_axes(structure: Structure) -> tuple[Axis, ...]:
     return tuple(axes)
 
 
-def _too_large(structure: Structure, reason: str, fix: str) -> LimitError:
+def _too_large(structure: Structure, reason: str, fix: str) -> InputError:
+    if tangle := structure.program.tangle:
+        cause = f"{tangle.cause} For one player an exact solver can take all the scenarios at once, but {reason}."
+        return InputError(cause, f"{fix} With few scenarios, `set recourse = committed` does the same.", tangle.line)
     count = len(structure.program.slots) - len(structure.program.shifts)
     size = f"With {count:,} variables the problem is past the search's limit of {limits.MAX_SEARCHED_VARIABLES}"
     return LimitError(f"{size}, and {reason}.", fix)

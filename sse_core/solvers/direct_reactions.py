@@ -6,8 +6,10 @@ import math
 from dataclasses import replace
 
 from sse_core.algebra.structure import Structure
-from sse_core.exact.budget import NO_PROOF, Budget, finished
-from sse_core.exact.reactions import reaction
+from sse_core.exact.budget import NO_PROOF, Budget, Working, finished
+from sse_core.exact.forms import Values
+from sse_core.exact.game import Game
+from sse_core.exact.reactions import reaction, with_best_recourse
 from sse_core.model.control import Control
 from sse_core.model.scenarios import Floats
 from sse_core.search.points import Reaction
@@ -37,7 +39,7 @@ class DirectReactions:
         budget = Budget.of(signal.control, min(seconds, signal.left(1.0)))
         with form.game.columns.scratch():
             try:
-                values = finished(reaction(form.game, form.moves(point, given), form.is_optimistic, budget))
+                values = finished(self._reaction(form.moves(point, given), budget))
             except NO_PROOF:
                 values = None
         if signal.is_past(1.0) or values is None:
@@ -48,3 +50,10 @@ class DirectReactions:
             values |= dict.fromkeys(form.game.turns[-1].duals, math.nan)
             return replace(reaction_at(self._structure, form, values), feasible=False)
         return reaction_at(self._structure, form, form.values(x))
+
+    def _reaction(self, moves: Values, budget: Budget) -> Working[Values | None]:
+        form = self._form
+        if form.recourse and not form.is_tangled:
+            return (yield from reaction(Game(form.game.columns, (form.recourse,)), moves, True, budget))
+        found = yield from reaction(form.game, moves, form.is_optimistic, budget)
+        return found and ((yield from with_best_recourse(form, found, budget)) or found)

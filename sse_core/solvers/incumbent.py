@@ -12,6 +12,7 @@ from sse_core.exact.budget import Budget, Working
 from sse_core.exact.followers import Verdict, check_followers
 from sse_core.exact.forms import Values
 from sse_core.exact.game import ExtensiveForm
+from sse_core.exact.reactions import with_best_recourse
 from sse_core.exact.replies import noticeable
 from sse_core.model.scenarios import Floats
 from sse_core.search.points import Reaction
@@ -71,8 +72,9 @@ class Incumbent:
         return verdict
 
     def offer(self, point: Values, *, is_outcome: bool) -> Working[None]:
-        if is_outcome and self._form.is_optimistic:
-            answer = self._judged(self._reaction(point))
+        is_taken = is_outcome and self._form.is_optimistic
+        if is_taken and (outcome := (yield from with_best_recourse(self._form, point, self._budget()))):
+            answer = self._judged(self._reaction(outcome))
             if answer.status == "verified" and self.cost(answer) < self.value and self._agrees(answer):
                 self.answer, self.value, self.point, self.is_new = answer, self.cost(answer), self.values(answer), True
                 self._verdicts.append((self.point, Verdict(is_proved=True)))

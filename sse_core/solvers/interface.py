@@ -29,8 +29,8 @@ class Standing:
 
 
 def is_too_large_to_search(program: Program) -> bool:
-    """The exact routes then solve it alone."""
-    return len(program.slots) - len(program.shifts) > limits.MAX_SEARCHED_VARIABLES
+    """The exact routes then solve it alone. Recourse that does not split by scenario is one large move."""
+    return bool(program.tangle) or len(program.slots) - len(program.shifts) > limits.MAX_SEARCHED_VARIABLES
 
 
 class Source(Protocol):

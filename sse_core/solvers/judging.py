@@ -54,7 +54,7 @@ def agrees(structure: Structure, form: ExtensiveForm, answer: Answer) -> bool:
     """Whether the objectives that the solvers see are those of plain evaluation, at this point."""
     assert answer.outcome is not None
     game, point, players = form.game, form.values(answer.outcome.x), structure.program.problem.players
-    for turn in (player for stage in game.turns for player in stage.players):
+    for turn in (player for stage in game.turns for player in stage.players if player.is_as_written):
         plain = players[turn.player].sign * answer.outcome.objectives[turn.player]
         if not abs(game.columns.value(turn.objective, point) - plain) <= AGREEMENT * tolerance_at(plain):
             return False

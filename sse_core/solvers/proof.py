@@ -123,9 +123,8 @@ class Proof:
             self._form = None
 
     def _will_be_settled(self) -> bool:
-        return (
-            self._form is not None and self._is_exact and self._form.is_optimistic and len(self._form.game.turns) <= 2
-        )
+        form = self._form
+        return bool(form and self._is_exact and form.is_optimistic and form.is_the_game and len(form.game.turns) <= 2)
 
     def _exact_route_first(self, budget: Budget) -> Steps[Standing]:
         """If that takes long, the search runs once meanwhile, and its move is tried."""

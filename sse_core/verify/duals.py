@@ -20,6 +20,7 @@ from sse_core.exact.multipliers import rates
 from sse_core.model.control import Control
 from sse_core.model.errors import InputError
 from sse_core.model.result import Point
+from sse_core.model.tolerances import WEIGHT_ROUNDING
 from sse_core.verify.convexity import is_convex_in
 
 
@@ -100,12 +101,15 @@ def _fault(structure: Structure) -> tuple[str, str] | None:
         return f"{whole[0]} is a whole number", "A problem with whole numbers has no multipliers."
     objective, constraints = program.players[-1].objective, _constraints(structure)
     for part in graph.ancestors([objective, *constraints], own):
-        if graph.ops[part] == "rank":
-            if graph.constants[graph.args[part][1]] <= 1 - graph.weights.min():
-                return "it has a chance constraint", "Only constraints that hold in every scenario have multipliers."
-        elif graph.ops[part] in STEPS:
+        if graph.ops[part] in ("rank", "quantile"):
+            if graph.constants[graph.args[part][1]] > 1 - max(graph.weights.min(), WEIGHT_ROUNDING):
+                continue
+            if graph.ops[part] == "quantile":
+                return "it has a quantile", "A CVaR in its place has multipliers."
+            return "it has a chance constraint", "Only constraints that hold in every scenario have multipliers."
+        if graph.ops[part] in STEPS:
             return "it has a step in them, from if, sign, floor or ceil", "Write a kink with max, min or abs."
-    box: list[Interval] = [*program.declared, *program.data_ranges]
+    box: list[Interval] = program.ranges
     doubtful = [node for node in (objective, *constraints) if not is_convex_in(graph, node, own, box)]
     if doubtful:
         every = [node for it in (*structure.moves, *structure.recourse) for node in it.constraints]

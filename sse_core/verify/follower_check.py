@@ -201,7 +201,10 @@ class FollowerCheck:
         better = np.where(gains[:, None] > 0, again, played)
         rival = named(program, reaction.point, lambda slot: better[:, slot])
         gain = max(0.0, self._objective(player, reaction.x) - self._objective(player, rival))
-        if self._is_noticeable(gain, objective):
+        # A CVaR shows no gain in its good scenarios.
+        if self._is_noticeable(
+            gain if program.splits[player].is_mean else float(gains @ plan.graph.weights), objective
+        ):
             findings.better.append(again[np.argmax(gains), :count])
         return gain, self._move(player, rival)
 

@@ -139,14 +139,3 @@ def test_an_infeasible_problem_names_the_constraint_that_came_closest():
     result = sse_core.solve(sse_core.parse(game("x in [0, 1]; min x; y >= 2.5", "y in [0, 9]; min (y - 2 x)^2")))
     assert (result.status, result.x, result.objectives) == ("infeasible", None, None)
     assert (result.missed.text, result.missed.slack) == ("y >= 2.5", pytest.approx(-0.5))
-
-
-@pytest.mark.parametrize(
-    ("line", "cause"),
-    [("min Var[r]", "only under E"), ("min E[r]^2", "only under E"), ("min E[r]\nP[r >= d] >= 0.9", "every scenario")],
-)
-def test_adaptive_recourse_that_does_not_split_by_scenario_is_refused(line, cause):
-    problem = sse_core.parse(f"random d ~ normal(1, 1)\nlevel\nrecourse r in [0, 9]\n{line}")
-    with pytest.raises(sse_core.InputError, match=cause) as error:
-        sse_core.solve(problem)
-    assert error.value.line in (4, 5)
