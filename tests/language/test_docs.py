@@ -38,8 +38,8 @@ def test_the_error_shown_is_the_error_given():
 
 
 def test_each_distribution_is_read():
-    examples = re.findall(r"`((\w+)\(.*?\))`", section("Random variables"))
-    assert len({name for _, name in examples}) == 7
+    examples = re.findall(r"`((\w+)\(.*?\))`", section("Random variables").partition("###")[0])
+    assert len({name for _, name in examples}) == 13
     for example, name in examples:
         assert parse(f"random w ~ {example}\nlevel\nvar x binary\nmin w x").randoms[0].distribution == name
 
