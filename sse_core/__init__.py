@@ -9,6 +9,7 @@ from sse_core.report import notebook as _notebook  # noqa: F401  (registers how 
 
 if TYPE_CHECKING:
     from sse_core.analysis.risk.validation import validate
+    from sse_core.export.working.explanation import Explanation, explain
     from sse_core.language import load, parse
     from sse_core.model.control import Control
     from sse_core.model.errors import InputError
@@ -32,6 +33,8 @@ _HOMES = {
     "stream": "solvers.run",
     "react": "solvers.reactions",
     "validate": "analysis.risk.validation",
+    "explain": "export.working.explanation",
+    "Explanation": "export.working.explanation",
     "Problem": "model.problem",
     "Result": "model.result",
     "Started": "model.events",
@@ -42,6 +45,7 @@ _HOMES = {
 }
 __all__ = [
     "Control",
+    "Explanation",
     "Finished",
     "InputError",
     "Problem",
@@ -50,6 +54,7 @@ __all__ = [
     "Scenarios",
     "Settings",
     "Started",
+    "explain",
     "load",
     "parse",
     "react",

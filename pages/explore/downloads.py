@@ -4,22 +4,29 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from functools import partial
 
 import streamlit as st
 
+from pages.explore import tasks
 from pages.explore.following import following
 from pages.explore.tasks import Step
+from pages.server import jobs
 from pages.shared import state, waiting
+from sse_core.analysis.working.asking import cut_short
+from sse_core.analysis.working.model import Working
 from sse_core.charts.record import Run
 from sse_core.export.handout import handout
 from sse_core.export.saved import write_run
 from sse_core.export.snippet import python_snippet
 from sse_core.export.tables import answer_csv, histories_csv, samples_csv
 from sse_core.language.latex import problem_latex
+from sse_core.model import limits
 from sse_core.model.problem import Problem
 from sse_core.model.result import Result
 
 _TYPES = {"html": "text/html", "csv": "text/csv", "json": "application/json"}
+_START_SECONDS = 3.0  # for the process that sympy runs in
 _EXCEL_MARK = "\ufeff"  # without it, Excel misreads names that are not ASCII
 
 
@@ -51,9 +58,7 @@ def button(typed: str) -> None:
         return (lambda: mark + write(run.problem, latest().answer or answer)) if answer else None
 
     with popover, st.container(gap=None, width=330):
-        offer(
-            "**Handout** · one HTML file that works offline", ".html", (lambda: handout(latest())) if answer else None
-        )
+        offer("**Handout** · one HTML file that works offline", ".html", _handout(latest, run) if answer else None)
         offer("**Problem** · its text", ".mlp", lambda: typed)
         offer("**Run** · JSON that Open reads again", ".json", of_answer(write_run))
         offer("**Answer** · CSV with every value", "-answer.csv", of_answer(answer_csv, _EXCEL_MARK))
@@ -70,6 +75,19 @@ def button(typed: str) -> None:
         if asked and not was_done:
             ticket, shown = asked.ticket, _stage(steps)
             waiting.rerun_when("downloads", lambda: ticket.done or _stage(ticket.items) != shown)
+
+
+def _handout(latest: Callable[[], Run], run: Run) -> Callable[[], str]:
+    """Starts on the working now, so that it is mostly there by the time of the click."""
+    assert run.answer
+    ticket = jobs.start("handout", partial(tasks.working, run.problem, run.answer.settings))
+
+    def build() -> str:
+        ticket.wait(limits.HANDOUT_SECONDS + _START_SECONDS)
+        working = (ticket.items or [Working()])[-1]
+        return handout(latest(), cut_short(working, "The server had not come further when this file was made."))
+
+    return build
 
 
 def _stage(steps: list[Step]) -> tuple[bool, bool]:

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from sse_core.cli import app, convert, reproduce, solve, sweep
+from sse_core.cli import app, convert, explain, reproduce, solve, sweep
 from sse_core.cli.terminal import ExitStatus, say
 from sse_core.model.errors import InputError
 
@@ -21,6 +21,7 @@ commands = typer.Typer(
 )
 commands.command("app")(app.command)
 commands.command("solve")(solve.command)
+commands.command("explain")(explain.command)
 commands.command("convert")(convert.command)
 commands.command("sweep")(sweep.command)
 commands.command("reproduce")(reproduce.command)

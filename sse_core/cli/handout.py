@@ -5,11 +5,16 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable
 
+from sse_core.analysis.working.asking import last_working
 from sse_core.charts.record import Run
+from sse_core.cli.terminal import interruptible
 from sse_core.export.handout import handout
+from sse_core.model import limits
+from sse_core.model.control import Control
 from sse_core.model.errors import InputError
 from sse_core.model.events import Event
 from sse_core.model.problem import Problem
+from sse_core.model.settings import Resolved
 
 _FIX = "Give --report a file such as handout.html, in a folder that you can write to."
 
@@ -25,8 +30,10 @@ def check_place(path: str, inputs: Iterable[str | None]) -> None:
         raise InputError(f"The handout would take the place of a problem or its scenarios: {path!r:.200}.", _FIX)
 
 
-def write(path: str, problem: Problem, events: Iterable[Event]) -> None:
-    page = handout(Run.of(problem, events))
+def write(path: str, problem: Problem, settings: Resolved, events: Iterable[Event], control: Control) -> None:
+    seconds = min(settings.time_limit or limits.HANDOUT_SECONDS, limits.HANDOUT_SECONDS)
+    working = interruptible(lambda: last_working(problem, settings, control, seconds), control)
+    page = handout(Run.of(problem, events), working)
     try:
         with open(path, "w", encoding="utf-8") as file:
             file.write(page)

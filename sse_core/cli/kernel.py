@@ -13,3 +13,12 @@ def load_kernel(*, for_workers: bool = False) -> None:
     (compile_kernel if for_workers else ensure_kernel)()
     if first_time and (kernel_is_cached() or not for_workers):
         say("The solver is compiled.")
+
+
+def start_algebra() -> None:
+    """Lets the process for sympy warm up meanwhile, unless it would compile the solver without a word."""
+    from sse_core.analysis.working.apart import PROCESSES
+    from sse_core.search.warmup import kernel_is_cached
+
+    if kernel_is_cached():
+        PROCESSES.start()

@@ -11,8 +11,8 @@ from typing import Annotated
 import typer
 
 from sse_core.cli import inputs
-from sse_core.cli.kernel import load_kernel
-from sse_core.cli.terminal import ExitStatus, interruptible, say
+from sse_core.cli.kernel import load_kernel, start_algebra
+from sse_core.cli.terminal import ExitStatus, interruptible, say, say_notes
 from sse_core.cli.watching import watching
 from sse_core.language import shaped
 from sse_core.model.control import Control
@@ -61,8 +61,8 @@ def command(
         from sse_core.cli import handout
 
         handout.check_place(report, inputs=(file, aux, flags.typed["scenarios"]))
-    for note in problem.notes:
-        say(f"Note, line {note.line}: {note.message}" if note.line else f"Note: {note.message}")
+        start_algebra()
+    say_notes(problem)
     interruptible(load_kernel)
 
     control = Control()
@@ -73,7 +73,7 @@ def command(
     if warning := too_few_scenarios(result):
         say(f"Warning: {warning}")
     if report is not None and rounds is not None:
-        handout.write(report, problem, [*rounds, Finished(result)])
+        handout.write(report, problem, settings, [*rounds, Finished(result)], control)
     tried = None if validate is None else validation.attempt(problem, result, validate)
 
     if as_json:

@@ -14,6 +14,7 @@ from enum import IntEnum
 from typing import NoReturn, TypeVar
 
 from sse_core.model.control import Control
+from sse_core.model.problem import Problem
 
 T = TypeVar("T")
 
@@ -37,6 +38,11 @@ def inert(text: str) -> str:
 def say(message: str) -> None:
     """Prints to standard error, which leaves standard output to the result."""
     print(inert(message), file=sys.stderr, flush=True)
+
+
+def say_notes(problem: Problem) -> None:
+    for note in problem.notes:
+        say(f"Note, line {note.line}: {note.message}" if note.line else f"Note: {note.message}")
 
 
 def exit_now(status: int) -> NoReturn:

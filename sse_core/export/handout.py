@@ -1,4 +1,4 @@
-"""One HTML file with a run's problem, answer and charts. It carries its scripts, so it works offline."""
+"""One HTML file with a run's problem, answer, working and charts. It carries its scripts, so it works offline."""
 
 from __future__ import annotations
 
@@ -9,12 +9,16 @@ from html import escape
 from pathlib import Path
 from string import Template
 
+from sse_core.analysis.working.model import Working
 from sse_core.charts import record
 from sse_core.charts.record import Run
 from sse_core.charts.scripts import charts_script, plotly_script, run_style
-from sse_core.charts.style import player_colour
+from sse_core.charts.style import PLAYER_COLOURS, player_colour
 from sse_core.export.answer import answer_html, tables_html
+from sse_core.export.katex import katex_script, katex_style
+from sse_core.export.working.section import formula_html, working_section
 from sse_core.language import shaped
+from sse_core.language.latex import data_latex, level_latex
 from sse_core.model.events import Finished, Round
 from sse_core.model.problem import Problem
 from sse_core.model.settings import SETTINGS, Resolved
@@ -31,7 +35,7 @@ _OPENS_A_BLOCK = re.compile(r"\s*(?:level\b|player[ \t]+[^<>=≤≥\n]*$)", re.I
 _ALWAYS_STATED, _STATED_IF_RANDOM = ("beta", "rho", "q", "pi", "seed"), ("alpha", "gamma1", "gamma2")
 
 
-def handout(run: Run) -> str:
+def handout(run: Run, working: Working | None = None) -> str:
     """`run` must have an answer: `handout(Run.of(problem, sse_core.stream(problem)))`."""
     started, result = run.started, run.answer
     if started is None or result is None:
@@ -40,18 +44,40 @@ def handout(run: Run) -> str:
     events: list[Round | Finished] = [*run.rounds, Finished(result)]
     frames = list(filter(None, map(record.Recorder(started).frame, events)))
     data = {"problem": 0, "header": {**record.header(problem, started), "id": "run"}, "frames": frames}
+    section, figures = working_section(working) if working else ("", [])
+    own_script = _PAGE.with_suffix(".js").read_text(encoding="utf-8")
+    scripts = "\n".join([plotly_script(), charts_script(), katex_script(), own_script])
     return Template(_PAGE.read_text(encoding="utf-8")).substitute(
         title=escape(problem.title or "A multilevel problem"),
         about=escape(problem.about),
         source=escape(f"Source: {problem.source}" if problem.source else ""),
-        problem=_statement(problem),
+        problem=_typeset(problem, result.settings),
+        typed=_statement(problem),
+        working=section,
         answer=answer_html(problem, result),
         tables=tables_html(problem, result),
         settings=escape(_settings(problem, result.settings)),
-        style=run_style(),
-        scripts=re.sub(r"<(?=/script|!--)", r"\\x3c", plotly_script() + "\n" + charts_script(), flags=re.IGNORECASE),
-        run=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
+        style=run_style() + katex_style(),
+        scripts=re.sub(r"<(?=/script|!--)", r"\\x3c", scripts, flags=re.IGNORECASE),
+        run=_embedded(data),
+        figures=_embedded(figures),
     )
+
+
+def _embedded(data: object) -> str:
+    return json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
+
+
+def _typeset(problem: Problem, settings: Resolved) -> str:
+    """Each level beside a bar, in its player's colour if it has only one."""
+    html = ""
+    for index in range(len(problem.levels)):
+        first, *others = problem.players_on(index)
+        bar = "" if others else f' style="border-color:{player_colour(first)}"'
+        html += f'<div class="level"{bar}>{formula_html(level_latex(problem, index, PLAYER_COLOURS))}</div>'
+    if problem.lets or problem.randoms or problem.params or problem.families:
+        html += formula_html(data_latex(problem, settings.params))
+    return html
 
 
 def _statement(problem: Problem) -> str:

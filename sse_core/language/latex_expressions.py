@@ -59,13 +59,17 @@ class _Binding(IntEnum):
 
 
 def text_latex(words: str) -> str:
+    """A few words inside a formula."""
+    return rf"\text{{{prose_latex(shorten(words, 60))}}}"
+
+
+def prose_latex(words: str) -> str:
     """Words that stay words, whatever commands they spell."""
-    characters = (
+    return "".join(
         _ESCAPES.get(character, character) if character.isprintable() else " "
-        for character in unicodedata.normalize("NFKC", shorten(words, 60))
+        for character in unicodedata.normalize("NFKC", words)
         if not unicodedata.category(character).startswith("M") or ord(character) > 0x36F
     )
-    return rf"\text{{{''.join(characters)}}}"
 
 
 def name_latex(name: str, subscripts: Sequence[str] = ()) -> str:

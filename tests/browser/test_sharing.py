@@ -99,6 +99,10 @@ def test_downloads_open_again_and_the_handout_works_offline(page, new_page, tmp_
     paper.goto(files["Handout"].as_uri())
     assert answer_of(paper) == answer
     assert_text_stays_text(paper)
-    expect(paper.locator(".js-plotly-plot")).to_have_count(3)
+    expect(paper.locator("#playback .js-plotly-plot")).to_have_count(3)
+    expect(paper.locator(".summary .katex").first).to_be_visible()
+    expect(paper.locator(".working .katex").first).to_be_visible()
+    expect(paper.locator(".working .js-plotly-plot").first).to_be_visible()
+    assert paper.locator(".katex-error").count() == 0
     paper.get_by_role("slider", name="Round").press("Home")
     expect(paper.locator(".sse-position")).to_contain_text("Round 1 of")

@@ -177,7 +177,7 @@ def test_version(sse):
 def test_the_manuals_examples_run(sse, monkeypatch):
     monkeypatch.chdir(ROOT)
     manual = (ROOT / "docs/cli.md").read_text(encoding="utf-8")
-    examples = re.findall(r"^sse (solve (?!FILE)[^#\n]*)", manual, re.MULTILINE)
+    examples = re.findall(r"^sse ((?:solve|explain) (?!FILE)[^#\n]*)", manual, re.MULTILINE)
     assert examples
     for example in examples:
         assert sse(*shlex.split(example)).status == 0, example

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import sse_core
+from sse_core.analysis.working.model import Bar, Sketch, Step, Working
 from sse_core.charts.record import Run
 from sse_core.export.answer import answer_html
 from sse_core.export.handout import handout
@@ -91,7 +92,10 @@ def test_names_from_a_saved_run_stay_text(run):
 
 
 def test_the_handout_keeps_text_as_text(run):
-    page = handout(run)
+    words = PROBLEM.players[1].name
+    sketch = Sketch(bars=(Bar("</script>", 1.0),))
+    page = handout(run, Working(steps=(Step("problem", words, words, ("x <i",), sketch=sketch),)))
+    assert "x &lt;i</div>" in page and "font-family:KaTeX_Main" in page and "url(../" not in page
     assert "<h1>&lt;/script&gt;&lt;b&gt;$title&lt;/b&gt;" in page
     assert "<i>Follower" not in page
     assert page.count("</script") == 3

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -20,11 +21,24 @@ def workings(
 ) -> Iterator[Working]:
     """The working so far, after each step. The last is solved or has a reason, even after a cancel."""
     problem = shaped(problem, settings)
+    resolved = replace(resolve(problem, settings), method="refined", time_limit=None)  # formulas are checked by these
     working = Working()
     try:
-        for working in run_apart(_DERIVE, problem, resolve(problem, settings), control=control, seconds=seconds):
+        for working in run_apart(_DERIVE, problem, resolved, control=control, seconds=seconds):
             yield working
     except Stopped as stopped:
         if not (working.solved or working.reason):
-            last = Step("stop", "Where the formulas stop", stopped.reason)
-            yield replace(working, reason=stopped.reason, steps=(*working.steps, last))
+            yield cut_short(working, stopped.reason)
+
+
+def last_working(
+    problem: Problem, settings: Settings | None = None, control: Control | None = None, seconds: float | None = None
+) -> Working:
+    return deque(workings(problem, settings, control, seconds), maxlen=1)[0]
+
+
+def cut_short(working: Working, reason: str) -> Working:
+    """The working as it is, if it has come to an end of its own."""
+    if working.solved or working.reason:
+        return working
+    return replace(working, reason=reason, steps=(*working.steps, Step("stop", "Where the formulas stop", reason)))

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from importlib import import_module
 
+from sse_core.analysis.working.induction import derive
 from sse_core.analysis.working.model import Working
 from sse_core.model.control import Control
 from sse_core.model.problem import Problem
@@ -12,4 +12,4 @@ from sse_core.model.settings import Resolved
 
 
 def derivation(problem: Problem, settings: Resolved, control: Control) -> Iterator[Working]:
-    yield from import_module("sse_core.analysis.working.induction").derive(problem, settings)
+    yield from derive(problem, settings)

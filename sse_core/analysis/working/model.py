@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from sse_core.model.expression import Expr
+from sse_core.model.problem import Problem
 from sse_core.model.result import Result
 
 StepKind = Literal[
@@ -100,6 +101,15 @@ class Step:
 
 
 @dataclass(frozen=True)
+class StandIn:
+    """A constant of a distribution that has no formula, such as z_alpha. The formulas treat it as one more param."""
+
+    name: str
+    text: str  # in our language, such as `Quantile[demand, alpha]`
+    params: frozenset[str]  # those that move it
+
+
+@dataclass(frozen=True)
 class Working:
     """A derivation as far as it has come. While more is to follow, it is not solved and has no reason."""
 
@@ -114,3 +124,7 @@ class Working:
     # The params and built-in settings at the sliders, and the moves and duals of the numerical answer.
     point: dict[str, float] = field(default_factory=dict)
     result: Result | None = None  # the numerical answer, which picked the case
+    # Where something is random:
+    problem: Problem | None = None  # its deterministic equivalent if it has one, which `result` then answers
+    sampled: Result | None = None  # the answer on its scenarios
+    stand_ins: tuple[StandIn, ...] = ()

@@ -1,0 +1,1 @@
+"""A derivation for those who take it away: as data, plain text, a LaTeX document, and in a notebook."""
