@@ -41,7 +41,8 @@ def test_each_distribution_is_read():
     examples = re.findall(r"`((\w+)\(.*?\))`", section("Random variables").partition("###")[0])
     assert len({name for _, name in examples}) == 13
     for example, name in examples:
-        assert parse(f"random w ~ {example}\nlevel\nvar x binary\nmin w x").randoms[0].distribution == name
+        text = f"index s in 1..2\nparam d[s] = s, p[s] = 0.5\nrandom w ~ {example}\nlevel\nvar x binary\nmin w x"
+        assert parse(text).randoms[0].distribution == name
 
 
 def test_every_function_is_listed():
