@@ -43,7 +43,7 @@ def _flag(key: str) -> Any:
     if key == "params":
         return _option(list[str], "param", "NAME=VALUE", 'Move a param, as in n=5 or "cost[Coal]=3"; repeat for more.')
     if key == "scenarios":
-        return _option(str, key, "FILE.csv", "Scenarios to use in place of the distributions.")
+        return _option(str, key, "FILE", "A CSV or .xlsx table of scenarios, in place of the distributions.")
     setting = SETTINGS[key]
     kind = str if isinstance(setting.domain, OneOf) else int if isinstance(setting.domain, Whole) else float
     return _option(kind, key, setting.placeholder, setting.help)
@@ -60,10 +60,11 @@ class SettingFlags:
     """What was typed for each field of `Settings`."""
 
     typed: Mapping[str, Any]
+    sheet: str | None = None
 
     def settings(self, problem: Problem) -> Settings:
         params = _read_params(self.typed["params"])
-        scenarios = _read_scenarios(self.typed["scenarios"], shaped(problem, Settings(params=params)))
+        scenarios = _read_scenarios(self.typed["scenarios"], self.sheet, shaped(problem, Settings(params=params)))
         return Settings(**{**self.typed, "params": params, "scenarios": scenarios})
 
 
@@ -72,10 +73,14 @@ def with_setting_flags(command: Command) -> Command:
     own = inspect.signature(command, eval_str=True).parameters
     keys = [each.name for each in fields(Settings) if each.name not in own]
     options = [Parameter(key, Parameter.KEYWORD_ONLY, default=None, annotation=_flag(key)) for key in keys]
+    sheet = _option(str, "sheet", "NAME", "The sheet of --scenarios, if several have the columns.")
+    options.insert(
+        keys.index("scenarios") + 1, Parameter("sheet", Parameter.KEYWORD_ONLY, default=None, annotation=sheet)
+    )
     parameters = [each for name, parameter in own.items() for each in (options if name == "flags" else [parameter])]
 
     def run(**given: Any) -> None:
-        flags = SettingFlags({key: given.pop(key) for key in keys})
+        flags = SettingFlags({key: given.pop(key) for key in keys}, given.pop("sheet"))
         command(**given, flags=flags)
 
     run.__doc__, run.__annotations__ = command.__doc__, {each.name: each.annotation for each in parameters}
@@ -110,12 +115,17 @@ def _read_params(assignments: Sequence[str] | None) -> dict[str, float]:
     return params
 
 
-def _read_scenarios(file: str | None, problem: Problem) -> Scenarios | None:
+def _read_scenarios(file: str | None, sheet: str | None, problem: Problem) -> Scenarios | None:
     if file is None:
+        if sheet is not None:
+            raise InputError("--sheet is given, but no workbook.", "Add --scenarios FILE.xlsx")
         return None
     try:
         with open(file, "rb") as stream:
             data = stream.read(limits.MAX_UPLOAD_BYTES + 1)  # enough to know that it is too long
     except OSError as error:
-        raise InputError(f"Cannot read {file}: {error.strerror}.", "Give --scenarios the path of a CSV file.") from None
-    return read_table(data, problem)
+        fix = "Give --scenarios the path of a CSV or .xlsx file."
+        raise InputError(f"Cannot read {file}: {error.strerror}.", fix) from None
+    table = read_table(data, problem, sheet)
+    say(f"Note: {len(table):,} scenario{'s' * (len(table) > 1)} from {file}. {table.note}")
+    return table

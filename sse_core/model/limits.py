@@ -2,6 +2,8 @@
 
 MAX_TEXT_BYTES = 200_000
 MAX_UPLOAD_BYTES = 20_000_000
+MAX_WORKBOOK_BYTES = 50_000_000  # of an .xlsx file's cells and styles, unpacked
+MAX_WORKBOOK_CELLS = 1_000_000  # from A1 to the last filled row and column, over all sheets
 MAX_LINK_CHARACTERS = 60_000
 MAX_NESTING = 50  # depth of one expression as written
 MAX_EXPANDED_NESTING = 150  # the same with its `let` names written out

@@ -1,4 +1,4 @@
-"""Distributions and CSV tables, turned into weighted scenarios."""
+"""Distributions and users' tables, turned into weighted scenarios."""
 
 from sse_core.scenarios.sampling import draw, fresh
 from sse_core.scenarios.table import read_table
