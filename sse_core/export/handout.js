@@ -22,3 +22,11 @@ document.fonts.ready.then(fit);
 
 document.querySelectorAll(".working .chart").forEach((chart, index) => SSE.draw(chart, figures[index]));
 new SSE.Playback(document.getElementById("playback"), { autoplay: false }).feed({ ...run, done: true });
+
+// Nothing is redrawn while the browser prints, so the charts take the paper's width and colours just before.
+for (const [event, isPaper] of [["beforeprint", true], ["afterprint", false]]) {
+  addEventListener(event, () => {
+    document.documentElement.classList.toggle("paper", isPaper);
+    SSE.refresh();
+  });
+}

@@ -8,6 +8,7 @@ from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
+_LIBRARY = re.compile(r"(?:import[^;]*;)*(?P<script>.*?\b(?P<name>\w+)=\{version:.*?LineNode:\w+\}\})", re.DOTALL)
 _USED_FONTS = re.compile(r"font-family:KaTeX_(?:AMS|Main|Math|Size\d|Caligraphic);")
 
 
@@ -19,11 +20,13 @@ def _shipped(pattern: str) -> list[Path]:
 
 @cache
 def katex_script() -> str:
-    """Sets the global `katex`. Without it, a page shows the LaTeX."""
-    for path in _shipped("js/katex.*.js"):
-        script, count = re.subn(r"export\{(\w+) as default\};?\s*$", r"return \1;", path.read_text(encoding="utf-8"))
-        if count:
-            return f'globalThis.katex = (() => {{"use strict";{script}}})();'
+    """Sets the global `katex`. Without it, a page shows the LaTeX.
+
+    It is the start of the bundle that Markdown uses. Streamlit has a second KaTeX, which its style sheet does not fit.
+    """
+    for path in _shipped("js/rehype-katex.*.js"):
+        if found := _LIBRARY.match(path.read_text(encoding="utf-8")):
+            return f'globalThis.katex = (() => {{"use strict";{found["script"]};return {found["name"]};}})();'
     return ""
 
 

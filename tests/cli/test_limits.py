@@ -56,6 +56,7 @@ PAST_A_LIMIT = {
 
 def test_every_limit_of_the_solve_command_is_tried():
     elsewhere = {"MAX_LINK_CHARACTERS", "MAX_SWEEP_RUNS", "MAX_SEARCHED_VARIABLES"}  # links, sweeps, solvers
+    elsewhere |= {name for name in vars(limits) if name.startswith(("MAX_ALGEBRA_", "MAX_ANSWER_"))}  # the working
     assert {name for name in vars(limits) if name.startswith("MAX_")} - set(PAST_A_LIMIT) == elsewhere
 
 

@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 import runpy
 from dataclasses import replace
 
@@ -11,6 +12,7 @@ from sse_core.analysis.working.model import Bar, Sketch, Step, Working
 from sse_core.charts.record import Run
 from sse_core.export.answer import answer_html
 from sse_core.export.handout import handout
+from sse_core.export.katex import katex_script, katex_style
 from sse_core.export.snippet import python_snippet
 from sse_core.export.tables import histories_csv, samples_csv, to_csv
 from sse_core.model.scenarios import Scenarios
@@ -126,3 +128,8 @@ def test_an_infeasible_answer_names_the_constraint_and_the_miss():
     page = answer_html(problem, sse_core.solve(problem))
     assert 'data-status="infeasible"' in page
     assert "x ≥ 3 by 2" in page
+
+
+def test_the_typesetter_is_the_one_that_its_style_sheet_was_written_for():
+    (version,) = re.findall(r'katex-version:after\{content:"([\d.]+)"', katex_style())
+    assert f"version:`{version}`" in katex_script() and not katex_script().count("import{")

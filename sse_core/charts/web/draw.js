@@ -109,4 +109,4 @@ function positionOf(element, event) {
   return { subplot, x: read(xaxis, event.clientX - box.x), y: read(yaxis, event.clientY - box.y) };
 }
 
-Object.assign(SSE, { draw, onClick });
+Object.assign(SSE, { draw, onClick, refresh });
