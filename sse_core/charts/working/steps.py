@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from sse_core.analysis.working.evaluating import Values, value_of
 from sse_core.analysis.working.model import Bar, Curve, Sketch, Step
 from sse_core.charts.marks import brief, dots, line
 from sse_core.charts.style import INK, MUTED, Figure, Trace, axis, escape, figure, player_colour
+from sse_core.model.expression import names_in
 from sse_core.model.scenarios import Floats
 from sse_core.report.words import format_number
 
@@ -36,6 +38,23 @@ def step_figure(step: Step, point: Values, height: int = HEIGHT) -> Figure | Non
         colour = INK if mark.player is None else player_colour(mark.player)
         traces.append(dots(mark.x, mark.y, colour, escape(mark.label), 12, _SYMBOLS[number % len(_SYMBOLS)]))
     return curves_figure(traces, sketch.x, sketch.y, height)
+
+
+def veiled_figure(step: Step, point: Values, moves: Collection[str], height: int = HEIGHT) -> Figure | None:
+    """While later steps are hidden: only shapes, since a mark or a scale would tell what the `moves` come to.
+
+    A reaction to a single move keeps its scales, as they show no more than its formula does.
+    """
+    if (sketch := step.sketch) is None or not sketch.curves:
+        return None
+    drawn = step_figure(replace(step, sketch=replace(sketch, marks=())), point, height)
+    used = [names_in(curve.formula.expr, {}) if curve.formula else set(moves) for curve in sketch.curves]
+    held = set().union(*used).intersection(moves) - {sketch.x}
+    if drawn and (held or not any(sketch.x in finding.given for finding in step.findings)):
+        drawn["data"] = [trace | {"hoverinfo": "skip", "hovertemplate": None} for trace in drawn["data"]]
+        for name in ("xaxis", "yaxis"):
+            drawn["layout"][name] |= {"showticklabels": False, "showgrid": False, "ticks": "", "showline": True}
+    return drawn
 
 
 def step_caption(step: Step) -> str:
