@@ -19,7 +19,7 @@ from playwright.sync_api import expect, sync_playwright
 
 ROOT = Path(__file__).resolve().parents[1]
 PATIENCE_SECONDS = 180
-PAGES = {"": ".sse-status", **dict.fromkeys(("play", "risk", "tune", "learn"), ".js-plotly-plot")}
+PAGES = {"": ".sse-status", **dict.fromkeys(("play", "steps", "risk", "tune", "learn"), ".js-plotly-plot")}
 # Root may write to read-only files unless it gives that right up.
 AS_A_USER = ["setpriv", "--bounding-set=-dac_override"] if os.geteuid() == 0 and shutil.which("setpriv") else []
 

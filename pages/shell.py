@@ -21,7 +21,7 @@ from sse_core.model.errors import InputError
 
 SHARED = Path(__file__).with_name("shared")
 LOGO = str(SHARED / "logo.svg")
-PAGES = ("explore", "play", "risk", "tune", "learn")  # no icons: Streamlit would fetch one from Google as the favicon
+PAGES = ("explore", "play", "steps", "risk", "tune", "learn")  # no icons: Streamlit would fetch one from Google
 # Streamlit adds an entry to the history whenever the address changes, so Back would have to pass every slider move.
 ONE_HISTORY_ENTRY_A_PAGE = """<script>
 history.pushState = function (state, title, url) {

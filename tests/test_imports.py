@@ -13,7 +13,7 @@ import sse_core
 ROOT = Path(__file__).parents[1]
 LIBRARY = ("model", "report", "language", "mibs", "gallery", "scenarios", "algebra", "exact", "search", "verify")
 LIBRARY += ("solvers", "analysis", "charts", "export", "cli")
-PAGES = ("explore", "play", "risk", "tune", "learn")
+PAGES = ("explore", "play", "steps", "risk", "tune", "learn")
 LAYERS = [f"sse_core.{name}" for name in LIBRARY] + [f"pages.{name}" for name in ("server", "shared", *PAGES, "shell")]
 SOURCES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path.read_text(encoding="utf-8")
