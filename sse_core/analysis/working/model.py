@@ -73,6 +73,7 @@ class Sketch:
     curves: tuple[Curve, ...] = ()
     marks: tuple[Mark, ...] = ()
     bars: tuple[Bar, ...] = ()
+    caption: str = ""  # what to look at, with no numbers in it
 
 
 @dataclass(frozen=True)
@@ -120,6 +121,8 @@ class Working:
     solution: dict[str, Formula] = field(default_factory=dict)  # of each variable, then F1, F2, …, in the params
     named: dict[str, Formula] = field(default_factory=dict)  # likewise of each let and dual
     conditions: tuple[Formula, ...] = ()  # on the params: where all hold, so do the formulas
+    caveat: str = ""  # why another case might overtake this one within the conditions, if that was not ruled out
+    pinned: tuple[str, ...] = ()  # params that are held at their values: they are in no formula, and conditions say so
     values: dict[str, float] = field(default_factory=dict)  # `solution` and `named` at the sliders
     # The params and built-in settings at the sliders, and the moves and duals of the numerical answer.
     point: dict[str, float] = field(default_factory=dict)
