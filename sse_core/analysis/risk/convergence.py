@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sse_core.analysis.risk.simulation import Promise, in_sample, play, promises, recourse_names, refuse_committed
-from sse_core.analysis.risk.validation import split_table
+from sse_core.analysis.risk.simulation import Promise, in_sample, play, promises, recourse_names
+from sse_core.analysis.risk.validation import is_split, refuse_untestable, split_table
 from sse_core.analysis.searching import search
 from sse_core.model import limits
 from sse_core.model.control import Control
@@ -40,12 +40,11 @@ class Repeat:
 
 def sample_sizes(problem: Problem, settings: Resolved) -> tuple[int, ...]:
     """Raises an InputError, with the reason, where decisions cannot be tried on new scenarios."""
-    refuse_committed(problem, settings)
     own = draw(problem, settings)
-    if own.origin != "table":
+    refuse_untestable(problem, settings, own)
+    if not is_split(own):
         return SIZES
     most = len(own) - len(own) // 3
-    split_table(own, most, settings.seed)
     return tuple(n for n in SIZES if n <= most)
 
 
@@ -98,10 +97,9 @@ def shortfalls(promise: Promise, index: int, group: list[Repeat]) -> tuple[int, 
 
 def _samples(problem: Problem, settings: Resolved, own: Scenarios) -> tuple[Resolved, Scenarios]:
     """Settings that solve on a sample of n, and the scenarios to try the decision on."""
-    if own.origin == "table":
+    if is_split(own):
         kept, others = split_table(own, settings.n, settings.seed)
         return replace(settings, scenarios=kept), others
-    unseen = fresh(problem, settings, FRESH_COUNT)
-    if own.origin == "enumerated":  # the solver would list these in full, whatever n is
-        return replace(settings, scenarios=fresh(problem, settings, settings.n, batch=1)), unseen
-    return replace(settings, scenarios=None), unseen
+    if own.is_distribution:  # the solver would take it in full, whatever n is
+        return replace(settings, scenarios=fresh(problem, settings, settings.n, batch=1)), own
+    return replace(settings, scenarios=None), fresh(problem, settings, FRESH_COUNT)

@@ -1,4 +1,4 @@
-"""95% confidence intervals: exact for a frequency, and for any function of moments by tilting the sample."""
+"""95% confidence intervals: exact for a frequency, and for any function of moments and tails by tilting the sample."""
 
 from __future__ import annotations
 
@@ -13,10 +13,12 @@ from scipy.special import betaincinv, stdtrit
 from sse_core.model.evaluation import Evaluator, Value
 from sse_core.model.expression import Expr
 from sse_core.model.scenarios import Floats
+from sse_core.model.tolerances import WEIGHT_ROUNDING
 
 CONFIDENCE = 0.95
 _TAIL = (1 - CONFIDENCE) / 2
 _TILTS = 9  # along the way from one end to the other, since the function need not be monotone
+_QUANTILE_STEP = 2.5  # standard errors: a quantile stands still and then jumps, so look as far as the limits reach
 
 
 @dataclass(frozen=True)
@@ -46,18 +48,47 @@ def binomial_interval(held: int, count: int) -> Interval:
 
 
 class _Averager(Evaluator):
-    """Records every sample that it averages, and can nudge one of those averages, counted in order of evaluation."""
+    """Records every sample that it averages, and can nudge one of those averages, counted in order of evaluation.
+
+    A quantile is recorded as the share of the scenarios above it, and nudged by moving its level.
+    """
 
     def __init__(self, sample: Sample, weights: Floats, nudged: int = -1, nudge: float = 0.0) -> None:
         super().__init__(sample.values, sample.lets, sample.sliders, weights)
         self.averaged: list[Floats] = []
+        self.steps: list[float] = []  # for each, how many standard errors to nudge it by
+        self.sees_its_tails = True
         self._nudged, self._nudge = nudged, nudge
+        self._plain = Evaluator({}, weights=weights)
 
     def mean(self, value: Value) -> Value:
+        return value if np.ndim(value) == 0 else super().mean(value) + self._record(value, 1.0)
+
+    def quantile(self, value: Value, level: float) -> Value:
         if np.ndim(value) == 0:
             return value
-        self.averaged.append(value)
-        return super().mean(value) + (self._nudge if len(self.averaged) - 1 == self._nudged else 0.0)
+        self._note_tail(value, max(level, 1 - level))
+        # By rank, so that a value which many scenarios share is split as a continuous one would be.
+        above = np.zeros(len(value))
+        above[np.argsort(value)[math.ceil(level * len(value) - WEIGHT_ROUNDING) :]] = 1.0
+        return self._plain.quantile(value, min(1.0, level + self._record(above, _QUANTILE_STEP)))
+
+    def cvar(self, value: Value, level: float) -> Value:
+        """Its quantile is where the formula is least, so only the mean excess has any influence."""
+        if np.ndim(value) == 0:
+            return value
+        self._note_tail(value, level)
+        edge = self._plain.quantile(value, level)
+        return edge + self.mean(np.maximum(value - edge, 0.0)) / max(1 - level, WEIGHT_ROUNDING)
+
+    def _record(self, column: Floats, step: float) -> float:
+        self.averaged.append(column)
+        self.steps.append(step)
+        return self._nudge if len(self.averaged) - 1 == self._nudged else 0.0
+
+    def _note_tail(self, value: Floats, inside: float) -> None:
+        """A sample says nothing of a tail that it may well have missed altogether."""
+        self.sees_its_tails &= inside ** len(value) <= _TAIL or bool(np.ptp(value) == 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +102,7 @@ class Sample:
 
 
 def moment_interval(expr: Expr, sample: Sample) -> Interval:
-    """For an expression whose random parts all stand under E or Var, however nested or combined.
+    """For an expression whose random parts all stand under E, Var, CVaR or Quantile, however nested or combined.
 
     Weight is shifted between the scenarios in proportion to their influence, and `expr` is evaluated on the shifted
     weights, as in DiCiccio and Efron's ABC intervals (without their term for bias). Unlike value ± 1.96 errors, this
@@ -85,10 +116,10 @@ def moment_interval(expr: Expr, sample: Sample) -> Interval:
     value = float(plain(expr)) + 0.0
     if not math.isfinite(value):
         return UNDEFINED
-    if count == 1 and plain.averaged:
+    if (count == 1 and plain.averaged) or not plain.sees_its_tails:
         return Interval(value, -math.inf, math.inf)
     with np.errstate(all="ignore"):
-        influence = _influence(expr, sample, value, plain.averaged)
+        influence = _influence(expr, sample, value, plain)
         length = float(np.linalg.norm(influence))
     if not math.isfinite(length):
         return Interval(value, -math.inf, math.inf)
@@ -106,12 +137,12 @@ def moment_interval(expr: Expr, sample: Sample) -> Interval:
     return Interval(value, low, high)
 
 
-def _influence(expr: Expr, sample: Sample, value: float, averaged: list[Floats]) -> Floats:
+def _influence(expr: Expr, sample: Sample, value: float, plain: _Averager) -> Floats:
     """How much each scenario moves `expr`, through every average in it: the chain rule, with numerical slopes."""
     even, influence = np.full(sample.count, 1 / sample.count), np.zeros(sample.count)
-    for index, column in enumerate(averaged):
+    for index, (column, errors) in enumerate(zip(plain.averaged, plain.steps, strict=True)):
         # A step of one standard error also sees a kink or a jump within the reach of chance.
-        step = float(np.std(column)) / math.sqrt(sample.count)
+        step = errors * float(np.std(column)) / math.sqrt(sample.count)
         if step > 0:
             up, down = (float(_Averager(sample, even, index, nudge)(expr)) for nudge in (step, -step))
             slope = np.nanmean([up - value, value - down]) if math.isfinite(up) or math.isfinite(down) else math.nan

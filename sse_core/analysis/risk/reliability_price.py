@@ -10,7 +10,6 @@ from itertools import pairwise
 import numpy as np
 
 from sse_core.analysis.risk.simulation import play, promises
-from sse_core.analysis.risk.validation import equally_likely
 from sse_core.analysis.searching import search
 from sse_core.model.control import Control
 from sse_core.model.errors import InputError
@@ -82,7 +81,7 @@ def alpha_plan(problem: Problem, settings: Resolved) -> AlphaPlan:
 
 def attainable_shares(scenarios: Scenarios) -> Floats | None:
     """Every weight that a set of the scenarios can have, in order; None if there are too many to list."""
-    if equally_likely(scenarios):
+    if scenarios.equally_likely:
         return np.arange(len(scenarios) + 1) / len(scenarios)
     sums = np.zeros(1)
     for weight in scenarios.weights:
@@ -130,11 +129,11 @@ def resolution_note(plan: AlphaPlan, scenarios: Scenarios, alpha: float) -> str:
     if max(end - start, 1 - top) < 0.002:
         return ""
     every = f"any α above {top:.4g} means every scenario"
-    if scenarios.origin == "enumerated":
+    if scenarios.is_distribution:
         opening, same = f"These {count:,} scenarios are all there are, so α acts in steps", "has the same answer"
     else:
         opening = f"With n = {count:,}, some values of α cannot be told apart"
-        same = f"asks for {round(end * count):,} scenarios" if equally_likely(scenarios) else "has the same answer"
+        same = f"asks for {round(end * count):,} scenarios" if scenarios.equally_likely else "has the same answer"
     if end >= 1 or end == start:
         return f"{opening}: {every}."
     return f"{opening}: any α above {start:.4g} and up to {end:.4g} {same}, and {every}."

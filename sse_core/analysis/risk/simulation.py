@@ -14,7 +14,7 @@ from sse_core.analysis.risk.intervals import Interval, Sample, moment_interval
 from sse_core.model.control import Control
 from sse_core.model.errors import InputError, LimitError
 from sse_core.model.evaluation import Evaluator, Value
-from sse_core.model.expression import Call, Expr, names_in, walk
+from sse_core.model.expression import MOMENTS, Call, Expr, names_in, walk
 from sse_core.model.problem import Chance, Constraint, Problem
 from sse_core.model.result import Point, Result
 from sse_core.model.scenarios import Flags, Floats, Scenarios
@@ -35,9 +35,7 @@ class Promise:
 
 def promises(problem: Problem, settings: Resolved) -> tuple[Promise, ...]:
     """In the order written, with chance constraints first."""
-    lets, evaluate = problem.definitions, constants(problem, settings)
-    varying = {random.name for random in problem.randoms}
-    varying |= recourse_names(problem) if settings.recourse != "shared" else set()
+    lets, evaluate, varying = problem.definitions, constants(problem, settings), varying_names(problem, settings)
     found = [
         Promise(index, item, float(evaluate(item.probability)) if isinstance(item, Chance) else 1.0)
         for index, player in enumerate(problem.players)
@@ -45,6 +43,12 @@ def promises(problem: Problem, settings: Resolved) -> tuple[Promise, ...]:
         if any(varying & names_in(excess, lets, into_moments=False) for excess in _excesses(item))
     ]
     return tuple(sorted(found, key=lambda promise: not isinstance(promise.constraint, Chance)))
+
+
+def varying_names(problem: Problem, settings: Resolved) -> set[str]:
+    """Those that have a value for each scenario."""
+    waiting = recourse_names(problem) if settings.recourse != "shared" else set()
+    return {random.name for random in problem.randoms} | waiting
 
 
 def recourse_names(problem: Problem) -> set[str]:
@@ -65,9 +69,12 @@ def here_and_now(x: Point) -> dict[str, float]:
 
 
 class _Certain(Evaluator):
-    """Takes each scenario as if it were certain: E[h] is h, and so Var[h] is 0."""
+    """Takes each scenario as if it were certain: E[h] and Quantile[h] are h, and so CVaR[h] is h and Var[h] is 0."""
 
     def mean(self, value: Value) -> Value:
+        return value
+
+    def quantile(self, value: Value, level: float) -> Value:
         return value
 
 
@@ -113,8 +120,11 @@ class Simulation:
 
     def outcomes(self, player: int) -> Floats:
         """What the player's objective would be in each scenario if that one were certain; NaN without recourse."""
-        outcomes = self._certain(self.problem.players[player].objective)
-        return np.where(self.stuck, np.nan, outcomes)
+        return self.if_certain(self.problem.players[player].objective)
+
+    def if_certain(self, expr: Expr) -> Floats:
+        value = _Certain(self.values(), dict(self.problem.lets), self.settings.sliders)(expr)
+        return np.where(self.stuck, np.nan, value)
 
     def objective(self, player: int) -> float:
         """Over the scenarios that have a feasible recourse."""
@@ -129,23 +139,32 @@ class Simulation:
         """The scenarios must be independent draws. Those without a feasible recourse are left out."""
         played = self._played()
         return moment_interval(
-            expr, Sample(played._values(), dict(self.problem.lets), self.settings.sliders, len(played))
+            expr, Sample(played.values(), dict(self.problem.lets), self.settings.sliders, len(played))
         )
 
     def _played(self) -> Simulation:
         return self.only(~self.stuck) if self.stuck.any() else self
 
-    def _values(self) -> dict[str, Value]:
+    def values(self) -> dict[str, Value]:
         return {**self.settings.params, **self.scenarios.columns(), **self.x}
-
-    def _certain(self, expr: Expr) -> Floats:
-        value = _Certain(self._values(), dict(self.problem.lets), self.settings.sliders)(expr)
-        return np.broadcast_to(value, len(self))
 
 
 def some_rows(scenarios: Scenarios, rows: slice | np.ndarray) -> Scenarios:
     weights = scenarios.weights[rows]
     return replace(scenarios, values=scenarios.values[rows], weights=weights / (weights.sum() or 1.0))
+
+
+def distinct(scenarios: Scenarios) -> tuple[Scenarios, np.ndarray]:
+    """Equal rows as one, with their weights added; and where each row went."""
+    values, places = np.unique(scenarios.values, axis=0, return_inverse=True)
+    if len(values) == len(scenarios):
+        return scenarios, np.arange(len(scenarios))
+    return replace(scenarios, values=values, weights=np.bincount(places.ravel(), scenarios.weights)), places.ravel()
+
+
+def on_scenarios(settings: Resolved, scenarios: Scenarios) -> Resolved:
+    """For scenarios that are taken as they are, so that no confidence tightens a chance constraint on them."""
+    return replace(settings, scenarios=replace(scenarios, origin="enumerated"))
 
 
 def in_sample(problem: Problem, result: Result) -> Simulation:
@@ -162,14 +181,16 @@ def play(problem: Problem, result: Result, scenarios: Scenarios, control: Contro
     from sse_core.solvers.reactions import ReactionMap  # loads the kernel, which nothing else here needs
 
     started = time.monotonic()
-    reactions = ReactionMap(problem, replace(settings, scenarios=scenarios)).under(control)
+    different, places = distinct(scenarios)
+    reactions = ReactionMap(problem, on_scenarios(settings, different)).under(control)
     outcome = reactions.react(here_and_now(result.x or {}))
     if control and control.cancelled:
         raise InputError("The validation was cancelled.")
     if settings.time_limit and time.monotonic() - started >= settings.time_limit:
         cause = f"Solving the recourse of {len(scenarios):,} scenarios is past the limit of {settings.time_limit:g} s."
         raise LimitError(cause, "Use fewer scenarios.")
-    simulation = _simulation(problem, settings, scenarios, outcome.x | here_and_now(x))
+    played = {name: np.array(it)[places].tolist() if isinstance(it, list) else it for name, it in outcome.x.items()}
+    simulation = _simulation(problem, settings, scenarios, played | here_and_now(x))
     holds = all(state.holds for state in outcome.constraints) and not np.isnan(outcome.objectives).any()
     return replace(simulation, stuck=_without_recourse(simulation), is_settled=outcome.feasible or not holds)
 
@@ -204,10 +225,10 @@ def _without_recourse(simulation: Simulation) -> Flags:
     problem, stuck = simulation.problem, np.zeros(len(simulation), bool)
     for player in problem.players:
         for constraint in player.constraints:
-            if simulation.waits(*_excesses(constraint)):
+            if simulation.waits(*_excesses(constraint)) and np.ndim(simulation.at.excess(constraint)):
                 stuck |= ~simulation.holds(constraint)
         for node in walk(Call("E", (player.objective,)), dict(problem.lets)):
-            if isinstance(node, Call) and node.op == "E" and simulation.waits(node):
+            if isinstance(node, Call) and node.op in MOMENTS and simulation.waits(node):
                 value = simulation.at.evaluate(node.args[0])
                 stuck |= np.isnan(value) if np.ndim(value) else False
     return stuck

@@ -19,6 +19,7 @@ from sse_core.analysis.risk.simulation import (
     promises,
     refuse_committed,
     some_rows,
+    varying_names,
 )
 from sse_core.analysis.searching import search
 from sse_core.language import shaped
@@ -30,8 +31,8 @@ from sse_core.model.problem import Comparison, Problem
 from sse_core.model.result import Result
 from sse_core.model.scenarios import Scenarios
 from sse_core.model.settings import Resolved
-from sse_core.model.tolerances import FEASIBILITY_TOLERANCE
 from sse_core.report.frames import validation_frame
+from sse_core.model.tolerances import FEASIBILITY_TOLERANCE, WEIGHT_ROUNDING
 from sse_core.scenarios import draw, fresh
 
 if TYPE_CHECKING:
@@ -39,6 +40,7 @@ if TYPE_CHECKING:
 
 FEWEST_ROWS = 20  # in a table that is to be split
 _ENOUGH = 500  # scenarios, below which objectives' intervals get a warning
+_ENOUGH_IN_A_TAIL = 50
 _HOLD_OUT_STREAM = 0x5CE4
 
 Verdict = Literal["kept", "broken", "undecided"]
@@ -56,11 +58,11 @@ class Estimate:
 
 @dataclass(frozen=True)
 class ConstraintEstimate(Estimate):
-    """The reliability of a chance or almost-sure constraint, or the slack of one on E or Var."""
+    """The reliability of a chance or almost-sure constraint, or the slack of one on moments or tails."""
 
     measure: Literal["reliability", "slack"]
     required: float
-    verdict: Verdict  # undecided while `required` lies within the limits
+    verdict: Verdict  # undecided while `required` lies within the limits, unless `in_sample` is the true figure
     level: int
     player: int
     text: str
@@ -94,7 +96,12 @@ class OutOfSample:
 
     @property
     def held_out(self) -> bool:
-        return self.seen.scenarios.origin == "table"
+        return is_split(self.seen.scenarios)
+
+    @property
+    def is_known(self) -> bool:
+        """Whether the solver saw the whole distribution, so that its own figures are the true ones."""
+        return self.seen.scenarios.is_distribution
 
     def first(self, count: int) -> OutOfSample:
         return replace(self, unseen=self.unseen.only(slice(count)))
@@ -103,8 +110,8 @@ class OutOfSample:
 def validate(problem: Problem, result: Result, count: int = 10_000, control: Control | None = None) -> Validation:
     """Tries the result's decision on `count` fresh scenarios, or raises an InputError that says why it cannot.
 
-    A table has no fresh scenarios: up to `count` rows, and at most a third, are held out, and the problem is solved
-    again on the rest.
+    A table of equally likely rows has no fresh scenarios: up to `count` rows, and at most a third, are held out, and
+    the problem is solved again on the rest. One with unequal weights is a distribution, and is drawn from.
     """
     return summary(examine(problem, result, count, control))
 
@@ -123,9 +130,9 @@ def examine(problem: Problem, result: Result, count: int, control: Control | Non
     if not problem.randoms:
         raise InputError("Nothing in the problem is random, so there are no fresh scenarios.", "Add a random line.")
     decision_of(result)
-    refuse_committed(problem, settings)
     own = draw(problem, settings)
-    if own.origin != "table":
+    refuse_untestable(problem, settings, own)
+    if not is_split(own):
         unseen = fresh(problem, settings, count)
     else:
         rest, unseen = split_table(own, len(own) - min(count, len(own) // 3), settings.seed)
@@ -138,23 +145,26 @@ def examine(problem: Problem, result: Result, count: int, control: Control | Non
     return OutOfSample(result, in_sample(problem, result), play(problem, result, unseen, control))
 
 
-def split_table(table: Scenarios, kept: int, seed: int) -> tuple[Scenarios, Scenarios]:
-    """`kept` rows picked at random, and the others in random order."""
-    if len(table) < FEWEST_ROWS:
+def is_split(own: Scenarios) -> bool:
+    """Whether the only scenarios to try a decision on are some of these, held out."""
+    return own.origin == "table" and not own.is_distribution
+
+
+def refuse_untestable(problem: Problem, settings: Resolved, own: Scenarios) -> None:
+    """Raises an InputError, with the reason, where no decision can be tried on other scenarios than its `own`."""
+    refuse_committed(problem, settings)
+    if is_split(own) and len(own) < FEWEST_ROWS:
         raise InputError(
-            f"A table has no distribution to draw fresh scenarios from, and {len(table)} rows are too few to hold "
+            f"A table has no distribution to draw fresh scenarios from, and {len(own)} rows are too few to hold "
             "some out.",
             f"Give at least {FEWEST_ROWS} rows, or use a distribution such as normal(10, 2).",
         )
-    if not equally_likely(table):
-        cause = "The table's rows have unequal weights, so those held out would not be a fair sample."
-        raise InputError(cause, "Use equally likely rows, or a discrete distribution.")
+
+
+def split_table(table: Scenarios, kept: int, seed: int) -> tuple[Scenarios, Scenarios]:
+    """`kept` rows picked at random, and the others in random order."""
     order = np.random.default_rng([seed, _HOLD_OUT_STREAM]).permutation(len(table))
     return some_rows(table, np.sort(order[:kept])), some_rows(table, order[kept:])
-
-
-def equally_likely(scenarios: Scenarios) -> bool:
-    return bool(np.ptp(scenarios.weights) <= 1e-9 * scenarios.weights[0])
 
 
 def summary(tested: OutOfSample) -> Validation:
@@ -165,7 +175,7 @@ def summary(tested: OutOfSample) -> Validation:
     )
     constraints = (
         *(reliability(tested, promise) for promise in promises(problem, settings)),
-        *(_slack(tested, player, item) for player, item in _on_moments(problem, settings)),
+        *(_slack(tested, player, item) for player, item in on_moments(problem, settings)),
     )
     return Validation(
         source="held-out" if tested.held_out else "fresh",
@@ -184,6 +194,8 @@ def reliability(tested: OutOfSample, promise: Promise) -> ConstraintEstimate:
     found = binomial_interval(int(tested.unseen.holds(item).sum()), len(tested.unseen))
     verdict: Verdict = "broken" if found.high < required else "kept" if found.low >= required else "undecided"
     before = tested.seen.reliability(item)
+    if tested.is_known:
+        verdict = "kept" if before >= required - WEIGHT_ROUNDING else "broken"
     return ConstraintEstimate(
         before,
         found.value,
@@ -199,15 +211,15 @@ def reliability(tested: OutOfSample, promise: Promise) -> ConstraintEstimate:
     )
 
 
-def _on_moments(problem: Problem, settings: Resolved) -> list[tuple[int, Comparison]]:
-    """The constraints whose random parts all stand under E or Var."""
-    randoms, lets = {random.name for random in problem.randoms}, dict(problem.lets)
+def on_moments(problem: Problem, settings: Resolved) -> list[tuple[int, Comparison]]:
+    """The constraints whose random parts all stand under E, Var, CVaR or Quantile."""
+    varying, lets = varying_names(problem, settings), dict(problem.lets)
     promised = {id(promise.constraint) for promise in promises(problem, settings)}
     return [
         (index, item)
         for index, player in enumerate(problem.players)
         for item in player.constraints
-        if isinstance(item, Comparison) and id(item) not in promised and randoms & names_in(item.excess, lets)
+        if isinstance(item, Comparison) and id(item) not in promised and varying & names_in(item.excess, lets)
     ]
 
 
@@ -221,6 +233,8 @@ def _slack(tested: OutOfSample, player: int, item: Comparison) -> ConstraintEsti
     elif found.low >= -margin and (not equality or found.high <= margin):
         verdict = "kept"
     before, level = float(tested.seen.slack(item)[0]), tested.seen.problem.level_of(player)
+    if tested.is_known:
+        verdict = "kept" if before >= -margin else "broken"
     return ConstraintEstimate(
         before, found.value, found.low, found.high, "slack", 0.0, verdict, level, player, item.text, item.line
     )
@@ -233,8 +247,16 @@ def _notes(tested: OutOfSample, objectives: tuple[Estimate, ...]) -> tuple[str, 
             f"A table has no fresh scenarios, so {count:,} of its rows were held out and the problem was solved again "
             f"on the other {len(tested.seen):,}. These figures are for that decision."
         )
-    if tested.seen.scenarios.origin == "enumerated":
-        notes.append("The solver saw every scenario with its exact weight, so the in-sample figures are the true ones.")
+    if tested.is_known and tested.seen.scenarios.origin == "table":
+        notes.append(
+            "The table's rows have unequal weights, so they are taken as the whole distribution, and the fresh "
+            "scenarios are those rows drawn by weight."
+        )
+    if tested.is_known:
+        notes.append(
+            "The solver saw every scenario with its exact weight, so the in-sample figures are the true ones, and "
+            "any verdict goes by them."
+        )
     if stuck:
         notes.append(
             f"In {stuck:,} of the {count:,} scenarios no feasible recourse was found. They count as failures of every "
@@ -250,9 +272,19 @@ def _notes(tested: OutOfSample, objectives: tuple[Estimate, ...]) -> tuple[str, 
             notes.append(f"The objective of {player.name} is undefined in some of the new scenarios.")
     if count < _ENOUGH and any(estimate.low < estimate.high for estimate in objectives):
         notes.append("With so few scenarios, the interval of a skewed objective may be too narrow.")
+    elif 0 < (rare := _rarest_tail(tested.seen) * count) < _ENOUGH_IN_A_TAIL:
+        notes.append(
+            f"Only about {rare:.2g} of these scenarios lie in the tail of a CVaR or Quantile, so its interval may be "
+            "too narrow."
+        )
     if tested.result.status != "verified":
         notes.append("The decision is unverified: a player may have a better reply than the one tried here.")
     return tuple(notes)
+
+
+def _rarest_tail(seen: Simulation) -> float:
+    """The least weight beyond the level of any CVaR or Quantile; 0 without one."""
+    return min((1 - float(seen.at.evaluate(level)) for level, _ in seen.problem.tail_levels), default=0.0)
 
 
 def validation_to_dict(validation: Validation) -> dict[str, Any]:
