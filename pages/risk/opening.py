@@ -1,17 +1,15 @@
-"""Which problem and which section the Risk page opens on."""
+"""Which problem the Risk page opens on."""
 
 from __future__ import annotations
 
 import streamlit as st
 
-from pages.shared import controls, state
+from pages.shared import state
 from pages.shared.text import literal
 from sse_core import gallery
-from sse_core.analysis.risk.reliability_price import chances
-from sse_core.analysis.risk.simulation import promises, recourse_names
 from sse_core.export.link import gallery_key
 from sse_core.model.problem import Problem
-from sse_core.model.settings import Settings, resolve
+from sse_core.model.settings import Settings
 
 OPENING = "uncertainty/reserve_power"
 
@@ -45,15 +43,3 @@ def notice() -> None:
 def _go_back(problem: Problem, settings: Settings) -> None:
     st.session_state.pop("risk_left", None)
     state.open_page("explore", problem, settings)
-
-
-def first_section(problem: Problem) -> str:
-    """The one that has most to show."""
-    settings = resolve(problem)
-    if chances(problem):
-        return "promise"
-    if recourse_names(problem):
-        return "recourse"
-    if promises(problem, settings):
-        return "promise"
-    return "samples" if controls.why_not("gamma1", problem, settings) else "variance"

@@ -4,19 +4,11 @@ from pathlib import Path
 
 import streamlit as st
 
-from pages.risk import frontier, opening, price, promise, recourse, samples, upload
+from pages.risk import keep, opening, sections, upload, widgets
+from pages.risk.sections import SECTIONS
 from pages.server import jobs
 from pages.shared import share, sidebar, state, text
 from sse_core.model.errors import InputError
-
-SECTIONS = {
-    "promise": ("The promise", promise),
-    "price": ("Price of reliability", price),
-    "variance": ("Mean and variance", frontier),
-    "samples": ("Sample size", samples),
-    "recourse": ("Recourse", recourse),
-}
-LABELS = {label: name for name, (label, _) in SECTIONS.items()}
 
 opening.ensure_randomness()
 problem = state.problem()
@@ -35,21 +27,29 @@ with st.container(key="sse_writing"):
     opening.notice()
     upload.notice()
 
-shown = state.recall("view")
-if shown not in SECTIONS:
-    shown = opening.first_section(problem)
-for name, (_, section) in SECTIONS.items():
-    for job in set(section.JOBS) - set(SECTIONS[shown][1].JOBS) if name != shown else ():
+try:
+    settings = state.resolved()
+    names, wanted = sections.offered(problem, settings), state.recall("view")
+    shown = SECTIONS[sections.shown(problem, names, wanted)]
+    for job in {job for section in SECTIONS.values() for job in section.module.JOBS} - set(shown.module.JOBS):
         jobs.forget(job)
-if st.session_state.get("risk_view") != SECTIONS[shown][0]:
-    st.session_state.risk_view = SECTIONS[shown][0]
-tabs = st.tabs(
-    list(LABELS), key="risk_view", on_change=lambda: state.remember("view", LABELS[st.session_state.risk_view])
-)
+    with st.container(key="risk_elsewhere"):
+        if (missing := SECTIONS.get(wanted)) and wanted not in names:
+            reason = f"“{missing.label}” does not apply here. {missing.why_not(problem, settings)}"
+            widgets.does_not_apply(reason, missing.example, wanted)
 
-with tabs[list(SECTIONS).index(shown)]:
-    try:
-        SECTIONS[shown][1].show(problem, state.resolved())
-    except InputError as error:
-        jobs.forget_all()
-        text.show_error(error)
+    labels = {SECTIONS[name].label: name for name in names}
+    if st.session_state.get("risk_view") != shown.label:
+        st.session_state.risk_view = shown.label
+    tabs = st.tabs(
+        list(labels), key="risk_view", on_change=lambda: state.remember("view", labels[st.session_state.risk_view])
+    )
+    with tabs[list(labels).index(shown.label)]:
+        if (short := keep.too_few(problem, settings)) and not shown.suits_any_n:
+            jobs.forget_all()
+            keep.show_shortage(short, settings)
+        else:
+            shown.module.show(problem, settings)
+except InputError as error:
+    jobs.forget_all()
+    text.show_error(error)

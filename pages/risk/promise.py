@@ -8,14 +8,15 @@ from html import escape
 
 import streamlit as st
 
-from pages.risk import widgets, work
-from pages.risk.opening import OPENING
+from pages.risk import keep, widgets, work
+from pages.server.ticket import Ticket
 from pages.shared import state, text, waiting
 from pages.shared.chart import chart
 from sse_core.analysis.risk import validation_words as words
+from sse_core.analysis.risk.keeping import Keeping
 from sse_core.analysis.risk.reliability_price import chances
 from sse_core.analysis.risk.simulation import Promise, Simulation, here_and_now, in_sample, promises
-from sse_core.analysis.risk.validation import OutOfSample, reliability, summary
+from sse_core.analysis.risk.validation import OutOfSample, is_split, reliability, summary
 from sse_core.charts.risk.promise import frequency_figure, slack_figure
 from sse_core.model import limits
 from sse_core.model.errors import InputError
@@ -27,7 +28,7 @@ from sse_core.report.verdict import explanation, headline
 from sse_core.report.words import format_number
 from sse_core.scenarios import draw
 
-JOBS = (work.SOLVE, work.EXAM)
+JOBS = (work.SOLVE, work.EXAM, work.KEEPING)
 FIRST_DRAWN = 1_000
 _POOLS = (2_000, 12_000, 32_000, limits.MAX_SCENARIOS)  # played ahead, so that most draws need no work
 _REVEAL_SECONDS = 2.0
@@ -59,20 +60,17 @@ def show(problem: Problem, settings: Resolved) -> None:
     if (result := work.result_of(solving)) is None:
         waiting.watch(lambda: work.solving(solving), solving)
         return
-    own = draw(problem, settings)
+    own, cost = draw(problem, settings), keep.cost(problem, result)
     if result.x is None:
-        widgets.sentence(explanation(result), headline(result), "broken")
-        hint = " **Price of reliability** shows for which α there is one." * bool(chances(problem))
-        st.caption(f"There is no decision to try.{hint}")
-        _resample_button(settings, own)
+        _without_decision(problem, result, cost)
         return
 
     # A table is split once, so that the decision does not change as more of its rows are shown.
-    pool = next(size for size in _POOLS[-1 if own.origin == "table" else 0 :] if size >= _drawn())
+    pool = next(size for size in _POOLS[-1 if is_split(own) else 0 :] if size >= _drawn())
     ticket = work.tested(problem, result, pool)
     found = ticket.items[0] if ticket.items else _last_tested(result)
     if isinstance(found, InputError):
-        _without_exam(problem, result, found)
+        _without_exam(problem, result, found, cost)
         return
     place = st.container(key="risk_promise")
 
@@ -93,17 +91,16 @@ def show(problem: Problem, settings: Resolved) -> None:
                 if not ticket.items:
                     meanwhile()
             if promise:
-                _one_promise(shown, promise, reveal.end)
+                _one_promise(shown, promise, reveal.end, cost)
             if done and len(shown.unseen) > 1:
                 _tables(shown)
 
-        waiting.watch(view, ticket, reveal, every=0.15)
+        waiting.watch(view, ticket, reveal, cost or ticket, every=0.15)
 
 
 def _drawn() -> int:
-    remembered = state.recall("drawn")
-    valid = remembered.isascii() and remembered.isdigit() and len(remembered) < 7
-    return min(int(remembered), limits.MAX_SCENARIOS) if valid else FIRST_DRAWN
+    count = widgets.recalled_count("drawn", limits.MAX_SCENARIOS)
+    return FIRST_DRAWN if count is None else count
 
 
 def _last_tested(result: Result) -> OutOfSample | None:
@@ -127,12 +124,14 @@ def _draw(more: int, most: int) -> None:
 
 def _controls(tested: OutOfSample, count: int) -> Promise | None:
     problem, settings = tested.seen.problem, tested.seen.settings
-    if not (found := promises(problem, settings)):
-        reason = "No constraint depends on the scenario, so nothing is promised. The objectives are tried below."
-        widgets.does_not_apply(reason, OPENING, "promise")
+    found = promises(problem, settings)
     most = len(tested.unseen) if tested.held_out else limits.MAX_SCENARIOS
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="risk_controls"):
-        promise = _choose(problem, found, tested.first(FIRST_DRAWN).unseen) if found else None
+        promise = (
+            _choose(problem, found, tested.seen if tested.is_known else tested.first(FIRST_DRAWN).unseen)
+            if found
+            else None
+        )
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", width="content"):
             for more in (1, 100, 10_000):
                 st.button(f"Draw {more:,}", disabled=count >= most, on_click=_draw, args=(more, most))
@@ -159,25 +158,36 @@ def _choose(problem: Problem, found: tuple[Promise, ...], simulation: Simulation
     return found[widgets.choice("Constraint", "constraint", names, margins.index(min(margins)))]
 
 
-def _one_promise(tested: OutOfSample, promise: Promise, planned: int) -> None:
+def _one_promise(tested: OutOfSample, promise: Promise, planned: int, cost: Ticket[Keeping] | None) -> None:
     new, count, estimate = "held-out" if tested.held_out else "fresh", len(tested.unseen), reliability(tested, promise)
     held = int(tested.unseen.holds(promise.constraint).sum())
     remark = f"{held:,} of {count:,} {new} scenarios" if count else "none drawn yet"
-    _tiles(
-        tested.result, tested.seen, promise, (new.capitalize(), words.percent(estimate.value) if count else "?", remark)
-    )
-    if count:
-        badge = words.verdict_word(estimate).capitalize()
-        widgets.sentence(words.promise_sentence(estimate) + _caveat(tested), badge, estimate.verdict)
-    else:
-        widgets.sentence(f"Will it hold as often on {new} scenarios? Draw some.", "Untested")
+    share = words.percent(estimate.value, promise.probability) if count else "?"
+    _tiles(tested.result, tested.seen, promise, (new.capitalize(), share, remark))
+    problem, settings = tested.seen.problem, state.resolved()
+    with st.container(horizontal=True, vertical_alignment="center", key="risk_verdict"):
+        if count or tested.is_known:
+            badge = words.verdict_word(estimate).capitalize()
+            widgets.sentence(
+                words.promise_sentence(estimate, tested.is_known) + _caveat(tested), badge, estimate.verdict
+            )
+        else:
+            widgets.sentence(f"Will it hold as often on {new} scenarios? Draw some.", "Untested")
+        keep.button(problem, settings)
+    with st.container(key="risk_cost"):
+        if cost:
+            keep.show_cost(problem, settings, cost, promise)
     left, right = st.columns(2)
     with left:
-        caption = "Each mark is a scenario; below zero, the constraint is violated."
-        chart(slack_figure(promise, tested.seen, tested.unseen, new), key="risk_slack", caption=caption)
+        chart(slack_figure(promise, tested.seen, tested.unseen, new), key="risk_slack", caption=_marks(tested.seen))
     with right:
         caption = "The frequency settles on the true reliability, not on the promise."
         chart(frequency_figure(promise, tested.unseen, planned, new), key="risk_frequency", caption=caption)
+
+
+def _marks(seen: Simulation) -> str:
+    sized = "" if seen.scenarios.equally_likely else ", as large as it is likely"
+    return f"Each mark is a scenario{sized}; below zero, the constraint is violated."
 
 
 def _caveat(tested: OutOfSample) -> str:
@@ -195,9 +205,9 @@ def _tiles(result: Result, seen: Simulation, promise: Promise, new: tuple[str, s
     widgets.tiles(
         ("Promised", words.percent(promise.probability), "of all scenarios"),
         (
-            "In sample",
-            words.percent(seen.reliability(promise.constraint)),
-            held + ", by weight" * (seen.scenarios.origin == "enumerated"),
+            "In truth" if seen.scenarios.is_distribution else "In sample",
+            words.percent(seen.reliability(promise.constraint), promise.probability),
+            held + ", by weight" * (not seen.scenarios.equally_likely),
         ),
         new,
         (
@@ -223,11 +233,25 @@ def _tables(tested: OutOfSample) -> None:
         widgets.sentence(note)
 
 
-def _without_exam(problem: Problem, result: Result, refusal: InputError) -> None:
-    widgets.does_not_apply(f"{refusal.cause} {refusal.fix}", OPENING, "promise")
-    if found := promises(problem, result.settings):
+def _without_decision(problem: Problem, result: Result, cost: Ticket[Keeping] | None) -> None:
+    settings = state.resolved()
+    widgets.sentence(explanation(result), headline(result), "broken")
+    hint = " **Price of reliability** shows for which α there is one." * bool(chances(problem))
+    st.caption(f"There is no decision to try.{hint}")
+    _resample_button(settings, draw(problem, settings))
+    if cost:
+        waiting.watch(lambda: keep.show_cost(problem, settings, cost, None), cost)
+
+
+def _without_exam(problem: Problem, result: Result, refusal: InputError, cost: Ticket[Keeping] | None) -> None:
+    settings, promise = state.resolved(), None
+    with st.container(horizontal=True, vertical_alignment="center", key="risk_verdict"):
+        widgets.sentence(f"{refusal.cause} {refusal.fix}", "Untested")
+        keep.button(problem, settings)
+    if found := promises(problem, settings):
         seen = in_sample(problem, result)
         promise = _choose(problem, found, seen)
         _tiles(result, seen, promise, ("Fresh", "–", "there are none"))
-        caption = "Each mark is a scenario; below zero, the constraint is violated."
-        chart(slack_figure(promise, seen, None), key="risk_slack", caption=caption)
+        chart(slack_figure(promise, seen, None), key="risk_slack", caption=_marks(seen))
+    if cost:
+        waiting.watch(lambda: keep.show_cost(problem, settings, cost, promise), cost)

@@ -8,9 +8,8 @@ from functools import partial
 import streamlit as st
 
 from pages.risk import widgets, work
-from pages.risk.opening import OPENING
 from pages.server import jobs
-from pages.shared import waiting
+from pages.shared import controls, waiting
 from pages.shared.chart import chart
 from sse_core.analysis.risk.convergence import REPEATS, Repeat, is_uncertain, repeats, sample_sizes, shortfalls
 from sse_core.analysis.risk.simulation import Promise, promises
@@ -19,6 +18,7 @@ from sse_core.charts.risk.curves import flattery_figure, optimism_figure, shortf
 from sse_core.model.errors import InputError
 from sse_core.model.problem import Problem
 from sse_core.model.settings import Resolved
+from sse_core.scenarios import draw
 
 JOB = "risk-samples"
 JOBS = (JOB,)
@@ -26,11 +26,16 @@ JOBS = (JOB,)
 
 def show(problem: Problem, settings: Resolved) -> None:
     try:
-        sizes = sample_sizes(problem, settings)
+        sizes = (
+            jobs.call(partial(sample_sizes, problem), settings)
+            if settings.confidence
+            else sample_sizes(problem, settings)
+        )
     except InputError as refusal:
         jobs.forget(JOB)
-        widgets.does_not_apply(f"{refusal.cause} {refusal.fix}", OPENING, "samples")
+        widgets.sentence(f"{refusal.cause} {refusal.fix}", "Too few scenarios", "broken")
         return
+    is_known = draw(problem, settings).is_distribution
     any_n, found = replace(settings, n=1), promises(problem, settings)
     ticket = work.curve(JOB, partial(repeats, problem, sizes=sizes), any_n)
     with st.container(horizontal=True, key="risk_choices"):
@@ -41,7 +46,12 @@ def show(problem: Problem, settings: Resolved) -> None:
 
     def view() -> None:
         done = ticket.items
-        work.counting(JOB, ticket, REPEATS * len(sizes), _summary(done))
+        work.counting(
+            JOB,
+            ticket,
+            REPEATS * len(sizes),
+            _summary(done, is_known, settings.confidence if controls.has_chance(problem) else 0.0),
+        )
         places = st.columns(1 + uncertain + bool(promise))
         with places[0]:
             caption = "A dot for each sample, a line through the means."
@@ -61,10 +71,16 @@ def show(problem: Problem, settings: Resolved) -> None:
     waiting.watch(view, ticket)
 
 
-def _summary(done: list[Repeat]) -> str:
-    summary = (
-        f"Solved on {REPEATS} samples of each size; each decision was then tried on scenarios that it had not seen."
+def _summary(done: list[Repeat], is_known: bool, confidence: float) -> str:
+    drawn, others = (
+        (", drawn by weight", "the whole distribution") if is_known else ("", "scenarios that it had not seen")
     )
+    summary = f"Solved on {REPEATS} samples of each size{drawn}; each decision was then tried on {others}."
+    if confidence:
+        summary += (
+            f" With confidence {percent(confidence)}, up to {percent(1 - confidence)} of samples may fall short in the "
+            "long run, and sizes too small for it are left out."
+        )
     if unverified := sum(bool(repeat.objectives) and not repeat.verified for repeat in done):
         summary += f" {unverified} are unverified, and hollow."
     if stuck := sum(repeat.stuck for repeat in done):

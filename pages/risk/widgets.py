@@ -8,6 +8,7 @@ from html import escape
 from itertools import islice
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from pages.shared import state
 from pages.shared.binding import bound
@@ -40,6 +41,22 @@ def sentence(words: str, badge: str = "", tone: str = "") -> None:
     """`tone` colours the badge: kept, broken, or none."""
     mark = f'<span class="risk-badge" data-tone="{tone}">{escape(badge)}</span> ' if badge else ""
     st.html(f'<p class="risk-sentence">{mark}{escape(words)}</p>')
+
+
+def remarks(sentences: Iterable[str]) -> None:
+    st.html(f'<ul class="risk-remarks">{"".join(f"<li>{escape(words)}</li>" for words in sentences)}</ul>')
+
+
+def places(players: Sequence[int]) -> dict[int, DeltaGenerator]:
+    """A column for each player's chart."""
+    across = len(players) if len(players) < 3 else 2 if len(players) == 4 else 3
+    return dict(zip(players, [column for _ in players[::across] for column in st.columns(across)], strict=False))
+
+
+def recalled_count(name: str, most: int) -> int | None:
+    """A whole number from the link, which anyone may have written."""
+    remembered = state.recall(name)
+    return min(int(remembered), most) if remembered.isascii() and remembered.isdigit() and len(remembered) < 7 else None
 
 
 def tiles(*contents: tuple[str, str, str]) -> None:

@@ -13,7 +13,9 @@ from pages.risk import tasks
 from pages.server import jobs
 from pages.server.ticket import Ticket
 from pages.shared import text
+from sse_core.analysis.risk.keeping import Keeping, cost_of_keeping
 from sse_core.analysis.risk.validation import OutOfSample
+from sse_core.analysis.searching import effort
 from sse_core.model.errors import InputError
 from sse_core.model.problem import Problem
 from sse_core.model.result import Result
@@ -21,13 +23,13 @@ from sse_core.model.settings import Resolved
 
 Item = TypeVar("Item")
 
-SOLVE, EXAM = "risk-solve", "risk-exam"
+SOLVE, EXAM, KEEPING = "risk-solve", "risk-exam", "risk-keeping"
 _MOMENT = 0.35  # seconds; what is done by then is drawn without a progress bar first
 
 
 def solve(problem: Problem, settings: Resolved) -> Ticket[float | Result]:
-    """The search alone, as in every curve."""
-    return jobs.start(SOLVE, partial(tasks.solve, problem, replace(settings, prove="off")), wait=_MOMENT)
+    """With the effort of every curve."""
+    return jobs.start(SOLVE, partial(tasks.solve, problem, replace(settings, prove=effort(problem))), wait=_MOMENT)
 
 
 def result_of(ticket: Ticket[float | Result]) -> Result | None:
@@ -36,8 +38,18 @@ def result_of(ticket: Ticket[float | Result]) -> Result | None:
 
 
 def tested(problem: Problem, result: Result, count: int) -> Ticket[OutOfSample | InputError]:
-    inputs = problem, replace(result.settings, threads=None), result.status, result.objectives, count
+    inputs = _inputs(problem, result, count)
     return jobs.start(EXAM, partial(tasks.exam, problem, result, count), inputs=inputs, wait=_MOMENT)
+
+
+def keeping(problem: Problem, result: Result, earlier_n: int) -> Ticket[Keeping]:
+    inputs = _inputs(problem, result, earlier_n)
+    return jobs.start(KEEPING, partial(cost_of_keeping, problem, result, earlier_n), inputs=inputs, wait=_MOMENT)
+
+
+def _inputs(problem: Problem, result: Result, count: int) -> tuple[object, ...]:
+    """What tells one job on a result from another."""
+    return problem, replace(result.settings, threads=None), result.status, result.objectives, count
 
 
 def curve(name: str, points: Callable[..., Iterable[Item]], settings: Resolved) -> Ticket[Item]:

@@ -9,7 +9,7 @@ from sse_core.analysis.risk.convergence import repeats
 from sse_core.analysis.risk.frontier import frontier
 from sse_core.analysis.risk.reliability_price import alpha_plan, price_curve
 from sse_core.analysis.risk.two_stage import compare
-from sse_core.analysis.searching import search
+from sse_core.analysis.searching import effort, search
 from sse_core.analysis.tuning.scoring import score
 from sse_core.model.settings import resolve
 from sse_core.solvers import run
@@ -44,3 +44,12 @@ def test_no_proof_is_asked_for(key, ask, monkeypatch):
 def test_a_deterministic_problem_of_many_variables_takes_its_exact_route():
     problem = sse_core.parse("set prove = off\nindex i in 1..9\nlevel\nvar x[i] in [0, 1]\nmax sum(i x[i] for i)")
     assert search(problem).proved == "optimal"
+
+
+@pytest.mark.parametrize(
+    ("line", "prove"),
+    [("E[w x[1]] <= 1", "auto"), ("P[w x[1] <= 1] >= 0.9", "off"), ("Quantile[w x[1], 0.9] <= 1", "off")],
+)
+def test_so_does_a_stochastic_one_unless_that_route_branches_on_each_scenario(line, prove):
+    text = f"random w ~ normal(0, 1)\nindex i in 1..9\nlevel\nvar x[i] in [0, 1]\nmax sum(i x[i] for i)\n{line}"
+    assert effort(sse_core.parse(text)) == prove

@@ -87,7 +87,7 @@ def test_markup_stays_text_on_every_page_and_in_every_download(page, settled, tm
         shows(LEADER, FOLLOWER)
 
     go_to("Risk")
-    for tab in ("Price of reliability", "Mean and variance", "Sample size", "The promise"):
+    for tab in ("Price of reliability", "Outcomes", "Value of information", "Sample size", "The promise"):
         page.get_by_role("tab", name=tab).click()
         expect(page.get_by_role("tabpanel", name=tab).locator(plots).first).to_be_visible()
         shows()

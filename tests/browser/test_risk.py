@@ -48,10 +48,20 @@ def test_the_two_minute_tour(page, settled):
     )
     expect(page).to_have_url(re.compile("page.drawn=10002"))
 
+    page.get_by_role("button", name="Keep the promise").click()
+    expect(page.get_by_text("the decision must cover 23 of 25 scenarios")).to_be_visible()
+    expect(page.locator(".risk-badge").first).to_have_text("Kept")
+    expect(plot(page, "risk_keeping_chart")).to_be_in_viewport(ratio=0.99)
+    page.get_by_role("button", name="Use 100 scenarios").click()
+    expect(page).to_have_url(re.compile("n=100.*confidence=0.9.*page.before=25"))
+    page.get_by_role("button", name="Go back").click()
+    expect(tile(page, "In sample")).to_contain_text("20 of the solver's 25")
+    expect(page).not_to_have_url(re.compile("confidence|before"))
+
     page.get_by_role("tab", name="The promise").press("ArrowRight")
     expect(page.get_by_text("any α above 0.96 means every scenario")).to_be_visible()
-    expect(page.get_by_text("No feasible point was found for α from 0.96 to 1")).to_be_visible()
-    expect(plot(page, "risk_price").get_by_text("No feasible point found")).to_be_visible()
+    expect(page.get_by_text("No feasible point was found for α above 0.96.")).to_be_visible()
+    expect(plot(page, "risk_price").get_by_text("No feasible point: α above 0.96")).to_be_visible()
     expect(page.get_by_role("tab", name="Price of reliability")).to_be_focused()
     settled(page)
     plot(page, "risk_price").locator(".nsewdrag").first.click(force=True)
@@ -65,21 +75,29 @@ def test_the_two_minute_tour(page, settled):
     expect(page.get_by_role("heading", name=gallery.entry("paper/example1").problem.title)).to_be_visible()
 
 
-def test_sections_that_do_not_apply_offer_a_problem_and_fit_a_phone(new_page):
+def test_a_link_to_a_section_that_does_not_apply_offers_a_problem_and_all_fit_a_phone(new_page):
     page = new_page(viewport={"width": 390, "height": 800}, color_scheme="dark")
     page.goto("risk?problem=uncertainty/reserve_power&page.view=recourse&v=1")
-    expect(page.get_by_text("has no recourse variable")).to_be_visible()
+    expect(page.get_by_text("There is no recourse variable: every")).to_be_visible()
+    expect(page.get_by_role("tab", selected=True)).to_have_text("The promise")
+    expect(page.get_by_role("tab", name="Recourse")).to_have_count(0)
     page.get_by_role("button", name="Open “Build now, sell later”").click()
     expect(page.get_by_role("row", name="Shared")).to_contain_text("9.68")
-    expect(page.get_by_text("Planning for the mean costs Incumbent 0.456")).to_be_visible()
     expect(plot(page, "risk_recourse").get_by_text("Committed")).to_be_visible()
     assert page.get_by_test_id("stMain").evaluate("main => main.scrollWidth <= main.clientWidth")
+    page.get_by_role("tab", name="Value of information").click()
+    expect(tile(page, "Value of the stochastic solution")).to_contain_text("0.456")
+    expect(tile(page, "Value of perfect information")).to_contain_text("1.38")
+    expect(page.get_by_text("either value may be negative")).to_be_visible()
+    assert page.get_by_test_id("stMain").evaluate("main => main.scrollWidth <= main.clientWidth")
 
-    page.get_by_role("tab", name="Mean and variance").click()
-    page.get_by_role("button", name="Open “A fund and its investor”").click()
+    page.goto("risk?problem=uncertainty/fund_and_investor&page.tail=0.5&v=1")
     expect(page.get_by_text("Click a point to take its γ₁")).to_be_visible()
     expect(plot(page, "risk_frontier_1").locator(".trace").first.locator(".point")).to_have_count(20)
-    assert plot(page, "risk_outcome_1").evaluate("plot => plot.data.at(-1).y") == pytest.approx([0.25, 0.5, 0.25])
+    page.get_by_role("tab", name="Outcomes").click()
+    expect(page.get_by_role("row", name="Investor").get_by_role("cell").nth(4)).to_have_text("0.75")  # its CVaR
+    expect(plot(page, "risk_outcome_1").locator(".point")).to_have_count(3)
+    assert plot(page, "risk_outcome_1").evaluate("plot => plot.data[0].y") == pytest.approx([0.25, 0.5, 0.25])
 
 
 def test_an_uploaded_table_is_checked_and_validated_on_held_out_rows(page):

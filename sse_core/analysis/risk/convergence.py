@@ -8,15 +8,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from sse_core.analysis.risk.keeping import shortage
 from sse_core.analysis.risk.simulation import Promise, in_sample, play, promises, recourse_names
 from sse_core.analysis.risk.validation import is_split, refuse_untestable, split_table
 from sse_core.analysis.searching import search
 from sse_core.model import limits
 from sse_core.model.control import Control
+from sse_core.model.errors import InputError
 from sse_core.model.expression import names_in
 from sse_core.model.problem import Problem
 from sse_core.model.scenarios import Scenarios
 from sse_core.model.settings import Resolved
+from sse_core.model.tolerances import WEIGHT_ROUNDING
 from sse_core.scenarios import draw, fresh
 
 SIZES = (5, 10, 25, 50, 100, 250)
@@ -39,13 +42,22 @@ class Repeat:
 
 
 def sample_sizes(problem: Problem, settings: Resolved) -> tuple[int, ...]:
-    """Raises an InputError, with the reason, where decisions cannot be tried on new scenarios."""
+    """Raises an InputError, with the reason, where decisions cannot be tried on new scenarios.
+
+    With a confidence they start from the fewest scenarios that it needs.
+    """
     own = draw(problem, settings)
     refuse_untestable(problem, settings, own)
-    if not is_split(own):
-        return SIZES
-    most = len(own) - len(own) // 3
-    return tuple(n for n in SIZES if n <= most)
+    most, sizes = len(own) - len(own) // 3 if is_split(own) else limits.MAX_SCENARIOS, list(SIZES)
+    if settings.confidence and (short := shortage(problem, _samples(problem, replace(settings, n=1), own)[0])):
+        if short.fewest is None or short.fewest > most:
+            cause = f"No sample of up to {most:,} scenarios is large enough for confidence {settings.confidence:g}."
+            raise InputError(cause, "Lower the probability or the confidence.")
+        # Draws of unequal weight count for less, so more of them are needed.
+        fewest = short.fewest if own.equally_likely or own.is_distribution else short.enough or most
+        sizes = [fewest, *(n for n in SIZES if n >= 1.5 * fewest)]
+        sizes = sizes if len(sizes) >= 3 else [fewest, 2 * fewest, 4 * fewest]
+    return tuple(n for n in sizes if n <= most)
 
 
 def repeats(
@@ -92,7 +104,11 @@ def optimism(problem: Problem, player: int, group: list[Repeat]) -> tuple[float,
 def shortfalls(promise: Promise, index: int, group: list[Repeat]) -> tuple[int, int, float]:
     """How many decisions held less often than promised on new scenarios, of how many, and their mean reliability."""
     shares = [repeat.fresh_reliabilities[index] for repeat in group if repeat.objectives]
-    return sum(share < promise.probability for share in shares), len(shares), float(np.mean(shares or math.nan))
+    return (
+        sum(share < promise.probability - WEIGHT_ROUNDING for share in shares),
+        len(shares),
+        float(np.mean(shares or math.nan)),
+    )
 
 
 def _samples(problem: Problem, settings: Resolved, own: Scenarios) -> tuple[Resolved, Scenarios]:

@@ -59,7 +59,6 @@ class _Averager(Evaluator):
         self.steps: list[float] = []  # for each, how many standard errors to nudge it by
         self.sees_its_tails = True
         self._nudged, self._nudge = nudged, nudge
-        self._plain = Evaluator({}, weights=weights)
 
     def mean(self, value: Value) -> Value:
         return value if np.ndim(value) == 0 else super().mean(value) + self._record(value, 1.0)
@@ -69,16 +68,21 @@ class _Averager(Evaluator):
             return value
         self._note_tail(value, max(level, 1 - level))
         # By rank, so that a value which many scenarios share is split as a continuous one would be.
-        above = np.zeros(len(value))
-        above[np.argsort(value)[math.ceil(level * len(value) - WEIGHT_ROUNDING) :]] = 1.0
-        return self._plain.quantile(value, min(1.0, level + self._record(above, _QUANTILE_STEP)))
+        order, above = np.argsort(value), np.zeros(len(value))
+        above[order[math.ceil(level * len(value) - WEIGHT_ROUNDING) :]] = 1.0
+        nudged = level + self._record(above, _QUANTILE_STEP)
+        rank = int(np.sum(np.cumsum(self._weights[order]) < nudged - WEIGHT_ROUNDING))
+        # Ranks are whole, so tilted weights get one more in their direction: a correction for continuity.
+        tilt = float(self._weights @ above - above.mean())
+        rank += int(np.sign(tilt)) if abs(tilt) > WEIGHT_ROUNDING else 0
+        return value[order[min(max(rank, 0), len(value) - 1)]] + 0.0 * value.sum()
 
     def cvar(self, value: Value, level: float) -> Value:
         """Its quantile is where the formula is least, so only the mean excess has any influence."""
         if np.ndim(value) == 0:
             return value
         self._note_tail(value, level)
-        edge = self._plain.quantile(value, level)
+        edge = Evaluator({}, weights=self._weights).quantile(value, level)
         return edge + self.mean(np.maximum(value - edge, 0.0)) / max(1 - level, WEIGHT_ROUNDING)
 
     def _record(self, column: Floats, step: float) -> float:

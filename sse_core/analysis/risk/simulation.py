@@ -159,7 +159,8 @@ def distinct(scenarios: Scenarios) -> tuple[Scenarios, np.ndarray]:
     values, places = np.unique(scenarios.values, axis=0, return_inverse=True)
     if len(values) == len(scenarios):
         return scenarios, np.arange(len(scenarios))
-    return replace(scenarios, values=values, weights=np.bincount(places.ravel(), scenarios.weights)), places.ravel()
+    weights = np.bincount(places.ravel(), scenarios.weights).astype(float)
+    return replace(scenarios, values=values, weights=weights), places.ravel()
 
 
 def on_scenarios(settings: Resolved, scenarios: Scenarios) -> Resolved:

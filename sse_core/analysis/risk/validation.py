@@ -28,7 +28,7 @@ from sse_core.model.control import Control
 from sse_core.model.errors import InputError, LimitError
 from sse_core.model.expression import names_in
 from sse_core.model.problem import Comparison, Problem
-from sse_core.model.result import Result
+from sse_core.model.result import Result, Verdict
 from sse_core.model.scenarios import Scenarios
 from sse_core.model.settings import Resolved
 from sse_core.report.frames import validation_frame
@@ -42,8 +42,6 @@ FEWEST_ROWS = 20  # in a table that is to be split
 _ENOUGH = 500  # scenarios, below which objectives' intervals get a warning
 _ENOUGH_IN_A_TAIL = 50
 _HOLD_OUT_STREAM = 0x5CE4
-
-Verdict = Literal["kept", "broken", "undecided"]
 
 
 @dataclass(frozen=True)
@@ -284,7 +282,7 @@ def _notes(tested: OutOfSample, objectives: tuple[Estimate, ...]) -> tuple[str, 
 
 def _rarest_tail(seen: Simulation) -> float:
     """The least weight beyond the level of any CVaR or Quantile; 0 without one."""
-    return min((1 - float(seen.at.evaluate(level)) for level, _ in seen.problem.tail_levels), default=0.0)
+    return min((1 - float(seen.at.evaluate(level.value)) for level in seen.problem.tail_levels), default=0.0)
 
 
 def validation_to_dict(validation: Validation) -> dict[str, Any]:

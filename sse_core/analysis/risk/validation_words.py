@@ -6,22 +6,21 @@ import math
 
 from sse_core.analysis.risk.validation import ConstraintEstimate, Estimate, Validation
 from sse_core.model.problem import Problem
-from sse_core.report.words import format_number
+from sse_core.report.words import format_number, format_percent
 
 
-def percent(share: float) -> str:
-    """With as many decimals as it takes not to show 100% for less."""
-    if math.isnan(share):
-        return "undefined"
-    decimals = 1 if share <= 0.99 or share >= 1 else 1 + math.ceil(-math.log10(100 * (1 - share)) + 1e-9)
-    return f"{100 * share:.{decimals}f}".rstrip("0").rstrip(".") + "%"
+def percent(share: float, beside: float | None = None) -> str:
+    """With as many decimals as it takes to tell it from 0, from 100% and from what it stands `beside`."""
+    return "undefined" if math.isnan(share) else format_percent(share, beside)
 
 
 def limits_text(estimate: Estimate) -> str:
     if math.isnan(estimate.value):
         return "–"
     if isinstance(estimate, ConstraintEstimate) and estimate.measure == "reliability":
-        return f"{percent(estimate.low)} to {percent(estimate.high)}"
+        return f"{percent(estimate.low, estimate.required)} to {percent(estimate.high, estimate.required)}"
+    if estimate.low == -math.inf and estimate.high == math.inf:
+        return "too few scenarios to tell"
     if estimate.low == estimate.high:
         return "does not vary"
     digits = _digits(estimate)
@@ -40,9 +39,14 @@ def verdict_word(estimate: ConstraintEstimate) -> str:
     return estimate.verdict
 
 
-def promise_sentence(estimate: ConstraintEstimate) -> str:
-    """Why the verdict on a reliability is what it is."""
+def promise_sentence(estimate: ConstraintEstimate, is_known: bool = False) -> str:
+    """Why the verdict on a reliability is what it is. Where the in-sample figure `is_known` to be true, it decides."""
     promised = percent(estimate.required)
+    if is_known:
+        truth = percent(estimate.in_sample, estimate.required)
+        return (
+            f"The solver saw the whole distribution, so {truth} is the true reliability. Draws only scatter about it."
+        )
     if estimate.verdict == "kept":
         return f"The whole 95% interval, {limits_text(estimate)}, lies at or above the promised {promised}."
     if estimate.verdict == "broken":
@@ -70,7 +74,7 @@ def constraint_table(problem: Problem, validation: Validation) -> tuple[list[str
     rows = []
     for it in validation.constraints:
         if it.measure == "reliability":
-            cells = [percent(it.required), percent(it.in_sample), percent(it.value)]
+            cells = [percent(it.required), percent(it.in_sample, it.required), percent(it.value, it.required)]
         else:
             cells = [f"slack {format_number(number, 4)}" for number in (it.required, it.in_sample, it.value)]
         rows.append([problem.players[it.player].name, it.text, *cells, limits_text(it), verdict_word(it)])

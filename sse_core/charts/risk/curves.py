@@ -11,7 +11,7 @@ import numpy as np
 from sse_core.analysis.featured import featured_players
 from sse_core.analysis.risk.convergence import Repeat, optimism
 from sse_core.analysis.risk.frontier import FrontierPoint, stands_still
-from sse_core.analysis.risk.reliability_price import AlphaPlan, AlphaPoint, infeasible_ranges
+from sse_core.analysis.risk.reliability_price import AlphaPlan, AlphaPoint, Span, infeasible_ranges
 from sse_core.analysis.risk.simulation import Promise
 from sse_core.charts.panels import stacked
 from sse_core.charts.risk.layout import DASHES, PERCENT, SYMBOLS, rows_height, rule, short, value_axis, wrapped
@@ -64,18 +64,22 @@ def _against_alpha(
     }
 
 
+def _shade(span: Span, label: str, opacity: float = 0.25) -> dict[str, Any]:
+    """Without an outline, which would cover an end that is no part of it; but a single value is only its outline."""
+    return {
+        "type": "rect",
+        **{"x0": span.start, "x1": span.end, "yref": "paper", "y0": 0, "y1": 1},
+        "fillcolor": faded(MUTED, opacity),
+        "line": {"width": 3 * (span.start == span.end), "color": faded(MUTED, opacity)},
+        "layer": "below",
+        "label": {"text": f"{label}: α {span.words}", "textangle": -90},
+    }
+
+
 def _alpha_frame(plan: AlphaPlan, points: list[AlphaPoint], alpha: float | None) -> tuple[dict[str, Any], list[Any]]:
-    shapes: list[dict[str, Any]] = [
-        {
-            "type": "rect",
-            **{"x0": start, "x1": end, "yref": "paper", "y0": 0, "y1": 1},
-            "fillcolor": faded(MUTED, 0.25),
-            "line": {"width": 1, "color": faded(MUTED, 0.25)},
-            "layer": "below",
-            "label": {"text": "No feasible point found", "textangle": -90},
-        }
-        for start, end in infeasible_ranges(plan, points)
-    ]
+    shapes = [_shade(span, "No feasible point") for span in infeasible_ranges(plan, points)]
+    if plan.too_few_from is not None:
+        shapes.append(_shade(Span(plan.too_few_from, 1.0), "Too few scenarios", opacity=0.1))
     if alpha is not None:
         shapes.append(rule(x=alpha, colour=INK))
     return axis("Promised reliability α", range=[plan.lowest - 0.01, 1.01]), shapes
@@ -121,8 +125,10 @@ def moves_figure(plan: AlphaPlan, points: list[AlphaPoint], alpha: float | None,
     return stacked(rows, x, rows_height(len(rows)), shapes=shapes, uirevision=_titles(rows))
 
 
-def bought_figure(plan: AlphaPlan, points: list[AlphaPoint], alpha: float | None, chances: Sequence[Promise]) -> Figure:
-    """Each chance constraint's reliability on fresh scenarios against the α that was promised."""
+def bought_figure(
+    plan: AlphaPlan, points: list[AlphaPoint], alpha: float | None, chances: Sequence[Promise], is_known: bool = False
+) -> Figure:
+    """Each chance constraint's reliability against the α that was promised: the true one, if that `is_known`."""
     diagonal = {"x": [plan.lowest, 1], "y": [plan.lowest, 1], "line": {"color": MUTED, "dash": "dot"}}
     traces = [{"type": "scatter", "mode": "lines", "name": "As promised", "hoverinfo": "skip", **diagonal}]
     for index, promise in enumerate(chances[:MOST_CHANCES]):
@@ -136,7 +142,7 @@ def bought_figure(plan: AlphaPlan, points: list[AlphaPoint], alpha: float | None
         )
         traces.append(_against_alpha(plan, points, bought, name, player_colour(promise.player), style))
     x, shapes = _alpha_frame(plan, points, alpha)
-    y = axis("Reliability on fresh scenarios", **PERCENT)
+    y = axis("True reliability" if is_known else "Reliability on fresh scenarios", **PERCENT)
     return figure(traces, height=rows_height(len(featured_players(plan.problem))), xaxis=x, yaxis=y, shapes=shapes)
 
 
@@ -144,7 +150,9 @@ def _titles(rows: Sequence[tuple[dict[str, Any], list[Trace]]]) -> str:
     return "|".join(y["title"]["text"] for y, _ in rows)
 
 
-def frontier_figure(problem: Problem, player: int, points: list[FrontierPoint], now: FrontierPoint | None) -> Figure:
+def frontier_figure(
+    problem: Problem, player: int, points: list[FrontierPoint], now: FrontierPoint | None, height: int = 230
+) -> Figure:
     """A player's mean against its variance; or against γ₁, if it bears no risk at any."""
     colour, owner = player_colour(player), problem.players[player]
     solved = sorted((point for point in points if point.means), key=lambda point: -point.gamma1)
@@ -164,9 +172,10 @@ def frontier_figure(problem: Problem, player: int, points: list[FrontierPoint], 
         }
 
     marker = {"size": 7, "symbol": _symbols([point.result for point in solved])}
+    weights = f"γ₁ from {solved[0].gamma1:g} to {solved[-1].gamma1:g}" if len(solved) > 1 else "γ₁"
     ring = {"size": 15, "symbol": "circle-open", "color": INK, "line": {"width": 2}}
     traces = [
-        trace(solved, mode="lines+markers", name="γ₁ from 1 to 0.05", line={"color": colour}, marker=marker),
+        trace(solved, mode="lines+markers", name=weights, line={"color": colour}, marker=marker),
         trace(present, mode="markers", name=f"Now, γ₁ = {now.gamma1:g}" if now else "Now", marker=ring),
     ]
     if not riskless and not stands_still(solved):
@@ -176,7 +185,7 @@ def frontier_figure(problem: Problem, player: int, points: list[FrontierPoint], 
     across = [x for item in traces for x in item["x"] if x is not None]
     x = value_axis("Mean weight γ₁ (no variance at any)" if riskless else "Variance of the outcome", across)
     y = value_axis(f"Mean for {short(owner.name, 16)} ({owner.sense})", _heights(traces), colour)
-    return figure(traces, height=230, xaxis=x, yaxis=y, showlegend=True, uirevision=f"{owner.name}|{riskless}")
+    return figure(traces, height=height, xaxis=x, yaxis=y, showlegend=True, uirevision=f"{owner.name}|{riskless}")
 
 
 def _against_n(

@@ -1,4 +1,4 @@
-"""One decision on its own scenarios and on new ones: slack, observed frequency, and outcomes."""
+"""One decision on its own scenarios and on new ones: slack, observed frequency, and what a confidence changes."""
 
 from __future__ import annotations
 
@@ -8,13 +8,17 @@ from typing import Any
 import numpy as np
 
 from sse_core.analysis.risk.intervals import binomial_limits
+from sse_core.analysis.risk.keeping import Keeping
 from sse_core.analysis.risk.simulation import Promise, Simulation
-from sse_core.charts.risk.layout import PERCENT, rule, short
+from sse_core.analysis.risk.validation_words import percent
+from sse_core.charts.risk.layout import PERCENT, rule, short, value_axis
 from sse_core.charts.style import BAD, INK, MUTED, Figure, Trace, axis, faded, figure, player_colour, values
+from sse_core.model.problem import Problem
 from sse_core.model.scenarios import Flags, Floats
 
 MOST_DOTS = 1_500
 _HEIGHT = 320
+_SOLID = {"opacity": 1, "line": {"width": 0}}  # which marks that have a size each are not, by default
 
 
 def slack_figure(promise: Promise, seen: Simulation, unseen: Simulation | None, new: str = "fresh") -> Figure:
@@ -23,7 +27,8 @@ def slack_figure(promise: Promise, seen: Simulation, unseen: Simulation | None, 
     slack, held = seen.slack(constraint), seen.holds(constraint)
     order = np.argsort(slack)
     ranks = np.unique(np.linspace(0, len(order) - 1, min(len(order), MOST_DOTS)).round().astype(int))
-    traces = _dots(ranks + 1, slack[order[ranks]], held[order[ranks]], "x")
+    weights = None if seen.scenarios.equally_likely else seen.scenarios.weights[order[ranks]]
+    traces = _dots(ranks + 1, slack[order[ranks]], held[order[ranks]], "x", weights)
     own = axis(f"The solver's {len(seen):,}, by slack", showgrid=False, **_counting(1, len(seen)))
     layout: dict[str, Any] = {"xaxis": own}
     if unseen is not None:
@@ -34,7 +39,10 @@ def slack_figure(promise: Promise, seen: Simulation, unseen: Simulation | None, 
         others = axis(title, showgrid=False, domain=[0.44, 1], anchor="y", **_counting(start + 1, len(unseen)))
         layout = {"xaxis": {**own, "domain": [0, 0.38]}, "xaxis2": others}
     # The legend has entries of its own, so that it stays whole while one of the kinds has no dot.
-    traces += [{**dots, "x": [None], "y": [None], "showlegend": True} for dots in traces[:2]]
+    traces += [
+        {**dots, "x": [None], "y": [None], "marker": {**dots["marker"], "size": 8}, "showlegend": True}
+        for dots in traces[:2]
+    ]
     zero = {**rule(y=0, colour=INK), "line": {"color": INK, "width": 1}}
     revision = f"{constraint.text}|{len(seen)}|{len(unseen or ())}"
     return figure(traces, y="Slack: room left", height=_HEIGHT, shapes=[zero], uirevision=revision, **layout)
@@ -46,9 +54,14 @@ def _counting(first: int, last: int) -> dict[str, object]:
     return {"range": [first - margin, max(first, last) + margin], "tickformat": ",d", "tickangle": 0, **ticks}
 
 
-def _dots(numbers: np.ndarray, slack: Floats, held: Flags, xaxis: str) -> list[Trace]:
+def _dots(numbers: np.ndarray, slack: Floats, held: Flags, xaxis: str, weights: Floats | None = None) -> list[Trace]:
+    """With `weights`, a mark's area shows its scenario's."""
     size = 8 if len(numbers) <= 60 else 6 if len(numbers) <= 300 else 4
     kinds = (("Holds", held, faded(MUTED, 1 if size > 4 else 0.6), "circle"), ("Violated", ~held, BAD, "x"))
+    sizes = (
+        np.full(len(numbers), size) if weights is None else np.maximum(3, 2.2 * size * np.sqrt(weights / weights.max()))
+    )
+    weighing = "" if weights is None else ", weight %{customdata:.3~%}"
     return [
         {
             "type": "scatter",
@@ -59,8 +72,9 @@ def _dots(numbers: np.ndarray, slack: Floats, held: Flags, xaxis: str) -> list[T
             "xaxis": xaxis,
             "x": numbers[chosen].tolist(),
             "y": values(slack[chosen]),
-            "marker": {"color": paint, "symbol": symbol, "size": size + (symbol == "x")},
-            "hovertemplate": "slack %{y:.4g}<extra></extra>",
+            "customdata": None if weights is None else values(weights[chosen]),
+            "marker": {"color": paint, "symbol": symbol, "size": values(sizes[chosen] + (symbol == "x")), **_SOLID},
+            "hovertemplate": "slack %{y:.4g}" + weighing + "<extra></extra>",
         }
         for name, chosen, paint, symbol in kinds
     ]
@@ -102,45 +116,65 @@ def frequency_figure(promise: Promise, unseen: Simulation, planned: int = 0, new
             tickformat=",d",
         ),
         yaxis=axis("Share in which it held", range=[bottom - margin / 4, 1 + margin], **PERCENT),
-        shapes=[rule(y=promise.probability, label=f"Promised {100 * promise.probability:.4g}%", colour=INK)],
+        shapes=[rule(y=promise.probability, label=f"Promised {percent(promise.probability)}", colour=INK)],
         uirevision=f"{promise.constraint.text}|{planned}",
     )
 
 
-def outcome_figure(
-    player: int, seen: Simulation, unseen: Simulation | None, new: str = "fresh", height: int = 230
-) -> Figure:
-    """How a player's outcome is distributed: bars for the new scenarios, an outline for the solver's own."""
-    colour = player_colour(player)
-    simulations = {f"The solver's {len(seen):,}": seen}
-    if unseen is not None:
-        simulations[f"{len(unseen):,} {new}"] = unseen
-    outcomes = [simulation.outcomes(player) for simulation in simulations.values()]
-    centres, width = _bins(np.concatenate(outcomes))
+def keeping_figure(problem: Problem, promise: Promise, index: int, keeping: Keeping) -> Figure:
+    """The promising player's objective against the reliability on new scenarios, without the confidence and with it.
+
+    `index` is the promise's place among the chance constraints.
+    """
+    owner, colour = problem.players[promise.player], player_colour(promise.player)
     traces: list[Trace] = []
-    for (name, simulation), numbers in zip(simulations.items(), outcomes, strict=True):
-        defined = np.isfinite(numbers)
-        nearest = np.searchsorted((centres[1:] + centres[:-1]) / 2, numbers[defined])
-        shares = np.bincount(nearest, simulation.scenarios.weights[defined], len(centres))
-        outline = {"color": "rgba(0,0,0,0)", "line": {"color": MUTED, "width": 1.5}}
-        bars = {"type": "bar", "name": name, "x": values(centres[shares > 0]), "y": values(shares[shares > 0])}
-        marker = outline if simulation is seen and unseen is not None else {"color": faded(colour, 0.75)}
-        traces.insert(0, {**bars, "width": width, "marker": marker, "hovertemplate": "%{y} at %{x:.4g}<extra></extra>"})
-    owner, margin = seen.problem.players[player], width * (2 if len(centres) > 1 else 15)
-    x = axis(f"Outcome for {short(owner.name)} ({owner.sense})", range=[centres[0] - margin, centres[-1] + margin])
-    x["title"]["font"] = {"color": colour}
-    y = axis("Share of scenarios", **PERCENT)
-    return figure(traces, height=height, xaxis=x, yaxis=y, barmode="overlay", showlegend=True, uirevision=centres[0])
-
-
-def _bins(numbers: Floats, count: int = 30) -> tuple[Floats, float]:
-    """Centres and a width: a few distinct values each get a bar of their own."""
-    numbers = numbers[np.isfinite(numbers)]
-    if not len(numbers):
-        return np.zeros(1), 1.0
-    scale = max(float(np.abs(numbers).max()), 1e-3)
-    distinct = np.unique((numbers / scale).round(6)) * scale
-    if len(distinct) == 1:
-        return distinct, max(scale, 1.0) / 30
-    width = float(np.ptp(distinct)) / count
-    return (distinct if len(distinct) <= 12 else distinct[0] + width * (np.arange(count) + 0.5)), width
+    for name, side, paint in (("Before", keeping.before, MUTED), ("Now", keeping.after, colour)):
+        if side.tried and side.result.objectives:
+            found = side.tried[index]
+            reach = {"array": [found.high - found.value], "arrayminus": [found.value - found.low]}
+            traces.append(
+                {
+                    "type": "scatter",
+                    "mode": "markers+text",
+                    "name": name,
+                    "x": [found.value],
+                    "y": [side.result.objectives[promise.player]],
+                    "error_x": {**reach, "thickness": 1, "color": paint},
+                    "text": [name],
+                    "textposition": "top center",
+                    "cliponaxis": False,
+                    "marker": {"size": 10, "color": paint},
+                    "hovertemplate": "%{y:.5g} at %{x}<extra></extra>",
+                }
+            )
+    across, up = ([trace[key][0] for trace in traces] for key in "xy")
+    path = {"type": "scatter", "mode": "lines", "x": across, "y": up, "hoverinfo": "skip"}
+    ends = [
+        end for side in (keeping.before, keeping.after) for it in side.tried[index:][:1] for end in (it.low, it.high)
+    ]
+    x = {
+        **value_axis(
+            f"Reliability on {keeping.before.tried_on or keeping.after.tried_on} scenarios",
+            [*ends, promise.probability],
+        ),
+        **PERCENT,
+    }
+    promised = rule(x=promise.probability, colour=INK)
+    note = {
+        "text": "Promised",
+        "x": promise.probability,
+        "yref": "paper",
+        "y": 1,
+        "yanchor": "bottom",
+        "showarrow": False,
+    }
+    return figure(
+        [{**path, "line": {"color": MUTED, "width": 1, "dash": "dot"}}, *traces],
+        height=190,
+        xaxis=x,
+        yaxis=value_axis(f"{short(owner.name, 16)} ({owner.sense})", up, colour),
+        shapes=[promised],
+        annotations=[note],
+        showlegend=False,
+        uirevision=str(across),
+    )

@@ -46,6 +46,8 @@ def test_the_mean_of_a_symmetric_sample_gets_students_interval():
         ("log(E[exp(-w)])", -math.log(3)),
         ("E[max(0, w - E[w])]", 2 / math.e),
         ("E[sign(w - E[w])]", 2 / math.e - 1),
+        ("E[w] + CVaR[w, 0.9]", 4 + 2 * math.log(10)),
+        ("Quantile[w, 0.9] - E[w]", 2 * math.log(10) - 2),
     ],
 )
 def test_functions_of_moments_are_covered_95_times_in_100(text, truth):
@@ -66,3 +68,15 @@ def test_a_constant_has_no_width_and_an_undefined_value_no_limits():
     assert constant.low == constant.high == pytest.approx(1.1)
     assert math.isnan(interval(expression("E[log(w)]"), draws).high)
     assert interval(expression("E[w]"), draws[:1]).high == math.inf
+
+
+def test_a_quantile_of_whole_numbers_reaches_the_next_value_only_where_chance_could():
+    expr = expression("Quantile[w, 0.9]")
+    near, far = (interval(expr, np.repeat([0.0, 1.0], [count, 1000 - count])) for count in (912, 950))
+    assert (near.value, near.low, near.high, far.high) == (0, 0, 1, 0)
+
+
+@pytest.mark.parametrize("text", ["CVaR[w, 0.99]", "Quantile[w, 0.01]", "CVaR[w, 1]"])
+def test_a_tail_that_the_sample_may_have_missed_has_no_limits(text):
+    found = interval(expression(text), np.arange(100.0))
+    assert math.isfinite(found.value) and (found.low, found.high) == (-math.inf, math.inf)

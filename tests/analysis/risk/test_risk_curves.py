@@ -5,8 +5,9 @@ from scipy import stats
 from sse_core import InputError, Settings, gallery, parse
 from sse_core.analysis.risk import convergence, two_stage
 from sse_core.analysis.risk.frontier import frontier, stands_still
-from sse_core.analysis.risk.reliability_price import alpha_plan, infeasible_ranges, price_curve, resolution_note
+from sse_core.analysis.risk.reliability_price import Span, alpha_plan, infeasible_ranges, price_curve, resolution_note
 from sse_core.analysis.risk.simulation import promises
+from sse_core.model.scenarios import Scenarios
 from sse_core.model.settings import resolve
 from sse_core.scenarios import draw, read_table
 
@@ -28,15 +29,64 @@ def test_the_price_follows_the_order_statistics_until_capacity_runs_out():
     for point, needed in zip(points[:-1], ordered[12:-1], strict=True):
         assert point.result.objectives[0] == pytest.approx(needed**2 / 2, rel=1e-5)
         assert point.bought[0] == pytest.approx(stats.norm.cdf(needed, 50, 15), abs=0.015)
-    assert ordered[-1] > 75 and infeasible_ranges(plan, points) == [(0.96, 1)]
+    assert ordered[-1] > 75 and infeasible_ranges(plan, points) == [Span(0.96, 1, has_start=False)]
     note = resolution_note(plan, scenarios, 0.78)
     assert "above 0.76 and up to 0.8 asks for 20 scenarios" in note and "above 0.96 means every scenario" in note
 
 
 def test_the_edge_of_feasibility_is_found_between_the_steps():
     plan, points, scenarios = curve(RESERVE, n=1000, params={"capacity": 60})
-    assert infeasible_ranges(plan, points) == [(pytest.approx((scenarios.values <= 60).mean()), 1)]
+    assert infeasible_ranges(plan, points) == [Span(pytest.approx((scenarios.values <= 60).mean()), 1, has_start=False)]
     assert resolution_note(plan, scenarios, 0.8) == ""
+
+
+@pytest.mark.parametrize(
+    ("span", "words"),
+    [
+        (Span(0.96, 1, has_start=False), "above 0.96"),
+        (Span(0.6, 0.7, has_start=False), "above 0.6 and up to 0.7"),
+        (Span(0.99995, 1, has_start=False), "above 0.99995"),
+        (Span(0.5, 1), "from 0.5 to 1"),
+        (Span(1, 1), "= 1"),
+    ],
+)
+def test_a_range_is_told_with_its_true_ends(span, words):
+    assert span.words == words
+
+
+def test_a_range_keeps_an_end_that_is_itself_infeasible():
+    plan, points, _ = curve(parse(COVER.format("alpha").replace("[0, 2]", "[-2, -1]")))
+    assert infeasible_ranges(plan, points) == [Span(0.5, 1)]
+    plan, points, _ = curve(parse(COVER.format("alpha") + "\nx + 10 alpha <= 8"))  # α is more than a threshold here
+    (span,) = infeasible_ranges(plan, points)
+    feasible = max(point.alpha for point in points if point.result.x)
+    assert span == Span(pytest.approx(feasible + 1e-4), 1)
+
+
+def test_with_a_confidence_the_curves_keep_to_what_the_scenarios_can_show():
+    problem = parse(COVER.format("alpha"))
+    plan, points, scenarios = curve(problem, confidence=0.9)
+    assert (points[-1].alpha, plan.too_few_from) == (0.794, 0.795)  # all ten fall below it with chance 0.1
+    assert points[-1].result.x["x"] == pytest.approx(scenarios.values.max())
+    assert curve(problem, confidence=0.9, n=2)[1] == []
+    assert convergence.sample_sizes(problem, resolve(problem, Settings(confidence=0.9, alpha=0.9))) == (
+        22,
+        50,
+        100,
+        250,
+    )
+    with pytest.raises(InputError, match="No sample"):
+        convergence.sample_sizes(problem, resolve(problem, Settings(confidence=0.9, alpha=1)))
+
+
+def test_a_weighted_table_is_resampled_by_weight_and_judged_on_itself():
+    problem = parse(COVER.format(0.5).replace("min x", "var y in [0, 1]\nmin x + E[(y - w)^2]"))
+    rows = Scenarios(("w",), np.array([[0.0], [1.0]]), np.array([0.9, 0.1]))
+    settings = resolve(problem, Settings(scenarios=rows))
+    assert convergence.sample_sizes(problem, settings) == convergence.SIZES
+    (repeat,) = convergence.repeats(problem, settings, (2000,), count=1)
+    assert repeat.objectives[0] == pytest.approx(0.09, abs=0.02) and repeat.objectives[0] != pytest.approx(0.09)
+    assert (repeat.fresh_objectives[0], repeat.fresh_reliabilities) == (pytest.approx(0.09, abs=1e-3), (0.9,))
 
 
 def test_weighted_scenarios_step_at_the_sums_of_their_weights():
@@ -85,18 +135,14 @@ def test_discrete_problems_are_sampled_and_tables_are_split():
         convergence.sample_sizes(CAPACITY, resolve(CAPACITY, Settings(recourse="committed")))
 
 
-def test_planning_for_the_mean_builds_too_little():
-    *readings, plan = two_stage.compare(CAPACITY, resolve(CAPACITY))
+def test_the_three_readings_are_compared():
+    readings = two_stage.compare(CAPACITY, resolve(CAPACITY))
     assert [reading.result.objectives[0] for reading in readings] == pytest.approx([11, 9.68, 11], abs=1e-5)
-    sales = np.minimum(4.4, np.array([4, 10, 16]) / 2)
-    earned = np.array([0.3, 0.4, 0.3]) @ (sales * ([4, 10, 16] - sales) / 2) - 0.6 * 4.4
-    assert (plan.moves["capacity"], plan.loss) == pytest.approx((4.4, 11 - earned), abs=1e-4)
 
 
 def test_many_scenarios_are_compared_on_a_few_and_a_mode_may_be_refused():
     problem = parse("random w ~ uniform(0, 4)\nlevel\nrecourse y in [0, 4]\nmin E[y] + Var[y]\ny >= w")
-    *readings, plan = two_stage.compare(problem, resolve(problem))
+    readings = list(two_stage.compare(problem, resolve(problem)))
     expected = [("adaptive", 100), ("shared", 100), ("adaptive", 12), ("shared", 12), ("committed", 12)]
     assert [(reading.mode, reading.count) for reading in readings] == expected
     assert "adaptive recourse" in readings[0].refusal and readings[-1].result.status == "verified"
-    assert plan.best.settings.recourse == "shared" and plan.loss is None and not plan.outcome.feasible

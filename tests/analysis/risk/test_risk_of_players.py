@@ -3,8 +3,9 @@
 import pytest
 
 from sse_core import InputError, Settings, parse, solve, validate
-from sse_core.analysis.risk.two_stage import plan_for_the_mean
+from sse_core.analysis.risk.information import plan_for_the_mean
 from sse_core.analysis.risk.validation import validation_to_dict
+from sse_core.model.settings import resolve
 
 SEARCH = Settings(prove="off")
 
@@ -61,9 +62,9 @@ def test_all_of_the_first_level_plan_for_the_mean():
         recourse r[i]
         max E[(w^2 + 4 - q[1] - q[2]) q[i] - (r[i] - w)^2]
     """)
-    plan = plan_for_the_mean(problem, solve(problem, SEARCH))
+    plan = plan_for_the_mean(problem, resolve(problem))
     assert plan.moves == pytest.approx({"q[1]": 8 / 3, "q[2]": 8 / 3}, abs=1e-4)
-    assert plan.loss == pytest.approx(16 - (12 - 16 / 3) * 8 / 3, abs=1e-3)  # making too little, both gain
+    assert plan.objectives == pytest.approx([(12 - 16 / 3) * 8 / 3] * 2, abs=1e-3)  # making too little, both gain on 16
 
 
 def test_an_unbounded_problem_has_no_decision_to_validate():

@@ -8,7 +8,8 @@ from scipy import stats
 
 from sse_core import Control, InputError, Settings, gallery, parse, solve, validate
 from sse_core.analysis.risk.validation import examine, validation_to_dict
-from sse_core.analysis.risk.validation_words import percent
+from sse_core.analysis.risk.validation_words import limits_text, percent
+from sse_core.model.scenarios import Scenarios
 from sse_core.scenarios import fresh, read_table
 
 RESERVE = gallery.entry("uncertainty/reserve_power").problem
@@ -102,6 +103,45 @@ def test_a_table_is_solved_again_without_the_rows_that_it_is_tried_on():
     assert validation.x["reserve"] == pytest.approx(np.sort(seen)[31])
     assert validation.constraints[0].value == (unseen <= np.sort(seen)[31]).mean()
     assert validate(RESERVE, result, 5).count == 5
+
+
+def test_a_weighted_table_is_drawn_from_by_weight_and_judged_by_its_true_figures():
+    rows = Scenarios(("shortfall",), np.array([[40.0], [50.0], [70.0]]), np.array([0.5, 0.3, 0.2]))
+    result = solve(RESERVE, Settings(scenarios=rows))
+    runs = (replace(result, settings=replace(result.settings, seed=seed)) for seed in range(60))
+    found = [validate(RESERVE, run, 400) for run in runs]
+    promises = [validation.constraints[0] for validation in found]
+    assert {(it.in_sample, it.verdict) for it in promises} == {(0.8, "kept")}
+    assert np.mean([it.value for it in promises]) == pytest.approx(0.8, abs=0.01)
+    assert (found[0].source, found[0].solved_on, found[0].x) == ("fresh", 3, result.x)
+    assert "drawn by weight" in found[0].notes[0]
+
+
+def test_a_binding_constraint_on_a_whole_distribution_is_kept():
+    problem = parse("random w ~ discrete(1: 0.8, 6: 0.2)\nlevel\nvar x in [0, 9]\nmax x\nE[w x] <= 4")
+    (found,) = validate(problem, solve(problem)).constraints
+    assert found.low < 0 < found.high and found.verdict == "kept"
+
+
+def test_tails_of_correlated_normals_are_those_of_the_normal_formula():
+    problem = parse("""
+    random a, b ~ normal(mean=[1, 2], cov=[[1, -0.5], [-0.5, 4]])
+    level
+      var x in [1, 1]
+      min CVaR[a x + b, 0.9]
+      Quantile[a x + b, 0.95] <= 9
+    """)
+    result = solve(problem)
+    validation = validate(problem, result, 20_000)
+    (cvar,), (slack,) = validation.objectives, validation.constraints
+    assert cvar.low < 3 + 2 * stats.norm.pdf(stats.norm.ppf(0.9)) / 0.1 < cvar.high < cvar.low + 0.15
+    assert slack.low < 9 - stats.norm.ppf(0.95, 3, 2) < slack.high and slack.verdict == "kept"
+    assert "Only about 30 of these" in validate(problem, result, 600).notes[0]
+
+
+def test_an_interval_is_not_rounded_onto_the_promise_that_it_misses():
+    (promise,) = validate(RESERVE, solve(RESERVE), 100).constraints
+    assert limits_text(replace(promise, low=0.76, high=0.7997)) == "76% to 79.97%"
 
 
 @pytest.mark.parametrize(
