@@ -14,7 +14,7 @@ from pages.server.ticket import Ticket
 from pages.shared import controls, state
 from pages.shared.chart import chart
 from sse_core.analysis.risk import keeping_words as words
-from sse_core.analysis.risk.keeping import USUAL_CONFIDENCE, Keeping, Shortage, shortage
+from sse_core.analysis.risk.keeping import USUAL_CONFIDENCE, Keeping, Shortage, can_tighten, shortage
 from sse_core.analysis.risk.simulation import Promise, promises
 from sse_core.charts.risk.promise import keeping_figure
 from sse_core.model import limits
@@ -28,7 +28,8 @@ def applies(problem: Problem, settings: Resolved) -> bool:
 
 
 def button(problem: Problem, settings: Resolved) -> None:
-    if applies(problem, settings) and not (settings.confidence or state.is_hidden("confidence")):
+    is_off = not (settings.confidence or state.is_hidden("confidence"))
+    if is_off and applies(problem, settings) and can_tighten(problem, settings):
         about = f"Asks more of the sample, so that the promise truly holds on {USUAL_CONFIDENCE:.0%} of samples."
         if st.button("Keep the promise", type="primary", icon=":material/verified_user:", help=about):
             _keep()

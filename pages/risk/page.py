@@ -30,7 +30,7 @@ with st.container(key="sse_writing"):
 try:
     settings = state.resolved()
     names, wanted = sections.offered(problem, settings), state.recall("view")
-    shown = SECTIONS[sections.shown(problem, names, wanted)]
+    shown = SECTIONS[sections.shown(problem, settings, names, wanted)]
     for job in {job for section in SECTIONS.values() for job in section.module.JOBS} - set(shown.module.JOBS):
         jobs.forget(job)
     with st.container(key="risk_elsewhere"):

@@ -246,7 +246,12 @@ def _without_decision(problem: Problem, result: Result, cost: Ticket[Keeping] | 
 def _without_exam(problem: Problem, result: Result, refusal: InputError, cost: Ticket[Keeping] | None) -> None:
     settings, promise = state.resolved(), None
     with st.container(horizontal=True, vertical_alignment="center", key="risk_verdict"):
-        widgets.sentence(f"{refusal.cause} {refusal.fix}", "Untested")
+        if draw(problem, settings).is_distribution:
+            widgets.sentence(
+                "The solver saw the whole distribution, so these figures are the true ones.", "Kept", "kept"
+            )
+        else:
+            widgets.sentence(f"{refusal.cause} {refusal.fix}", "Untested")
         keep.button(problem, settings)
     if found := promises(problem, settings):
         seen = in_sample(problem, result)

@@ -10,7 +10,7 @@ from pages.risk import frontier, information, outcomes, price, promise, recourse
 from pages.risk.opening import OPENING
 from pages.shared import controls
 from sse_core.analysis.risk.information import planners
-from sse_core.analysis.risk.simulation import promises, recourse_names
+from sse_core.analysis.risk.simulation import promises, recourse_names, tail_levels
 from sse_core.analysis.risk.validation import on_moments, refuse_untestable
 from sse_core.model.errors import InputError
 from sse_core.model.problem import Problem
@@ -78,7 +78,7 @@ def offered(problem: Problem, settings: Resolved) -> list[str]:
     return [name for name, section in SECTIONS.items() if not section.why_not(problem, settings)]
 
 
-def shown(problem: Problem, names: list[str], wanted: str) -> str:
+def shown(problem: Problem, settings: Resolved, names: list[str], wanted: str) -> str:
     """Of the `names` on offer: the one wanted, or else the one that has most to show."""
     if wanted in names:
         return wanted
@@ -86,7 +86,7 @@ def shown(problem: Problem, names: list[str], wanted: str) -> str:
         return "outcomes"  # it has the validation of the objectives, and the distributions
     if controls.has_chance(problem) and "promise" in names:
         return "promise"
-    if problem.tail_levels:
+    if tail_levels(problem, settings):
         return "outcomes"
     likely = ("information", "recourse") if recourse_names(problem) else ("variance",)
     return next((name for name in likely if name in names), "outcomes")

@@ -19,6 +19,7 @@ CONFIDENCE = 0.95
 _TAIL = (1 - CONFIDENCE) / 2
 _TILTS = 9  # along the way from one end to the other, since the function need not be monotone
 _QUANTILE_STEP = 2.5  # standard errors: a quantile stands still and then jumps, so look as far as the limits reach
+_RANKS_FURTHER = 2  # than tilted weights take a quantile: about where the exact limits, from order statistics, lie
 
 
 @dataclass(frozen=True)
@@ -72,9 +73,8 @@ class _Averager(Evaluator):
         above[order[math.ceil(level * len(value) - WEIGHT_ROUNDING) :]] = 1.0
         nudged = level + self._record(above, _QUANTILE_STEP)
         rank = int(np.sum(np.cumsum(self._weights[order]) < nudged - WEIGHT_ROUNDING))
-        # Ranks are whole, so tilted weights get one more in their direction: a correction for continuity.
         tilt = float(self._weights @ above - above.mean())
-        rank += int(np.sign(tilt)) if abs(tilt) > WEIGHT_ROUNDING else 0
+        rank += _RANKS_FURTHER * int(np.sign(tilt)) if abs(tilt) > WEIGHT_ROUNDING else 0
         return value[order[min(max(rank, 0), len(value) - 1)]] + 0.0 * value.sum()
 
     def cvar(self, value: Value, level: float) -> Value:

@@ -13,6 +13,7 @@ from sse_core.analysis.searching import search
 from sse_core.model import limits
 from sse_core.model.control import Control
 from sse_core.model.errors import InputError
+from sse_core.model.expression import names_in
 from sse_core.model.problem import Chance, Problem
 from sse_core.model.result import Result
 from sse_core.model.settings import Resolved
@@ -51,6 +52,13 @@ class Keeping:
     after: Side
     was_short: bool  # the earlier n was too small for the confidence
     larger: tuple[int, tuple[float, ...]] | None  # a larger n, and the shares that it would require
+
+
+def can_tighten(problem: Problem, settings: Resolved) -> bool:
+    """No bound covers a chance constraint on recourse that is chosen for each scenario of the sample."""
+    found = [promise.constraint for promise in promises(problem, settings) if isinstance(promise.constraint, Chance)]
+    used = {name for item in found for event in item.events for name in names_in(event.excess, problem.definitions)}
+    return bool(found) and (settings.recourse == "shared" or not used & recourse_names(problem))
 
 
 def shortage(problem: Problem, settings: Resolved) -> Shortage | None:

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from sse_core.analysis.risk.simulation import Simulation
+from sse_core.analysis.risk.simulation import Simulation, tail_levels
 from sse_core.model.evaluation import Evaluator, Value
-from sse_core.model.expression import TAILS, Call, Expr, Name, walk
+from sse_core.model.expression import Call, Expr, Name, walk
 from sse_core.model.problem import Comparison, Player, Problem
 from sse_core.model.scenarios import Floats
-from sse_core.model.settings import Resolved, constants
+from sse_core.model.settings import Resolved
 
 USUAL_LEVEL = 0.9
 _NOISE = 1e-7  # outcomes that differ by this share differ only by the solver's rounding
@@ -47,9 +46,7 @@ class Spread:
 
 def own_level(problem: Problem, settings: Resolved) -> float:
     """That of the problem's first CVaR or Quantile, counted from the nearer end."""
-    evaluate = constants(problem, settings)
-    exprs = [it for player in problem.players for it in (player.objective, *_excesses(player))]
-    levels = (float(evaluate(call.args[1])) for expr in exprs for call in _calls(problem, expr, TAILS))
+    levels = tail_levels(problem, settings)
     return next((round(max(level, 1 - level), 12) for level in levels if 0 < level < 1), USUAL_LEVEL)
 
 
@@ -58,7 +55,8 @@ def quantity(seen: Simulation, player: int) -> Quantity:
     Sharpe ratio, it is what stands under Var.
     """
     owner, outcomes = seen.problem.players[player], seen.outcomes(player)
-    under = next((call.args[0] for call in _calls(seen.problem, owner.objective, ("Var",))), None)
+    nodes = walk(owner.objective, seen.problem.definitions)
+    under = next((it.args[0] for it in nodes if isinstance(it, Call) and it.op == "Var"), None)
     if under is None or (np.isfinite(outcomes).any() and _varies(outcomes[np.isfinite(outcomes)])):
         return Quantity(owner.objective, owner.sign)
     name = under.name if isinstance(under, Name) else "what stands under Var"
@@ -112,7 +110,3 @@ def _bad_side(seen: Simulation, owner: Player, under: Expr) -> float:
 
 def _excesses(player: Player) -> list[Expr]:
     return [item.excess for item in player.constraints if isinstance(item, Comparison) and item.relation != "="]
-
-
-def _calls(problem: Problem, expr: Expr, ops: tuple[str, ...]) -> Iterator[Call]:
-    return (node for node in walk(expr, problem.definitions) if isinstance(node, Call) and node.op in ops)

@@ -9,12 +9,13 @@ from functools import cached_property
 
 import numpy as np
 
+from sse_core.algebra.program import Program
 from sse_core.algebra.risk import score
 from sse_core.analysis.risk.intervals import Interval, Sample, moment_interval
 from sse_core.model.control import Control
 from sse_core.model.errors import InputError, LimitError
 from sse_core.model.evaluation import Evaluator, Value
-from sse_core.model.expression import MOMENTS, Call, Expr, names_in, walk
+from sse_core.model.expression import MOMENTS, TAILS, Call, Expr, names_in, walk
 from sse_core.model.problem import Chance, Constraint, Problem
 from sse_core.model.result import Point, Result
 from sse_core.model.scenarios import Flags, Floats, Scenarios
@@ -43,6 +44,16 @@ def promises(problem: Problem, settings: Resolved) -> tuple[Promise, ...]:
         if any(varying & names_in(excess, lets, into_moments=False) for excess in _excesses(item))
     ]
     return tuple(sorted(found, key=lambda promise: not isinstance(promise.constraint, Chance)))
+
+
+def tail_levels(problem: Problem, settings: Resolved) -> list[float]:
+    """Of every CVaR and Quantile: a player's objective first, and then its constraints."""
+    evaluate, found = constants(problem, settings), []
+    for player in problem.players:
+        for expr in (player.objective, *(excess for item in player.constraints for excess in _excesses(item))):
+            calls = (node for node in walk(expr, problem.definitions) if isinstance(node, Call) and node.op in TAILS)
+            found += [float(evaluate(call.args[1])) for call in calls]
+    return found
 
 
 def varying_names(problem: Problem, settings: Resolved) -> set[str]:
@@ -176,7 +187,7 @@ def in_sample(problem: Problem, result: Result) -> Simulation:
 def play(problem: Problem, result: Result, scenarios: Scenarios, control: Control | None = None) -> Simulation:
     """The result's here-and-now moves on other scenarios, with adaptive recourse solved again for each."""
     settings, x = result.settings, decision_of(result)
-    refuse_committed(problem, settings)
+    refuse_fixed_recourse(problem, settings)
     if settings.recourse == "shared" or not recourse_names(problem):
         return _simulation(problem, settings, scenarios, x)
     from sse_core.solvers.reactions import ReactionMap  # loads the kernel, which nothing else here needs
@@ -206,11 +217,19 @@ def decision_of(result: Result) -> Point:
     raise InputError(f"No {lack} was found, so there is no decision to validate.")
 
 
-def refuse_committed(problem: Problem, settings: Resolved) -> None:
-    if settings.recourse == "committed" and recourse_names(problem):
+def refuse_fixed_recourse(problem: Problem, settings: Resolved) -> None:
+    """Raises an InputError where the recourse belongs to the run's own scenarios, and has no rule for a new one."""
+    if settings.recourse == "shared" or not recourse_names(problem):
+        return
+    if settings.recourse == "committed":
         raise InputError(
             "Committed recourse fixes a move for each scenario that it was solved on, and has none for a new one.",
             "Use adaptive or shared recourse.",
+        )
+    if len(problem.players) == 1 and (tangle := Program(problem, settings, draw(problem, settings)).tangle):
+        raise InputError(
+            f"Line {tangle.line} ties the recourse of all the scenarios together, so a new one has none.",
+            "Keep recourse to a mean or a tail of one cost, and to constraints that hold in every scenario.",
         )
 
 

@@ -17,8 +17,9 @@ from sse_core.analysis.risk.simulation import (
     in_sample,
     play,
     promises,
-    refuse_committed,
+    refuse_fixed_recourse,
     some_rows,
+    tail_levels,
     varying_names,
 )
 from sse_core.analysis.searching import search
@@ -31,8 +32,8 @@ from sse_core.model.problem import Comparison, Problem
 from sse_core.model.result import Result, Verdict
 from sse_core.model.scenarios import Scenarios
 from sse_core.model.settings import Resolved
-from sse_core.report.frames import validation_frame
 from sse_core.model.tolerances import FEASIBILITY_TOLERANCE, WEIGHT_ROUNDING
+from sse_core.report.frames import validation_frame
 from sse_core.scenarios import draw, fresh
 
 if TYPE_CHECKING:
@@ -150,7 +151,7 @@ def is_split(own: Scenarios) -> bool:
 
 def refuse_untestable(problem: Problem, settings: Resolved, own: Scenarios) -> None:
     """Raises an InputError, with the reason, where no decision can be tried on other scenarios than its `own`."""
-    refuse_committed(problem, settings)
+    refuse_fixed_recourse(problem, settings)
     if is_split(own) and len(own) < FEWEST_ROWS:
         raise InputError(
             f"A table has no distribution to draw fresh scenarios from, and {len(own)} rows are too few to hold "
@@ -268,9 +269,10 @@ def _notes(tested: OutOfSample, objectives: tuple[Estimate, ...]) -> tuple[str, 
     for player, estimate in zip(tested.seen.problem.players, objectives, strict=True):
         if math.isnan(estimate.value) and stuck < count:
             notes.append(f"The objective of {player.name} is undefined in some of the new scenarios.")
+    rare = count * (1 - max(tail_levels(tested.seen.problem, tested.seen.settings), default=1))
     if count < _ENOUGH and any(estimate.low < estimate.high for estimate in objectives):
         notes.append("With so few scenarios, the interval of a skewed objective may be too narrow.")
-    elif 0 < (rare := _rarest_tail(tested.seen) * count) < _ENOUGH_IN_A_TAIL:
+    elif 1 <= rare < _ENOUGH_IN_A_TAIL:
         notes.append(
             f"Only about {rare:.2g} of these scenarios lie in the tail of a CVaR or Quantile, so its interval may be "
             "too narrow."
@@ -278,11 +280,6 @@ def _notes(tested: OutOfSample, objectives: tuple[Estimate, ...]) -> tuple[str, 
     if tested.result.status != "verified":
         notes.append("The decision is unverified: a player may have a better reply than the one tried here.")
     return tuple(notes)
-
-
-def _rarest_tail(seen: Simulation) -> float:
-    """The least weight beyond the level of any CVaR or Quantile; 0 without one."""
-    return min((1 - float(seen.at.evaluate(level.value)) for level in seen.problem.tail_levels), default=0.0)
 
 
 def validation_to_dict(validation: Validation) -> dict[str, Any]:

@@ -38,5 +38,5 @@ def information_figure(
         shapes=[rule(x=here_and_now, colour=INK) | {"layer": "below"}],
         showlegend=False,
         margin={"l": 8, "r": 24, "t": 4, "b": 8},
-        uirevision=f"{owner.name}|{found}",
+        uirevision=f"{player}|{found}",
     )

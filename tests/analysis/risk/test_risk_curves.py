@@ -141,7 +141,7 @@ def test_the_three_readings_are_compared():
 
 
 def test_many_scenarios_are_compared_on_a_few_and_a_mode_may_be_refused():
-    problem = parse("random w ~ uniform(0, 4)\nlevel\nrecourse y in [0, 4]\nmin E[y] + Var[y]\ny >= w")
+    problem = parse("random w ~ uniform(0, 4)\nlevel\nrecourse y in [0, 4]\nmin E[y] + Var[y]\ny >= w\nlevel\nmin 1")
     readings = list(two_stage.compare(problem, resolve(problem)))
     expected = [("adaptive", 100), ("shared", 100), ("adaptive", 12), ("shared", 12), ("committed", 12)]
     assert [(reading.mode, reading.count) for reading in readings] == expected

@@ -149,6 +149,7 @@ def test_an_interval_is_not_rounded_onto_the_promise_that_it_misses():
     [
         (TOP_UP, Settings(recourse="committed", n=2), 100, "none for a new one"),
         (RESERVE, Settings(scenarios=table(range(19))), 100, "19 rows are too few"),
+        (parse(TOP_UP.text + "E[extra^2] + Var[extra] <= 1"), None, 100, "Line 9 ties the recourse"),
         (RESERVE, Settings(alpha=1), 100, "No feasible point"),
         (RESERVE, None, 0, "from 2 to 100,000"),
         (RESERVE, None, 10.5, "whole number"),
