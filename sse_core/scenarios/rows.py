@@ -119,11 +119,11 @@ class Body:
         """A first scenario with a slip in it still has a number, a label like the others', or a mark for no value."""
         others = [place for place in range(self._width) if place not in self._used]
         given = [cell for place in self._used if not _DASH.fullmatch(cell := row.cell(place))]
-        if not given or any(map(is_number, row.cells[: self._width])):
+        if any(map(is_number, row.cells[: self._width])) or not any(map(row.cell, self._used)):
             return False
         if any(isinstance(cell, Unreadable) or len(cell) > LONGEST_CELL or _MISSING.fullmatch(cell) for cell in given):
             return False
-        if all(map(_is_unit, given)) or any(_SAYS_UNITS.fullmatch(row.cell(place)) for place in others):
+        if (given and all(map(_is_unit, given))) or any(_SAYS_UNITS.fullmatch(row.cell(place)) for place in others):
             return True
         if re.search(r"\d", "".join(given)) or not all(_DASH.fullmatch(row.cell(place)) for place in others):
             return False
@@ -150,7 +150,7 @@ class Body:
 
     def _is_remark(self, row: Row, is_apart: bool) -> bool:
         filled = [cell for cell in row.cells[: self._width] if cell.strip()] or [""]
-        if _MARKED_REMARK.match(filled[0]):
+        if _MARKED_REMARK.match(filled[0]) or filled == ["```"]:
             return True
         if (
             isinstance(filled[0], Unreadable)

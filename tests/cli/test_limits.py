@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import zipfile
 
 import pytest
 
@@ -29,6 +30,8 @@ def lines(template, count):
 PAST_A_LIMIT = {
     "MAX_TEXT_BYTES": (PLAIN + "#" * 5_000_000, ""),
     "MAX_UPLOAD_BYTES": (RANDOM + PLAIN, "--scenarios huge.csv"),
+    "MAX_WORKBOOK_BYTES": (RANDOM + PLAIN, "--scenarios padded.xlsx"),
+    "MAX_WORKBOOK_CELLS": (RANDOM + PLAIN, "--scenarios far.xlsx"),
     "MAX_NESTING": (ONE + "min " + "(" * 90_000 + "x" + ")" * 90_000, ""),
     "MAX_EXPANDED_NESTING": (lines("let a{i} = sin(a{j})", 3000) + "let a3000 = x\n" + ONE + "min a0", ""),
     "MAX_EXPANDED_TERMS": (lines("let a{i} = a{j} + a{j}", 60) + "let a60 = x\n" + ONE + "min a0", ""),
@@ -67,6 +70,10 @@ def test_the_refusal_names_the_limit(name, tmp_path):
     if "huge.csv" in options:
         with (tmp_path / "huge.csv").open("wb") as table:
             table.truncate(3 << 30)  # sparse, and more than the process may hold
+    if options.endswith(".xlsx"):
+        sheet = '<row r="1048576"><c r="XFD1048576"><v>1</v></c></row>' + " " * 60_000_000 * ("padded" in options)
+        with zipfile.ZipFile(tmp_path / options.split()[1], "w", zipfile.ZIP_DEFLATED, compresslevel=1) as book:
+            book.writestr("xl/worksheets/sheet1.xml", sheet)
     command = [sys.executable, "-c", CAPPED, "solve", "problem.mlp", "--json", *options.split()]
     environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}  # it reserves address space for every core
     run = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True, timeout=300)

@@ -39,6 +39,8 @@ CLEAN = "wind,load1\n1.5,1200\n-0.25,7\n"
         "wind,load1\nm/s,1000 kWh\n1.5,1200\n-0.25,7\n",
         "day;wind;load1\n;[-];(in 10^3 t)\n1;1,5;1200\n2;-0,25;7\n",
         "day,wind,load1\nUnit,Beaufort,\nMonday,1.5,1200\nTuesday,-0.25,7\n",
+        "day,wind,load1\n,-,-\nMonday,1.5,1200\nTuesday,-0.25,7\n",
+        f"```csv\n{CLEAN}```\n",
         "wind,load1\nknots,lorries\n1.5,1200\n-0.25,7\n",
         "| wind | load1 |\n|---|---:|\n| 1.5 | 1200 |\n| -0.25 | 7 |\n",
         "wind,load1\n150%,1200\n-25 %,7\n",

@@ -186,8 +186,6 @@ def test_the_note_names_the_sheet_its_hidden_rows_and_what_stands_beside_the_tab
 def test_limits(monkeypatch):
     with pytest.raises(LimitError, match="1,000,000 cells: a sheet reaches to row 1,048,576 and column D"):
         read_table(saved(cells={"A1048576": 1}), PROBLEM)
-    with pytest.raises(LimitError, match="50,000,000 bytes"):
-        read_table(zipped(parts_of(saved()) | {SHEET: bytes(limits.MAX_WORKBOOK_BYTES + 1)}), PROBLEM)
     with pytest.raises(LimitError, match="too many sheets, styles"):
         read_table(edited(saved(), "</cellXfs>", "<xf/>" * 200_000 + "</cellXfs>", "xl/styles.xml"), PROBLEM)
     monkeypatch.setattr(limits, "MAX_SCENARIOS", 1)
