@@ -46,3 +46,4 @@ sidebar.show(after_move=after_move)
 if (table := state.settings().scenarios) is not None and not state.is_hidden("n"):
     label = f"Drop the table of {len(table):,} scenarios"
     st.sidebar.button(label, icon=":material/close:", type="tertiary", on_click=lambda: state.change(scenarios=None))
+    st.sidebar.caption(text.literal(table.note))
