@@ -78,7 +78,9 @@ def faced(reactions: ReactionMap, x: Point, axis: int, control: Control | None =
         return (held(reactions, x, axis),)
     problem = reactions.problem
     if moving.level + 1 == len(problem.levels):  # the duals follow from the moves above, and half a problem has others
-        problem = variants.with_given_duals(problem, {name: float(np.mean(value)) for name, value in x.items()})
+        weights = reactions.scenarios.weights
+        means = {name: float(weights @ value) if isinstance(value, list) else value for name, value in x.items()}
+        problem = variants.with_given_duals(problem, means)
     in_two_steps = variants.split(problem, moving.player, moving.name)
     halves = ReactionMap(in_two_steps, reactions.settings).under(control)
     position = [other.name for other in halves.axes].index(moving.name)
@@ -107,6 +109,9 @@ def _with_choice(view: Landscape, reactions: ReactionMap, x: Point) -> Landscape
 
 def _telling_scenarios(scenarios: Scenarios) -> list[int]:
     order = np.argsort(scenarios.values[:, 0]) if scenarios.names else np.zeros(1, int)
+    if len(order) > _SCENARIOS_SHOWN and not scenarios.equally_likely:  # the extremes may weigh next to nothing
+        shares = np.linspace(0.01, 0.99, _SCENARIOS_SHOWN)
+        return order[np.unique(np.searchsorted(np.cumsum(scenarios.weights[order]), shares))].tolist()
     return order[np.unique(np.linspace(0, len(order) - 1, _SCENARIOS_SHOWN).round().astype(int))].tolist()
 
 
