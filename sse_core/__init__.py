@@ -9,6 +9,7 @@ from sse_core.report import notebook as _notebook  # noqa: F401  (registers how 
 
 if TYPE_CHECKING:
     from sse_core.analysis.risk.validation import validate
+    from sse_core.analysis.tuning.running import sweep
     from sse_core.export.working.explanation import Explanation, explain
     from sse_core.language import load, parse
     from sse_core.model.control import Control
@@ -35,6 +36,7 @@ _HOMES = {
     "validate": "analysis.risk.validation",
     "explain": "export.working.explanation",
     "Explanation": "export.working.explanation",
+    "sweep": "analysis.tuning.running",
     "Problem": "model.problem",
     "Result": "model.result",
     "Started": "model.events",
@@ -61,6 +63,7 @@ __all__ = [
     "read_table",
     "solve",
     "stream",
+    "sweep",
     "validate",
 ]
 

@@ -16,7 +16,7 @@ from sse_core.model.result import Point, Result
 from sse_core.report.binding import binding, missed
 from sse_core.report.networks import networks
 from sse_core.report.promises import promise_label, promise_words, too_few_scenarios
-from sse_core.report.tables import Answer, Cell, Table, equilibria_table
+from sse_core.report.tables import Answer, Cell, Table, equilibria_table, scenarios_table
 from sse_core.report.verdict import colour, explanation, has_leader, headline, regret_words
 from sse_core.report.words import format_effort, format_number, format_value, is_zero
 
@@ -67,6 +67,12 @@ def tables_html(problem: Problem, result: Result) -> str:
     tables = answer.tables()
     room = _LETTERS_ACROSS // max(len(tables) + 2 * sum(map(bool, pictures)), 1)
     return "".join(pictures) + "".join(f'<div tabindex="0">{_table(table, room)}</div>' for table in tables)
+
+
+def scenarios_html(result: Result) -> str:
+    """To stand beside those tables. Empty unless the user gave a table of scenarios."""
+    table = result.settings.scenarios
+    return "" if table is None else f'<div tabindex="0">{_table(scenarios_table(table), _LETTERS_ACROSS)}</div>'
 
 
 def progress_html(run: Run, label: str, sentence: str) -> str:

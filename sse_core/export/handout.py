@@ -14,7 +14,7 @@ from sse_core.charts import record
 from sse_core.charts.record import Run
 from sse_core.charts.scripts import charts_script, plotly_script, run_style
 from sse_core.charts.style import PLAYER_COLOURS, player_colour
-from sse_core.export.answer import answer_html, tables_html
+from sse_core.export.answer import answer_html, scenarios_html, tables_html
 from sse_core.export.katex import katex_script, katex_style
 from sse_core.export.working.section import formula_html, working_section
 from sse_core.language import shaped
@@ -55,7 +55,7 @@ def handout(run: Run, working: Working | None = None) -> str:
         typed=_statement(problem),
         working=section,
         answer=answer_html(problem, result),
-        tables=tables_html(problem, result),
+        tables=tables_html(problem, result) + scenarios_html(result),
         settings=escape(_settings(problem, result.settings)),
         style=run_style() + katex_style(),
         scripts=re.sub(r"<(?=/script|!--)", r"\\x3c", scripts, flags=re.IGNORECASE),
@@ -107,7 +107,7 @@ def _settings(problem: Problem, settings: Resolved) -> str:
     if problem.randoms:
         table = draw(problem, settings)
         origin = {"sampled": settings.sampling, "enumerated": "all that there are", "table": "as listed"}[table.origin]
-        parts.append(f"{len(table):,} scenarios ({origin})")
+        parts.append(f"{len(table):,} {'' if table.equally_likely else 'weighted '}scenarios ({origin})")
     if any(variable.recourse for variable in problem.variables):
         parts.append(f"{settings.recourse} recourse")
     return f"Solved by SSE's {settings.method} method with {', '.join(parts)}."

@@ -17,6 +17,7 @@ def python_snippet(problem: Problem, settings: Resolved) -> str:
     if table:
         imports = "import numpy as np\n\nimport sse_core"
         arrays = f"np.array({table['values']}), np.array({table['weights']})"
+        arrays += f", {table['origin']!r}" * (table["origin"] != "table")
         arguments.append(f"scenarios=sse_core.Scenarios({tuple(table['names'])!r}, {arrays})")
     listed = "".join(f"    {argument},\n" for argument in arguments)
     return (

@@ -10,34 +10,19 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO, get_args
 
+from sse_core.analysis.tuning.rows import NUMBERS, cells, columns, sweep_name
 from sse_core.analysis.tuning.scoring import Score
 from sse_core.analysis.tuning.summary import Judged, Summary, judge, summarise
-from sse_core.analysis.tuning.sweep import PARAM, SYMBOLS, Sweep
+from sse_core.analysis.tuning.sweep import Sweep
 from sse_core.export.tables import to_csv
 from sse_core.model.errors import InputError
 from sse_core.model.result import Status, Stopped
-from sse_core.model.settings import resolve
 
-VERSION = "v1"
-_NUMBERS = ("regret", "shortfall", "seconds")
 _ANOTHER_FILE = "Give --out another name, or delete the file to start again."
 
 
 def sweep_csv(summary: Summary) -> str:
-    return to_csv(columns(summary.sweep), (_cells(summary.sweep, run) for run in summary.runs))
-
-
-def columns(sweep: Sweep) -> list[str]:
-    """Those of every run, where a param changes the members."""
-    objectives = [f"F{player + 1}" for player in range(len(sweep.players))]
-    params = dict.fromkeys(PARAM + param.name for problem in sweep.shapes for param in problem.params)
-    moves = dict.fromkeys(f"x.{variable.name}" for problem in sweep.shapes for variable in problem.variables)
-    return [
-        *("sweep", "run", "method", "seed", *SYMBOLS, *params),
-        *("status", "stopped", *objectives, *(f"fresh_{name}" for name in objectives if sweep.basis == "fresh")),
-        *("answered_F1", "flattered", "error", "target", "target_source", "regret", "shortfall", "miss"),
-        *("evaluations", "seconds", *moves, "note"),
-    ]
+    return to_csv(columns(summary.sweep), (cells(summary.sweep, run) for run in summary.runs))
 
 
 class SweepFile:
@@ -62,7 +47,7 @@ class SweepFile:
         judged = judge(self._sweep, {run: score})[run]
         if judged.target and judged.target.source != "known optimum":
             judged = Judged(run, judged.choice, judged.seed, score, None, None)
-        self._write(to_csv(_cells(self._sweep, judged), []).encode())
+        self._write(to_csv(cells(self._sweep, judged), []).encode())
         self.scores[run] = score
 
     def finish(self) -> Summary:
@@ -89,7 +74,7 @@ class SweepFile:
         except (ValueError, csv.Error):
             cause = f"This row of {self._path} is damaged."
             raise InputError(cause, "Delete the row, and its run will be done again.", number) from None
-        if row["sweep"] != _name(self._sweep) or not 0 <= run < len(self._sweep):
+        if row["sweep"] != sweep_name(self._sweep) or not 0 <= run < len(self._sweep):
             cause = f"{self._path} holds another sweep: its problem, settings, values, methods or seeds differ."
             raise InputError(cause, _ANOTHER_FILE)
         return run, score
@@ -118,29 +103,6 @@ def _lock(stream: BinaryIO, path: Path) -> None:
             raise InputError(f"Another sweep is writing {path}.", "Wait for it, or give --out another name.") from None
 
 
-def _name(sweep: Sweep) -> str:
-    return f"{VERSION}-{sweep.fingerprint}"
-
-
-def _cells(sweep: Sweep, judged: Judged) -> list[object]:
-    score, chosen = judged.score, sweep.settings(judged.run)
-    try:
-        used = resolve(sweep.problem_of(judged.run), chosen)
-    except InputError:
-        used = sweep.resolved
-    row: dict[str, Any] = {"sweep": _name(sweep), "run": judged.run, "method": chosen.method, "seed": chosen.seed}
-    row |= {name: getattr(used, name) for name in SYMBOLS} | {PARAM + name: it for name, it in used.params.items()}
-    row |= {varied.name: value for varied, value in zip(sweep.varied, judged.choice.values, strict=True)}
-    row |= {name: getattr(score, name) for name in ("status", "stopped", "evaluations", "note", *_NUMBERS)}
-    row |= {f"F{player}": value for player, value in enumerate(score.objectives or (), 1)}
-    row |= {f"fresh_F{player}": value for player, value in enumerate(score.fresh or (), 1)}
-    row |= {f"x.{name}": value for name, value in score.moves}
-    row |= {"answered_F1": score.answered, "flattered": int(score.flattered)}
-    row |= {"error": judged.error, "miss": judged.miss}
-    row |= dict(zip(("target", "target_source"), judged.target or (), strict=False))
-    return [row.get(name) for name in columns(sweep)]
-
-
 def _score(sweep: Sweep, row: Mapping[str, str]) -> Score:
     def number(name: str) -> float | None:
         return float(row[name]) if row[name] else None
@@ -152,7 +114,7 @@ def _score(sweep: Sweep, row: Mapping[str, str]) -> Score:
     if row["status"] not in (*get_args(Status), "refused") or row["stopped"] not in get_args(Stopped):
         raise ValueError("unknown status")
     plain: dict[str, Any] = {name: row[name] for name in ("status", "stopped", "note")}
-    plain |= {name: number(name) for name in _NUMBERS}
+    plain |= {name: number(name) for name in NUMBERS}
     return Score(
         **plain,
         objectives=objectives(""),

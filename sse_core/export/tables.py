@@ -33,19 +33,20 @@ def answer_csv(problem: Problem, result: Result) -> str:
     owners = {variable.name: player.name for player in problem.players for variable in player.variables}
     objectives = {f"F{player}": value for player, value in enumerate(result.objectives or (), 1)}
     lets = {name: value for name, value in result.named.items() if name not in result.duals}
+    weights: dict[int | None, float] = dict(enumerate(result.weights, 1))
 
     def rows() -> Iterator[Row]:
         for (name, objective), player in zip(objectives.items(), result.player_names, strict=False):
-            yield ["objective", player, name, name, *[None] * width, None, objective]
+            yield ["objective", player, name, name, *[None] * width, None, objective, None]
         for kind, point in (("variable", result.x or {}), ("let", lets), ("dual", result.duals)):
             for name, value in point.items():
                 label = labels.get(name, Label(name))
                 which = [kind, owners.get(name), name, label.stem, *label.index, *[None] * (width - len(label.index))]
                 for scenario, each in enumerate(value, 1) if isinstance(value, list) else [(None, value)]:
-                    yield [*which, scenario, each]
+                    yield [*which, scenario, each, weights.get(scenario)]
 
     indices = (f"index {place + 1}" for place in range(width))
-    return to_csv(["kind", "player", "name", "family", *indices, "scenario", "value"], rows())
+    return to_csv(["kind", "player", "name", "family", *indices, "scenario", "value", "weight"], rows())
 
 
 def samples_csv(run: Run) -> str:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from sse_core.model.labels import Member
 from sse_core.model.problem import Family, IndexSet, Problem
 from sse_core.model.result import Point, Result
+from sse_core.model.scenarios import Scenarios
 from sse_core.report.words import brief_point, format_number, format_value, is_zero
 
 MOST_ROWS = 60  # a longer table keeps only the rows that are not 0,
@@ -187,3 +188,19 @@ def _left_out(count: int, filled: int) -> str:
 
 def _differ(x: Mapping[str, float | list[float]], other: Point, name: str) -> bool:
     return name in x and format_value(x[name]) != format_value(other[name])
+
+
+def scenarios_table(scenarios: Scenarios) -> Table:
+    """The user's own scenarios, with their weights and how they were read."""
+    names = scenarios.names[:_MOST_COLUMNS]
+    listed = zip(
+        scenarios.weights[:MOST_ROWS].tolist(), scenarios.values[:MOST_ROWS, : len(names)].tolist(), strict=True
+    )
+    rows = tuple(
+        (Cell(str(number)), *(Cell(format_number(it, zero_below=0)) for it in (weight, *values)))
+        for number, (weight, values) in enumerate(listed, 1)
+    )
+    notes = [f"The first {len(rows)} of {len(scenarios):,} rows."] * (len(rows) < len(scenarios))
+    notes += [f"The first {len(names)} of {len(scenarios.names)} columns."] * (len(names) < len(scenarios.names))
+    headings = tuple(map(Cell, ("Scenario", "Weight", *names)))
+    return Table(headings, rows, title=Cell("The table of scenarios"), note=" ".join([*notes, scenarios.note]).strip())

@@ -8,6 +8,7 @@ import sys
 import threading
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from sse_core.cli import watching
@@ -73,6 +74,20 @@ def test_scenarios_come_from_a_file(sse, tmp_path):
     assert json.loads(run.out)["x"]["reserve"] == pytest.approx(40.5, abs=1e-3)
 
 
+def test_a_workbook_gives_weights_and_a_note_on_its_columns(sse, tmp_path):
+    days = pd.DataFrame({"Day": ["mild", "frost"], "Shortfall": [30, 40.5], "Probability": [0.85, 0.15]})
+    with pd.ExcelWriter(path := tmp_path / "days.xlsx") as book:
+        days.to_excel(book, sheet_name="Winter", index=False)
+        days.assign(Shortfall=1).to_excel(book, sheet_name="Summer", index=False)
+    arguments = ("solve", "uncertainty/reserve_power", "--json", "--scenarios", path)
+    refused, run = sse(*arguments), sse(*arguments, "--sheet", "Winter")
+    assert refused.status == 2 and "'Winter' and 'Summer'" in refused.err
+    data = json.loads(run.out)
+    assert data["x"]["reserve"] == pytest.approx(30, abs=1e-3)  # mild days alone keep a promise of 80%
+    assert "and Probability as the weights. Columns ignored: Day." in data["settings"]["scenarios"]["note"]
+    assert data["settings"]["scenarios"]["note"] in run.err
+
+
 def test_text_stays_text(sse, tmp_path):
     title = "[link=x][red]a[/] :smile: \x1b]0;b\x9b2J"
     (tmp_path / "p.mlp").write_text(f"title: {title}\nlevel [bold]A[/bold]\nvar x in [0, 1]\nmin x", encoding="utf-8")
@@ -94,6 +109,7 @@ def test_text_stays_text(sse, tmp_path):
         ([DUOPOLY, "--method", "fast"], "refined, paper"),
         ([DUOPOLY, "--param", "a"], "--param cost=2.5"),
         ([DUOPOLY, "--param", "b=1"], "no param called b"),
+        ([DUOPOLY, "--sheet", "Winter"], "no workbook"),
         ([DUOPOLY, "--scenarios", "missing.csv"], "Cannot read missing.csv"),
         (["uncertainty/reserve_power", "--param", "spread=-1"], "standard deviation of shortfall is negative"),
         ([], "FILE"),
