@@ -126,6 +126,7 @@ def _buttons(shown: Shown, reply: Reply | None) -> None:
     def open_steps(wanted: int) -> None:
         asked = _asked(shown)
         state.remember("open", str(wanted))
+        state.remember("view", None)  # or the last step would give way to What changes if at once
         if asked and count <= asked.step < wanted:  # it is answered now, so the next is asked
             state.remember("ask", None)
             state.remember("answer", None)

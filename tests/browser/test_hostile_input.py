@@ -86,6 +86,10 @@ def test_markup_stays_text_on_every_page_and_in_every_download(page, settled, tm
         settled(page)
         shows(LEADER, FOLLOWER)
 
+    go_to("Steps")
+    expect(page.locator('.sse-summary[data-done="True"]')).to_be_visible()
+    shows(LEADER, FOLLOWER)
+
     go_to("Risk")
     for tab in ("Price of reliability", "Outcomes", "Value of information", "Sample size", "The promise"):
         page.get_by_role("tab", name=tab).click()

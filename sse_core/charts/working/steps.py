@@ -29,7 +29,7 @@ def step_figure(step: Step, point: Values, height: int = HEIGHT) -> Figure | Non
     if (sketch := step.sketch) is None:
         return None
     if sketch.bars:
-        return bar_figure(sketch.bars, sketch.y, height)
+        return bar_figure(sketch.bars, sketch.y or "Value", height)
     traces, seen = [], Counter[int | None]()
     for curve in sketch.curves:  # one player's curves differ in their dashes
         traces += _curve(curve, *_points(curve, sketch, point), _DASHES[seen[curve.player] % len(_DASHES)])
