@@ -39,6 +39,7 @@ class Scaled:
     floor: float = -math.inf
     presolve: bool = True
     is_combinatorial: bool = False  # linear, but for its pairs and the binaries of its choices and products
+    tails: list[tuple[Form, Definition]] = field(default_factory=list)  # each form is at least its CVaR
 
     def in_own_units(self, bound: float) -> float:
         return (bound - self.rounding) * self.unit if max(-HUGE, self.floor / 2) < bound < self.cutoff else -math.inf

@@ -37,4 +37,4 @@ def without_gates(model: Model, ranges: Ranges) -> Model | None:
     choices = [Choice([[*map(linear, option)] for option in it.options], it.weights, it.needed) for it in model.choices]
     pairs = [Pair(it.multiplier, linear(it.slack)) for it in model.pairs]
     implied = [row._replace(form=linear(row.form)) for row in model.implied]
-    return Model(columns, linear(model.objective), rows, choices, pairs, implied) if gates else None
+    return Model(columns, linear(model.objective), rows, choices, pairs, implied, model.tails) if gates else None

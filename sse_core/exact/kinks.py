@@ -3,20 +3,19 @@
 from __future__ import annotations
 
 import heapq
-from collections.abc import Mapping
 
 from sse_core.exact.columns import Columns
 from sse_core.exact.forms import Form, Row
 from sse_core.exact.model import Choice, Model
 from sse_core.exact.operations import KINKS, Definition
-from sse_core.exact.tails import Groups, exactly, from_above
+from sse_core.exact.tails import exactly, from_above, is_long, tangents
 from sse_core.model.tolerances import WEIGHT_ROUNDING
 
 
-def without_kinks(model: Model, groups: Mapping[int, Groups] | None = None) -> Model:
+def without_kinks(model: Model, *, keeps_tails: bool = False) -> Model:
     """The same model for a solver that takes each kink's column for a variable. At a step, both values are allowed.
 
-    It is a relaxation if the scenarios of some CVaRs are in `groups`.
+    With `keeps_tails`, a long CVaR that is pressed down gets only a few rows, and joins the `tails`.
     """
     columns, flat = model.columns, model.copy()
     if not any(_is_kink(columns, column) for column in columns.behind(model.forms())):
@@ -56,9 +55,11 @@ def without_kinks(model: Model, groups: Mapping[int, Groups] | None = None) -> M
     while pending:
         negated, up = heapq.heappop(pending)
         column, definition = -negated, columns.definitions[-negated]
-        if definition.op == "cvar":
-            own = groups.get(column) if groups else None
-            value = exactly(columns, definition) if up else from_above(columns, definition, own)
+        if definition.op == "cvar" and keeps_tails and (column, False) not in pressed and is_long(columns, definition):
+            flat.rows += (Row(tangent - Form.of(column)) for tangent in tangents(definition))
+            flat.tails = (*flat.tails, column)
+        elif definition.op == "cvar":
+            value = (exactly if up else from_above)(columns, definition)
             require(Choice.one_of([[(value - Form.of(column)) * (-1.0 if up else 1.0)]]), column)
         elif definition.op not in KINKS:
             for arg in definition.args:

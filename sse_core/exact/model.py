@@ -38,6 +38,7 @@ class Model:
     choices: list[Choice] = field(default_factory=list)
     pairs: list[Pair] = field(default_factory=list)
     implied: list[Row] = field(default_factory=list)  # they only speed the solver up, and may be left out
+    tails: tuple[int, ...] = ()  # columns that must be at least their CVaRs, which the rows do not say
 
     def copy(self) -> Model:
         return replace(self, rows=[*self.rows], choices=[*self.choices], pairs=[*self.pairs], implied=[*self.implied])

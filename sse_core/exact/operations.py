@@ -8,8 +8,6 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.sparse import csr_array
 
 from sse_core.algebra.graph import rank, tail_measure
 from sse_core.exact.forms import Form
@@ -64,13 +62,6 @@ class Definition(NamedTuple):
     def outcomes(self, args: Sequence[float]) -> Floats:
         """Likewise, for these values of the arguments."""
         return np.array(args) if self.table is None else self.table.rows @ args
-
-    def merged(self, groups: NDArray[np.intp]) -> Definition:
-        """With each group of a table's scenarios replaced by its mean."""
-        assert self.table is not None
-        members = csr_array((self.weights, (groups, np.arange(len(groups)))))
-        weights = members.sum(axis=1)
-        return self._replace(weights=tuple(weights.tolist()), table=Table(members @ self.table.rows / weights[:, None]))
 
     def value(self, args: Sequence[float]) -> float:
         """Just outside its domain, where a solver's tolerance may put a point, it is the value at the edge."""

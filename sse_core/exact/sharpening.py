@@ -22,7 +22,9 @@ def sharpened(model: Model, point: Values) -> Values:
     inside = [column for column in columns.behind([curved]) if column in columns.definitions]
     if degree(columns, curved) != 2 or not all(map(columns.is_smooth, inside)):
         return point
-    flat = without_kinks(model)
+    flat = without_kinks(model, keeps_tails=True)
+    if flat.tails:
+        return point
     values = columns.values(flat.forms(), point)
     plain = [column for column in values if not columns.is_smooth(column)]
 

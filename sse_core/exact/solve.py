@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-from sse_core.exact.backend import CURVED_GAP, FEASIBILITY, FINE_FEASIBILITY, Scaled
+from sse_core.exact.aggregation import dispatch_in_groups
+from sse_core.exact.backend import CURVED_GAP, FEASIBILITY, FINE_FEASIBILITY, Report, Scaled
 from sse_core.exact.budget import NO_PROOF, Budget, Working, silently
 from sse_core.exact.dispatch import Meanwhile, dispatch
 from sse_core.exact.factoring import factored
@@ -42,7 +43,7 @@ def _or_nothing(working: Working[Solution]) -> Working[Solution]:
 
 
 def _solve(model: Model, goal: Goal, budget: Budget, meanwhile: Meanwhile | None) -> Working[Solution]:
-    model, goal = factored(without_kinks(model), goal)
+    model, goal = factored(without_kinks(model, keeps_tails=True), goal)
     ranges = tightened(model, goal.value + CUTOFF_GAPS * goal.gap, budget)
     if not (unbounded := open_columns(model, ranges)):
         return (yield from _solve_within(model, ranges, goal, budget, meanwhile))
@@ -103,10 +104,10 @@ def _solve_within(
     if (scaled.smooth or scaled.is_combinatorial) and model.columns.range(model.objective, ranges)[0] == -math.inf:
         sizes = (scaling.size(model.objective), model.objective.constant, goal.value if goal.value < math.inf else 0.0)
         scaled.floor = -DEEP * max(1.0, *(abs(it) / scaled.unit for it in sizes))
-    report = yield from dispatch(scaled, budget, (lambda found: meanwhile(scaling.point(found))) if meanwhile else None)
+    report = yield from _dispatch(scaled, budget, (lambda it: meanwhile(scaling.point(it))) if meanwhile else None)
     if report.ending == "infeasible":
         # No point of ours can confirm this, and one may contradict it: presolving loses a set that is a single point.
-        report = yield from dispatch(replace(scaled, presolve=False), budget)
+        report = yield from _dispatch(replace(scaled, presolve=False), budget)
         if report.ending == "infeasible" and cutoff == math.inf and not poles:
             return Solution(math.inf, is_finished=True)
     if report.ending == "optimal" and report.bound < scaled.floor / 2:
@@ -124,6 +125,10 @@ def _solve_within(
     if points and any(model.columns.value(it, points[0]) < MARGIN for it in poles):
         return Solution(points=points)
     return Solution(scaled.in_own_units(report.bound), points, report.ending == "optimal")
+
+
+def _dispatch(scaled: Scaled, budget: Budget, meanwhile: Meanwhile | None = None) -> Working[Report]:
+    return dispatch_in_groups(scaled, budget) if scaled.tails else dispatch(scaled, budget, meanwhile)
 
 
 def _without_settled_pairs(model: Model, ranges: Ranges) -> Model:
@@ -157,7 +162,10 @@ def _scaled(model: Model, scaling: Scaling, goal: Goal, cutoff: float) -> Scaled
     rows = [row._replace(form=normal(row.form)) for row in rows]
     pairs = [Pair(pair.multiplier, normal(pair.slack)) for pair in model.pairs]
     objective = normal(model.objective, unit)
+    cvars = [(scaling.form(Form.of(it)), columns.definitions[it]) for it in model.tails]
+    tails = [(value, cvar._replace(args=(*map(scaling.form, cvar.args),))) for value, cvar in cvars]
     pending = [objective, *(row.form for row in rows), *(pair.slack for pair in pairs)]
+    pending += (form for value, cvar in tails for form in (value, *cvar.args))
     variables, smooth = {pair.multiplier for pair in pairs}, {}
     while pending:
         for column in pending.pop().terms:
@@ -182,6 +190,7 @@ def _scaled(model: Model, scaling: Scaling, goal: Goal, cutoff: float) -> Scaled
         goal.gap / unit,
         FINE_FEASIBILITY if goal.is_fine else FEASIBILITY,
         max(ROUNDING, ROUNDING_OF_COSTS * scaling.size(model.objective) / unit),
+        tails=tails,
     )
 
 

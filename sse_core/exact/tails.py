@@ -7,19 +7,35 @@ quantile's value, but that no row holds to it.
 from __future__ import annotations
 
 import numpy as np
-from numpy.typing import NDArray
 
 from sse_core.exact.columns import Columns
 from sse_core.exact.forms import Form
 from sse_core.exact.operations import Definition
 
-Groups = NDArray[np.intp]  # of each scenario; they are numbered from 0 without gaps
+MANY_NUMBERS = 2000  # in a table. Fewer are written out sooner than groups of them are found.
 
 
-def from_above(columns: Columns, cvar: Definition, groups: Groups | None = None) -> Form:
-    """Its least value over the edge is the CVaR; or at most that, if each of the `groups` counts as one scenario."""
-    edge = columns.define(cvar._replace(op="edge"))
-    return _formula(columns, cvar if groups is None else cvar.merged(groups), edge)
+def is_long(columns: Columns, cvar: Definition) -> bool:
+    """Whether it is linear in each of many scenarios, so that `aggregation.py` should take it."""
+    is_linear = all(columns.definitions.keys().isdisjoint(arg.terms) for arg in cvar.args)
+    return cvar.table is not None and cvar.table.rows.size > MANY_NUMBERS and is_linear
+
+
+def tangents(cvar: Definition) -> list[Form]:
+    """Forms that it is never below: its quantity's mean where one column of its table is largest, or smallest."""
+    assert cvar.table is not None
+    rows, weights, tail, found = cvar.table.rows, np.array(cvar.weights), 1 - cvar.number, []
+    for order in np.argsort(rows.T):
+        for scenarios in (order, order[::-1]):
+            shares = np.zeros(len(rows))
+            shares[scenarios] = np.diff(np.minimum(np.cumsum(weights[scenarios]), tail), prepend=0.0) / tail
+            found.append(Form.total(zip((shares @ rows).tolist(), cvar.args, strict=True)))
+    return found
+
+
+def from_above(columns: Columns, cvar: Definition) -> Form:
+    """Its least value over the edge is the CVaR."""
+    return _formula(columns, cvar, columns.define(cvar._replace(op="edge")))
 
 
 def exactly(columns: Columns, cvar: Definition) -> Form:

@@ -9,6 +9,7 @@ from collections import deque
 from collections.abc import Generator
 from functools import partial
 
+from sse_core.algebra.program import Program
 from sse_core.algebra.structure import Structure
 from sse_core.exact.budget import NO_PROOF, Budget, Outcome, Working
 from sse_core.exact.closing import Closing
@@ -39,6 +40,7 @@ SEARCH_WORK_BEFORE_EXACT = 3e8  # about a third of a second
 MANY_VARIABLES = 40  # from here, one reaction of the search can take longer than the whole of an exact route
 SEARCH_WORK_BESIDE_EXACT = 5e9  # so that route goes first, and the search joins it only if it takes long
 FEW_EACH = 2  # variables: many such players reply in closed form, and the search is the quicker
+MANY_IN_A_TAIL, MANY_TAIL_TERMS = 10, 20_000  # variables, or those times scenarios: the same holds of such a CVaR
 LAST_SECONDS = 3.0  # of its budget: a route that ends with more left has failed, and the search takes over
 SECOND_OPINION_SECONDS = 5.0
 QUICKLY_WRITTEN = 20_000  # forms: so few are written out before the search, to learn whether it may end early
@@ -58,6 +60,7 @@ class Proof:
         self._answer, self._bound, self._spent = Answer("infeasible"), -math.inf, 0.0
         size, largest = written_out_size(program), max(len(it.variables) for it in program.problem.players)
         is_dear = len(program.slots) >= MANY_VARIABLES and (largest > FEW_EACH or len(program.players) <= 2)
+        is_dear |= _has_long_tails(program)
         self._is_writable = size <= MOST_FORMS[self._settings.prove]
         self._is_early = issubclass(method, RefinedSolver) and (
             size <= QUICKLY_WRITTEN or bool(program.adaptive) or is_dear
@@ -299,3 +302,9 @@ class Proof:
         finally:
             working.close()
             self._spent += time.perf_counter() - control.paused_seconds - started
+
+
+def _has_long_tails(program: Program) -> bool:
+    count, ops = len(program.slots), program.graph.ops
+    is_long = count >= MANY_IN_A_TAIL or (count > FEW_EACH and count * len(program.scenarios) >= MANY_TAIL_TERMS)
+    return is_long and len(program.players) == 1 and "cvar" in ops
