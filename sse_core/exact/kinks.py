@@ -31,7 +31,10 @@ def without_kinks(model: Model, *, keeps_tails: bool = False) -> Model:
                     heapq.heappush(pending, (-column, not down))
 
     def require(choice: Choice, defined: int | None = None) -> None:
-        options = [[piece for form in option for piece in columns.pieces(form)] for option in choice.options]
+        def pieces(form: Form) -> list[Form]:
+            return [form] if defined in form.terms else columns.pieces(form)
+
+        options = [[piece for form in option for piece in pieces(form)] for option in choice.options]
         for form in (form for option in options for form in option):
             press(form, but=defined)
         if len(options) == 1:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from fractions import Fraction
 
 from sse_core.exact.budget import Budget
 from sse_core.exact.forms import Form, Row
@@ -12,6 +13,7 @@ from sse_core.exact.scaling import Scaling
 from sse_core.exact.tightening import Ranges
 
 LARGEST_M = 1e4  # times a form's size. Beyond it a switch would leak through the solver's tolerance for whole numbers.
+MOST_PARTS, SAME_SHARE = 10_000, 1e-13  # of the largest weight; the second is far below the rounding of weights
 
 
 def with_switches(model: Model, ranges: Ranges, goal: Goal, budget: Budget) -> Model:
@@ -54,6 +56,19 @@ def _add(model: Model, choice: Choice, tops: list[list[float]], ranges: Ranges, 
                 excess = Form.of(new(math.inf, whole=False))
                 model.rows.append(Row(form - excess))
                 model.pairs.append(Pair(switch, excess))
-    if len({weight for weight, _ in switches}) == 1:
-        needed, switches = math.ceil(needed / switches[0][0]), [(1.0, switch) for _, switch in switches]
+    if unit := _common_unit({weight for weight, _ in switches}):
+        needed, switches = math.ceil(needed / unit), [(round(weight / unit), switch) for weight, switch in switches]
     model.rows.append(Row(-Form.total(switches) + needed))
+
+
+def _common_unit(weights: set[float]) -> float | None:
+    """Of which each is a whole multiple. Counting in it, a solver can tell "more than a half" from "a half"."""
+    if len(weights) <= 1:
+        return max(weights, default=None)
+    largest, parts = max(weights), 1
+    for weight in weights:
+        share = Fraction(weight / largest).limit_denominator(MOST_PARTS)
+        parts = math.lcm(parts, share.denominator)
+        if parts > MOST_PARTS or not math.isclose(share, weight / largest, rel_tol=SAME_SHARE):
+            return None
+    return largest / parts
