@@ -50,7 +50,7 @@ def features(problem: Problem) -> frozenset[str]:
     constraints = [constraint for player in problem.players for constraint in player.constraints]
     chances = [constraint for constraint in constraints if isinstance(constraint, Chance)]
     nodes = [node for player in problem.players for node in walk(player.objective, lets)]
-    writes_variance = any(isinstance(node, Call) and node.op == "Var" for node in nodes)
+    operations = {node.op for node in nodes if isinstance(node, Call)}
     has = {
         "deterministic": not problem.randoms,
         "stochastic": problem.randoms,
@@ -61,7 +61,8 @@ def features(problem: Problem) -> frozenset[str]:
         "recourse": any(variable.recourse for variable in problem.variables),
         "chance constraint": chances,
         "joint chance constraint": any(len(chance.events) > 1 for chance in chances),
-        "mean and variance": problem.randoms and (settings.gamma2 > 0 or writes_variance),
+        "mean and variance": problem.randoms and (settings.gamma2 > 0 or "Var" in operations),
+        "CVaR": "CVaR" in operations,
         "equality": any(isinstance(item, Comparison) and item.relation == "=" for item in constraints),
         "pessimistic": settings.ties == "pessimistic",
         "params": any(param.range for param in problem.params),

@@ -17,10 +17,6 @@ def problem_files(*folders):
     return or_skipped(pytest.param(path, id=f"{path.parent.name}/{path.stem}") for path in paths)
 
 
-def is_deterministic(text):
-    return not re.search(r"^\s*random\s", text, re.MULTILINE)
-
-
 def mibs_instances():
     """By name: the MPS file, the auxiliary file, and the leader's optimum as the folder's README gives it."""
     folder = SHARED / "problems" / "mibs"

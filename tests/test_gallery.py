@@ -30,7 +30,9 @@ PUBLISHED_KEYS = {
     ],
     "uncertainty": [
         "capacity_game",
+        "farmer",
         "fund_and_investor",
+        "portfolio",
         "reserve_power",
         "reservoir",
         "supply_contract",
@@ -91,6 +93,7 @@ def test_every_slider_can_go_to_its_ends():
         ("security/patrol", {"deterministic", "integer", "params"}),
         ("textbook/cautious_leader", {"deterministic", "pessimistic"}),
         ("uncertainty/capacity_game", {"stochastic", "recourse", "params"}),
+        ("uncertainty/portfolio", {"stochastic", "CVaR", "equality", "indices", "params"}),
     ],
 )
 def test_features(key, features):
@@ -203,3 +206,28 @@ def test_inspections_agree_with_a_programme_for_each_crossing(teams, fine):
         if (found := linprog(-np.eye(4)[site], rows, sides, bounds=(0, 1))).success:
             losses.append(harm[site] * (1 + found.fun))
     assert_optimum(solve("security/inspections", params={"teams": teams, "fine": fine}), min(losses))
+
+
+@pytest.mark.parametrize("params", [{}, {"land": 350, "swing": 0.45, "quota": 3000}])
+def test_the_farmer_agrees_with_the_written_out_programme(params):
+    land, swing, quota = ({"land": 500, "swing": 0.2, "quota": 6000} | params).values()
+    # The acres; then for each harvest the wheat, corn and beets sold, the grain bought, and the surplus of beets.
+    grown = np.vstack([harvest * np.diag([2.5, 3, 20]) for harvest in (1 + swing, 1, 1 - swing)])
+    traded = [[1, 0, 0, -1, 0, 0], [0, 1, 0, 0, -1, 0], [0, 0, 1, 0, 0, 1]]
+    rows = np.block([[np.ones((1, 3)), np.zeros((1, 18))], [-grown, np.kron(np.eye(3), traded)]])
+    costs = [150, 230, 260, *np.tile([-170, -150, -36, 238, 210, -10], 3) / 3]
+    bounds = [(0, most) for most in [None] * 3 + [None, None, quota, None, None, None] * 3]
+    profit = -linprog(costs, rows, [land, *[-200, -240, 0] * 3], bounds=bounds).fun
+    assert_optimum(solve("uncertainty/farmer", params=params), profit, 1e-7)
+
+
+@pytest.mark.parametrize(("target", "alpha", "has_gold"), [(5, 0.9, True), (6, 0.9, False), (3.5, 0.6, True)])
+def test_the_portfolio_agrees_with_rockafellar_and_uryasev(target, alpha, has_gold):
+    returns = np.transpose([[28, 12, 1, -6, -14, -35], [2, 4, 5, -7, 8, 3], [-6, 0, 2, 16, 5, 18]])
+    weights = np.array([20, 40, 18, 10, 8, 4]) / 100
+    rows = np.block([[-returns, -np.ones((6, 1)), -np.eye(6)], [-weights @ returns, np.zeros(7)]])
+    costs, bounds = [0, 0, 0, 1, *weights / (1 - alpha)], [(0, 1)] * 3 + [(None, None)] + [(0, None)] * 6
+    found = linprog(costs, rows, [0] * 6 + [-target], [[1] * 3 + [0] * 7], [1], bounds)
+    result = solve("uncertainty/portfolio", alpha=alpha, params={"target": target})
+    assert_optimum(result, found.fun, 1e-7)
+    assert result.proved == "optimal" and (result.x["share[Gold]"] > 0.01) == has_gold

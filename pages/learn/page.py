@@ -7,7 +7,7 @@ import streamlit as st
 
 from pages.learn import shelf, stage
 from pages.learn.lesson import built
-from pages.learn.lessons import chance, good_or_best, inducible, moving_first, sampling, third_level, ties, together
+from pages.learn.lessons import chance, good_or_best, inducible, moving_first, risk_measures, sampling, third_level, ties, together
 from pages.server import jobs
 from pages.shared import state, text, waiting
 
@@ -21,6 +21,7 @@ LESSONS = {
     "sampling": ("Searching by sampling", sampling.build),
     "best": ("Good, or best?", good_or_best.build),
     "chance": ("Chance constraints", chance.build),
+    "cvar": ("Variance, or CVaR?", risk_measures.build),
 }
 TABS = {name: f"{number} · {title}" for number, (name, (title, _)) in enumerate(LESSONS.items(), 1)}
 TABS["gallery"] = "Gallery"

@@ -13,7 +13,7 @@ from pathlib import Path
 import sse_core
 from sse_core import gallery, mibs
 from tests.bench.solver import measure, worst_error
-from tests.outside import SHARED, is_deterministic, mibs_instances
+from tests.outside import SHARED, mibs_instances
 
 TOLERANCE = 1e-5
 
@@ -45,13 +45,12 @@ def report(title, cases, **settings):
     print(f"\n{title:32} {'error':>8} {'status':>11} {'seconds':>8}")
     right, seconds, refused = 0, [], 0
     for name, read, own in cases:
-        start, text = time.perf_counter(), ""
+        start = time.perf_counter()
         try:
-            run = measure(text := read(), **settings, **own)
+            run = measure(read(), **settings, **own)
         except sse_core.InputError as error:
-            counts = is_deterministic(text if isinstance(text, str) else text.decode(errors="replace"))
-            refused += counts
-            print(f"{name:32} {'refused' if counts else 'skipped, for its uncertainty'}: {error.cause}")
+            refused += 1
+            print(f"{name:32} refused: {error.cause}")
             continue
         seconds.append(time.perf_counter() - start)
         right += run.within(TOLERANCE)

@@ -11,6 +11,7 @@ TITLES = [
     "Searching by sampling",
     "Good, or best?",
     "Chance constraints",
+    "Variance, or CVaR?",
 ]
 
 

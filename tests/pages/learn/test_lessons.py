@@ -4,9 +4,11 @@ import json
 import math
 import re
 
+import numpy as np
 import pytest
+from scipy.stats import binom
 
-from pages.learn.lessons import chance, good_or_best, inducible, moving_first, sampling, third_level, ties, together
+from pages.learn.lessons import chance, good_or_best, inducible, moving_first, risk_measures, sampling, third_level, ties, together
 from sse_core import Settings, gallery, react, solve
 from sse_core.model.control import Control
 
@@ -116,3 +118,17 @@ def test_chance_constraints():
     assert (covered, days) == (23, 25) and cost == pytest.approx(reserve**2 / 2, rel=0.005)
     assert fresh == pytest.approx(50 * (1 + math.erf((reserve - 50) / 15 / math.sqrt(2))), abs=1.5)
     assert fresh < 88
+
+
+def test_variance_or_cvar():
+    lesson, explanation, readout = built(risk_measures)
+    assert lesson.options[lesson.answer] == "Less than half"
+    assert numbers(lesson.story) == [11, 12, 1, 12, 5, 50, 10]
+    # Half in each returns 5 + 6 (hits - storms), and that difference is symmetric.
+    chances = np.convolve(*(binom.pmf(range(6), 5, 0.1)[::step] for step in (1, -1)))[:4]
+    worst = (chances @ (6 * np.arange(5, 1, -1) - 5) + (0.1 - chances.sum()) * 1) / 0.1
+    assert numbers(explanation) == pytest.approx([0, 1, worst, 50], abs=0.006)
+    deviation = 12 * math.sqrt(5 * 0.1 * 0.9)
+    assert numbers(readout("0%", "the worst 10%")) == pytest.approx([deviation, 10, 1], abs=0.006)
+    assert numbers(readout("100%", "the worst 10%"))[0] == pytest.approx(deviation, abs=0.006)
+    assert 0.1 < solve(lesson.problem, Settings(alpha=0.5)).x["x"] < 0.9
