@@ -7,7 +7,17 @@ import streamlit as st
 
 from pages.learn import shelf, stage
 from pages.learn.lesson import built
-from pages.learn.lessons import chance, good_or_best, inducible, moving_first, risk_measures, sampling, third_level, ties, together
+from pages.learn.lessons import (
+    chance,
+    good_or_best,
+    inducible,
+    moving_first,
+    risk_measures,
+    sampling,
+    third_level,
+    ties,
+    together,
+)
 from pages.server import jobs
 from pages.shared import state, text, waiting
 

@@ -235,8 +235,7 @@ class _Sheet:
         elif words := _ARGUMENTS.get(random.distribution):
             items = [word + self.set(arg) for word, arg in zip(words, args, strict=True)]
         elif random.distribution == "correlated":
-            signs = (r"\mu", r"\Sigma") if len(args) == 2 else (r"\mu", r"\sigma", r"\rho")
-            items = [f"{sign} = {self.set(arg)}" for sign, arg in zip(signs, args, strict=True)]
+            items = [self.set(arg).replace(f"{BREAK}=", " =") for arg in args]
         else:
             entries = [args[index : index + step] for index in range(0, len(args), step)]
             items = _some(entries, lambda entry: r"\colon ".join(map(self.set, entry)), "values", most=5)

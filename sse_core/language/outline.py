@@ -92,7 +92,7 @@ def plain_role(player: Player, varies: Sequence[bool]) -> Role:
 
 
 def plain_draws(randoms: Sequence[RandomVariable]) -> Iterator[Draw]:
-    """Written out. Correlated normals are one draw, whose arguments are lists; the last is its matrix."""
+    """Written out. Correlated normals are one draw, whose arguments are lists and a matrix."""
     groups = {group[0].name: group for group in correlated_groups(randoms)}
     for random in randoms:
         if not random.joint:
@@ -100,8 +100,14 @@ def plain_draws(randoms: Sequence[RandomVariable]) -> Iterator[Draw]:
         elif group := groups.get(random.name):
             means, sds = (_list("(", [it.args[at] for it in group]) for at in (0, 1))
             matrix = _list("[", [_list("[", it.joint.row) for it in group if it.joint])
-            args = (means, matrix) if random.joint.kind == "cov" else (means, sds, matrix)
+            spread = [keyed("sd", sds)] * (random.joint.kind == "corr")
+            args = (keyed("mean", means), *spread, keyed(random.joint.kind, matrix))
             yield Draw(_list("(", [Name(it.name) for it in group]), "correlated", args)
+
+
+def keyed(key: str, value: Expr) -> Expr:
+    """An argument with its name."""
+    return Call("=", (_part(key), value))
 
 
 def _list(bracket: str, items: Sequence[Expr]) -> Expr:

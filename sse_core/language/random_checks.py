@@ -51,10 +51,9 @@ class RandomChecks:
         assert group[0].joint
         if fault := matrix_fault(group[0].joint, np.reshape(values, (len(group), -1))):
             cell = cells[fault.at][1]
-            is_entry = isinstance(cell, Name) and self._draft.declared[cell.name].value != cell.name
-            raise self._error(
-                fault, self._draft.definitions[cell.name] if is_entry and isinstance(cell, Name) else cell
-            )
+            if isinstance(cell, Name) and self._draft.declared[cell.name] != cell.name:  # an entry of a table
+                cell = self._draft.definitions[cell.name]
+            raise self._error(fault, cell)
 
     def _table(self, columns: list[RandomVariable]) -> None:
         for column in columns:

@@ -74,10 +74,15 @@ def listed_values(build: Builder, listing: Node) -> tuple[Expr, ...]:
         items, loops = items[0].children[1:2], items[0].children[2]
     elif len(items) == 1 and is_list(items[0], is_indexed=False) and items[0].children[0] == "[":
         items = items[0].children[1:-1]
-    nodes = [node for item in items for node in (item.children[::2] if is_rule(item, "argument") else [item])]
+    nodes = without_signs(items)
     if not (values := tuple(datum(build, node) for _ in build.each(loops) for node in nodes)):
         raise build.error(first_token(loops), "This list is over no members.", "Check its set and its 'if'.")
     return values
+
+
+def without_signs(arguments: Sequence[Node]) -> list[Node]:
+    """`1: 0.5` as its two numbers."""
+    return [node for it in arguments for node in (it.children[::2] if is_rule(it, "argument") else [it])]
 
 
 def _checked(build: Builder, line: Node) -> tuple[str, list[Node]]:

@@ -10,9 +10,9 @@ from sse_core.language.draft import Draft
 from sse_core.language.expressions import Builder
 from sse_core.language.grammar import Node, first_token, is_rule, links_of, part, slots_of
 from sse_core.language.groups import Group, is_table
-from sse_core.language.outline import MAX_ROWS, Domain, Draw, Outline, Role, Rule, plain_draws
+from sse_core.language.outline import MAX_ROWS, Domain, Draw, Outline, Role, Rule, keyed, plain_draws
 from sse_core.language.places import Places
-from sse_core.language.randoms import random_variable
+from sse_core.language.randoms import random_variable, without_signs
 from sse_core.language.scope import filters_of, set_of
 from sse_core.language.script import Block, Declaration
 from sse_core.language.statements import Statement
@@ -55,20 +55,30 @@ def _draws(draft: Draft, declaration: Declaration, sketch: "_Sketcher") -> Itera
     labels = [entry.label for entry in draft.catalogue.written_out(declaration)]
     names = {label.variable for label in labels}
     own = [random for random in draft.randoms if random.name in names]
-    if own and own[0].joint:
-        first = (it for it in draft.randoms if it.joint and it.joint.names[0] in names)
-        yield from plain_draws(list(first))
-    elif own and any(_is_listing(sketch, node) for node in declaration.tree.children[4].children):
+    if not own:
+        return
+    name, loops = sketch.head(declaration.head, part(declaration.tree, "loops"))
+    arguments = declaration.tree.children[4].children
+    is_alone = len(declaration.tree.children[0].children) == 1
+    if own[0].joint and is_alone and not any(is_list(_value(it), is_indexed=True) for it in arguments):
+        yield Draw(name, "correlated", tuple(map(sketch.argument, arguments)))
+    elif own[0].joint:
+        yield from plain_draws([it for it in draft.randoms if it.joint and it.joint.names[0] in names])
+    elif is_rule(arguments[-1], "loops"):
+        yield Draw(name, own[0].distribution, sketch.for_each(without_signs(arguments[:-1]), arguments[-1]), loops)
+    elif any(_is_listing(sketch, _value(it)) for it in arguments):
         yield from plain_draws(own)
-    elif own:
-        name, loops = sketch.head(declaration.head, part(declaration.tree, "loops"))
+    else:
         it = random_variable(_Formulas(sketch, labels, 0, False), declaration.tree, 0)
         yield Draw(name, it.distribution, it.args, loops)
 
 
-def _is_listing(build: Builder, argument: Node) -> bool:
-    node = argument.children[2] if is_rule(argument, "argument") else argument
-    return is_list(node, False) or is_table(build, node) or is_rule(node, "loops") or is_rule(node, "gathered")
+def _value(argument: Node) -> Node:
+    return argument.children[2] if is_rule(argument, "argument") else argument
+
+
+def _is_listing(build: Builder, node: Node) -> bool:
+    return is_list(node, is_indexed=False) or is_table(build, node) or is_rule(node, "gathered")
 
 
 class _Formulas(Group):
@@ -204,6 +214,14 @@ class _Sketcher(Builder):
         label, chain = part(relation, "label"), part(relation, "chain")
         name, every = self.head(label, loops) if label else (None, self._loops(loops))
         return Rule(self.expression(chain), every, name, varies)
+
+    def argument(self, node: Node) -> Expr:
+        value = self.expression(_value(node))
+        return keyed(node.children[0].value, value) if is_rule(node, "argument") else value
+
+    def for_each(self, nodes: Sequence[Node], loops: Node) -> tuple[Expr, ...]:
+        *others, last = map(self.expression, nodes)
+        return (*others, Call("every", (last, *self._loops(loops))))
 
     def _event(self, relation: Node, loops: Node) -> Expr:
         chain = self.expression(part(relation, "chain"))

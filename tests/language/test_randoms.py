@@ -101,8 +101,14 @@ def test_matrices_and_weights_are_typeset_and_count_as_uses():
     lines = f"param p = 0.5\nparam c = 0.3\n{THREE}weights: p, 0, 1 - p\nrandom a, b ~ normal(0, sd=[1, 2], corr=c)"
     problem = parse(lines + TAIL + " (a + b + d)")
     assert not likely_slips(problem)
-    assert r"\rho = \begin{pmatrix} 1 & c \\ c & 1 \end{pmatrix}" in problem_latex(problem)
+    assert r"\text{corr} = \begin{pmatrix} 1 & c \\ c & 1 \end{pmatrix}" in problem_latex(problem)
     assert r"weighted } p," in problem_latex(problem)
+
+
+def test_tables_and_loops_are_typeset_as_written():
+    lines = f"{SETS}random r[i] ~ normal(mu, sd=sd, corr=0.5)\nrandom d ~ discrete(mu[j]: 1/2 for j)"
+    latex = problem_latex(parse(lines + TAIL))
+    assert r"\text{sd} = \mathit{sd}" in latex and r"\forall j" in latex
 
 
 @pytest.mark.parametrize(

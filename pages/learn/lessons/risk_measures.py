@@ -20,7 +20,9 @@ _TEXT = """title: Variance, or CVaR?
 about: Insuring storms and backing start-ups have the same mean and the same variance, but not the same bad years.
 
 random storms, hits ~ binomial(5, 0.1)
-let gain = x (11 - 12 storms) + (1 - x) (12 hits - 1)
+let insure = 11 - 12 storms
+let invest = 12 hits - 1
+let gain = x insure + (1 - x) invest
 set alpha = 0.9
 
 level Investor
@@ -28,7 +30,7 @@ level Investor
   min CVaR[-gain, alpha]
 """
 _SHARES, _TAILS = range(0, 101, 5), (10, 50)  # per cent
-_RETURNS = (-30, 40)  # outside them lies less than one year in a thousand
+_RETURNS = (-32, 42)  # outside them lies less than one year in a thousand
 
 
 def build(control: Control) -> Lesson:
@@ -47,7 +49,7 @@ def build(control: Control) -> Lesson:
     def frame(step: int, which: int) -> Frame:
         share, tail, loss = _SHARES[step], _TAILS[which], losses[which][step]
         returns, places = np.unique(gains[step].round(9), return_inverse=True)
-        chances = 100 * np.bincount(places, weights)
+        chances = np.bincount(places, 100 * weights).astype(float)
         worst = np.clip(tail - (np.cumsum(chances) - chances), 0, chances)
         years = on_panel(
             0,
@@ -61,8 +63,8 @@ def build(control: Control) -> Lesson:
 
     spoilers = [line(_SHARES, spreads, yours, "standard deviation")]
     for tail, curve, ((share,), (loss,)), dash in zip(_TAILS, losses, best, ("solid", "dot"), strict=True):
-        spoilers += [line(_SHARES, curve, BAD, f"CVaR, worst {tail}%", dash=dash), _least(share, loss)]
-    spoilers.append(_least(even, variance**0.5))
+        spoilers += [line(_SHARES, curve, BAD, f"CVaR, worst {tail}%", dash=dash), _least(share, loss, "bottom")]
+    spoilers.append(_least(even, variance**0.5, "top"))
     axes = [
         (
             axis("Your return", range=list(_RETURNS), ticksuffix="%"),
@@ -80,11 +82,11 @@ def build(control: Control) -> Lesson:
 average, with the same variance. The variance is least with {even:.0%} in each.
 
 Another measure of risk is **CVaR**: your mean loss in the worst {_TAILS[0]}% of years.""",
-        question="How much do you put into insurance to make that least?",
+        question="To make that least, how much goes into insurance?",
         options=("Less than half", "Still half", "More than half"),
         answer=compared(safest, even),
-        explanation=f"""You put in {abs(safest):.0%}. Start-ups alone never lose more than {said(least)}%, while the even
-split loses {said(losses[0][_SHARES.index(50)])}% in its bad years. Drag the share to both ends: the two are mirror
+        explanation=f"""You put in {abs(safest):.0%}. Start-ups alone never lose more than {said(least)}%, while the
+even split loses {said(losses[0][_SHARES.index(50)])}% in its bad years. Drag the share to both ends: the two are mirror
 images, which variance cannot tell apart. **Variance counts a windfall as a risk, and CVaR does not.**
 
 Switch to *the worst {_TAILS[1]}%*: with ordinary years in the tail, some insurance pays again.""",
@@ -103,5 +105,5 @@ def _bars(places: Floats, heights: Floats, colour: str, name: str) -> Trace:
     return line(np.repeat(places[shown], 3), ends, colour, name, width=7)
 
 
-def _least(share: float, risk: float) -> Trace:
-    return labelled(dots(100 * share, risk, INK, size=9, symbol="diamond"), "least", "bottom center")
+def _least(share: float, risk: float, side: str) -> Trace:
+    return labelled(dots(100 * share, risk, INK, size=9, symbol="diamond"), "least", f"{side} center")

@@ -8,7 +8,17 @@ import numpy as np
 import pytest
 from scipy.stats import binom
 
-from pages.learn.lessons import chance, good_or_best, inducible, moving_first, risk_measures, sampling, third_level, ties, together
+from pages.learn.lessons import (
+    chance,
+    good_or_best,
+    inducible,
+    moving_first,
+    risk_measures,
+    sampling,
+    third_level,
+    ties,
+    together,
+)
 from sse_core import Settings, gallery, react, solve
 from sse_core.model.control import Control
 
