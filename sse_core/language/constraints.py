@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from lark import Token
 
 from sse_core.language.expressions import CHANCE_EXAMPLE, Builder
-from sse_core.language.grammar import Node, first_token, is_rule, links_of, part, slots_of
+from sse_core.language.grammar import Node, first_token, is_rule, links_of, part, slots_of, targets_of
 from sse_core.language.heads import Head, heads
 from sse_core.language.source import shorten
 from sse_core.model.labels import Label
@@ -27,7 +27,7 @@ class Written(NamedTuple):
 def constraints(build: Builder, relations: Node) -> Iterator[Written]:
     for relation, loops in with_loops(relations, build.bound):
         label, chain, start = part(relation, "label"), part(relation, "chain"), first_token(relation)
-        if loops and (own := sorted(_targets(loops) & build.bound.keys())):
+        if loops and (own := sorted(targets_of(loops) & build.bound.keys())):
             message = f"'for {shorten(own[0])}' gives each player this constraint for all the members. "
             build.source.note(start, message + "For the player's own alone, leave it out.")
         for head in heads(build, slots_of(label) if label else [], loops):
@@ -49,13 +49,9 @@ def with_loops(relations: Node, bound: Collection[str]) -> list[tuple[Node, Node
     for relation in reversed(relations.children):
         own = part(relation, "loops")
         later = own or later
-        borrows = later and not own and _targets(later).difference(bound) & _unbound(relation)
+        borrows = later and not own and targets_of(later).difference(bound) & _unbound(relation)
         paired.append((relation, later if own or borrows else None))
     return paired[::-1]
-
-
-def _targets(loops: Node) -> set[str]:
-    return {token.value for loop in loops.children for token in loop.children[1].children if token.type == "NAME"}
 
 
 def _unbound(node: Node) -> set[str]:
@@ -65,7 +61,7 @@ def _unbound(node: Node) -> set[str]:
         if isinstance(node, Token):
             names |= {node.value} - bound
         else:
-            bound = bound | _targets(loops) if (loops := part(node, "loops")) else bound
+            bound = bound | targets_of(loops) if (loops := part(node, "loops")) else bound
             pending += [(child, bound) for child in node.children]
     return names
 

@@ -8,7 +8,7 @@ from lark import Token
 from sse_core.language.catalogue import Catalogue, Entry, Seat
 from sse_core.language.constraints import Written, constraints
 from sse_core.language.expressions import Builder
-from sse_core.language.grammar import Node, first_token, part, slots_of
+from sse_core.language.grammar import Node, first_token, part, slots_of, targets_of
 from sse_core.language.groups import Group
 from sse_core.language.habits import INDEX
 from sse_core.language.heads import heads
@@ -90,14 +90,18 @@ class Draft:
                 owned.append(variable(build, declaration, entry.label))
 
     def _group(self, build: Builder, entry: Entry) -> Group:
-        """All of its line, but in `random a[t], b[t]` only those of its own t."""
-        heads = (it for it in self.script.declarations if it.tree is entry.declaration.tree)
-        families = [[it.label for it in self.catalogue.written_out(head)] for head in heads]
-        labels = [label for family in families for label in family]
-        if len(families) > 1 and len({tuple(label.index for label in family) for family in families}) == 1:
-            labels, is_movable = [label for label in labels if label.index == entry.label.index], False
+        """All of its line; but `random a[t], b[t]` and `random d[i, t] ... for t` make one for each t."""
+        tree = entry.declaration.tree
+        families = [self.catalogue.written_out(it) for it in self.script.declarations if it.tree is tree]
+        entries = [it for family in families for it in family]
+        looped = targets_of(loops) & entry.bound.keys() if (loops := part(tree, "loops")) else set()
+        if len(families) > 1 and len({tuple(it.label.index for it in family) for family in families}) == 1:
+            entries, free = [it for it in entries if it.label.index == entry.label.index], set[str]()
+        elif free := entry.bound.keys() - looped:
+            entries = [it for it in entries if all(it.bound[name].value == entry.bound[name].value for name in looped)]
         else:
-            is_movable = any(axis.over.is_movable for axis in entry.head.axes if axis)
+            free = looped
+        labels, is_movable = [it.label for it in entries], any(entry.bound[name].over.is_movable for name in free)
         return Group(build, labels, labels.index(entry.label), is_movable)
 
     def _weigh(self, line: Parsed) -> None:

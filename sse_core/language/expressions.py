@@ -173,6 +173,8 @@ class Builder(Scope):
         kind, summed = self.statement.kind, f"for a total, write sum(... for {index})"
         if kind == "constraint":
             return f"For one constraint for each member, end it with 'for {index}'; {summed}."
+        if kind == "weights" or (kind == "random" and {"samples", "discrete"} & {it.lower() for it in self.tokens}):
+            return f"For one value for each member, end the list with 'for {index}'."
         if kind in ("min", "max"):
             return f"For one player for each member, start the block with 'player Firm[{index}]'; {summed}."
         return f"For one for each member, put [{index}] after the name that this line declares; {summed}."

@@ -142,6 +142,11 @@ def slots_of(node: Node) -> list[Node]:
     return subscripts.children[1:-1] if (subscripts := part(node, "subscripts")) else []
 
 
+def targets_of(loops: Node) -> set[str]:
+    """The names that they bind."""
+    return {token.value for loop in loops.children for token in loop.children[1].children if token.type == "NAME"}
+
+
 def links_of(chain: Node) -> Iterator[tuple[Node, Token, Node]]:
     """`a <= b <= c` as its two comparisons."""
     parts = chain.children

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeVar
 from lark import Token
 
 from sse_core.language.expressions import Builder
-from sse_core.language.grammar import Node, first_token, is_rule, part, slots_of, tokens_of
+from sse_core.language.grammar import Node, first_token, is_rule, slots_of, targets_of, tokens_of
 from sse_core.language.source import shorten
 from sse_core.language.tables import is_list
 from sse_core.model.expression import Call, Expr, Name, Number
@@ -41,16 +41,34 @@ class Group(NamedTuple):
         """Whether it could not be one number for each variable."""
         if isinstance(node, Token):
             members = self.build.catalogue.entries(node) if self._table(node) else ()
-            return any(len(member) == 2 * max(len(self.labels[0].index), 1) for member in members)
+            is_square = any(len(member) % 2 == 0 for member in members)
+            if is_square and self.labels[self.own].index in members:
+                cause = f"{shorten(node)} could hold each variable's own spread, or their covariances."
+                raise self.build.source.error(node, cause, "Write cov= before it, or else give it its subscripts.")
+            return is_square
         return is_list(node, is_indexed=False) and is_list(node.children[1], is_indexed=False)
 
     def row(self, node: Node) -> tuple[Expr, ...] | None:
         """Its own row of a matrix; None for a single number."""
-        if is_list(node, is_indexed=False) or (is_list(node, True) and is_list(node.children[1], True)):
+        if is_list(node, is_indexed=False) or (is_list(node, True) and first_token(node.children[1]) == "["):
             return self._listed_row(node)
         if (table := self._table(node)) and (isinstance(node, Token) or len(slots_of(node)) == 2):
             return self._table_row(table)
-        return self._worked_out_row(node)
+        return self._worked_out_row(node) or self._scaled_row(node)
+
+    def _scaled_row(self, node: Node) -> tuple[Expr, ...] | None:
+        """Of `k sigma`, `k * sigma` or `sigma / k`."""
+        if not is_rule(node, "product"):
+            return None
+        first, *between, last = node.children
+        if between not in ([], ["*"], ["/"]):
+            return None
+        op = "div" if between == ["/"] else "mul"
+        for matrix, factor in [(first, last)] + [(last, first)] * (op == "mul"):
+            if row := self.row(matrix):
+                scale = self.build.expression(factor)
+                return tuple(self.build.call(op, node, cell, scale) for cell in row)
+        return None
 
     def _listed_row(self, node: Node) -> tuple[Expr, ...]:
         if not all(is_list(row, is_indexed=True) for row in node.children[1:-1]):
@@ -77,11 +95,8 @@ class Group(NamedTuple):
     def _worked_out_row(self, node: Node) -> tuple[Expr, ...] | None:
         """In `rho^|i - j|`, the index that nothing binds runs along the row."""
         build = self.build
-        looped = {
-            token.value
-            for loop in (() if isinstance(node, Token) else node.find_data("loop"))
-            for token in tokens_of(part(loop, "target"))
-        }
+        inner = () if isinstance(node, Token) else node.find_data("loops")
+        looped = {name for loops in inner for name in targets_of(loops)}
         free = (it for it in tokens_of(node) if self._is_index(it) and it not in build.bound and it not in looped)
         if (index := next(free, None)) is None:
             return None
@@ -121,6 +136,8 @@ class Group(NamedTuple):
             fix = f"List one for each of: {', '.join(names if size < 8 else [*names[:4], '…', names[-1]])}."
             if size == 1:
                 fix = "For several, name them all before the '~', as in: random a, b ~ ..., or random r[i] ~ ..."
+            elif len(self.labels[0].index) > 1:
+                fix += " For one independent group for each t of d[i, t], end the line with 'for t'."
             raise source.error(first_token(at), cause, fix)
         return items[:size]
 

@@ -121,6 +121,11 @@ def _by_statement(
         if "IN" in expected or before == "IN":
             cause = f"The bounds of {name if before == 'NAME' else 'this variable'} cannot be read."
             return cause, f"Write '{kind} {name} in [0, 10]', '{kind} {name} >= 0', or for none just '{kind} {name}'."
+    if kind == "random" and found == "OPEN" and index == 1:
+        return "The names take no brackets.", "Write it like: random a, b ~ normal(mean=[1, 2], sd=[1, 3], corr=0.5)"
+    is_arithmetic = found in ("NUMBER", "PLUS", "MINUS", "TIMES", "DIVIDE")
+    if kind == "random" and is_arithmetic and (before == "TILDE" or "$END" in expected):
+        return "A distribution stands alone after '~'.", "Scale or shift it on another line: let d = 50 + 100 w"
     if kind == "param" and not found and tokens[-1].type in ("NAME", "CLOSE") and "EQ" in expected:
         return "This param has no value.", "Write 'param cost = 2', or for a table: param cost[i] = [4, 7]"
     if kind == "param" and found in ("NUMBER", "MINUS") and before == "COMMA":

@@ -7,7 +7,7 @@ from lark import Token
 from sse_core.language.expressions import Builder
 from sse_core.language.grammar import Node, first_token, is_rule, part
 from sse_core.language.groups import Group, datum, is_table
-from sse_core.language.source import did_you_mean, quote
+from sse_core.language.source import did_you_mean, quote, shorten
 from sse_core.language.tables import is_list
 from sse_core.language.tokens import spelled_out
 from sse_core.model.expression import Expr, Name
@@ -69,15 +69,26 @@ def listed_values(build: Builder, listing: Node) -> tuple[Expr, ...]:
     loops = part(listing, "loops")
     items = listing.children[: -1 if loops else None]
     if len(items) == 1 and is_table(build, table := items[0]):
-        return tuple(build.places.add(Name(name), table) for name in build.catalogue.entries(table).values())
+        return _whole_table(build, table)
     if len(items) == 1 and is_rule(items[0], "gathered"):
         items, loops = items[0].children[1:2], items[0].children[2]
     elif len(items) == 1 and is_list(items[0], is_indexed=False) and items[0].children[0] == "[":
         items = items[0].children[1:-1]
+    if inner := next((item for item in items if is_list(item, is_indexed=False) and len(items) > 1), None):
+        fix = "Give each random variable a line of its own, with its value in each scenario: samples(50, 150, 250)"
+        raise build.source.error(first_token(inner), "These brackets hold a list, where one value is needed.", fix)
     nodes = without_signs(items)
     if not (values := tuple(datum(build, node) for _ in build.each(loops) for node in nodes)):
         raise build.error(first_token(loops), "This list is over no members.", "Check its set and its 'if'.")
     return values
+
+
+def _whole_table(build: Builder, table: Token) -> tuple[Expr, ...]:
+    entries, name = build.catalogue.entries(table), shorten(table)
+    if {len(member) for member in entries} != {1}:
+        fix = f"Say which index runs over the scenarios, as in: {name}[i, s] for s"
+        raise build.source.error(table, f"{name} is not one list of values.", fix)
+    return tuple(build.places.add(Name(entry), table) for entry in entries.values())
 
 
 def without_signs(arguments: Sequence[Node]) -> list[Node]:
@@ -159,8 +170,11 @@ def _correlated(
     build, usage = group.build, f"Write it like: {_CORRELATED}"
     node, rest = _named(build, arguments[position])[1], arguments[:position] + arguments[position + 1 :]
     if len(group.labels) == 1 and not group.labels[0].index:
-        raise build.source.error(first_token(arguments[position]), "Correlated variables share one line.", usage)
-    row = group.row(node)
+        cause = "Correlated variables share one line, and this one has only one name."
+        fix = "Name them all, as in 'random a, b ~ ...', or give the name an index: random r[i] ~ ..."
+        raise build.source.error(first_token(arguments[position]), cause, fix)
+    row = group.row(node) or ()
+    shared = None if row else build.expression(node)
     if is_cov and row:
         if len(rest) > 1:
             cause = "A matrix of covariances holds the variances, so it stands with the mean alone."
@@ -174,8 +188,7 @@ def _correlated(
         raise build.source.error(word, cause, usage)
     else:
         args = _in_order(group, word, "normal", rest)
-    if not row:  # one number for every pair
-        shared = build.expression(node)
+    if shared:  # one number for every pair
         own = build.call("pow", node, args[1], build.number(2.0, node)) if is_cov else build.number(1.0, node)
         row = tuple(own if column == group.own else shared for column in range(len(group.labels)))
     return args, number, Joint(tuple(label.variable for label in group.labels), "cov" if is_cov else "corr", row)

@@ -16,7 +16,8 @@ def value_node(build: Builder, declaration: Declaration, head: Head) -> Node:
         return node
     axes = [axis for axis in head.axes if axis]
     if not axes:
-        build.refuse_decimal_comma(node)
+        if not is_list(node.children[1], is_indexed=False):
+            build.refuse_decimal_comma(node)
         example = f"'index i in 1..{len(node.children) - 2}', and then '{declaration.statement.kind} {name}[i] = [...]'"
         fix = f"Write {example}. For a slider, write: param {name} = 2 in [0, 5]"
         raise build.source.error(first_token(node), f"{name} is given a list, but has no index.", fix)

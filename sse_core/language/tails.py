@@ -13,6 +13,7 @@ from sse_core.model.expression import Call, Expr, Name, names_in
 from sse_core.model.problem import Comparison, Problem, TailLevel
 
 _RISING = ("add", "min", "max", "E", "exp", "log", "log10", "sqrt")  # with each argument
+_LOW_LEVEL = 0.1  # some books name the tail's share, where we name the rest
 _WRONG_TAIL = "but CVaR[x, level] is the mean of the largest values of x. "
 _FOR_A_PROFIT = "For the worst cases of a profit, write -CVaR[-profit, level]."
 
@@ -32,6 +33,10 @@ def checked_levels(draft: Draft, definitions: Definitions, evaluate: Evaluator) 
             raise draft.source.located(error, draft.places[expr]) from None
         if facts.param or facts.setting:
             movable.append(level)
+        elif tail.op == "CVaR" and facts.value and facts.value <= _LOW_LEVEL:
+            message = f"CVaR at level {facts.value:g} is the mean of the largest {100 - 100 * facts.value:g}%. "
+            message += f"For the largest {100 * facts.value:g}%, write {1 - facts.value:g}."
+            draft.source.note(draft.places[expr], message)
     return tuple(dict.fromkeys(movable))
 
 

@@ -43,7 +43,7 @@ def _is_called(tokens: list[Token], index: int) -> bool:
 def _as_a_tail(name: str) -> tuple[str, str] | None:
     word = name.lower()
     cause = f"{name} needs a level after its quantity." if word in ("cvar", "quantile") else ""
-    cause = cause or f"{quote(name)} is written otherwise here."
+    cause = cause or "This measure is written otherwise here."
     if _CVAR.match(word):
         return cause, "For the mean of the largest 10%, write CVaR[loss, 0.9]."
     if _QUANTILE.match(word) or closest(word, ["quantile"]):

@@ -38,6 +38,9 @@ def scenarios(lines):
         f"{SETS}random r[i] ~ normal(mean=[1, 2], cov={COV})",
         "index k in {b, a}\nparam m[k] = [2, 1]\nparam s[k, k] = [[9, 3], [3, 4]]\nrandom a, b ~ normal(m, s)",
         "param n = 2 in [1, 3]\nindex i in 1..n\nrandom r[i] ~ normal([1, 2, 3], [[4, 3, 0], [3, 9, 0], [0, 0, 1]])",
+        "random a, b ~ normal([1, 2], cov=[[8, 6], [6, 18]] / 2)",
+        f"{SETS}param s[i, i] = [[8, 6], [6, 18]]\nrandom r[i] ~ normal(mean=mu, cov=0.5 s)",
+        f"{SETS}index t in 1..1\nparam s[i, i] = {COV}\nrandom d[i, t] ~ normal(mu, cov=s) for t",
         f"index t in 1..1\nrandom a[t], b[t] ~ normal(mean=[t, 2 t], cov={COV})",
     ],
 )
@@ -46,8 +49,9 @@ def test_spellings_of_one_correlated_pair(lines):
     assert scenarios(lines).values == pytest.approx(expected)
 
 
-def test_several_indexed_names_are_correlated_member_by_member():
-    problem = parse(f"index t in 1..2\nrandom a[t], b[t] ~ normal(mean=0, cov={COV})" + TAIL)
+@pytest.mark.parametrize(("names", "loop"), [("a[t], b[t]", ""), ("d[i, t]", "for t")])
+def test_a_group_for_each_period(names, loop):
+    problem = parse(f"index i, t in 1..2\nrandom {names} ~ normal(mean=0, cov={COV}) {loop}" + TAIL)
     first, later, other, _ = problem.randoms
     assert first.covariance(other).value == 3 and first.covariance(later) is None
 
@@ -134,6 +138,15 @@ def test_tables_and_loops_are_typeset_as_written():
         ("random a, b ~ lognormal(0, 1, corr=0.5)", "corr", "exp(z)"),
         ("random a, b ~ normal(0, 1, corr=x)", "x", "cannot depend on 'x'"),
         (f"random a, b ~ mvnormal(0, {COV})", "mv", "cov="),
+        ("random a, b ~ normal(0, cov=[[1, 0]\n[0, 1]])", "[[", "commas between the rows"),
+        ("param s = [[1,0.5],[0.5,1]]", "[[", "has no index"),
+        ("random (a, b) ~ normal(0, 1)", "(a", "no brackets"),
+        (f"{SETS}param y[i, j] = 1\nrandom d[i] ~ samples(y)", "y", "y[i, s] for s"),
+        (f"{SETS}random d ~ samples(mu[i])", "i]", "'for i'"),
+        ("random a, b ~ samples((1,2),(3,4))", "(1", "a line of its own"),
+        ("random d ~ 100 beta(2, 5)", "100", "let d"),
+        ("random d ~ weibull(2, 5) + 1", "+", "let d"),
+        (f"{SETS}param s[i, j] = 1\nrandom d[i, j] ~ normal(0, s) for j", "s)", "Write cov="),
         ("random d ~ poisson(-1)", "-1", "negative"),
         ("random d ~ poisson(1e16)", "1e16", "limit"),
         ("random d ~ binomial(0.9, 20)", "20", "trials comes first"),

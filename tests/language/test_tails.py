@@ -82,3 +82,8 @@ def test_mistakes_are_located(line, at, words):
 )
 def test_a_cvar_that_is_pushed_up_gets_a_warning(lines, warns):
     assert any("-CVaR[-profit" in note.message for note in parse(HEAD + lines).notes) == warns
+
+
+def test_a_level_that_looks_like_the_share_of_the_tail_gets_a_note():
+    (note,) = parse(HEAD + "min CVaR[gain, 0.05] + Quantile[gain, 0.01]").notes
+    assert note.message.endswith("largest 95%. For the largest 5%, write 0.95.")
