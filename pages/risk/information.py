@@ -23,8 +23,8 @@ Item = TypeVar("Item")
 JOB = "risk-information"
 JOBS = (JOB,)
 _MEANINGS = (
-    "**Here and now** decides before the scenario is known. **Wait and see** solves each scenario as if it were "
-    "certain. The **plan for the mean** takes the mean scenario for certain, and then meets the real ones."
+    "**Wait and see** knows the scenario first. **Here and now** decides before it is known. "
+    "The **plan for the mean** takes the mean for certain."
 )
 _HEADINGS = ("Wait and see (WS)", "Here and now (RP)", "Mean plan expects (EV)", "Mean plan gets (EEV)", "EVPI", "VSS")
 

@@ -85,9 +85,7 @@ def _ways_on(n: int | None, look: Literal["primary", "tertiary"]) -> None:
     if n and not state.is_hidden("n") and st.button(f"Use {n:,} scenarios", type=look, icon=":material/add:"):
         _raise_n(n)
         st.rerun()
-    if not state.is_hidden("confidence") and st.button(
-        "Go back: no confidence", type="tertiary", icon=":material/undo:"
-    ):
+    if not state.is_hidden("confidence") and st.button("Go back", type="tertiary", icon=":material/undo:"):
         _go_back()
         st.rerun()
 

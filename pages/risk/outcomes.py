@@ -70,7 +70,11 @@ def _level(problem: Problem, settings: Resolved) -> float:
     with suppress(ValueError):
         level = asked if 0 < (asked := float(state.recall("tail"))) < 1 else usual
     levels = sorted({*_LEVELS, usual, level})
-    options = {"format_func": lambda it: f"Level {words.percent(it)}", "label_visibility": "collapsed", "width": 150}
+    options = {
+        "format_func": lambda it: f"Tail level {words.percent(it)}",
+        "label_visibility": "collapsed",
+        "width": 170,
+    }
     widget = partial(st.selectbox, "Level of the quantile and CVaR", levels, **options)
     bound(widget, "risk_tail", level, lambda chosen: state.remember("tail", str(chosen)))
     return level
@@ -88,18 +92,24 @@ def _view(problem: Problem, result: Result, tested: OutOfSample | None, level: f
     for player, place in places.items():
         if spreads[player]:
             figure = outcome_figure(problem, player, followed[player], spreads[player], 300 if len(places) < 4 else 230)
-            is_constant = all(it.is_constant for it in spreads[player].values())
-            caption = "The same in every scenario." if is_constant else "The bad tail is shaded."
             with place:
-                chart(figure, key=f"risk_outcome_{player}", caption=caption)
+                chart(figure, key=f"risk_outcome_{player}", caption=_caption([*spreads[player].values()][-1]))
     _table(problem, followed, spreads, level)
-    st.caption(_MEANING + left_out(problem))
+    itself = " Where that would count a quantity twice, or lose it, the quantity itself is shown."
+    st.caption(_MEANING + itself * any(each.name for each in followed) + left_out(problem))
     if tested:
         validation = summary(tested)
         st.html(f'<h2 class="risk-heading">The objectives on {validation.count:,} {validation.source} scenarios</h2>')
         widgets.table("Objectives", *words.objective_table(problem, validation), range(len(problem.players)))
         for note in validation.notes:
             widgets.sentence(note)
+
+
+def _caption(drawn: Spread) -> str:
+    mean, quantile, cvar = (format_number(value, 4, 1e-7) for value in (drawn.mean, drawn.quantile, drawn.cvar))
+    if drawn.is_constant:
+        return f"It is {mean} in every scenario."
+    return f"Mean {mean} (solid), quantile {quantile} (dashed), CVaR {cvar} (dotted)."
 
 
 def _spreads(simulations: dict[str, Simulation], followed: Quantity, level: float) -> dict[str, Spread]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from sse_core.analysis.risk.information import HereAndNow, MeanPlan, WaitAndSee, gain, planners, pooled_constraints
 from sse_core.analysis.risk.validation_words import percent
 from sse_core.model.problem import Problem
@@ -69,8 +71,10 @@ def remarks(
 def _within(value: float, margin: float) -> str:
     if margin <= 1e-7 * max(1.0, abs(value)):
         return number(value)
-    digits = min(6, 2 + max(0, len(str(int(abs(value) / margin))) - 1))
-    return f"{format_number(value, max(digits, 3))} ± {format_number(margin, 2)}"
+    digits = (
+        2 + math.floor(math.log10(max(abs(value), margin))) - math.floor(math.log10(margin))
+    )  # as far as the margin's
+    return f"{format_number(value, digits)} ± {format_number(margin, 2)}"
 
 
 def _on_the_plan(problem: Problem, best: Result, plan: MeanPlan) -> str:
@@ -109,10 +113,11 @@ def _on_players(problem: Problem) -> str:
 def _on_risk(problem: Problem, player: int, now: HereAndNow) -> str:
     if not (charge := now.risk_charges[player]):
         return ""
+    name, side = problem.players[player].name, "worse" if charge > 0 else "better"
     return (
-        f"A known scenario leaves no risk: its variance is 0, and its CVaR or quantile is the value itself. So EVPI "
-        f"includes {number(charge)}, by which {problem.players[player].name} counts the here-and-now decision as worse "
-        "than its mean outcome. VSS is in the objective as written."
+        "A known scenario leaves no risk: its variance is 0, and its CVaR or quantile is the value itself. So EVPI "
+        f"includes {number(charge)}, as {name} counts the here-and-now decision that much {side} than its mean "
+        "outcome. VSS is in the objective as written."
     )
 
 
@@ -124,7 +129,7 @@ def _on_pooling(problem: Problem, best: Result, seen: WaitAndSee | None) -> str:
         "scenario, which asks more and can make EVPI negative."
     )
     if seen and seen.excused:
-        words += f" In {seen.excused:,} that is impossible, so there it is dropped."
+        words += f" In {seen.excused:,} of them that is impossible, so there it is dropped."
     return words
 
 

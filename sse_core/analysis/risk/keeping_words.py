@@ -18,10 +18,7 @@ from sse_core.model.tolerances import WEIGHT_ROUNDING
 from sse_core.report.verdict import headline
 from sse_core.report.words import format_number
 
-ASSUMPTION = (
-    "Campi and Garatti's bound assumes independent draws from the true distribution, and a convex problem or a "
-    "threshold on one random quantity."
-)
+ASSUMPTION = "Assumes independent draws, and a convex problem or a single threshold (Campi and Garatti's bound)."
 
 
 def too_few(short: Shortage, settings: Resolved) -> str:

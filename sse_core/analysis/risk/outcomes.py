@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from sse_core.analysis.risk.simulation import Simulation, tail_levels
 from sse_core.model.evaluation import Evaluator, Value
-from sse_core.model.expression import Call, Expr, Name, walk
+from sse_core.model.expression import TAILS, Call, Expr, Name, walk
 from sse_core.model.problem import Comparison, Player, Problem
 from sse_core.model.scenarios import Floats
 from sse_core.model.settings import Resolved
@@ -51,16 +52,23 @@ def own_level(problem: Problem, settings: Resolved) -> float:
 
 
 def quantity(seen: Simulation, player: int) -> Quantity:
-    """The objective if the scenario were certain. Where that leaves nothing of a variance, as in `min Var[gain]` or a
-    Sharpe ratio, it is what stands under Var.
+    """The objective if the scenario were certain, unless that distorts what the objective is about.
+
+    `E[cost] + CVaR[cost, 0.9]` would count the cost twice, and `min Var[gain]` or a Sharpe ratio would leave nothing of
+    the gain. Then it is that cost or gain itself.
     """
     owner, outcomes = seen.problem.players[player], seen.outcomes(player)
-    nodes = walk(owner.objective, seen.problem.definitions)
-    under = next((it.args[0] for it in nodes if isinstance(it, Call) and it.op == "Var"), None)
-    if under is None or (np.isfinite(outcomes).any() and _varies(outcomes[np.isfinite(outcomes)])):
-        return Quantity(owner.objective, owner.sign)
-    name = under.name if isinstance(under, Name) else "what stands under Var"
-    return Quantity(under, _bad_side(seen, owner, under), name)
+    calls = [node for node in walk(owner.objective, seen.problem.definitions) if isinstance(node, Call)]
+    defined = np.isfinite(outcomes)
+    if not (defined.any() and _varies(outcomes[defined])):
+        variance = next((call for call in calls if call.op == "Var"), None)
+        return _inside(seen, owner, variance) if variance else Quantity(owner.objective, owner.sign)
+    for tail in (call for call in calls if call.op in TAILS):
+        inner, outer = seen.if_certain(tail.args[0])[defined], outcomes[defined]
+        times = float(inner @ outer / (inner @ inner or 1.0))
+        if np.allclose(times * inner, outer, rtol=_NOISE, atol=0) and not math.isclose(abs(times), 1):
+            return _inside(seen, owner, tail)
+    return Quantity(owner.objective, owner.sign)
 
 
 def spread(simulation: Simulation, followed: Quantity, level: float) -> Spread | None:
@@ -83,6 +91,13 @@ def spread(simulation: Simulation, followed: Quantity, level: float) -> Spread |
     )
 
 
+def _inside(seen: Simulation, owner: Player, measure: Call) -> Quantity:
+    under = measure.args[0]
+    under = under.args[0] if isinstance(under, Call) and under.op == "neg" else under
+    name = under.name if isinstance(under, Name) else f"what stands under {measure.op}"
+    return Quantity(under, _bad_side(seen, owner, under), name)
+
+
 def _varies(values: Floats) -> bool:
     return bool(np.ptp(values) > _NOISE * max(np.abs(values).max(), 1e-2))
 
@@ -100,7 +115,7 @@ class _Raised(Evaluator):
 
 def _bad_side(seen: Simulation, owner: Player, under: Expr) -> float:
     """Whether more of it hurts the objective or else a constraint, such as a floor on its mean."""
-    step = float(np.std(seen.if_certain(under))) / 100
+    step = float(np.nanstd(seen.if_certain(under))) / 100
     up, down = _Raised(seen, under, step), _Raised(seen, under, -step)
     for sign, expr in ((owner.sign, owner.objective), *((1.0, excess) for excess in _excesses(owner))):
         if _varies(ends := np.array([np.mean(down(expr)), np.mean(up(expr))])):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from sse_core.analysis.risk.information import gain
 from sse_core.charts.risk.layout import rule, short, value_axis
-from sse_core.charts.style import INK, Figure, Trace, axis, faded, figure, player_colour
+from sse_core.charts.style import INK, MUTED, Figure, Trace, axis, faded, figure, player_colour
 from sse_core.model.problem import Problem
 from sse_core.report.words import format_number
 
@@ -29,6 +29,11 @@ def information_figure(
     found = {row: at for row, at in enumerate((mean_plan, here_and_now, wait_and_see)) if at is not None}
     dots = {"x": [*found.values()], "y": [*found], "marker": {"color": colour, "size": 14}}
     traces.append({"type": "scatter", "mode": "markers", **dots, "hovertemplate": "%{x:.6g}<extra></extra>"})
+    if missing := [row for row in range(len(_ROWS)) if row not in found]:
+        lack = {"x": [here_and_now] * len(missing), "y": missing, "text": [" no figure "] * len(missing)}
+        side = "left" if here_and_now == max(found.values()) else "right"
+        look = {"textposition": f"middle {side}", "textfont": {"color": MUTED}, "hoverinfo": "skip"}
+        traces.append({"type": "scatter", "mode": "text", **lack, **look})
     better = "lower" if owner.sense == "min" else "higher"
     return figure(
         traces,

@@ -29,15 +29,15 @@ def rows_height(rows: int, least: int = 420) -> int:
 
 def value_axis(title: str, numbers: Sequence[float], colour: str | None = None) -> dict[str, Any]:
     """With room for `numbers`. Left to itself, Plotly would blow rounding noise in a constant up to full height."""
-    found = axis(title, exponentformat="e")
-    if colour:
-        found["title"]["font"] = {"color": colour}
     finite = [number for number in numbers if abs(number) < float("inf")]
     low, high = min(finite, default=0.0), max(finite, default=0.0)
     scale = max(abs(low), abs(high))
     constant = high - low < 1e-5 * scale + 1e-8
     margin = (scale / 10 if scale > 1e-8 else 1.0) if constant else (high - low) * 0.08
-    return {**found, "range": [low - margin, high + margin]}
+    found = axis(title, range=[low - margin, high + margin], exponentformat="none" if 1e-3 < scale < 1e7 else "e")
+    if colour:
+        found["title"]["font"] = {"color": colour}
+    return found
 
 
 def rule(*, x: float | None = None, y: float | None = None, label: str = "", colour: str = MUTED) -> dict[str, Any]:

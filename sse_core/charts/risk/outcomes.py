@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from sse_core.analysis.risk.outcomes import Quantity, Spread
-from sse_core.charts.risk.layout import PERCENT, short
+from sse_core.charts.risk.layout import PERCENT, short, value_axis
 from sse_core.charts.style import BAD, INK, MUTED, Figure, Trace, axis, faded, figure, player_colour, values
 from sse_core.model.problem import Problem
 from sse_core.model.scenarios import Floats
@@ -38,29 +38,28 @@ def outcome_figure(
         marks = (
             ("Mean", main.mean, INK, "solid"),
             ("Quantile", main.quantile, BAD, "dash"),
-            ("CVaR", main.cvar, BAD, "solid"),
+            ("CVaR", main.cvar, BAD, "dot"),
         )
         traces += [_mark(*mark, top) for mark in marks]
         tail = {"x0": main.quantile, "x1": ends[followed.sign > 0], "yref": "paper", "y0": 0, "y1": 1}
         shapes.append({"type": "rect", **tail, "fillcolor": faded(BAD, 0.1), "line": {"width": 0}, "layer": "below"})
-    title = f"{short(followed.name)}, for" if followed.name else "Outcome for"
-    x = axis(f"{title} {short(owner.name)} ({'low' if followed.sign < 0 else 'high'} is bad)", range=ends)
-    x["title"]["font"] = {"color": colour}
+    title = f"{short(owner.name)}: {short(followed.name)}" if followed.name else f"Outcome for {short(owner.name)}"
+    x = value_axis(f"{title} ({'low' if followed.sign < 0 else 'high'} is bad)", ends, colour) | {"range": ends}
     y = axis("Probability", range=[0, top], **PERCENT)
     layout: dict[str, Any] = {"barmode": "overlay", "showlegend": True, "shapes": shapes, "uirevision": str(ends)}
     return figure(traces, height=height, xaxis=x, yaxis=y, **layout)
 
 
 def _mark(name: str, at: float, colour: str, dash: str, top: float) -> Trace:
-    """A trace and no shape, so that the legend names it: lines that fall together could not each have a label."""
     line = {"color": colour, "width": 2, "dash": dash}
+    place = {"x": [at, at], "y": [0, top]}
     return {
         "type": "scatter",
         "mode": "lines",
         "name": name,
-        "x": [at, at],
-        "y": [0, top],
+        **place,
         "line": line,
+        "showlegend": False,
         "hoverinfo": "x+name",
     }
 

@@ -74,7 +74,7 @@ def test_the_first_level_that_decides_in_advance_is_the_one_that_plans():
 
 def test_a_plan_that_breaks_a_constraint_is_infinitely_bad_and_an_impossible_promise_is_dropped():
     evpi, vss, said = figures(parse(DEMAND.replace("0.5, 40: 0.3", "0.7, 40: 0.1") + "min q\nP[d <= q] >= 0.9"))
-    assert (evpi, vss) == ("4", "0") and "In 1 that is impossible" in said
+    assert (evpi, vss) == ("4", "0") and "In 1 of them that is impossible" in said
     evpi, vss, said = figures(parse(DEMAND.replace("35", "50") + "min q\nd <= q"))
     assert (evpi, vss) == ("16", "infinite") and "fails with probability 30%" in said
 

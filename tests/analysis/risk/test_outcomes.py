@@ -27,6 +27,8 @@ HIGH_IS_BAD, LOW_IS_BAD = (4.15, 4, 7, 10), (4.15, 4, 1.75, 1)
         ("min CVaR[gain, 0.9]", "", HIGH_IS_BAD),
         ("max -CVaR[-gain, 0.9]", "", LOW_IS_BAD),
         ("max Quantile[gain, 0.1] - Var[gain]", "", LOW_IS_BAD),
+        ("min E[gain] + 2 CVaR[gain, 0.9]", "gain", HIGH_IS_BAD),
+        ("min CVaR[-gain, 0.9] - E[gain]", "gain", LOW_IS_BAD),
         ("min Var[gain]\nE[gain] >= 1", "gain", LOW_IS_BAD),
         ("min Var[gain]\nE[gain] <= 9", "gain", HIGH_IS_BAD),
         ("max E[gain] / sqrt(Var[gain])", "gain", LOW_IS_BAD),
