@@ -16,6 +16,7 @@ from pages.shared.chart import chart
 from sse_core.analysis.risk import keeping_words as words
 from sse_core.analysis.risk.keeping import USUAL_CONFIDENCE, Keeping, Shortage, can_tighten, shortage
 from sse_core.analysis.risk.simulation import Promise, promises
+from sse_core.analysis.risk.validation_words import percent
 from sse_core.charts.risk.promise import keeping_figure
 from sse_core.model import limits
 from sse_core.model.problem import Problem
@@ -69,8 +70,8 @@ def show_cost(problem: Problem, settings: Resolved, ticket: Ticket[Keeping], pro
         has_chart = any(side.tried for side in (keeping.before, keeping.after))
         left, right = st.columns([5, 2], gap="medium") if has_chart else (st.container(), None)
         with left:
-            tone = "" if keeping.after.result.x else "broken"
-            widgets.sentence(words.cost(problem, chances[index], index, keeping), words.badge(keeping), tone)
+            badge = f"Confidence {percent(settings.confidence)}"
+            widgets.sentence(words.cost(problem, chances[index], index, keeping), badge)
             widgets.table("Before and now", *words.table(problem, chances[index], index, keeping), [None, None])
             st.caption(words.ASSUMPTION)
             with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="risk_keeping_notice"):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 from scipy.special import stdtrit
@@ -127,6 +128,8 @@ def _wait_and_see(
     so_far, gains = WaitAndSee(0, len(order), total), []
     for row in order:
         result, is_excused = _alone(problem, _certain(settings, own, different.values[row]), solve, control)
+        if control and control.cancelled:
+            return
         if result.objectives is None:
             yield replace(so_far, objectives=(), failure=result)
             return
@@ -163,17 +166,20 @@ def _certain(settings: Resolved, own: Scenarios, values: Floats) -> Resolved:
 def _alone(
     problem: Problem, certain: Resolved, solve: Callable[..., Result], control: Control | None
 ) -> tuple[Result, bool]:
-    """A constraint that weighs the scenarios together lets some of them fail. Here it must hold in the one scenario,
-    unless that leaves no solution; and then the second value is true.
+    """A constraint that weighs the scenarios together lets some of them fail. Here each must hold in the one scenario.
+    While that leaves no solution, those that fail at the closest point are dropped; and then the second value is true.
     """
-    result = solve(problem, certain, control)
-    if result.status != "infeasible" or not (pooled := pooled_constraints(problem, certain)):
-        return result, False
+    result, is_excused = solve(problem, certain, control), False
+    while result.status == "infeasible" and (pooled := pooled_constraints(problem, certain)):
+        written = (item for player in problem.players for item in player.constraints)
+        failing = {id(item) for item, state in zip(written, result.constraints, strict=False) if not state.holds}
+        problem = problem.with_each_player(partial(_without, (failing & pooled) or pooled))
+        result, is_excused = solve(problem, certain, control), True
+    return result, is_excused
 
-    def excused(player: Player) -> Player:
-        return replace(player, constraints=tuple(item for item in player.constraints if id(item) not in pooled))
 
-    return solve(problem.with_each_player(excused), certain, control), True
+def _without(ids: set[int], player: Player) -> Player:
+    return replace(player, constraints=tuple(item for item in player.constraints if id(item) not in ids))
 
 
 def pooled_constraints(problem: Problem, settings: Resolved) -> set[int]:

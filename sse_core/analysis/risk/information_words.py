@@ -25,7 +25,7 @@ def value_of_information(problem: Problem, player: int, best: Result, seen: Wait
 
 def wait_and_see(player: int, seen: WaitAndSee | None) -> str:
     if seen and seen.failure:
-        return "unbounded" if seen.failure.status == "unbounded" else "infeasible"
+        return _lack(seen.failure)
     if not (seen and seen.objectives):
         return "…"
     return _within(seen.objectives[player].value, seen.objectives[player].high - seen.objectives[player].value)
@@ -45,7 +45,7 @@ def mean_plan(player: int, plan: MeanPlan | None) -> tuple[str, str]:
     if plan is None:
         return "…", "…"
     if plan.planned.objectives is None:
-        return plan.planned.status, "–"
+        return _lack(plan.planned), "–"
     gets = number(plan.objectives[player]) if plan.objectives else "infeasible" if plan.is_infeasible else "–"
     return number(plan.planned.objectives[player]), gets
 
@@ -68,6 +68,14 @@ def remarks(
     return [remark for remark in found if remark]
 
 
+def _lack(result: Result) -> str:
+    return "unbounded" if result.status == "unbounded" else "no solution"
+
+
+def _why_none(result: Result) -> str:
+    return "the problem is unbounded" if result.status == "unbounded" else "no solution was found"
+
+
 def _within(value: float, margin: float) -> str:
     if margin <= 1e-7 * max(1.0, abs(value)):
         return number(value)
@@ -79,7 +87,7 @@ def _within(value: float, margin: float) -> str:
 
 def _on_the_plan(problem: Problem, best: Result, plan: MeanPlan) -> str:
     if plan.played is None:
-        return f"The mean scenario alone is {plan.planned.status}, so there is no plan for the mean, and no VSS."
+        return f"For the mean scenario alone {_why_none(plan.planned)}, so there is no plan for it, and no VSS."
     words = f"The plan for the mean is {brief_point(dict(plan.moves))}."
     if plan.objectives is not None:
         is_answered = len(problem.players) > len(planners(problem, best.settings))
@@ -138,8 +146,7 @@ def _on_solving_alone(seen: WaitAndSee) -> str:
         scenario = seen.failure.settings.scenarios
         assert scenario is not None
         where = brief_point({name: float(column[0]) for name, column in scenario.columns().items()})
-        lack = "the problem is unbounded" if seen.failure.status == "unbounded" else "no solution was found"
-        return f"With {where} known in advance {lack}, so there is no wait-and-see figure."
+        return f"With {where} known in advance {_why_none(seen.failure)}, so there is no wait-and-see figure."
     if not seen.objectives or seen.solved == seen.total:
         return ""
     reason = "" if seen.planned == seen.total else f"{seen.total:,} scenarios are too many to solve each alone. "

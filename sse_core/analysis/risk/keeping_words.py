@@ -33,11 +33,6 @@ def too_few(short: Shortage, settings: Resolved) -> str:
     return f"{words} Give more rows, or lower α or the confidence."
 
 
-def badge(keeping: Keeping) -> str:
-    result = keeping.after.result
-    return f"Confidence {percent(result.settings.confidence)}" if result.x else headline(result)
-
-
 def cost(problem: Problem, promise: Promise, index: int, keeping: Keeping) -> str:
     before, after, promised = keeping.before, keeping.after, percent(promise.probability)
     sentences = [

@@ -6,7 +6,6 @@ from sse_core.analysis.risk.information import gain
 from sse_core.charts.risk.layout import rule, short, value_axis
 from sse_core.charts.style import INK, MUTED, Figure, Trace, axis, faded, figure, player_colour
 from sse_core.model.problem import Problem
-from sse_core.report.words import format_number
 
 _ROWS = ("Plan for the mean", "Here and now", "Wait and see")
 
@@ -16,12 +15,11 @@ def information_figure(
 ) -> Figure:
     """A dot for each figure that there is, and a bar from the here-and-now one for each of the two values."""
     owner, colour, traces = problem.players[player], player_colour(player), []
-    for row, name, end, direction in ((0, "VSS", mean_plan, -1), (2, "EVPI", wait_and_see, 1)):
-        if end is not None:
-            value = direction * gain(owner, here_and_now, end)
+    for row, name, end in ((0, "VSS", mean_plan), (2, "EVPI", wait_and_see)):
+        if end is not None and gain(owner, here_and_now, end):
             line = {"color": faded(colour, 0.35), "width": 12}
             common: Trace = {"type": "scatter", "name": name, "hoverinfo": "skip", "cliponaxis": False}
-            label = {"x": [(here_and_now + end) / 2], "y": [row + 0.33], "text": [f"{name} {format_number(value)}"]}
+            label = {"x": [(here_and_now + end) / 2], "y": [row + 0.33], "text": [name]}
             traces += [
                 {**common, "mode": "lines", "x": [here_and_now, end], "y": [row, row], "line": line},
                 {**common, "mode": "text", **label},

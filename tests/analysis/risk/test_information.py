@@ -79,6 +79,14 @@ def test_a_plan_that_breaks_a_constraint_is_infinitely_bad_and_an_impossible_pro
     assert (evpi, vss) == ("16", "infinite") and "fails with probability 30%" in said
 
 
+def test_only_the_promise_that_cannot_be_kept_in_a_scenario_is_dropped_there():
+    text = (
+        DEMAND.replace("0.5, 40: 0.3", "0.7, 40: 0.1")
+        + "var r in [0, 50]\nmin q + r\nP[d <= q] >= 0.9\nP[d <= r] >= 0.9"
+    )
+    assert figures(parse(text))[0] == "4"  # 40 now, against 16 for q and 20 for r
+
+
 def test_a_risk_measure_has_nothing_to_fear_in_a_known_scenario():
     # Ordering 15 gives a mean of 80 and a variance of 400; the plan for the mean, 24, gives 96 and 2,416.
     evpi, vss, said = figures(parse(DEMAND + "let gain = 10 min(q, d) - 4 q\nmax E[gain] - Var[gain] / 40"))

@@ -32,7 +32,7 @@ def test_the_cost_is_that_of_covering_more_of_the_sample():
 def test_a_raised_n_and_a_tightened_problem_with_no_solution_are_told():
     assert kept(5)[1].startswith("n = 5 was too small, so it is now 25.")
     keeping, said = kept(25, params={"capacity": 62})
-    assert words.badge(keeping) == "No feasible point found" and keeping.before.tried
+    assert keeping.after.result.status == "infeasible" and keeping.before.tried
     assert "None was found that does. A larger n tightens less" in said
 
 

@@ -72,5 +72,5 @@ def test_outcomes_and_recourse_are_those_of_each_scenario():
 def test_the_two_values_are_bars_from_the_here_and_now_figure():
     figure = information_figure(PROBLEM, 0, 10, 13, 8)
     assert [trace["x"] for trace in figure["data"] if trace["mode"] == "lines"] == [[10, 13], [10, 8]]
-    assert [trace["text"] for trace in figure["data"] if trace["mode"] == "text"] == [["VSS 3"], ["EVPI 2"]]
+    assert [trace["text"] for trace in figure["data"] if trace["mode"] == "text"] == [["VSS"], ["EVPI"]]
     assert "<i>" not in json.dumps(figure) and not traces(information_figure(PROBLEM, 0, 10, None, 8), "VSS")
