@@ -89,7 +89,7 @@ class Evaluator:
     def quantile(self, value: Value, level: float) -> Value:
         """The least value that is not exceeded with weight `level`."""
         if np.ndim(value) == 0 or np.shape(value)[-1] == 1:
-            return value
+            return value[0] if np.ndim(value) == 1 else value
         order = np.argsort(value, axis=-1)
         weights = self._weights[order]
         if level >= 1 - WEIGHT_ROUNDING:  # the worst that can happen, however unlikely
