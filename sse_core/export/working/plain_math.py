@@ -16,7 +16,8 @@ _UNSEEN = ("left", "right", "big", "Big", "bigl", "bigr", "Bigl", "Bigr", "displ
 _SPELLED = {
     **SIGNS,
     **{"le": "<=", "leq": "<=", "ge": ">=", "geq": ">=", "ne": "!=", "neq": "!=", "in": "in", "sim": "~", "cdot": "*"},
-    **{"Rightarrow": "=>", "implies": "=>", "Longrightarrow": "=>", "lvert": "|", "rvert": "|", "mid": "|"},
+    **{"Rightarrow": "=>", "implies": "=>", "Longrightarrow": "=>"},
+    **{"Longleftrightarrow": "<=>", "lvert": "|", "rvert": "|", "mid": "|"},
     **{"textbackslash": "\\", "textdollar": "$", "textasciitilde": "~", "textasciicircum": "^", "textbar": "|"},
     **{"textless": "<", "textgreater": ">", "colon": ":", "ast": "*", "star": "*", "prime": "'", "\\": "\n"},
     **dict.fromkeys((",", ";", ":", " "), " "),
