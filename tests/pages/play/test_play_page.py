@@ -18,7 +18,7 @@ state.enter("play")
 runpy.run_path({str(gallery.APP_ROOT / "pages" / "play" / "page.py")!r})
 """
 SLOW = ("paper/example5", "paper/example6", "paper/example8")  # their solution takes seconds
-SLOW += ("policy/network_tolls", "security/inspections")  # and the pictures of theirs
+SLOW += ("policy/network_tolls", "security/inspections", "uncertainty/farmer")  # and the pictures of theirs
 # One problem for each count of levels and set of features.
 SHAPES = {(len(entry.problem.levels), entry.features - {"params"}): entry.key for entry in gallery.entries()}
 
