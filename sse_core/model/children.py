@@ -28,7 +28,9 @@ def spawn(main: Callable[[], None], *, quiet: bool = False) -> subprocess.Popen[
     """A new interpreter that calls `main`, with pipes both ways. `multiprocessing` would run the page again in it."""
     packages = (sys.modules[name] for name in (main.__module__.partition(".")[0], "sse_core"))
     roots = [os.path.dirname(folder) for package in packages for folder in package.__path__]
-    path = sorted(dict.fromkeys([*filter(None, sys.path), *roots]), key=_is_users)
+    path = list(dict.fromkeys([*filter(None, sys.path), *roots]))
+    libraries = 1 + max((at for at, folder in enumerate(path) if folder.endswith("-packages")), default=len(path))
+    path[:libraries] = sorted(path[:libraries], key=_is_users)
     command = [sys.executable, "-P", "-c", _PROGRAM, main.__module__, main.__name__, os.pathsep.join(roots), *path]
     errors = subprocess.DEVNULL if quiet else None
     return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=errors)

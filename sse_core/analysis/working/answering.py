@@ -8,7 +8,7 @@ import os
 import pickle
 import threading
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from importlib import import_module
 from queue import SimpleQueue
 from typing import Any, BinaryIO, NamedTuple
@@ -37,14 +37,17 @@ class Report(NamedTuple):
 def main() -> None:
     incoming, outgoing = pipes_to_parent()
     questions: SimpleQueue[tuple[Ask, Control]] = SimpleQueue()
+    preparation = next(received(incoming))
     threading.Thread(target=_listen, args=(incoming, questions), daemon=True).start()
     try:
-        _warm_up()
+        _prepare(preparation)
         send(outgoing, Report("ready"))
         while True:
             ask, control = questions.get()
             send(outgoing, _answer(ask, control, outgoing))
             faulthandler.cancel_dump_traceback_later()
+    except Exception:
+        send(outgoing, Report("gone", traceback.format_exc()))
     finally:
         os._exit(1)
 
@@ -62,22 +65,21 @@ def _listen(incoming: BinaryIO, questions: SimpleQueue[tuple[Ask, Control]]) -> 
         os._exit(0)
 
 
-def _warm_up() -> None:
-    """Before any clock starts, since the solver may have to be compiled."""
-    from sse_core.search.warmup import ensure_kernel
-
+def _prepare(function: str) -> None:
     gc.disable()  # the libraries stay for good, so looking for garbage among them only takes time
-    for module in ("sympy", "sse_core.solvers.run"):
-        import_module(module)
-    ensure_kernel()
+    _named(function)()
     gc.freeze()
     gc.enable()
 
 
+def _named(function: str) -> Callable[..., Any]:
+    module, _, name = function.partition(":")
+    return getattr(import_module(module), name)
+
+
 def _answer(ask: Ask, control: Control, outgoing: BinaryIO) -> Report:
     try:
-        module, _, name = ask.function.partition(":")
-        function, arguments = getattr(import_module(module), name), pickle.loads(ask.arguments)
+        function, arguments = _named(ask.function), pickle.loads(ask.arguments)
         # Arithmetic on huge numbers holds the interpreter lock, and then `_listen` cannot see that the parent is gone.
         faulthandler.dump_traceback_later(ask.seconds + _OVERTIME_SECONDS, exit=True)
         send(outgoing, Report("began"))

@@ -24,6 +24,7 @@ from sse_core.model.control import Control
 Why = Literal["time", "memory", "crash", "cancel"]
 
 _IDLE_SECONDS = 300.0  # after which a process is let go
+_SPARE_SHARE = 0.1  # of that, for all but the oldest: each holds about 250 MB
 _WATCH_SECONDS = 0.05
 _PATIENCE_SECONDS = 2.0  # about what a start costs: until then, a question waits for a process that is there
 _GRACE_SECONDS = 1.5  # a cancelled process that comes to rest within this stays warm
@@ -47,16 +48,17 @@ class _Question:
 
 
 class _Process:
-    def __init__(self) -> None:
+    def __init__(self, preparation: str) -> None:
         self.child = spawn(answering.main, quiet=True)
+        self._send(preparation)
         self.warm_bytes: int | None = None  # once it is ready
         self._reports: SimpleQueue[Report] = SimpleQueue()
         threading.Thread(target=self._read, name="sse-from-sympy", daemon=True).start()
 
-    def wait_until_ready(self) -> bool:
-        if self._reports.get().kind == "ready":
+    def first_report(self) -> Report:
+        if (report := self._reports.get()).kind == "ready":
             self.warm_bytes = resident_bytes(self.child)
-        return self.warm_bytes is not None
+        return report
 
     def answer(self, question: _Question, most_bytes: float) -> bool:
         """Passes on what it reports, to an ending. Returns whether it is fit for another question."""
@@ -110,11 +112,14 @@ class Processes:
 
     def __init__(
         self,
+        preparation: str,
         most: int = limits.MAX_ALGEBRA_PROCESSES,
         most_bytes: float = limits.MAX_ALGEBRA_BYTES,
         idle_seconds: float = _IDLE_SECONDS,
     ) -> None:
-        self._most, self._most_bytes, self._idle_seconds = most, most_bytes, idle_seconds
+        """Each starts by calling `preparation`, which is named like the function of a question."""
+        self._preparation, self._most, self._most_bytes = preparation, most, most_bytes
+        self._idle_seconds = idle_seconds
         self.forget()
 
     def forget(self) -> None:
@@ -175,16 +180,16 @@ class Processes:
         return not self._processes or (waited > _PATIENCE_SECONDS and not is_idle and len(self._processes) < self._most)
 
     def _add(self) -> None:
-        self._processes.append(process := _Process())
+        self._processes.append(process := _Process(self._preparation))
         threading.Thread(target=self._keep, args=(process,), name="sse-watch-sympy", daemon=True).start()
 
     def _keep(self, process: _Process) -> None:
         try:
-            if process.wait_until_ready():
+            if (report := process.first_report()).kind == "ready":
                 while (question := self._take(process)) and process.answer(question, self._most_bytes):
                     pass
             elif question := self._take(None):  # or else a broken install would start processes for ever
-                question.inbox.put(Report("gone"))
+                question.inbox.put(report)
         finally:
             process.end()
             with self._changed:
@@ -195,7 +200,8 @@ class Processes:
         with self._changed:
             if process:
                 self._busy.discard(process)
-                self._changed.wait_for(lambda: self._waiting, self._idle_seconds)
+                patience = self._idle_seconds * (1 if process is self._processes[0] else _SPARE_SHARE)
+                self._changed.wait_for(lambda: self._waiting, patience)
                 if process.child.poll() is not None:
                     return None
                 self._busy.add(process)
@@ -219,7 +225,7 @@ class Processes:
         return stopped
 
 
-PROCESSES = Processes()
+PROCESSES = Processes("sse_core.analysis.working.deriving:warm_up")
 run_apart = PROCESSES.run
 
 atexit.register(PROCESSES.close)

@@ -6,6 +6,10 @@ import time
 from sse_core import InputError
 
 
+def prepare():
+    time.sleep(0.4)
+
+
 def pid(control):
     return os.getpid()
 

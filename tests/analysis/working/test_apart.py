@@ -16,7 +16,7 @@ CHORES = "tests.analysis.working.chores"
 
 @pytest.fixture(scope="module")
 def processes():
-    processes = Processes(most=1, most_bytes=50e6)
+    processes = Processes(f"{CHORES}:prepare", most=1, most_bytes=50e6)
     yield processes
     processes.close()
 
@@ -50,7 +50,7 @@ def test_one_warm_process_serves_a_crowd_and_outlasts_errors_and_a_cancel(proces
 
 @pytest.mark.parametrize(
     ("chore", "seconds", "reason"),
-    [("stuck", 0.5, "time limit of 0.5 seconds"), ("greedy", 60, "memory limit of 50 MB"), ("dying", 60, "failed")],
+    [("stuck", 0.3, "time limit of 0.3 seconds"), ("greedy", 60, "memory limit of 50 MB"), ("dying", 60, "failed")],
 )
 def test_a_process_is_ended_with_a_reason_and_what_came_before_is_kept(processes, chore, seconds, reason):
     items = processes.run(f"{CHORES}:{chore}", seconds=seconds)  # the start takes longer than the shortest of these
@@ -65,7 +65,7 @@ import os, sys
 from sse_core.analysis.working.apart import Processes
 for name in ("random", "sympy"):
     open(name + ".py", "w").write("raise SystemExit")
-processes = Processes()
+processes = Processes("time:time")
 print(*next(processes.run("{CHORES}:homes")), "sympy" in sys.modules, sep="\\n")
 items = processes.run("{CHORES}:stuck", seconds=0.5)
 print(next(items), flush=True)
@@ -85,5 +85,10 @@ def test_a_script_needs_no_guard_hides_no_library_and_leaves_no_process(tmp_path
     wait_until_gone(int(pid))
 
 
+def test_a_process_that_cannot_start_gives_a_reason():
+    with pytest.raises(Stopped, match="failed"):
+        list(Processes("no_such_module:prepare").run(f"{CHORES}:pid"))
+
+
 def test_an_idle_process_is_let_go():
-    wait_until_gone(next(Processes(idle_seconds=0.1).run(f"{CHORES}:pid")))
+    wait_until_gone(next(Processes("time:time", idle_seconds=0.1).run(f"{CHORES}:pid")))
