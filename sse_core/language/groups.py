@@ -7,6 +7,7 @@ from lark import Token
 
 from sse_core.language.expressions import Builder
 from sse_core.language.grammar import Node, first_token, is_rule, slots_of, targets_of, tokens_of
+from sse_core.language.members import listed
 from sse_core.language.source import shorten
 from sse_core.language.tables import is_list
 from sse_core.model.expression import Call, Expr, Name, Number
@@ -29,13 +30,22 @@ class Group(NamedTuple):
             if len(self.labels) == 1 and not self.is_movable:
                 self.build.refuse_decimal_comma(node)
             return self.build.expression(self._fitted(node.children[1:-1], node, "This list", "value")[self.own])
-        if (table := self._table(node)) and (
-            isinstance(node, Token) or all(slot not in self.build.bound for slot in slots_of(node))
-        ):
+        if (table := self._table(node)) and self._is_shared_out(node):
             entries = self.build.catalogue.entries(table)
             key = self._keys(list(entries), table, "value")[self.own]
             return self.build.places.add(Name(entries[key]), table)
         return self.build.expression(node)
+
+    def _is_shared_out(self, table: Node) -> bool:
+        """Whether `mu`, or `mu[i]` for `a, b`, can only mean one entry for each. For `a[t], b[t]` it cannot."""
+        if not (width := len(self.labels[0].index)):
+            return isinstance(table, Token) or not self.build.bound
+        is_bare = isinstance(table, Token) and self._is_one_name
+        return is_bare and {len(member) for member in self.build.catalogue.entries(table)} == {width}
+
+    @property
+    def _is_one_name(self) -> bool:
+        return len({label.stem for label in self.labels}) == 1
 
     def is_matrix(self, node: Node) -> bool:
         """Whether it could not be one number for each variable."""
@@ -117,11 +127,17 @@ class Group(NamedTuple):
         return node if is_table(self.build, node) else None
 
     def _keys(self, members: Sequence[Member], table: Token, things: str) -> Sequence[Member]:
-        """Which of them is whose: by index or by name where all have one, and otherwise in order."""
-        for keys in ([label.index for label in self.labels], [(label.stem,) for label in self.labels]):
+        """Which of them is whose: by index or by name. Only variables with names of their own go by order."""
+        indices = [label.index for label in self.labels]
+        choices: list[list[Member]] = [indices, [(label.stem,) for label in self.labels]]
+        for keys in choices + [[(part,) for part in parts] for parts in zip(*indices, strict=False)]:
             if len(set(members).intersection(keys)) == len(keys):
                 return keys
-        return self._fitted(members, table, shorten(table), things)
+        fitted = self._fitted(members, table, shorten(table), things)
+        if indices[0] and self._is_one_name:
+            cause = f"{shorten(table)} has other members than {shorten(self.labels[0].stem)}: {listed(members)}."
+            raise self.build.source.error(table, cause, "Declare both over the same index.")
+        return fitted
 
     def _fitted(self, items: Sequence[Item], at: Node, what: str, things: str) -> Sequence[Item]:
         count, size, source = len(items), len(self.labels), self.build.source

@@ -65,9 +65,8 @@ def fresh(problem: Problem, resolved: Resolved, count: int, batch: int = 0) -> S
     if resolved.scenarios is not None and resolved.scenarios.origin == "table":
         if (table := _matched(resolved.scenarios, problem)).is_distribution:
             shares = _independent(count, 1, resolved.seed, _FRESH_STREAM, batch)[:, 0]
-            return Scenarios(
-                table.names, table.values[picks(table.weights, shares)], np.full(count, 1 / count), "sampled"
-            )
+            values = table.values[picks(table.weights, shares)]
+            return Scenarios(table.names, values, np.full(count, 1 / count), "sampled")
         raise InputError(
             "A table of scenarios stands in place of the distributions, so there is nothing to draw fresh ones from.",
             "Hold some of its rows out, or leave the table out to use the declared distributions.",
@@ -142,10 +141,10 @@ class _Declared:
         own = {random.name: column for random, column in zip(self.distributions, shares.T, strict=True)}
         for names, root in self.mixing:
             mixed = root @ standard_normals(np.array([own[name] for name in names]))
-            with np.errstate(over="ignore"):
-                columns |= {
-                    name: self.args[name][0] + self.args[name][1] * z for name, z in zip(names, mixed, strict=True)
-                }
+            for name, standard in zip(names, mixed, strict=True):
+                mean, sd = self.args[name]
+                with np.errstate(over="ignore"):
+                    columns[name] = mean + sd * standard
         for random in self.distributions:
             if not random.joint:
                 columns[random.name] = quantiles(random.distribution, self.args[random.name], own[random.name])

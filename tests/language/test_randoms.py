@@ -40,7 +40,7 @@ def scenarios(lines):
         "param n = 2 in [1, 3]\nindex i in 1..n\nrandom r[i] ~ normal([1, 2, 3], [[4, 3, 0], [3, 9, 0], [0, 0, 1]])",
         "random a, b ~ normal([1, 2], cov=[[8, 6], [6, 18]] / 2)",
         f"{SETS}param s[i, i] = [[8, 6], [6, 18]]\nrandom r[i] ~ normal(mean=mu, cov=0.5 s)",
-        f"{SETS}index t in 1..1\nparam s[i, i] = {COV}\nrandom d[i, t] ~ normal(mu, cov=s) for t",
+        f"{SETS}index t in 1..1\nparam s[i, i] = {COV}\nrandom d[i, t] ~ normal(mu[i], cov=s) for t",
         f"index t in 1..1\nrandom a[t], b[t] ~ normal(mean=[t, 2 t], cov={COV})",
     ],
 )
@@ -147,6 +147,9 @@ def test_tables_and_loops_are_typeset_as_written():
         ("random d ~ 100 beta(2, 5)", "100", "let d"),
         ("random d ~ weibull(2, 5) + 1", "+", "let d"),
         (f"{SETS}param s[i, j] = 1\nrandom d[i, j] ~ normal(0, s) for j", "s)", "Write cov="),
+        (f"{SETS}index k in {{A, B}}\nrandom d[k] ~ poisson(mu)", "mu", "other members than d: 1, 2"),
+        (f"{SETS}random d[i] ~ poisson(mu[j])", "j", "which member j"),
+        (f"{SETS}random a[i], b[i] ~ poisson(mu)", "mu", "no subscript"),
         ("random d ~ poisson(-1)", "-1", "negative"),
         ("random d ~ poisson(1e16)", "1e16", "limit"),
         ("random d ~ binomial(0.9, 20)", "20", "trials comes first"),
