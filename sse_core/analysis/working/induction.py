@@ -1,66 +1,137 @@
-"""Backward induction, one checked step at a time."""
+"""Backward induction, one checked step at a time (docs/working.md)."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import logging
+from collections.abc import Generator, Iterator
 from dataclasses import replace
+from fractions import Fraction
 
-import sympy
-
+import sse_core
 from sse_core.analysis.searching import search
-from sse_core.analysis.working.model import Bar, Curve, Finding, Mark, Sketch, Step, Working
-from sse_core.analysis.working.symbolic import Sym, Symbols
+from sse_core.analysis.working.backward import Pass
+from sse_core.analysis.working.cases.game import Game
+from sse_core.analysis.working.cases.stances import MustPin
+from sse_core.analysis.working.checking import Referee
+from sse_core.analysis.working.model import Step, Working
+from sse_core.analysis.working.symbolic import NoFormula
+from sse_core.analysis.working.telling.stopping import stop_steps
 from sse_core.language import shaped
+from sse_core.model.control import Control
+from sse_core.model.errors import InputError
+from sse_core.model.expression import Call, Expr, names_in, walk
 from sse_core.model.problem import Problem
-from sse_core.model.settings import Settings, resolve
+from sse_core.model.result import Result
+from sse_core.model.settings import Resolved, Settings, resolve
+from sse_core.report.verdict import explanation
+
+MAX_VARIABLES = 60
+MAX_SYMBOLS = 16  # params. With more, those of tables are held at their values.
+_PROOF_SECONDS = 4.0
+_log = logging.getLogger(__name__)
 
 
-def derive(problem: Problem, settings: Settings | None = None) -> Iterator[Working]:
+def derive(problem: Problem, settings: Settings | None = None, control: Control | None = None) -> Iterator[Working]:
     """The working so far, after each step. The last is solved, or has a reason."""
     problem = shaped(problem, settings)
-    resolved, result = resolve(problem, settings), search(problem, settings)
-    if problem.randoms or result.point is None:
-        yield Working(reason="It has something random in it, or no answer.", result=result)
+    resolved = replace(resolve(problem, settings), method="refined")
+    if problem.randoms:
+        yield _without_steps(Working(), "Its random variables have to be replaced by their exact forms first.")
         return
-    symbols = Symbols(problem, resolved)
-    point = {**resolved.sliders, **resolved.params, **{k: v for k, v in result.point.items() if isinstance(v, float)}}
-    symbols.point |= {symbols.symbol(name): value for name, value in point.items()}
-    working, moves = Working(point=point, result=result), dict[Sym, Sym]()
-    payoffs = [symbols.to_sympy(player.objective) for player in problem.players]
-    for level in reversed(range(len(problem.levels))):
-        players = tuple(problem.players_on(level))
-        owners = {symbols.symbol(it.name): i for i in players for it in problem.players[i].variables}
-        slopes = [payoffs[i].xreplace(moves).diff(x) for x, i in owners.items()]
-        is_linear = all(it.is_polynomial(*owners) and sympy.Poly(it, *owners).total_degree() == 1 for it in slopes)
-        found = sympy.solve(slopes, list(owners), dict=True) if is_linear and slopes else []
-        if not found or any(not abs(symbols.value(found[0].get(x, sympy.nan) - x)) < 1e-4 for x in owners):
-            yield replace(working, reason="The first-order conditions do not give the solver's answer.")
-            return
-        name, (x, first) = problem.levels[level].name, next(iter(owners.items()))
-        own, at, payoff = symbols.name(x), symbols.value(x), payoffs[first].xreplace(moves)
-        curve, mark = Curve(name, first, symbols.formula(payoff)), Mark("best", at, symbols.value(payoff), first)
-        sketch = Sketch(own, (0, 2 * at), f"F{first + 1}", (curve,), (mark,))
-        lines = (rf"\max_{{{symbols.writer.name(own)}}}\ {symbols.formula(payoff).latex}",)
-        faced = Step("problem", f"{name}: the problem", f"{name} chooses {own}.", lines, players, (), sketch)
-        above = tuple(it.name for player in problem.players[: players[0]] for it in player.variables)
-        findings = tuple(Finding(symbols.name(x), symbols.formula(found[0][x]), i, above) for x, i in owners.items())
-        if above:
-            curve, mark = Curve(own, first, findings[0].formula), Mark("outcome", point[above[0]], at, first)
-            sketch = Sketch(above[0], (0, 2 * point[above[0]]), own, (curve,), (mark,))
-        shown = tuple(f"{symbols.writer.name(it.name)} = {it.formula.latex}" for it in findings)
-        solved = Step("reaction", f"{name}: the reaction", "Its slope is zero here.", shown, players, findings, sketch)
-        reactions = {it.name: it.formula for it in findings if above} | working.reactions
-        moves = found[0] | {x: it.xreplace(found[0]) for x, it in moves.items()}
-        yield (working := replace(working, steps=(*working.steps, faced, solved), reactions=reactions))
-    outcome = {symbols.name(x): it for x, it in moves.items()}
-    outcome |= {f"F{i + 1}": it.xreplace(moves) for i, it in enumerate(payoffs)}
-    solution = {name: symbols.formula(it) for name, it in outcome.items()}
-    values = {name: symbols.value(it) for name, it in outcome.items()}
-    shown = tuple(f"{symbols.writer.name(name)} = {it.latex}" for name, it in solution.items())
-    findings = tuple(Finding(name, it) for name, it in solution.items())
-    bars = Sketch(bars=tuple(Bar(it.name, values[f"F{i + 1}"], i) for i, it in enumerate(problem.players)))
-    last = Step("outcome", "The outcome", "Each move is put into the next.", shown, (), findings, bars)
-    zero = symbols.to_tree(sympy.S.Zero)
-    conditions = tuple(symbols.writer.comparison(solution[it.name].expr, ">=", zero) for it in problem.variables)
-    steps = (*working.steps, last)
-    yield replace(working, solved=True, steps=steps, solution=solution, values=values, conditions=conditions)
+    referee, result = Referee(problem, resolved, control), search(problem, resolved, control)
+    working, level = yield from _from_answer(problem, resolved, referee, result)
+    if working.solved:
+        return
+    if resolved.prove != "off" and not result.proved and len(problem.variables) <= MAX_VARIABLES:
+        # The search may have missed the optimum, which then led the algebra astray.
+        proved = sse_core.solve(problem, replace(resolved, time_limit=_PROOF_SECONDS), control)
+        if proved.proved and _differ(result, proved):
+            working, level = yield from _from_answer(problem, resolved, referee, result := proved)
+    if not working.solved and not _has_answer(result):
+        yield _without_steps(working, working.reason)
+    elif not working.solved:
+        for step in stop_steps(problem, referee, result, working.point, level, working.reason):
+            yield (working := replace(working, steps=(*working.steps, step)))
+
+
+def _from_answer(
+    problem: Problem, settings: Resolved, referee: Referee, result: Result
+) -> Generator[Working, None, tuple[Working, int]]:
+    """Returns the working, and the level at which it ended. One that has a reason is not yielded."""
+    start, last = Working(point={**settings.sliders, **settings.params}, result=result), _last_level(problem)
+    if not _has_answer(result):
+        state = "unbounded" if result.status == "unbounded" else "infeasible"
+        return replace(
+            start, reason=f"The problem is {state}, so it has no outcome to derive. {explanation(result)}"
+        ), 0
+    moves = {name: _snapped(value) for name, value in (result.point or {}).items() if isinstance(value, float)}
+    start = replace(start, point=start.point | moves)
+    if len(problem.variables) > MAX_VARIABLES:
+        reason = (
+            f"With {len(problem.variables):,} variables, more than {MAX_VARIABLES}, nobody could read the formulas."
+        )
+        return replace(start, reason=reason), last
+    choices, stops = list(_pinnings(problem)), []
+    while choices:
+        pinned, attempt = choices.pop(0), None
+        game = Game(problem, settings, pinned)
+        try:
+            yield from (attempt := Pass(game, referee, start))
+            return attempt.working, attempt.level
+        except MustPin as need:
+            more = {game.symbols.name(it) for it in need.params} & {*settings.params}
+            choices = [it | more for it in (pinned, *choices)] if more else choices
+            why = "its equations hold only for these very values of the params"
+        except NoFormula as error:
+            why = str(error)
+        except InputError:
+            raise
+        except Exception:  # sympy has many ways to fail, and none of them is the user's to mend
+            _log.debug("The algebra failed.", exc_info=True)
+            why = "the algebra could not handle its formulas"
+        working, level = (attempt.working, attempt.level) if attempt else (start, last)
+        stops.append((replace(working, reason=f"The working stops at {problem.levels[level].name}: {why}."), level))
+    return min(reversed(stops), key=lambda stop: stop[1])
+
+
+def _pinnings(problem: Problem) -> Iterator[set[str]]:
+    """The params to hold at their values: as few as can be, then also those in exponents, then those of tables."""
+    params, lets = {it.name for it in problem.params}, problem.definitions
+    tables = {label.variable for family in problem.families if family.kind == "param" for label in family.labels}
+    fixed = tables & {it.name for it in problem.params if it.range is None}
+    exprs: list[Expr] = [player.objective for player in problem.players]
+    exprs += (event.excess for player in problem.players for it in player.constraints for event in it.events)
+    powers = (it.args[1] for expr in exprs for it in walk(expr, lets) if isinstance(it, Call) and it.op == "pow")
+    exponents = params & {name for power in powers for name in names_in(power, lets)}
+    ends = (end for it in problem.variables if it.integer for end in (it.lower, it.upper))
+    pinned = params & {name for end in ends for name in names_in(end, lets)}  # they decide which choices there are
+    for table in (fixed, tables):
+        pinned |= table if len(params - pinned) > MAX_SYMBOLS else set()
+    yield pinned
+    for more in (exponents, fixed):
+        if more - pinned:
+            yield (pinned := pinned | more)
+
+
+def _has_answer(result: Result) -> bool:
+    return result.point is not None and result.status != "unbounded"
+
+
+def _differ(first: Result, second: Result) -> bool:
+    if not (first.objectives and second.objectives):
+        return True
+    return abs(first.objectives[0] - second.objectives[0]) > 1e-6 * (1 + abs(second.objectives[0]))
+
+
+def _last_level(problem: Problem) -> int:
+    return problem.level_of(max(i for i, player in enumerate(problem.players) if player.variables))
+
+
+def _snapped(value: float) -> float:
+    """The simple fraction that the solver came close to, since a case may begin exactly there."""
+    simple = float(Fraction(value).limit_denominator(1000))
+    return simple if abs(simple - value) <= 1e-8 * (1 + abs(value)) else value
+
+
+def _without_steps(working: Working, reason: str) -> Working:
+    return replace(working, reason=reason, steps=(Step("stop", "Nothing to derive", reason),))

@@ -137,9 +137,10 @@ class Symbols:
     def _sum(self, expr: Sym) -> Expr:
         """What is added comes before what is taken away, and params before moves."""
 
-        def place(term: Sym) -> tuple[bool, list[str], int]:
+        def place(term: Sym) -> tuple[bool, bool, list[str], int]:
             names = sorted((symbol.name for symbol in term.free_symbols), reverse=True)
-            return _is_negative(term), names, sympy.count_ops(term.as_coeff_Mul()[1])
+            has_root = any(not power.exp.is_Integer for power in term.atoms(sympy.Pow))
+            return _is_negative(term), has_root, names, sympy.count_ops(term.as_coeff_Mul()[1])
 
         return Call("add", tuple(map(self.to_tree, sorted(expr.args, key=place))))
 

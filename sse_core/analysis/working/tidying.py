@@ -66,6 +66,8 @@ class _Tidier:
             if base.is_Add and power.is_Integer and self._faces_down(base):
                 base, number = -base, number * (-1) ** power
             powers[base] += power
+        if number == -1 and len(powers) == 1 and (only := next(iter(powers))).is_Add and powers[only] == 1:
+            number, powers = -number, defaultdict(None, {-only: powers[only]})
         factors = []
         for base, power in powers.items():
             if base.is_Add and regroup:

@@ -1,0 +1,1 @@
+"""What the algebra found, as steps: words, lines of LaTeX, and what their charts show."""

@@ -1,0 +1,156 @@
+"""Writes one game's formulas and comparisons as they would stand on a board."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
+
+import sympy
+
+from sse_core.analysis.working.cases.cloud import Cloud
+from sse_core.analysis.working.cases.inequalities import Inequality
+from sse_core.analysis.working.cases.situations import Limit
+from sse_core.analysis.working.formulas import text_of
+from sse_core.analysis.working.model import Formula
+from sse_core.analysis.working.symbolic import NoFormula, Sym
+from sse_core.model.expression import Call, Expr, Name, walk
+from sse_core.report.words import format_names
+
+MAX_LINES = 8  # of one kind in one step
+_MAX_NODES = 150  # of a formula that is still worth giving
+_MAX_TO_OPEN = 90  # nodes of an objective with its lets written out
+
+
+class Pen:
+    def __init__(self, cloud: Cloud) -> None:
+        self.cloud, self.game, self.symbols = cloud, cloud.game, cloud.game.symbols
+        self.problem, self.writer = cloud.game.problem, self.symbols.writer
+        self.formula = cache(self._formula)
+
+    def _formula(self, expr: Sym) -> Formula:
+        formula = self.symbols.formula(expr)
+        if node_count(formula.expr) > _MAX_NODES:
+            raise NoFormula("the formulas grow too long to read")
+        return formula
+
+    def latex(self, expr: Sym) -> str:
+        return self.formula(expr).latex
+
+    def payoff(self, player: int) -> str:
+        return f"F_{{{player + 1}}}"
+
+    def as_written(self, player: int, payoff: Sym) -> Sym:
+        """The algebra maximises, so a cost was negated."""
+        return -int(self.problem.players[player].sign) * payoff
+
+    def names(self, symbols: Iterable[Sym]) -> str:
+        return format_names([self.symbols.name(it) for it in symbols])
+
+    def who(self, players: Sequence[int]) -> str:
+        return format_names([self.problem.players[i].name for i in players])
+
+    def title(self, players: Sequence[int], subject: str) -> str:
+        level = self.problem.levels[self.problem.level_of(players[0])]
+        return f"{self.who(players) if len(players) == 1 else level.name}: {subject}"
+
+    def opened(self, expr: Expr) -> Expr:
+        """As it was typed, with its lets written out if that can still be read."""
+        lets = self.problem.definitions
+        if sum(1 for _ in walk(expr, lets)) > _MAX_TO_OPEN:
+            return expr
+        return whole if node_count(whole := put(expr, lets, again=True)) <= _MAX_TO_OPEN else expr
+
+    def equations(self, formulas: Mapping[str, Formula]) -> list[str]:
+        """Members of one family that have one formula share a line."""
+        groups: dict[tuple[str, str], list[str]] = {}
+        for name, formula in formulas.items():
+            groups.setdefault((name.partition("[")[0].rstrip("0123456789"), formula.latex), []).append(name)
+        lines = []
+        for (_, latex), names in groups.items():
+            shown = [self.writer.name(name) for name in names]
+            lines.append(" = ".join([*(shown if len(shown) < 4 else [shown[0], r"\dots", shown[-1]]), latex]))
+        return lines
+
+    def limit(self, limit: Limit) -> Formula:
+        """A rule as it was typed."""
+        if limit.rule is None:
+            return self.comparison(Inequality(limit.expr))
+        typed = limit.rule.comparison
+        return self.writer.comparison(typed.left, typed.relation, typed.right)
+
+    def limit_words(self, limit: Limit) -> str:
+        typed = limit.rule.comparison.text if limit.rule else ""
+        return typed or self.limit(limit).text.replace("*", " ")
+
+    def region(self, inequalities: Iterable[Inequality]) -> str:
+        return r",\ \ ".join(self.comparison(it).latex for it in inequalities)
+
+    def comparison(self, inequality: Inequality) -> Formula:
+        """With no negative terms, or with the moves on the left."""
+        larger, smaller = inequality.sides or self._sides(inequality.expr)
+        if inequality.sides and self.symbols.value(larger) < 0:
+            larger, smaller = -smaller, -larger
+        is_turned = self._weight(smaller) > self._weight(larger) and not inequality.sides
+        left, right = (smaller, larger) if is_turned else (larger, smaller)
+        relation = ("<" if is_turned else ">") + "=" * (not inequality.strict)
+        return self.writer.comparison(self._side(left), relation, self._side(right))
+
+    def _side(self, side: Sym) -> Expr:
+        """A sum with whole coefficients reads better as it is than with a number taken out."""
+        terms = [term.as_coeff_Mul() for term in sympy.Add.make_args(side)]
+        is_plain = all(number.is_Integer and rest.is_Atom for number, rest in terms)
+        return self.symbols.to_tree(side) if is_plain else self.formula(side).expr
+
+    def _weight(self, side: Sym) -> tuple[bool, bool, bool]:
+        has_number = any(term.is_number for term in sympy.Add.make_args(side))
+        return not self.cloud.is_of_params(side), bool(side.free_symbols), not has_number
+
+    def _sides(self, expr: Sym) -> tuple[Sym, Sym]:
+        terms = sympy.Add.make_args(sympy.expand_mul(expr).as_content_primitive()[1])
+        moving = sympy.Add(*(term for term in terms if not self.cloud.is_of_params(term)))
+        if moving == 0 and len(expr.free_symbols) == 1:
+            moving = sympy.Add(*(term for term in terms if term.free_symbols))
+        rest = sympy.Add(*terms) - moving
+        names = (expr.free_symbols - {*self.game.params}) or expr.free_symbols
+        weight, alone = sympy.factor_terms(moving).as_independent(*names, as_Add=False)
+        is_total = all(term.as_coeff_Mul()[1].is_Symbol and term.as_coeff_Mul()[0] > 0 for term in alone.args)
+        if moving != 0 and (is_total or not alone.is_Add):
+            for sign in (1, -1):
+                if self.cloud.holds(Inequality(sign * weight, strict=True))[self.cloud.live].all():
+                    return (alone, -rest / weight) if sign > 0 else (-rest / weight, alone)
+        larger = sympy.Add(*(term for term in terms if not term.could_extract_minus_sign()))
+        return larger, larger - sympy.Add(*terms)
+
+
+def few(lines: Sequence[str], most: int = MAX_LINES) -> list[str]:
+    return list(lines) if len(lines) <= most + 1 else [*lines[:most], rf"\text{{and {len(lines) - most} more}}"]
+
+
+def put(expr: Expr, values: Mapping[str, Expr], again: bool = False) -> Expr:
+    """With trees in place of names; `again` also in those trees. What is shared stays shared."""
+    done: dict[str, Expr] = {}
+
+    def within(node: Expr) -> Expr:
+        if isinstance(node, Name) and node.name in values:
+            if node.name not in done:
+                done[node.name] = within(values[node.name]) if again else values[node.name]
+            return done[node.name]
+        return Call(node.op, tuple(map(within, node.args))) if isinstance(node, Call) else node
+
+    return within(expr)
+
+
+def node_count(expr: Expr) -> int:
+    """As if nothing were shared, but without the work of that."""
+    counts: dict[int, int] = {}
+
+    def count(node: Expr) -> int:
+        if id(node) not in counts:
+            counts[id(node)] = 1 + sum(map(count, node.args)) if isinstance(node, Call) else 1
+        return counts[id(node)]
+
+    return count(expr)
+
+
+def in_words(expr: Expr) -> str:
+    return text_of(expr).replace("*", " ")
