@@ -17,10 +17,11 @@ from sse_core.analysis.working.cases.pieces import pieces_of
 from sse_core.analysis.working.cases.situations import Reply
 from sse_core.analysis.working.checking import Referee
 from sse_core.analysis.working.evaluating import value_of
+from sse_core.analysis.working.factoring import NoFormula
 from sse_core.analysis.working.model import Formula, Step, Working
 from sse_core.analysis.working.numeric import Values
 from sse_core.analysis.working.probing import Probes, params_within
-from sse_core.analysis.working.symbolic import NoFormula, exact
+from sse_core.analysis.working.symbolic import exact
 from sse_core.analysis.working.telling.closing_steps import outcome_step, values_step
 from sse_core.analysis.working.telling.condition_step import condition_step
 from sse_core.analysis.working.telling.pen import Pen

@@ -13,8 +13,8 @@ from sse_core.analysis.working.backward import Pass
 from sse_core.analysis.working.cases.game import Game
 from sse_core.analysis.working.cases.stances import MustPin
 from sse_core.analysis.working.checking import Referee
+from sse_core.analysis.working.factoring import NoFormula
 from sse_core.analysis.working.model import Step, Working
-from sse_core.analysis.working.symbolic import NoFormula
 from sse_core.analysis.working.telling.stopping import stop_steps
 from sse_core.language import shaped
 from sse_core.model.control import Control

@@ -9,6 +9,7 @@ from typing import Any
 
 import sympy
 
+from sse_core.analysis.working.factoring import NoFormula
 from sse_core.analysis.working.formulas import Writer
 from sse_core.analysis.working.model import Formula
 from sse_core.analysis.working.numeric import value_of
@@ -41,10 +42,6 @@ _OPERATIONS: dict[str, Callable[..., Sym]] = {
     **dict.fromkeys(("E", "CVaR", "Quantile"), lambda x, *level: x),
     "Var": lambda x: sympy.S.Zero,
 }
-
-
-class NoFormula(Exception):
-    """The algebra cannot go on. Its message says why, as a clause that can follow a colon."""
 
 
 def exact(value: float) -> Sym:

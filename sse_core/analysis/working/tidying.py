@@ -8,6 +8,7 @@ from typing import Any
 
 import sympy
 
+from sse_core.analysis.working.factoring import expanded, factored
 from sse_core.analysis.working.numeric import Values
 
 Sym = Any
@@ -47,12 +48,12 @@ class _Tidier:
             return sympy.Piecewise(*((self.shortest(then), test) for then, test in expr.args), evaluate=False)
         if not (expr.is_Add or expr.is_Mul or expr.is_Pow):
             return expr.func(*map(self.shortest, expr.args), evaluate=False)
-        factored = sympy.factor(expr)
-        forms = [self._product(factored, regroup=True)]
+        whole = factored(expr)
+        forms = [self._product(whole, regroup=True)]
         if expr.is_Add:
-            forms.append(_sum([self._product(sympy.factor(term)) for term in expr.args]))
-        if size(forms[0]) > 6 and not any(it.is_Add for it in sympy.Mul.make_args(sympy.denom(factored))):
-            forms.append(sympy.expand(factored))
+            forms.append(_sum([self._product(factored(term)) for term in expr.args]))
+        if size(forms[0]) > 6 and not any(it.is_Add for it in sympy.Mul.make_args(sympy.denom(whole))):
+            forms.append(expanded(whole))
         return min(forms, key=lambda form: size(form) * (1 if form is forms[0] else 1.15))
 
     def _product(self, expr: Sym, regroup: bool = False) -> Sym:
@@ -103,7 +104,7 @@ class _Tidier:
                     and all(parts)
                     and any(key.is_Pow or len(groups[key]) > 1 for key in groups if key != 1)
                 ):
-                    yield _sum([self._product(sympy.factor(sympy.Add(*part))) for part in parts])
+                    yield _sum([self._product(factored(sympy.Add(*part))) for part in parts])
 
 
 def _times(number: Sym, factors: list[Sym]) -> Sym:

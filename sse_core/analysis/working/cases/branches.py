@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import sympy
 
 from sse_core.analysis.working.cases.inequalities import Inequality
-from sse_core.analysis.working.symbolic import NoFormula, Sym, Symbols, operation
+from sse_core.analysis.working.factoring import NoFormula
+from sse_core.analysis.working.symbolic import Sym, Symbols, operation
 from sse_core.model.expression import Call, Expr, Name
 
 _MAX_FORMS = 64

@@ -18,8 +18,9 @@ from sse_core.analysis.working.cases.inequalities import Inequality, domain, is_
 from sse_core.analysis.working.cases.radicals import plain
 from sse_core.analysis.working.cases.situations import Reply, Situation, situations
 from sse_core.analysis.working.cases.stances import Stance, all_stances, seen_binding, stance_with
+from sse_core.analysis.working.factoring import NoFormula
 from sse_core.analysis.working.numeric import Values
-from sse_core.analysis.working.symbolic import NoFormula, Sym
+from sse_core.analysis.working.symbolic import Sym
 from sse_core.model.checkpoints import checkpoint
 
 _MAX_SYSTEMS = 500  # solved for one level, beside those that the solver was seen to play

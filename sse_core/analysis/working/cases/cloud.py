@@ -13,8 +13,9 @@ import sympy
 
 from sse_core.analysis.working.cases.game import Game
 from sse_core.analysis.working.cases.inequalities import Inequality, is_undefined
+from sse_core.analysis.working.factoring import NoFormula
 from sse_core.analysis.working.numeric import Values
-from sse_core.analysis.working.symbolic import NoFormula, Sym
+from sse_core.analysis.working.symbolic import Sym
 from sse_core.model.evaluation import Evaluator, Value
 from sse_core.model.expression import Builtin
 from sse_core.model.scenarios import Flags, Floats

@@ -14,8 +14,8 @@ from sse_core.analysis.working.cases.cloud import Cloud
 from sse_core.analysis.working.cases.inequalities import Inequality, all_hold
 from sse_core.analysis.working.cases.situations import Reply, Situation
 from sse_core.analysis.working.cases.stances import slope
+from sse_core.analysis.working.factoring import NoFormula
 from sse_core.analysis.working.numeric import ROUNDING, Values
-from sse_core.analysis.working.symbolic import NoFormula
 from sse_core.model.checkpoints import checkpoint
 from sse_core.model.evaluation import Value
 from sse_core.model.expression import names_in

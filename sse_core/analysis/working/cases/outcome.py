@@ -13,9 +13,10 @@ from sse_core.analysis.working.cases.cloud import Cloud, ranges
 from sse_core.analysis.working.cases.inequalities import Inequality, all_hold, domain, is_undefined
 from sse_core.analysis.working.cases.judging import Judgement
 from sse_core.analysis.working.cases.pieces import region_of
-from sse_core.analysis.working.cases.radicals import factored, plain
+from sse_core.analysis.working.cases.radicals import plain
+from sse_core.analysis.working.factoring import NoFormula, factored
 from sse_core.analysis.working.numeric import Values
-from sse_core.analysis.working.symbolic import NoFormula, Sym, exact
+from sse_core.analysis.working.symbolic import Sym, exact
 from sse_core.model.expression import Expr, Name
 
 _MAX_LETS = 40

@@ -13,10 +13,11 @@ from sse_core.analysis.working.cases.candidates import Candidate
 from sse_core.analysis.working.cases.cloud import Cloud
 from sse_core.analysis.working.cases.inequalities import Inequality, all_hold
 from sse_core.analysis.working.cases.judging import Judgement
-from sse_core.analysis.working.cases.radicals import factored, plain
+from sse_core.analysis.working.cases.radicals import plain
 from sse_core.analysis.working.cases.regions import Region
 from sse_core.analysis.working.cases.situations import Reply
 from sse_core.analysis.working.cases.stances import slope
+from sse_core.analysis.working.factoring import factored
 from sse_core.analysis.working.symbolic import Sym
 from sse_core.model.checkpoints import checkpoint
 from sse_core.model.scenarios import Flags

@@ -1,51 +1,15 @@
-"""Factoring that sees through roots and powers, which needs the signs of what stands under them."""
+"""Simplifies roots and powers, which needs the signs of what stands under them."""
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
-from functools import lru_cache
 
 import sympy
 
 from sse_core.analysis.working.cases.cloud import Cloud
 from sse_core.analysis.working.cases.inequalities import Inequality
-from sse_core.analysis.working.symbolic import NoFormula, Sym
-
-_MAX_OPERATIONS = 700  # in one expression. Nobody would read a longer one, and it may take minutes to factor.
-
-
-def roots_in(expr: Sym) -> list[Sym]:
-    """Its powers whose exponent is no whole number, in a fixed order."""
-    return sorted((it for it in expr.atoms(sympy.Pow) if not it.exp.is_Integer), key=sympy.default_sort_key)
-
-
-@lru_cache(maxsize=4096)
-def factored(expr: Sym) -> Sym:
-    """Knowing that x is the square of its root."""
-    if expr.is_Atom:
-        return expr
-    if sum(1 for _ in sympy.preorder_traversal(expr)) > 3 * _MAX_OPERATIONS:
-        raise NoFormula("the formulas grow too long to read")
-    orders: dict[Sym, int] = defaultdict(lambda: 1)
-    for root in roots_in(expr):
-        if root.base.is_Symbol and root.exp.is_Rational:
-            orders[root.base] = math.lcm(orders[root.base], root.exp.q)
-    standing = {base: (sympy.Dummy(positive=True), order) for base, order in orders.items() if order <= 12}
-    hidden = expr.xreplace({base: root**order for base, (root, order) in standing.items()})
-    back = {root: base ** sympy.Rational(1, order) for base, (root, order) in standing.items()}
-    return sympy.factor(hidden).xreplace(back)
-
-
-def factors_of(expr: Sym) -> tuple[Sym, list[tuple[Sym, Sym]]]:
-    """A number, and each base with its exponent."""
-    number, parts = sympy.S.One, []
-    for factor in sympy.Mul.make_args(factored(expr)):
-        if factor.free_symbols:
-            parts.append(factor.as_base_exp() if factor.is_Pow else (factor, sympy.S.One))
-        else:
-            number *= factor
-    return number, parts
+from sse_core.analysis.working.factoring import factors_of, roots_in
+from sse_core.analysis.working.symbolic import Sym
 
 
 def plain(expr: Sym, cloud: Cloud) -> Sym:

@@ -11,7 +11,8 @@ import sympy
 
 from sse_core.analysis.working.cases.cloud import Cloud
 from sse_core.analysis.working.cases.inequalities import Inequality, domain, is_undefined
-from sse_core.analysis.working.cases.radicals import factored, factors_of, plain, roots_in
+from sse_core.analysis.working.cases.radicals import plain
+from sse_core.analysis.working.factoring import expanded, factored, factors_of, roots_in
 from sse_core.analysis.working.symbolic import Sym
 from sse_core.analysis.working.tidying import size
 from sse_core.model.scenarios import Flags
@@ -118,7 +119,7 @@ class Region:
         if a.has(*moves) or gap.has(*moves) or not cloud.full(cloud.at.sign(gap))[0] > 0:
             return [factor]
         root = plain(sympy.sqrt(gap), cloud)
-        return [a, *(sympy.expand(2 * a * moves[-1] + b + sign * root).as_content_primitive()[1] for sign in (1, -1))]
+        return [a, *(expanded(2 * a * moves[-1] + b + sign * root).as_content_primitive()[1] for sign in (1, -1))]
 
 
 def _without_roots(expr: Sym, cloud: Cloud) -> Sym:
@@ -129,4 +130,4 @@ def _without_roots(expr: Sym, cloud: Cloud) -> Sym:
     signs = [cloud.sign(term) for term in terms]
     if {*signs} != {1, -1}:
         return expr
-    return sympy.expand(sum(sign * term**2 for sign, term in zip(signs, terms, strict=True))).as_content_primitive()[1]
+    return expanded(sum(sign * term**2 for sign, term in zip(signs, terms, strict=True))).as_content_primitive()[1]

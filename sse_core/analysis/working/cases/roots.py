@@ -11,8 +11,8 @@ import sympy
 from sympy.solvers.solveset import NonlinearError
 
 from sse_core.analysis.working.cases.inequalities import Inequality, is_undefined
-from sse_core.analysis.working.cases.radicals import factors_of, roots_in
-from sse_core.analysis.working.symbolic import NoFormula, Sym
+from sse_core.analysis.working.factoring import NoFormula, expanded, factors_of, roots_in
+from sse_core.analysis.working.symbolic import Sym
 
 _MAX_DEPTH = 3  # of substitutions within one equation
 _MAX_ROOTS = 12
@@ -68,7 +68,7 @@ def _is_linear(expr: Sym, unknowns: Sequence[Sym]) -> bool:
 def _terms(expr: Sym, unknown: Sym) -> dict[Sym, Sym]:
     """Each way in which the unknown stands in it, with its coefficient."""
     terms: dict[Sym, Sym] = defaultdict(lambda: sympy.S.Zero)
-    for term in sympy.Add.make_args(sympy.expand_mul(sympy.expand_multinomial(expr, deep=False), deep=False)):
+    for term in sympy.Add.make_args(expanded(expr)):
         coefficient, rest = term.as_independent(unknown, as_Add=False)
         terms[rest] += coefficient
     return {rest: coefficient for rest, coefficient in terms.items() if coefficient != 0}

@@ -16,8 +16,9 @@ from sse_core.analysis.working.cases.cloud import Cloud
 from sse_core.analysis.working.cases.game import Rule
 from sse_core.analysis.working.cases.inequalities import Inequality, is_undefined
 from sse_core.analysis.working.cases.radicals import plain
+from sse_core.analysis.working.factoring import NoFormula
 from sse_core.analysis.working.numeric import Values
-from sse_core.analysis.working.symbolic import NoFormula, Sym
+from sse_core.analysis.working.symbolic import Sym
 from sse_core.model.evaluation import Value
 from sse_core.model.expression import Call, Expr
 from sse_core.model.settings import bounds

@@ -13,6 +13,7 @@ from scipy.optimize import nnls
 from sse_core.analysis.working.cases.cloud import Cloud
 from sse_core.analysis.working.cases.inequalities import is_undefined
 from sse_core.analysis.working.cases.situations import Limit, Situation, margin
+from sse_core.analysis.working.factoring import expanded
 from sse_core.analysis.working.numeric import Values
 from sse_core.analysis.working.symbolic import Sym
 
@@ -132,7 +133,7 @@ def _with_equalities(situation: Situation, player: int, cloud: Cloud) -> Stance:
             continue
         weights = [(slope(limit.expr, pivot), row) for pivot, row in stance.rows]
         others = zip(stance.binding, stance.limits, strict=True)
-        rest = sympy.expand(limit.expr - sum(w * row.get(at, 0) * it.expr for at, it in others for w, row in weights))
+        rest = expanded(limit.expr - sum(w * row.get(at, 0) * it.expr for at, it in others for w, row in weights))
         if rest.free_symbols and cloud.is_of_params(rest) and cloud.full(cloud.at.sign(rest))[0] == 0:
             raise MustPin(rest.free_symbols)
     return stance

@@ -10,9 +10,10 @@ import sympy
 from sse_core.analysis.working.cases.cloud import Cloud
 from sse_core.analysis.working.cases.inequalities import Inequality
 from sse_core.analysis.working.cases.situations import Limit
+from sse_core.analysis.working.factoring import NoFormula, expanded
 from sse_core.analysis.working.formulas import text_of
 from sse_core.analysis.working.model import Formula
-from sse_core.analysis.working.symbolic import NoFormula, Sym
+from sse_core.analysis.working.symbolic import Sym
 from sse_core.model.expression import Call, Expr, Name, walk
 from sse_core.report.words import format_names
 
@@ -106,7 +107,7 @@ class Pen:
         return not self.cloud.is_of_params(side), bool(side.free_symbols), not has_number
 
     def _sides(self, expr: Sym) -> tuple[Sym, Sym]:
-        terms = sympy.Add.make_args(sympy.expand_mul(expr).as_content_primitive()[1])
+        terms = sympy.Add.make_args(expanded(expr).as_content_primitive()[1])
         moving = sympy.Add(*(term for term in terms if not self.cloud.is_of_params(term)))
         if moving == 0 and len(expr.free_symbols) == 1:
             moving = sympy.Add(*(term for term in terms if term.free_symbols))

@@ -7,9 +7,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from sse_core.analysis.working.cases.candidates import Candidate
 from sse_core.analysis.working.cases.judging import Judgement
 from sse_core.analysis.working.cases.pieces import Piece
+from sse_core.analysis.working.factoring import NoFormula
 from sse_core.analysis.working.formulas import cases
 from sse_core.analysis.working.model import Finding, Formula, Step
-from sse_core.analysis.working.symbolic import NoFormula, Sym
+from sse_core.analysis.working.symbolic import Sym
 from sse_core.analysis.working.telling import sketches
 from sse_core.analysis.working.telling.pen import few
 from sse_core.analysis.working.telling.scene import Scene
