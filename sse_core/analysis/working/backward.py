@@ -47,7 +47,7 @@ class Pass:
 
     def __init__(self, game: Game, referee: Referee, start: Working) -> None:
         self._game, self._referee = game, referee
-        self.working, self.level = replace(start, pinned=game.held), max(game.movers)
+        self.working, self.level = start, max(game.movers)
         answer = {x: start.point[game.symbols.name(x)] for x in (*game.variables, *game.duals)}
         game.symbols.point |= answer
         self._cloud = Cloud.around(game, answer)

@@ -50,8 +50,8 @@ def derive(problem: Problem, settings: Settings | None = None, control: Control 
     if not working.solved and not _has_answer(result):
         yield _without_steps(working, working.reason)
     elif not working.solved:
-        for step in stop_steps(problem, referee, result, working.point, level, working.reason):
-            yield (working := replace(working, steps=(*working.steps, step)))
+        steps = stop_steps(problem, referee, result, working.point, level, working.reason)
+        yield replace(working, steps=(*working.steps, *steps))
 
 
 def _from_answer(

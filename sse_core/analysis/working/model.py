@@ -122,7 +122,6 @@ class Working:
     named: dict[str, Formula] = field(default_factory=dict)  # likewise of each let and dual
     conditions: tuple[Formula, ...] = ()  # on the params: where all hold, so do the formulas
     caveat: str = ""  # why another case might overtake this one within the conditions, if that was not ruled out
-    pinned: tuple[str, ...] = ()  # params that are held at their values: they are in no formula, and conditions say so
     values: dict[str, float] = field(default_factory=dict)  # `solution` and `named` at the sliders
     # The params and built-in settings at the sliders, and the moves and duals of the numerical answer.
     point: dict[str, float] = field(default_factory=dict)

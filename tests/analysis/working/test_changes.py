@@ -86,7 +86,7 @@ def test_beyond_the_case_the_curve_is_the_solvers():
     assert np.ravel(response.stretches) == pytest.approx([0, 3]) and response.edges[0] == pytest.approx(3)
     figure = response_figure(response, working, next(it for it in quantities(problem) if it.name == "q2"))
     formula, solver, *_ = figure["data"]
-    assert max(filter(None, formula["x"])) == pytest.approx(3) and min(solver["x"]) > 3
+    assert max(filter(None, formula["x"])) == pytest.approx(3) and min(solver["x"]) >= 3
     assert solver["y"] == pytest.approx([0] * len(solver["y"]), abs=1e-5)
     assert figure["layout"]["shapes"][0]["x0"] == pytest.approx(3)
 

@@ -35,6 +35,7 @@ def reaction_step(scene: Scene, pieces: Sequence[Piece], whole: Mapping[str, For
         formulas = {pen.symbols.name(x): pen.formula(main.reply.moves[x]) for x in shown}
         if len(pieces) == 1 or any(stance.free for stance in scene.case):
             lines += few(pen.equations(formulas))
+            visible = [main]  # the rest only keeps it within bounds, and no student is asked for that
         if len(pieces) == 1 and main.reply.region:
             lines.append(rf"\text{{if }} {pen.region(main.reply.region)}")
         if kept := {name: it for name, it in whole.items() if it.expr != formulas[name].expr}:
