@@ -69,7 +69,7 @@ def notice() -> None:
     """What was wrong with the last file, and the table in use as it was understood."""
     offer, table = _offer(), state.settings().scenarios
     if offer and offer.sheets:
-        label = "Which sheet holds the scenarios?"
+        label = "Which sheet of your workbook is meant?"
         chosen = offer.sheets.index(offer.sheet) if offer.sheet in offer.sheets else None
         key = f"risk_sheet_{st.session_state.risk_uploads}"
         st.selectbox(label, offer.sheets, chosen, key=key, on_change=_take_sheet, args=(offer, key), width=320)

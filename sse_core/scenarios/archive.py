@@ -45,6 +45,7 @@ class Layout:
 
     height: int = 0  # up to the last cell that holds anything
     width: int = 0
+    filled_rows: int = 0
     merged: list[tuple[Place, Place]] = field(default_factory=list)  # first and last cell
     hidden_rows: set[int] = field(default_factory=set)
     uncomputed: set[Place] = field(default_factory=set)  # formulas that have no value
@@ -203,6 +204,7 @@ class _Screen:
         if is_uncomputed or (self._is_formula and self._value == "0"):
             (layout.uncomputed if is_uncomputed else layout.zeros).add(place)
         if self._value or is_uncomputed:
+            layout.filled_rows += self._row > layout.height
             layout.height, layout.width = self._row, max(layout.width, self._column + 1)
             if self._cells + layout.height * layout.width > limits.MAX_WORKBOOK_CELLS:
                 raise LimitError(

@@ -25,7 +25,7 @@ def read_delimited(data: bytes | str, names: Sequence[str]) -> tuple[Header, Ite
     """The header, and the rows below it."""
     text = _text(data)
     start = text[:_CHARACTERS_TO_HEADER]
-    headers = [find_header(Source(it), map(_members_joined, _rows(start, it)), names) for it in _DELIMITERS]
+    headers = [_header_with(start, delimiter, names) for delimiter in _DELIMITERS]
     # A title may name the variables too, so the lower row wins. Spaces delimit only where nothing else does.
     header = max(headers, key=lambda it: (len(it.places), it.source.delimiter != " ", it.row.number, len(it.row.cells)))
     delimiter = header.source.delimiter
@@ -34,6 +34,12 @@ def read_delimited(data: bytes | str, names: Sequence[str]) -> tuple[Header, Ite
         return header, rows
     whole = (Row(row.number, [delimiter.join(trimmed(row.cells))] if row.cells else []) for row in rows)
     return replace(header, source=Source()), whole  # with one column, a comma is part of the number
+
+
+def _header_with(text: str, delimiter: str, names: Sequence[str]) -> Header:
+    rows = _rows(text, delimiter)
+    has_pairs = delimiter == "," and any("," in name for name in names)
+    return find_header(Source(delimiter), map(_members_joined, rows) if has_pairs else rows, names)
 
 
 def _text(data: bytes | str) -> str:

@@ -87,7 +87,7 @@ def letters(place: int) -> str:
 
 
 def shortened(cell: str) -> str:
-    text = " ".join(cell[:LONGEST_CELL].split())
+    text = " ".join(cell.strip()[:LONGEST_CELL].split())
     return text if len(text) <= _QUOTED else text[: _QUOTED - 1] + "…"
 
 

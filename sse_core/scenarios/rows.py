@@ -19,31 +19,32 @@ _CLOSE = 0.005  # a total may be rounded, or be that of unrounded numbers
 
 
 def _any_of(words: str) -> re.Pattern[str]:
-    return re.compile(rf"\s*(?:{words})\s*:?\s*", re.IGNORECASE)
+    return re.compile(rf"\s*+(?:{words})\s*+:?\s*+", re.IGNORECASE)  # possessive, as a cell may be very long
 
 
-_TOTALS = r"(?:grand |sub)?totals?|sum|summe|gesamt|somme|suma|totale|totaal|σ|∑"
+_TOTALS = r"(?:grand |sub)?totals?|sum|summe|gesamt"
 _MEANS = r"mean|average|mittelwert|moyenne"
 _TOTAL, _MEAN = _any_of(_TOTALS), _any_of(_MEANS)
 _STATISTIC = _any_of(
-    rf"{_TOTALS}|(?:weighted )?(?:{_MEANS}|avg)|expect[\w ]*|check[\w ]*|median|min(?:imum)?|max(?:imum)?|count"
-    r"|variance|sd|st\.? ?dev\.?|std[\w .]*|standard deviation"
+    rf"{_TOTALS}|(?:weighted )?(?:{_MEANS}|avg)|expect[\w ]*+|check[\w ]*+|median|min(?:imum)?|max(?:imum)?|count"
+    r"|somme|suma|totale|totaal|[σ∑]|variance|sd|st\.? ?dev\.?|std[\w .]*+|standard deviation"
 )
-_RULE = re.compile(r"\s*(?::?-{3,}:?|={3,})?\s*")
+_RULE = _any_of(r":?-{3,}|={3,}|")
 _DASH = _any_of(r"[-–—]?")
-_MISSING = _any_of(r"[(\[]?(?:\?+|\.+|x+|#.*|n[./]?[ad]\.?|nan|null|none|nil|missing|unknown|tb[acd]|-?inf)[)\]]?")
+_MISSING = _any_of(r"[(\[]?(?:\?+|\.+|x+|#.*+|n[./]?[ad]\.?|nan|null|none|nil|missing|unknown|tb[acd]|-?inf)[)\]]?")
 _SAYS_UNITS = _any_of(r"[(\[]?(?:units?|einheit(?:en)?|unités?|unidad(?:es)?)[)\]]?")
 _BRACKETED = re.compile(r"\s*(?:\(.*\)|\[.*\])\s*")
 _UNIT_PARTS = re.compile(r"[\s/·*]+|\^?-?[23²³]\b")
 _UNIT = _any_of(
-    r"in|per|of|a|1|100|'?1?[,. ']?000s?|[km]?[%‰$€£¥][km]?|°[cf]?|[kmgt]?(?:wh?|j|va?|eur|usd)|[kmcµ]?[gmlst]"
+    r"in|per|of|1|100|'?1?[,. ']?000s?|[km]?[%‰$€£¥][km]?|°[cf]?|[kmgt]?(?:wh?|j|va?|eur|usd)|[kmcµ]?[gmlst]"
     r"|h|d|k|min|hrs?|yr|ha|lbs?|oz|ft|mph|gal|bbl|bar|[hkm]?pa|mm?btu|p\.?u\.?|pcs\.?|ea|qty|no\.?|gbp|chf|jpy|cny"
     r"|inr|cad|aud|pct|per ?cent|cent|stück|stk\.?|mio\.?|mn|bn|(?:unit|piece|item|ton|tonne|acre|bushel|barrel"
     r"|lit(?:re|er)|met(?:re|er)|mile|hour|minute|day|week|month|year|euro|dollar|pound|thousand|million|person"
     r"|customer|vehicle|count|number|share|fraction)s?|people"
 )
-_MARKED_REMARK = re.compile(r"\W*(?:(?:data )?sources?|notes?|remarks?|comments?|nb|quelle|hinweis)\s*:", re.IGNORECASE)
-_PROSE = re.compile(r"\s*(?:[*†©]|#\s|\(\d+ rows?|\S+\s+\S+\s+\S)")
+_SOURCE = re.compile(r"\W*(?:(?:data )?sources?|quelle)\s*:", re.IGNORECASE)
+_MARKED = re.compile(r"\s*(?:[*†©]|#\s|```|\(\d+ rows?|(?:notes?|remarks?|comments?|nb|hinweis)\s*:)", re.IGNORECASE)
+_PROSE = re.compile(r"\s*\S+\s+\S+\s+\S")
 
 
 class Body:
@@ -149,18 +150,20 @@ class Body:
             del rows[end:]
 
     def _is_remark(self, row: Row, is_apart: bool) -> bool:
-        filled = [cell for cell in row.cells[: self._width] if cell.strip()] or [""]
-        if _MARKED_REMARK.match(filled[0]) or filled == ["```"]:
+        """Rather than a last scenario whose numbers are missing or mistyped."""
+        filled = [(place, cell) for place, cell in enumerate(row.cells[: self._width]) if cell.strip()]
+        if not filled:
+            return is_apart
+        place, first = filled[0]
+        if _SOURCE.match(first) and not _SOURCE.match(self.rows[0].cell(place)):
+            return True  # even with a year after a comma
+        if isinstance(first, Unreadable) or any(is_number(row.cell(used)) for used in self._used):
+            return False
+        if _MARKED.match(first):
             return True
-        if (
-            isinstance(filled[0], Unreadable)
-            or not re.search(r"[^\W\d]{2}", filled[0])
-            or _MISSING.fullmatch(filled[0])
-        ):
+        if not re.search(r"[^\W\d]{2}", first) or _MISSING.fullmatch(first):
             return False
-        if any(is_number(row.cell(place)) for place in self._used):
-            return False
-        return is_apart or (bool(_PROSE.match(filled[0])) and not any(map(is_number, filled)))
+        return is_apart or bool(len(filled) == 1 and _PROSE.match(first) and not _PROSE.match(self.rows[0].cell(place)))
 
     def _check_widths(self) -> None:
         """In text, a cell too many shifts the others. A remark beside the table stands under an empty heading."""
@@ -177,7 +180,7 @@ class Body:
 
     def _drop_summaries(self) -> None:
         rows, end = self.rows, len(self.rows)
-        if end > 2 and self._label(rows[-1], _TOTAL) and self._is_sum(rows[-1], rows[:-1]):
+        if end > 2 and self._is_total(rows[-1], rows[:-1]):
             end -= 1
         elif self._weight_places and not self._has_weights(rows):
             while end > max(1, len(rows) - _MOST_SUMMARIES) and self._is_summary(rows[end - 1], rows[: end - 1]):
@@ -191,10 +194,15 @@ class Body:
     def _has_weights(self, rows: Sequence[Row]) -> bool:
         return any(adds_up(Column(self._source, place, "", rows)) for place in self._weight_places)
 
+    def _is_total(self, row: Row, above: Sequence[Row]) -> bool:
+        """By its label and its numbers. Its formulas may have no values."""
+        given = [place for place in self._used if not _has_no_value(row.cell(place))]
+        return bool(self._label(row, _TOTAL)) and all(_matches(row, above, place, 1) for place in given)
+
     def _is_summary(self, row: Row, above: Sequence[Row]) -> bool:
         """Of a table with weights, in which a summary has none of its own."""
         weights = [row.cell(place) for place in self._weight_places]
-        if not all(map(is_whole_or_empty, weights)):
+        if not all(_has_no_value(cell) or is_whole_or_empty(cell) for cell in weights):
             return False
         is_unlabelled = all(is_number(cell) for cell in row.cells[: self._width] if cell.strip())
         return bool(self._label(row, _STATISTIC)) or (is_unlabelled and self._is_sum(row, above))
@@ -209,9 +217,13 @@ class Body:
         return index > 1 and all(_matches(row, above, place, index) for place in self._places)
 
 
+def _has_no_value(cell: str) -> bool:
+    return isinstance(cell, Unreadable) or not cell.strip()
+
+
 def _is_unit(cell: str) -> bool:
     parts = [part for part in _UNIT_PARTS.split(cell) if part]
-    is_known = all(map(_UNIT.fullmatch, parts)) and not all(map(is_number, parts))
+    is_known = all(map(_UNIT.fullmatch, parts)) and not all(map(is_number, parts)) and parts != ["l"]  # for 1
     return is_known or bool(_BRACKETED.fullmatch(cell))
 
 

@@ -7,6 +7,7 @@ import re
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import accumulate
 
 import numpy as np
 
@@ -63,6 +64,9 @@ def choose(candidates: Sequence[Column]) -> tuple[Weights | None, dict[int, str]
 
 
 def adds_up(column: Column) -> bool:
+    least = (min(values_of(row.cell(column.place)), default=0.0) for row in column.rows)
+    if not all(0 <= total <= 200 for total in accumulate(least)):  # most columns show it within a few rows
+        return False
     with suppress(_NoWeights):
         return _fitting(column, _readings(column)) is not None
     return False

@@ -9,13 +9,14 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+from sse_core.model import limits
 from sse_core.model.checkpoints import checkpoint
 from sse_core.model.errors import InputError
 from sse_core.report.words import format_names
 from sse_core.scenarios.archive import Layout, Place, damaged, screened
 from sse_core.scenarios.cells import is_number
-from sse_core.scenarios.grid import Row, Source, Unreadable, letters, quoted
-from sse_core.scenarios.header import Header, find_header
+from sse_core.scenarios.grid import Row, Source, Unreadable, letters, quoted, too_many_rows
+from sse_core.scenarios.header import ROWS_TO_HEADER, Header, find_header
 from sse_core.scenarios.typed import as_cell
 
 _LISTED_SHEETS = 12
@@ -50,6 +51,8 @@ def read_workbook(data: bytes, names: Sequence[str], chosen: str | None) -> tupl
             else:
                 sheet = sheets[_title(chosen, [*sheets])]
                 header = sheet.header(names)
+            if sheet.layout.filled_rows > limits.MAX_SCENARIOS + ROWS_TO_HEADER:
+                raise too_many_rows()
             rows = [row for row in sheet.rows() if row.number > header.row.number and any(row.cells)]
     remarks = [f"Read from the {'hidden ' * sheet.is_hidden}sheet {quoted(sheet.title)}."]
     if hidden := sum(row.number in sheet.layout.hidden_rows for row in rows):

@@ -65,6 +65,7 @@ def test_saved_forms_give_the_clean_table(data):
         "Wind speeds\nday;wind\n1;1,125\n2;2\n",
         "Wind\nday;wind\n1;1,125\n2;2\n",
         "wind;\n1,125;\n2;\n",
+        "remark,wind\n,1.125\nNote: a gust,2\n",
         "day wind\n1 1.125\n2 2\n",
     ],
 )
@@ -153,9 +154,14 @@ def test_names_that_differ_only_in_case_stay_apart():
         (TWO, "wind,load1\nm/s,1200\n1,2\n", "Row 2, column wind"),
         (TWO, "wind,load1\nn/a,n/a\n1,2\n", "Row 2, column wind"),
         (TWO, "day,wind,load1\nMonday,calm,low\nTuesday,1,2\n", "Row 2, column wind"),
-        *((ONE, f"wind\n{cell}\n1\n", "Row 2, column wind .*\n.* gives units") for cell in ("ten", "5O", "1 2", "-")),
+        *(
+            (ONE, f"wind\n{cell}\n1\n", "Row 2, column wind .*\n.* gives units")
+            for cell in ("ten", "5O", "1 2", "-", "l")
+        ),
         *((ONE, f"wind\n1\n2\n{cell}\n", "Row 4, column wind") for cell in ("ten", "n/a", "#N/A", "5O")),
         (ONE, "day,wind\nMonday,1\nTuesday,\n", "Row 3, column wind .* empty"),
+        (ONE, "day,wind\nMonday,1\nthe day after,calm\n", "Row 3, column wind"),
+        (ONE, "day,wind\nthe day before,1\nthe day after,\n", "Row 3, column wind .* empty"),
         (ONE, "wind\n1\n2\n\nn/a\n", "Row 5, column wind"),
         (ONE, "wind\n1\n2\n\nAnother table\n3\n", "Row 5, column wind"),
         (TWO, "wind,1,2\nload1,3,4\n", "no column headed .*\n.* turn the table"),

@@ -97,6 +97,7 @@ READ = {
     ),
     "notes": lambda: saved(cells={"A5": "Draft", "B6": "ask Bo", "F2": "price", "G2": 60, "F4": "Total", "G4": 9}),
     "total": lambda: saved(cells={"A4": "Total", "D4": 1}),
+    "totals never computed": lambda: saved(cells={"A4": "Total", "D4": "=SUM(D2:D3)", "A5": "Mean", "B5": "=B2"}),
     "other sheets": lambda: saved(others={"Legend": [["wind", "load"], ["in m/s", "in MW"]], "Empty": []}),
     "a hidden copy": lambda: saved(others={"Old": [ROWS[0], [0, 1, 2, 1]]}, hidden=["Old"]),
     "a chart's sheet": lambda: saved(change=with_chart_sheet),
