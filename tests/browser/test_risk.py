@@ -1,6 +1,8 @@
+import io
 import re
 from urllib.parse import urlencode
 
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
@@ -114,6 +116,27 @@ def test_an_uploaded_table_is_checked_and_validated_on_held_out_rows(page):
     expect(tile(page, "In sample")).to_contain_text("32 of the solver's 40")
     expect(page.get_by_role("alert")).to_have_count(0)
     expect(page.get_by_test_id("stMain").locator("img")).to_have_count(0)
+
+    days = pd.DataFrame({MARKUP: ["mild", "frost"], "Shortfall": [30, 60], "Probability": [0.85, 0.15]})
+    with pd.ExcelWriter(book := io.BytesIO()) as writer:
+        for sheet in ("Winter", "Summer"):
+            days.to_excel(writer, sheet_name=sheet, index=False)
+    upload(book.getvalue())
+    page.get_by_role("combobox", name="Which sheet").click()
+    page.get_by_role("option", name="Summer").click()
+    expect(page.get_by_text("Read from the sheet 'Summer'")).to_contain_text("Columns ignored: <img src=x")
+    expect(page.get_by_text("Your table of 2 weighted scenarios")).to_be_visible()
+    expect(page.get_by_test_id("stMain").locator("img")).to_have_count(0)
+
+    page.get_by_role("button", name="Scenarios", exact=False).filter(has_text="upload").click()
+    cells, use = page.get_by_label("Or paste cells"), page.get_by_role("button", name="Use these cells")
+    cells.fill(pasted := "shortfall\tprob\n30\t50%\n40\t30%\n50\t10%")
+    use.click()
+    expect(page.get_by_role("alert")).to_contain_text("adds up to 90%")
+    expect(cells).to_have_value(pasted)
+    cells.fill(pasted.replace("10%", "20%"))
+    use.click()
+    expect(page.get_by_text("Your table of 3 weighted scenarios")).to_be_visible()
     page.get_by_role("button", name="Remove it").click()
     expect(tile(page, "Fresh")).to_contain_text("of 1,000 fresh")
     page.get_by_role("button", name="Solve on another 25").click()
