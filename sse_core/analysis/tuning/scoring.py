@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import sse_core
-from sse_core.analysis.risk.simulation import first_moves, here_and_now, in_sample, play, recourse_names
+from sse_core.analysis.risk.simulation import first_moves, here_and_now, in_sample, on_scenarios, play, recourse_names
 from sse_core.analysis.risk.validation import OutOfSample, summary
 from sse_core.analysis.tuning.sweep import basis
 from sse_core.language import shaped
@@ -101,7 +101,7 @@ def _on_fresh_scenarios(problem: Problem, result: Result, found: Score, control:
     misses = [item.required - item.value for item in tried.constraints]
     if not all(map(math.isfinite, (*objectives, *misses))):
         raise InputError("An objective or a constraint is undefined in some of the fresh scenarios.")
-    answered = _answered(problem, result, replace(result.settings, scenarios=scenarios), control)
+    answered = _answered(problem, result, on_scenarios(result.settings, scenarios), control)
     shortfall = max(tried.no_recourse / tried.count, *misses, 0.0)
     return replace(found, fresh=objectives, answered=answered, shortfall=round(shortfall, 12))
 
