@@ -6,6 +6,7 @@ import math
 
 from sse_core.analysis.risk.information import HereAndNow, MeanPlan, WaitAndSee, gain, planners, pooled_constraints
 from sse_core.analysis.risk.validation_words import percent
+from sse_core.model.expression import Call, walk
 from sse_core.model.problem import Problem
 from sse_core.model.result import ConstraintState, Result
 from sse_core.report.promises import coverage
@@ -91,7 +92,12 @@ def _on_the_plan(problem: Problem, best: Result, plan: MeanPlan) -> str:
     words = f"The plan for the mean is {brief_point(dict(plan.moves))}."
     if plan.objectives is not None:
         is_answered = len(problem.players) > len(planners(problem, best.settings))
-        return words + " The other levels answer it knowing the real scenarios." * is_answered
+        words += " The other levels answer it knowing the real scenarios." * is_answered
+        nodes = (node for it in planners(problem, best.settings) for node in walk(it.objective, problem.definitions))
+        has_variance = any(isinstance(node, Call) and node.op == "Var" for node in nodes)
+        return (
+            words + " One scenario has no variance, so other plans may be as good; VSS is for this one." * has_variance
+        )
     if not plan.is_infeasible:
         return f"{words} On the real scenarios it was found no outcome, so there is no VSS."
     broken = [state for state in plan.played.constraints if not state.holds]
