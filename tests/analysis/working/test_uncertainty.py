@@ -122,6 +122,11 @@ def test_a_service_level_lifts_the_order_and_a_count_keeps_it_whole():
     assert working.values == pytest.approx({"q": law.ppf(0.6), "F1": 10 * law.expect(lambda d: np.minimum(5, d)) - 20})
 
 
+def test_a_newsvendor_who_loses_on_every_unit_orders_nothing():
+    working = derived(NORMAL + SHOP, params={"c": 12})
+    assert working.solution["q"].text == "0" and "c > p" in map(str, working.conditions)
+
+
 def test_a_table_of_scenarios_takes_the_place_of_the_distribution():
     table = sse_core.Scenarios(("D",), np.arange(1.0, 21)[:, None], np.full(20, 0.05))
     assert derived(NORMAL + SHOP, scenarios=table, params={"c": 4.2}).values["q"] == 12

@@ -34,6 +34,7 @@ class Constants:
     def __init__(self, symbols: Symbols, problem: Problem, settings: Resolved) -> None:
         self._symbols, self._problem, self._settings = symbols, problem, settings
         self._made: dict[Expr, Constant] = {}
+        self.divisors: dict[Sym, None] = {}  # of their meanings, which must be above zero
         declared = [it.name for it in problem.params] + [it.name for it in problem.randoms]
         self._taken = {*declared, *problem.definitions, *BUILTINS, *(it.name for it in problem.variables)}
 
@@ -61,6 +62,12 @@ class Constants:
             self._symbols.point[self._symbols.symbol(name)] = now
             self._taken.add(name)
         return self._symbols.symbol(self._made[key].name)
+
+    def divide_by(self, deviation: Sym) -> None:
+        if not self._symbols.value(deviation) > 0:
+            raise NoFormula("a standard deviation is zero, so that variable is not random")
+        if deviation.free_symbols:
+            self.divisors[deviation] = None
 
     @property
     def all(self) -> list[Constant]:

@@ -232,6 +232,7 @@ def score(law: Law, x: Sym, level: Sym) -> Sym:
 
 def density(law: Law, x: Sym, level: Sym) -> Sym:
     """φ(z), the standard normal's density there."""
+    law.known.divide_by(law.args(x)[1])
     z, tree, z_at = law.symbols.name(score(law, x, level)), law.symbols.tidy_tree(level), _score_at(law, level)
     half_square = Call("div", (Call("pow", (_standardised(law.randoms[x], tree), Number(2.0))), Number(2.0)))
     meaning = Call(

@@ -132,7 +132,7 @@ class Moments(Symbols):
     def assumptions(self) -> list[Formula]:
         """Each with what is added on the left, and what is taken away on the right."""
         found = []
-        for expr in self.assumed:
+        for expr in self.assumed | self.known.divisors:
             right = -sympy.Add(*(it for it in sympy.Add.make_args(expr) if it.could_extract_minus_sign()))
             found.append(self.writer.comparison(self.tidy_tree(expr + right), ">", self.tidy_tree(right)))
         return found
@@ -201,6 +201,7 @@ class Moments(Symbols):
             raise NoFormula("it is not linear in what is random")
         if len(slopes) > 1 and level != 1 and self._are_normal(list(slopes)):
             x = next(iter(slopes))
+            self.known.divide_by(self.laws[x].args(x)[1])
             z = density(self.laws[x], x, level) / (1 - level) if is_mean else score(self.laws[x], x, level)
             return self.mean(expr) + z * sympy.sqrt(sympy.expand(self._variance(expr)))
         if len(slopes) > 1 and (level != 1 or len({self.laws[x] for x in slopes}) < len(slopes)):

@@ -76,11 +76,14 @@ class Newsvendor:
         moves, leftovers, conditions = {}, {}, list[Formula]()
         for order in self.orders:
             fractile, law = order.fractile, self.moments.laws[order.demand]
-            signs = [self.moments.sign(it) for it in (order.stake * self.player.sign, fractile, 1 - fractile)]
-            if signs != [1, 1, 1]:
+            is_peak, *sides = map(self.moments.sign, (order.stake * self.player.sign, fractile, 1 - fractile))
+            if is_peak != 1 or None in sides:
                 name = self.moments.name(order.variable)
-                raise NoFormula(f"at these params no probability makes the slope zero, so {name} is at an end")
-            best = order.covering(law.quantile(order.demand, fractile))
+                raise NoFormula(f"at these params the slope by {name} does not fall through zero at one point")
+            if -1 in sides:  # the slope keeps its sign
+                best = -sympy.oo if sides[0] == -1 else sympy.oo
+            else:
+                best = order.covering(law.quantile(order.demand, fractile))
             move = moves[order.variable] = self._within(order, best, conditions)
             for leftover in (it for it in self.objective.atoms(Leftover) if it.has(order.variable)):
                 if move is best and leftover.args[1] == 1 and (form := law.leftover_at(order.demand, fractile)):
@@ -163,12 +166,16 @@ class Newsvendor:
 
     def _within(self, order: Order, best: Sym, conditions: list[Formula]) -> Sym:
         value, tree = self.moments.value, self.moments.tidy_tree
-        move = min([max([best, *order.floors], key=value), *order.ceilings], key=value)
+        floors = [best, *order.floors] if best is not -sympy.oo else order.floors
+        if not floors or (best is sympy.oo and not order.ceilings):
+            raise NoFormula(f"nothing bounds {self.moments.name(order.variable)} in the direction that gains")
+        highest = [] if best is sympy.oo else [max(floors, key=value)]
+        move = min([*highest, *order.ceilings], key=value)
         law = self.moments.laws[order.demand]
         least = order.covering(law.end(order.demand, -1)) if law.rows or isinstance(law, Named) else -sympy.oo
-        floors = [it for it in order.floors if move is not best or not (least - it).is_nonnegative]
-        pairs = [(move, ">=", it) for it in floors] + [(move, "<=", it) for it in order.ceilings]
-        if move is not best:
+        in_doubt = [it for it in order.floors if move is not best or not (least - it).is_nonnegative]
+        pairs = [(move, ">=", it) for it in in_doubt] + [(move, "<=", it) for it in order.ceilings]
+        if move is not best and not best.is_infinite:
             pairs.append((best, "<=" if value(best) <= value(move) else ">=", move))
         for left, relation, right in pairs:
             if not (value(left) - value(right)) * (1 if relation == ">=" else -1) >= 0:
