@@ -127,6 +127,7 @@ class Working:
     point: dict[str, float] = field(default_factory=dict)
     result: Result | None = None  # the numerical answer, which picked the case
     # Where something is random:
-    problem: Problem | None = None  # its deterministic equivalent if it has one, which `result` then answers
+    # What `result` answers: the deterministic equivalent, or for a newsvendor the problem itself on a large sample.
+    problem: Problem | None = None
     sampled: Result | None = None  # the answer on its scenarios
     stand_ins: tuple[StandIn, ...] = ()

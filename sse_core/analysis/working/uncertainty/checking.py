@@ -19,7 +19,7 @@ from sse_core.model.scenarios import Floats, Scenarios
 from sse_core.model.settings import Resolved, bounds
 from sse_core.scenarios import draw
 
-_DRAWS, _SAMPLES, _MOVES, _OTHER_PARAMS, _TRIES = 4096, 4, 10, 2, 8
+_SAMPLES, _MOVES, _OTHER_PARAMS, _TRIES = 4, 10, 2, 8
 # The samples differ by about their error. With four, a right formula is this far off once in some 10,000 times.
 _DEVIATIONS = 12
 _FLOOR = 1e-4  # of the largest value: no sample sees a rarer event
@@ -55,7 +55,7 @@ class Checker:
     def tables(self, settings: Resolved) -> list[Scenarios]:
         key = tuple(settings.params.values())
         if key not in self._tables:
-            self._tables[key] = [draw(self._problem, evenly_sampled(settings, _DRAWS, it)) for it in range(_SAMPLES)]
+            self._tables[key] = [draw(self._problem, evenly_sampled(settings, it)) for it in range(_SAMPLES)]
         return self._tables[key]
 
     def _nearby(self) -> Iterator[Resolved]:

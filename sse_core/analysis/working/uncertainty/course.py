@@ -13,6 +13,7 @@ from sse_core.analysis.working.symbolic import NoFormula
 from sse_core.analysis.working.uncertainty import fractile, telling
 from sse_core.analysis.working.uncertainty.equivalent import Equivalent
 from sse_core.analysis.working.uncertainty.newsvendor import Newsvendor
+from sse_core.analysis.working.uncertainty.quadrature import evenly_sampled
 from sse_core.analysis.working.uncertainty.sketches import Sketcher
 from sse_core.analysis.working.uncertainty.writing import pasteable
 from sse_core.model.problem import Player, Problem
@@ -86,7 +87,9 @@ class _Course:
         step = fractile.fractile_step(equivalent, vendor, self._sketcher, above)
         if len(self._problem.players) == 1:
             self._add(step)
-            yield self._finished(fractile.solved_alone(equivalent, vendor, self._working))
+            working = fractile.solved_alone(equivalent, vendor, self._working)
+            result = search(self._problem, evenly_sampled(self._settings))
+            yield self._finished(replace(working, problem=self._problem, result=result))
             return
         if not self._moves:
             raise NoFormula("the solver has no answer on the sample, near which the fractile could be checked")

@@ -20,6 +20,7 @@ from sse_core.scenarios.quantiles import quantiles
 
 # Nodes are evenly spaced in normal scores, which reaches far into the tails. Kinks cost about 1e-8.
 _SCORES = np.linspace(-8.0, 8.0, 40_001)
+_DRAWS = 4096  # of an even sample
 
 
 class _OnNodes(Evaluator):
@@ -48,8 +49,8 @@ def exact_value(expr: Expr, problem: Problem, settings: Resolved) -> float:
     return float(_OnNodes(values, problem.definitions, settings.sliders, weights / weights.sum())(expr))
 
 
-def evenly_sampled(settings: Resolved, count: int, seed: int = 0) -> Resolved:
-    return replace(settings, n=count, sampling="sobol", seed=seed, confidence=0.0)
+def evenly_sampled(settings: Resolved, seed: int = 0) -> Resolved:
+    return replace(settings, n=_DRAWS, sampling="sobol", seed=seed, confidence=0.0)
 
 
 def evaluator(
