@@ -54,7 +54,7 @@ def _stale(work: Work, shown: Shown) -> str:
         return f"<b>Working it out at the new values…</b> The solver finds {found}"
     at = {**work.settings.sliders, **work.settings.params}
     is_same = work.problem == shown.problem and work.settings.ties == shown.settings.ties
-    if is_same and working.solved and work.settings.coupling == shown.settings.coupling:
+    if is_same and not work.problem.randoms and working.solved and work.settings.coupling == shown.settings.coupling:
         values = {name: float(value_of(formula.expr, at)) for name, formula in working.solution.items()}
         if all_hold(working.conditions, at) and all(map(math.isfinite, values.values())):
             return f"<b>Checking the new values…</b> The formulas give {_outcome(work.problem, values)}"
