@@ -40,7 +40,8 @@ def start(work: Work) -> list[Ticket[Any]]:
         for name in JOBS:
             jobs.forget(name)
         return []
-    tickets = work.build_on("response", tasks.response, param), work.build_on("change", tasks.change, param)
+    # The first job goes to the first idle worker, whose process for sympy is warm from the working.
+    tickets = work.build_on("change", tasks.change, param), work.build_on("response", tasks.response, param)
     return [ticket for ticket in tickets if ticket]
 
 
@@ -85,8 +86,9 @@ def _chooser(shown: Shown, param: Param) -> None:
 
 def _picture(shown: Shown, param: Param, tickets: list[Ticket[Any]]) -> _Picture:
     """After a slider has moved, the last one stays until the new one is whole."""
-    is_whole, found = bool(tickets) and all(it.done for it in tickets), [it.items for it in tickets] or [[], []]
-    now = _Picture(shown, (found[0] or [Response(param, {})])[-1], next(iter(found[1]), None))
+    is_whole = bool(tickets) and all(it.done for it in tickets)
+    changes, responses = [it.items for it in tickets] or [[], []]
+    now = _Picture(shown, responses[-1] if responses else Response(param, {}), changes[0] if changes else None)
     if is_whole:
         st.session_state.steps_picture = now
     last: _Picture = st.session_state.get("steps_picture", now)
