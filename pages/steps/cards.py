@@ -24,20 +24,15 @@ def show(shown: Shown, count: int | None = None) -> None:
             drawn = veiled_figure(step, working.point, moves) if is_veiled else step_figure(step, working.point)
             with st.container(horizontal=True, key=f"steps_card_{number}"):
                 with st.container(key=f"steps_words_{number}"):
-                    st.html(f'{heading(number, step)}<p class="sse-step-words">{escape(step.words)}</p>')
+                    st.html(f'{_heading(number, step)}<p class="sse-step-words">{escape(step.words)}</p>')
                     for line in step.latex:
                         st.latex(line)
                 if drawn:
                     with st.container(key=f"steps_picture_{number}"):
-                        caption = _veiled_caption(step) if is_veiled else step_caption(step)
+                        caption = step_caption(step) + " Marks come when every step is open." * is_veiled
                         chart(drawn, key=f"steps_chart_{number}", caption=text.literal(caption))
 
 
-def heading(number: int, step: Step) -> str:
+def _heading(number: int, step: Step) -> str:
     colour = player_colour(step.players[0]) if len(step.players) == 1 else MUTED
     return f'<h2 class="sse-step"><span style="background:{colour}">{number}</span>{escape(step.title)}</h2>'
-
-
-def _veiled_caption(step: Step) -> str:
-    assert step.sketch
-    return f"The shape over {step.sketch.x}. The answer is marked once every step is open."

@@ -53,8 +53,8 @@ def _stale(work: Work, shown: Shown) -> str:
     if found := _outcome(work.problem, values_of(work.problem, items[-1].result if items else None)):
         return f"<b>Working it out at the new values…</b> The solver finds {found}"
     at = {**work.settings.sliders, **work.settings.params}
-    is_same = work.problem == shown.problem and work.settings.ties == shown.settings.ties
-    if is_same and not work.problem.randoms and working.solved and work.settings.coupling == shown.settings.coupling:
+    rules = [(it.problem, it.settings.ties, it.settings.coupling) for it in (work, shown)]
+    if rules[0] == rules[1] and working.solved and not (working.caveat or work.problem.randoms):
         values = {name: float(value_of(formula.expr, at)) for name, formula in working.solution.items()}
         if all_hold(working.conditions, at) and all(map(math.isfinite, values.values())):
             return f"<b>Checking the new values…</b> The formulas give {_outcome(work.problem, values)}"

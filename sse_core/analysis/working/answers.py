@@ -6,6 +6,7 @@ That needs no sympy, and so no typed formula reaches it.
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Literal
@@ -14,7 +15,7 @@ import numpy as np
 
 from sse_core.analysis.working.evaluating import Values, all_hold, value_of
 from sse_core.analysis.working.formulas import Writer
-from sse_core.analysis.working.model import Working
+from sse_core.analysis.working.model import Finding, Working
 from sse_core.analysis.working.outcomes import are_numbers, levers, span_of
 from sse_core.analysis.working.questions import Question, questions
 from sse_core.language.answers import Answer, parse_answer
@@ -102,13 +103,19 @@ class _Marker:
         }
         self._variables = {variable.name: variable for variable in problem.variables}
         self._sliders = {**settings.sliders, **settings.params, **working.point}
+        self._pieces = question.pieces[:1]  # an answer need only match the piece that is played
         self._random = np.random.default_rng(0)
 
     def mark(self) -> tuple[Verdict, str, Comparison | None]:
         here, anywhere = self._with_moves(self._sliders), self._with_moves(self._other_params())
+        if np.isnan(self._right(here)).all():  # the piece that is played is a single point
+            self._pieces = self._question.pieces
         off_here, off_anywhere = self._error(here), self._error(anywhere)
         if _is_within(off_anywhere, _EQUAL):
-            return "right", f"Right{self._scope()}.{self._beyond(here)}", None
+            if self._is_whole(here):
+                return "right", f"Right{self._scope()}.", None
+            words = f"Right{self._scope()}, on the stretch that is played. Further off, the reply takes another form."
+            return "right", words, self._comparison(self._along())
         if _is_within(off_here, _EQUAL):
             return "right here", *self._only_here()
         if self._is_rounded(anywhere):
@@ -116,9 +123,9 @@ class _Marker:
         if self._is_rounded(here):
             return "rounded", "Right at the sliders' values, but for rounding. Can you give it in the params?", None
         comparison = self._comparison(self._along())
-        for piece in self._question.pieces if len(self._question.pieces) > 1 else ():
-            if _is_within(np.where(all_hold(piece.where, here), off_here, np.nan), _EQUAL):
-                words = "Right on one piece, but the reply has others. Join them with min, max or if."
+        for piece in self._question.pieces[1:]:
+            if _is_within(_relative(self._right(here, (piece,)), self._typed(here)), _EQUAL):
+                words = "Right on one piece of the reply, but not on the one that is played."
                 return "in part", words, comparison
         return "wrong", f"Not yet. {self._example(comparison)}".strip(), comparison
 
@@ -135,11 +142,12 @@ class _Marker:
         fixed = [f"{name} = {self._sliders[name]:g}" for name in sorted(self._numbers) if name in self._sliders]
         return scope + (f", for {format_names(fixed)}" if fixed else "")
 
-    def _beyond(self, here: Values) -> str:
+    def _is_whole(self, here: Values) -> bool:
+        return not (_relative(self._whole(here), self._typed(here)) > _EQUAL).any()
+
+    def _whole(self, values: Values) -> Floats:
         whole = self._question.whole
-        if whole is None or _is_within(_relative(value_of(whole.expr, here), self._typed(here)), _EQUAL):
-            return ""
-        return " It holds on the stretch that is played; further off, the best reply takes another form."
+        return value_of(whole.expr, values) if whole else self._right(values, self._question.pieces)
 
     def _only_here(self) -> tuple[str, Comparison | None]:
         if not names_in(self._answer.expr, self._problem.definitions) & self._levers.keys():
@@ -179,10 +187,10 @@ class _Marker:
         room = 2 * abs(played) or 1.0
         return np.where(np.isnan(low), played - room, low), np.where(np.isnan(high), played + room, high)
 
-    def _right(self, values: Values) -> Floats:
+    def _right(self, values: Values, pieces: Sequence[Finding] = ()) -> Floats:
         """NaN where the working claims nothing: outside its case, or where the formula leaves the variable's bounds."""
         right: Floats = np.array(np.nan)
-        for piece in reversed(self._question.pieces):
+        for piece in reversed(pieces or self._pieces):
             right = np.where(all_hold(piece.where, values), value_of(piece.formula.expr, values), right)
         claimed: Flags = all_hold(() if self._question.given else self._working.conditions, values)
         if variable := self._variables.get(self._question.name):
@@ -214,8 +222,8 @@ class _Marker:
             x, is_whole = np.linspace(*span_of(self._levers[along]), _CURVE_POINTS), self._levers[along].integer
         x = np.union1d(x.round() if is_whole else x, [self._sliders.get(along, 0.0)])
         values = self._sliders | {along: x}
-        whole = self._question.whole if along in self._variables else None
-        return Comparison(along, x, value_of(whole.expr, values) if whole else self._right(values), self._typed(values))
+        right = self._whole(values) if along in self._variables else self._right(values)
+        return Comparison(along, x, right, self._typed(values))
 
     def _example(self, comparison: Comparison) -> str:
         """A round value at which the two differ: for a param the slider's own, and for a move not the one played."""

@@ -10,7 +10,7 @@ from sse_core.analysis.working.evaluating import SETTINGS
 from sse_core.analysis.working.model import Formula, Working
 from sse_core.model.control import Control
 from sse_core.model.errors import InputError
-from sse_core.model.expression import Builtin, Call, Name, names_in, walk
+from sse_core.model.expression import Builtin, walk
 from sse_core.model.problem import Param, Problem
 from sse_core.model.result import Result
 from sse_core.model.settings import Resolved
@@ -59,12 +59,7 @@ def span_of(param: Param) -> tuple[float, float]:
 
 def are_numbers(problem: Problem, working: Working) -> set[str]:
     """The params that the formulas hold as numbers or within a stand-in, so that they say nothing of other values."""
-    held = set(dict(problem.shape)).union(*(stand_in.params for stand_in in working.stand_ins))
-    for condition in working.conditions:
-        match condition.expr:
-            case Call("eq", (Name(name), value)) if not names_in(value, {}):
-                held.add(name)
-    return held
+    return {*dict(problem.shape), *working.pinned}.union(*(stand_in.params for stand_in in working.stand_ins))
 
 
 def as_derived(problem: Problem, settings: Resolved, working: Working) -> tuple[Problem, Resolved]:

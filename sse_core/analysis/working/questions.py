@@ -17,7 +17,7 @@ class Question:
     title: str  # plain text
     player: int | None
     step: int  # the first that answers it, counted from 0
-    pieces: tuple[Finding, ...]
+    pieces: tuple[Finding, ...]  # the first is the one that is played
     whole: Formula | None = None  # of a reaction: the best reply to any moves, also beyond those pieces
 
     @property

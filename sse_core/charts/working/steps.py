@@ -34,9 +34,11 @@ def step_figure(step: Step, point: Values, height: int = HEIGHT) -> Figure | Non
     for curve in sketch.curves:  # one player's curves differ in their dashes
         traces += _curve(curve, *_points(curve, sketch, point), _DASHES[seen[curve.player] % len(_DASHES)])
         seen[curve.player] += 1
-    for number, mark in enumerate(sketch.marks):
-        colour = INK if mark.player is None else player_colour(mark.player)
-        traces.append(dots(mark.x, mark.y, colour, escape(mark.label), 12, _SYMBOLS[number % len(_SYMBOLS)]))
+    labels = [mark.label for mark in sketch.marks]
+    for number, mark in enumerate(sketch.marks):  # those of one label share a symbol and a line of the legend
+        colour, first = INK if mark.player is None else player_colour(mark.player), labels.index(mark.label)
+        symbol = _SYMBOLS[len(set(labels[:first])) % len(_SYMBOLS)]
+        traces.append(dots(mark.x, mark.y, colour, escape(mark.label) * (number == first), 12, symbol))
     return curves_figure(traces, sketch.x, sketch.y, height)
 
 
@@ -61,11 +63,8 @@ def step_caption(step: Step) -> str:
     """Plain text, which holds users' names."""
     if (sketch := step.sketch) is None:
         return ""
-    if sketch.bars:
-        return f"The first {_MOST_BARS} values." if len(sketch.bars) > _MOST_BARS else "The values at the sliders."
-    if all(curve.formula is None for curve in sketch.curves):
-        return f"Computed by the solver at each {sketch.x}, with no formula."
-    return f"{sketch.y} as {sketch.x} varies."
+    usual = "The values at the sliders." if sketch.bars else f"{sketch.y} as {sketch.x} varies."
+    return (sketch.caption or usual) + f" The first {_MOST_BARS} are drawn." * (len(sketch.bars) > _MOST_BARS)
 
 
 def curves_figure(traces: list[Trace], x: str, y: str, height: int) -> Figure:

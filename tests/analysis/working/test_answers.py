@@ -1,6 +1,5 @@
 import json
 import random
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -8,11 +7,9 @@ import pytest
 
 from sse_core import gallery
 from sse_core.analysis.working.answers import check_answer
-from sse_core.analysis.working.formulas import Writer
 from sse_core.analysis.working.induction import derive
 from sse_core.analysis.working.questions import questions
 from sse_core.charts.working.answers import comparison_figure
-from sse_core.language.answers import parse_answer
 from sse_core.model.errors import InputError, LimitError
 from sse_core.model.settings import resolve
 
@@ -80,17 +77,13 @@ def test_members_and_sums_are_read_as_in_the_problem():
         assert found.verdict == "right" and "n = 4" in found.words
 
 
-def test_one_piece_of_several_is_right_in_part():
-    problem, settings, working = worked("markets/duopoly")
-    write, question = Writer(problem), questions(problem, working)[0]
-    q1, four, flat = (parse_answer(problem, text).expr for text in ("q1", "4", "(a - c2 - 4) / 2"))
-    first = replace(question.pieces[0], where=(write.comparison(q1, "<=", four),))
-    second = replace(first, formula=write.formula(flat), where=(write.comparison(q1, ">=", four),))
-    steps = (replace(working.steps[question.step], findings=(first, second)),)
-    working = replace(working, steps=steps, reactions={})
-    texts = ("(a - c2 - q1) / 2", "(a - c2 - min(q1, 4)) / 2", "if(q1 < 5, (a - c2 - q1) / 2, 0) + 1")
-    verdicts = [check_answer(problem, settings, working, *questions(problem, working), it).verdict for it in texts]
-    assert verdicts == ["in part", "right", "wrong"]
+@pytest.mark.parametrize(
+    ("text", "verdict", "is_drawn"),
+    [("max(3 - x, 1.5 x - 2)", "right", False), ("3 x / 2 - 2", "right", True), ("3 - x", "in part", True)],
+)
+def test_a_reply_in_pieces(text, verdict, is_drawn):
+    found = reply(text, "y.1", "textbook/inducible_region")
+    assert (found.verdict, found.comparison is not None) == (verdict, is_drawn), found.words
 
 
 @pytest.mark.parametrize(
