@@ -98,6 +98,9 @@ class _Marker:
     ) -> None:
         self._problem, self._working, self._question, self._answer = problem, working, question, answer
         self._numbers = are_numbers(problem, working)
+        if not working.solved:  # it has no conditions, which would tell whether a param that is missing was held
+            known = set().union(*(names_in(piece.formula.expr, {}) for piece in question.pieces))
+            self._numbers |= names_in(answer.expr, problem.definitions) & settings.params.keys() - known
         self._levers = {
             name: it for name, it in levers(problem, settings, working).items() if name not in self._numbers
         }

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from sse_core.analysis.working.changes import Change, Effect
 from sse_core.analysis.working.evaluating import all_hold, value_of
+from sse_core.analysis.working.factoring import NoFormula
 from sse_core.analysis.working.model import Formula, Working
 from sse_core.analysis.working.outcomes import (
     Quantity,
@@ -24,7 +25,7 @@ from sse_core.analysis.working.outcomes import (
     values_of,
 )
 from sse_core.analysis.working.signs import Signs
-from sse_core.analysis.working.symbolic import NoFormula, Sym, Symbols, exact
+from sse_core.analysis.working.symbolic import Sym, Symbols, exact
 from sse_core.model.checkpoints import checkpoint
 from sse_core.model.control import Control
 from sse_core.model.expression import Call

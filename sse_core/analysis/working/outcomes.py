@@ -10,7 +10,7 @@ from sse_core.analysis.working.evaluating import SETTINGS
 from sse_core.analysis.working.model import Formula, Working
 from sse_core.model.control import Control
 from sse_core.model.errors import InputError
-from sse_core.model.expression import Builtin, walk
+from sse_core.model.expression import Builtin, Call, Name, names_in, walk
 from sse_core.model.problem import Param, Problem
 from sse_core.model.result import Result
 from sse_core.model.settings import Resolved
@@ -45,7 +45,8 @@ def levers(problem: Problem, settings: Resolved, working: Working) -> dict[str, 
     formulas = [*formulas_of(working).values(), *(it.formula for step in working.steps for it in step.findings)]
     used = {node.name for formula in formulas for node in walk(formula.expr, {}) if isinstance(node, Builtin)}
     used = used.union(*(stand_in.params for stand_in in working.stand_ins)) - settings.params.keys()
-    params = [replace(it, value=settings.params[it.name]) for it in sorted(problem.params, key=lambda it: not it.range)]
+    ordered = sorted(problem.params, key=lambda it: (not it.range, it.name in dict(problem.shape)))
+    params = [replace(it, value=settings.params[it.name]) for it in ordered]
     params += [Param(name, settings.sliders[name], _SETTING_RANGES[name]) for name in SETTINGS if name in used]
     return {param.name: replace(param, range=span_of(param)) for param in params}
 
@@ -59,7 +60,12 @@ def span_of(param: Param) -> tuple[float, float]:
 
 def are_numbers(problem: Problem, working: Working) -> set[str]:
     """The params that the formulas hold as numbers or within a stand-in, so that they say nothing of other values."""
-    return {*dict(problem.shape), *working.pinned}.union(*(stand_in.params for stand_in in working.stand_ins))
+    held = set(dict(problem.shape)).union(*(stand_in.params for stand_in in working.stand_ins))
+    for condition in working.conditions:
+        match condition.expr:
+            case Call("eq", (Name(name), value)) if not names_in(value, {}):
+                held.add(name)
+    return held
 
 
 def as_derived(problem: Problem, settings: Resolved, working: Working) -> tuple[Problem, Resolved]:

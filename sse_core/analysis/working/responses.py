@@ -18,6 +18,7 @@ from sse_core.model.settings import Resolved, bounds
 
 _POINTS, _HALVINGS, _MOST_EDGES = 21, 7, 6
 _AGREEMENT = 1e-4  # relative: of the first movers' payoffs, and of a move with the bound that it is said to be at
+_SAME_PLACE = 2e-3  # of the range, and more than the halvings leave
 _AS_DERIVED = "as derived"
 
 
@@ -43,7 +44,8 @@ def responses(
     apart.sort(key=lambda pair: _AS_DERIVED not in map(tracer.case, pair))
     edges = [] if param.integer else sorted(tracer.edge(*pair) for pair in apart[:_MOST_EDGES])
     runs = [list(run) for case, run in groupby(sorted(tracer.cases), tracer.case) if case == _AS_DERIVED]
-    inner = tuple(edge for edge in edges if min(edge - low, high - edge) > 1e-3 * (high - low))
+    near = _SAME_PLACE * (high - low)  # where two cases meet, both bind at one point, which is no case of its own
+    inner = tuple(edge for before, edge in pairwise([low, *edges]) if min(edge - before, high - edge) > near)
     yield Response(param, tracer.answers, tuple((run[0], run[-1]) for run in runs), inner)
 
 

@@ -11,6 +11,7 @@ import sympy
 from mpmath import iv
 from sympy.solvers.simplex import InfeasibleLPError, UnboundedLPError, lpmin
 
+from sse_core.analysis.working.factoring import factored
 from sse_core.analysis.working.symbolic import Sym
 
 _MOST_SYMBOLS = 20  # of a linear program in exact fractions
@@ -27,7 +28,8 @@ class Signs:
     def of(self, expr: Sym) -> int:
         """1 if it is never negative there, -1 if never positive, and 0 if neither was shown."""
         if expr not in self._known:
-            self._known[expr] = self._by_parts(sympy.factor(expr)) or self._whole(expr)
+            self._known[expr] = 0  # in case factoring leads back to it
+            self._known[expr] = self._by_parts(factored(expr)) or self._whole(expr)
         return self._known[expr]
 
     def _by_parts(self, expr: Sym) -> int:
@@ -51,7 +53,7 @@ class Signs:
         return 0
 
     def _is_a_margin(self, expr: Sym) -> bool:
-        ratios = (sympy.cancel(expr / it) for it in self._margins if it.free_symbols == expr.free_symbols)
+        ratios = (factored(expr / it) for it in self._margins if it.free_symbols == expr.free_symbols)
         return any(ratio.is_number and ratio.is_positive for ratio in ratios)
 
     def _follows_linearly(self, expr: Sym) -> bool:
