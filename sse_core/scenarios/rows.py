@@ -131,7 +131,7 @@ class Body:
         return len(given) > 1 or any(following.cell(place).strip() for place in others)
 
     def _gaps(self) -> list[int]:
-        """The rows that follow a blank one. Where the second does too, they are only spaced out."""
+        """The rows that follow a blank one. None if the second and the third do: that table is only spaced out."""
         gaps = [index for index, (a, b) in enumerate(pairwise(self.rows), 1) if b.number > a.number + 1]
         return [] if gaps[:2] == [1, 2] else gaps
 
@@ -222,9 +222,10 @@ def _has_no_value(cell: str) -> bool:
 
 
 def _is_unit(cell: str) -> bool:
+    """A lone l is more likely a mistyped 1 than litres."""
     parts = [part for part in _UNIT_PARTS.split(cell) if part]
-    is_known = all(map(_UNIT.fullmatch, parts)) and not all(map(is_number, parts)) and parts != ["l"]  # for 1
-    return is_known or bool(_BRACKETED.fullmatch(cell))
+    is_known = all(map(_UNIT.fullmatch, parts)) and not all(map(is_number, parts))
+    return (is_known and parts != ["l"]) or bool(_BRACKETED.fullmatch(cell))
 
 
 def _matches(row: Row, above: Sequence[Row], place: int, divisor: int) -> bool:

@@ -23,6 +23,7 @@ _SURE = {"probability", "probabilities", "prob", "probs"}
 _POSSIBLE = {"p", "weight", "weights", "chance", "chances"}
 # The most that rounding is taken to explain: three times 33%, or six times 17%, but not three times 0.3.
 _ROUNDING, _ROUNDING_IF_EQUAL = 0.01, 0.02
+_TOO_LARGE = 2  # for a share, however it was rounded
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,7 @@ def choose(candidates: Sequence[Column]) -> tuple[Weights | None, dict[int, str]
 
 def adds_up(column: Column) -> bool:
     least = (min(values_of(row.cell(column.place)), default=0.0) for row in column.rows)
-    if not all(0 <= total <= 200 for total in accumulate(least)):  # most columns show it within a few rows
+    if not all(0 <= total <= 100 * _TOO_LARGE for total in accumulate(least)):  # a few rows settle most columns
         return False
     with suppress(_NoWeights):
         return _fitting(column, _readings(column)) is not None
@@ -146,7 +147,7 @@ def _fitting(column: Column, readings: dict[str, list[float]]) -> Weights | None
         for in_percent in (False, True):
             bare = [in_percent and not is_percentage(cell) and "/" not in cell for cell in cells]
             shares = [hundredth(it) if scaled else it for it, scaled in zip(numbers, bare, strict=True)]
-            if max(shares, default=math.inf) > 2:
+            if max(shares, default=math.inf) > _TOO_LARGE:
                 continue
             miss = abs((total := math.fsum(shares)) - 1)
             most = _ROUNDING_IF_EQUAL if min(shares) == max(shares) else _ROUNDING
