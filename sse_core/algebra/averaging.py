@@ -72,7 +72,11 @@ class Averaging:
     def _tail(self, op: str, node: int, level: float) -> int:
         graph, combination = self.graph, self.combination(node)
         columns, share = [column for column in combination if column != graph.one], graph.constant(level)
-        if len(columns) != 1 or columns[0] not in graph.constants or graph.partial[columns[0]]:
+        certain = combination.get(graph.one, graph.zero)
+        if not self.as_table(node):  # what is certain comes out, for it may be all that another player touches
+            rest = graph.total(graph.apply("mul", combination[column], column) for column in columns)
+            return graph.apply("add", certain, graph.apply(op, rest, share))
+        if len(columns) != 1:
             return graph.apply(op, node, share)
         factor = combination[columns[0]]
         # The tail is the data's upper one where the coefficient is positive, and its lower one elsewhere.
@@ -80,7 +84,7 @@ class Averaging:
         least, most = node_ranges(graph, factor, self._ranges)[factor]
         sides = [graph.scaled(end, factor) for end in ([high] if least >= 0 else [low] if most <= 0 else [high, low])]
         tail = sides[0] if len(sides) == 1 else graph.apply("max" if high >= low else "min", *sides)
-        return graph.apply("add", combination.get(graph.one, graph.zero), tail)
+        return graph.apply("add", certain, tail)
 
     def as_table(self, node: int) -> Combination | None:
         """Columns of data with their coefficients, if that is all that varies in it."""

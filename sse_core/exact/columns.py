@@ -20,7 +20,8 @@ MOST_EXPANDED_TERMS = 2500  # of a product of two sums
 class Columns:
     """Every model of a run shares one. Equal operations are one column."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, has_faint_scenarios: bool = False) -> None:
+        self.has_faint_scenarios = has_faint_scenarios  # which weigh next to nothing
         self.ranges: list[Interval] = []
         self.whole: list[bool] = []
         self.definitions: dict[int, Definition] = {}

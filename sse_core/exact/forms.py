@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 Values = dict[int, float]  # by column
 CANCELLED = 1e-14  # of the numbers added: a sum this small is rounding, as in 0.1 + 0.2 - 0.3
+SAME_DIGITS = 13  # forms that agree to so many are one form, reached by two orders of arithmetic
 
 
 class Form:
@@ -60,6 +61,11 @@ class Form:
     @property
     def key(self) -> tuple[object, float]:
         return self.shape, self.constant
+
+    @property
+    def signature(self) -> tuple[object, ...]:
+        """Equal for forms that differ only by rounding."""
+        return tuple((column, f"{it + 0.0:.{SAME_DIGITS}g}") for column, it in (*self.shape, (-1, self.constant)))
 
     @property
     def only_column(self) -> int | None:

@@ -19,8 +19,7 @@ from sse_core.exact.operations import NoRoute
 from sse_core.model.result import Point
 from sse_core.model.scenarios import Floats
 
-SAME_DIGITS = 13  # rows that agree to so many are one row, reached by two orders of arithmetic
-FAINT = 1e-4  # of an even share of the weight: a solver's tolerances would hide the recourse of such a scenario
+FAINT = 1e-4  # of an even share of the weight: a solver's tolerances would hide such a scenario
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,9 +140,10 @@ class ExtensiveForm:
 
     def __init__(self, structure: Structure, budget: Budget) -> None:
         self._program = program = structure.program
-        if not (program.scenarios.weights > 0).all():
+        weights = program.scenarios.weights
+        if not (weights > 0).all():
             raise NoRoute("a scenario has no weight, and so no part in the objectives")
-        self._columns = columns = Columns()
+        self._columns = columns = Columns(has_faint_scenarios=bool(weights.min() * len(weights) < FAINT))
         self._slots = [
             [columns.declared(*reach, slot.integer) for _ in range(len(program.scenarios) if slot.adaptive else 1)]
             for slot, reach in zip(program.slots, program.declared, strict=True)
@@ -156,8 +156,8 @@ class ExtensiveForm:
             self._shifts.update(
                 zip(shifts, zip(self._slots[slot], worth_of_dual(program, slot), strict=True), strict=True)
             )
-        weights, stages, self._recourse = program.scenarios.weights, _stages(structure), structure.recourse
-        self._has_faint = bool(program.adaptive and weights.min() * len(weights) < FAINT and not program.shifts)
+        stages, self._recourse = _stages(structure), structure.recourse
+        self._has_faint = columns.has_faint_scenarios and not program.shifts
         turns = [Turn.at_once([self._turn(own, budget) for own in stage]) for stage in stages]
         merged = [program.splits[own[0].player] for stage in stages for own in stage if len(own) > 1]
         self.is_lax = not all(split.is_strict for split in merged) or (
@@ -275,20 +275,16 @@ def written_out_size(program: Program) -> int:
     return sum(len(program.scenarios) if program.graph.varies[node] else 1 for node in nodes)
 
 
-def _signature(form: Form) -> tuple[object, ...]:
-    return tuple((column, f"{factor + 0.0:.{SAME_DIGITS}g}") for column, factor in (*form.shape, (-1, form.constant)))
-
-
 def _paired(sides: Iterable[Row]) -> tuple[Row, ...]:
     """The graph writes an equality as two inequalities."""
     rows: dict[object, Row] = {}
     for row in sides:
         if not row.form.terms and row.form.constant <= 0:
             continue
-        if (opposite := (_signature(-row.form), row.dual and (row.dual[0], -row.dual[1]))) in rows:
+        if (opposite := ((-row.form).signature, row.dual and (row.dual[0], -row.dual[1]))) in rows:
             rows[opposite] = rows[opposite]._replace(is_equality=True)
         else:
-            rows.setdefault((_signature(row.form), row.dual), row)
+            rows.setdefault((row.form.signature, row.dual), row)
     return tuple(rows.values())
 
 
@@ -297,9 +293,11 @@ def _without_repeats(turns: list[Turn]) -> tuple[Turn, ...]:
     kept: set[object] = set()
 
     def without_kept(turn: Turn) -> Turn:
-        return replace(turn, rows=tuple(row for row in turn.rows if not kept.issuperset(map(_signature, row.sides))))
+        return replace(
+            turn, rows=tuple(row for row in turn.rows if not kept.issuperset(it.signature for it in row.sides))
+        )
 
     for index in reversed(range(len(turns) - 1)):
-        kept.update(_signature(side) for row in turns[index + 1].rows for side in row.sides)
+        kept.update(side.signature for row in turns[index + 1].rows for side in row.sides)
         turns[index] = turns[index].with_each(without_kept)
     return tuple(turns)

@@ -41,6 +41,7 @@ class Lowering:
         self._budget, self._taken = budget, taken or [_ALWAYS]
         self._here = _ALWAYS  # of `taken`, in the scenario that is being written
         self._forms: dict[int, Forms] = {}
+        self._kinks: dict[object, Form] = {}  # by a form: the larger of it and 0
         self.edges: dict[object, Edge] = {}
 
     def __call__(self, node: int) -> Forms:
@@ -132,8 +133,10 @@ class Lowering:
     def _apply(self, op: str, a: Form, b: Form = Form()) -> Form:  # noqa: B008, a form is never changed
         columns, of = self._columns, self._apply
         match op:
-            case "mul" | "max":
-                return columns.apply(op, a, b)
+            case "mul":
+                return columns.times(a, b)
+            case "max":
+                return self._larger(a, b)
             case "min":
                 return -of("max", -a, -b)
             case "abs":
@@ -170,6 +173,19 @@ class Lowering:
         if op not in ("exp", "log", "sin", "cos", "atan", "asin", "floor", "sign"):
             raise NoRoute(f"the solvers have no {op} for these arguments")
         return columns.apply(op, a)
+
+    def _larger(self, a: Form, b: Form) -> Form:
+        """Kinks at one place share a column. Then 10 min(q, d) + 2 max(q - d, 0) shows itself to be concave."""
+        difference = a - b
+        if not difference.terms or len(self._columns.pieces(a)) + len(self._columns.pieces(b)) > 2:
+            return self._columns.apply("max", a, b)
+        slope = difference.terms[min(difference.terms)]
+        place = (difference * (1 / slope)).signature
+        if place not in self._kinks:
+            larger = self._columns.apply("max", a, b)
+            self._kinks[place] = (larger - (b if slope > 0 else a)) * (1 / abs(slope))
+            return larger
+        return (b if slope > 0 else a) + self._kinks[place] * abs(slope)
 
     def _power(self, base: Form, exponent: float) -> Form:
         low, high = self._columns.range(base)

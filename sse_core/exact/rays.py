@@ -103,4 +103,5 @@ def _ray(model: Model, start: Values, still: Variables, may_bend: bool, budget: 
         return None
     direction = {column: slopes[column].at(step) for column in slopes if column in columns.open}
     least = LEVEL * max(map(abs, direction.values()))
-    return Ray(start, {column: it for column, it in direction.items() if abs(it) > least})
+    direction = {column: it for column, it in direction.items() if abs(it) > least}
+    return Ray(start, direction) if direction else None

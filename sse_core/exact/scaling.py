@@ -23,6 +23,9 @@ OPEN_PASSES = 3  # through rows that link one unbounded column to the next
 SMALLEST_FACTOR, HARMLESS = 1e-7, 1e-7
 SMALLEST_CURVED = 1e-8  # factor, before or inside a nonlinear term: SCIP drops those below 1e-9
 LARGEST_COST = 1e6  # of a factor in the objective
+# With unlikely scenarios: a term below this share of its row's largest says nothing of its column's size. Such terms
+# matter together, so the row gets a finer unit.
+FAINT, FINER = 1e-4, 2.0**-13
 SHORT_DIGITS, DUST = 6, 1e-11  # a value so many units from a short number is that number: 1e-13 would trip if(x > 0, …)
 WIDEST_CURVED = 1e7  # units, for a variable in a nonlinear term: SCIP's relaxations of wider ones cut off solutions
 
@@ -49,6 +52,7 @@ class Scaling:
             )
             constants = np.abs(matrix.constants + matrix.row_sums(matrix.factors * shifts[matrix.places]))
             constants[0] = max(1.0, abs(goal.value)) if goal.value < math.inf else 0.0
+            matrix = Matrix([*map(_without_faint_terms, forms)], used) if columns.has_faint_scenarios else matrix
             in_play = np.maximum(np.abs(at_start), _ruling(matrix, constants, at_start))
             is_open = ~np.isfinite(widths) & ~np.array([*map(columns.is_open, used)], bool)  # multipliers
             sizes = np.where(is_open, 0.0, np.minimum(widths, np.maximum(in_play, 1.0)))
@@ -107,7 +111,16 @@ class Scaling:
     def objective_unit(self, objective: Form, goal: Goal) -> float:
         size = self.size(objective)
         wanted = max(1.0, abs(goal.value)) / UNITS_IN_PLAY if goal.value < math.inf else size
-        return max(min(size, wanted), size / LARGEST_COST) or 1.0
+        return max(min(size, wanted) * self._fineness(objective), size / LARGEST_COST) or 1.0
+
+    def row_unit(self, form: Form) -> float:
+        return self.size(form) * self._fineness(form) or 1.0
+
+    def _fineness(self, form: Form) -> float:
+        if not self._columns.has_faint_scenarios or any(map(self._columns.is_smooth, form.terms)):
+            return 1.0
+        sizes = [abs(factor) * self._units[column] for column, factor in form.terms.items()]
+        return FINER if sizes and min(sizes) < SMALLEST_FACTOR * max(sizes) else 1.0
 
     def check_argument(self, form: Form) -> None:
         """Of a smooth operation, which SCIP sees undivided."""
@@ -140,6 +153,11 @@ class Scaling:
                 value = min(max(short if abs(short - value) <= DUST * unit else value, lower), upper)
                 point[column] = float(round(value)) if self._columns.whole[column] else value + 0.0
         return point
+
+
+def _without_faint_terms(form: Form) -> Form:
+    least = FAINT * max(map(abs, form.terms.values()), default=0.0)
+    return Form({column: factor for column, factor in form.terms.items() if abs(factor) >= least})
 
 
 def _ruling(matrix: Matrix, constants: Floats, values: Floats, first_row: int = 0) -> Floats:

@@ -145,14 +145,14 @@ def _without_settled_pairs(model: Model, ranges: Ranges) -> Model:
 
 def _scaled(model: Model, scaling: Scaling, goal: Goal, cutoff: float) -> Scaled:
     def normal(form: Form, size: float = 0.0) -> Form:
-        size = size or scaling.size(form) or 1.0
+        size = size or scaling.row_unit(form)
         heeded = scaling.heeded(form, size)
         if not math.isfinite(heeded.constant):
             raise NoRoute("its numbers differ too much in size")
         return scaling.form(heeded) * (1 / size)
 
     def is_heeded(form: Form) -> bool:
-        return len(scaling.heeded(form, scaling.size(form)).terms) == len(form.terms)
+        return len(scaling.heeded(form, scaling.row_unit(form)).terms) == len(form.terms)
 
     if not all(is_heeded(pair.slack) for pair in model.pairs):
         raise NoRoute("its numbers differ too much in size")

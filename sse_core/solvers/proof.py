@@ -9,9 +9,8 @@ from collections import deque
 from collections.abc import Generator
 from functools import partial
 
-from sse_core.algebra.program import Program
 from sse_core.algebra.structure import Structure
-from sse_core.exact.budget import NO_PROOF, Budget, Outcome, Working
+from sse_core.exact.budget import NO_PROOF, Budget, Outcome, OutOfTime, Working
 from sse_core.exact.closing import Closing
 from sse_core.exact.followers import is_worst_tie
 from sse_core.exact.game import ExtensiveForm, written_out_size
@@ -20,11 +19,14 @@ from sse_core.exact.routes import has_exact_route
 from sse_core.exact.walk import walk
 from sse_core.model.events import Round
 from sse_core.model.result import Proved
+from sse_core.model.scenarios import Floats
 from sse_core.search.signal import StopSignal
 from sse_core.solvers.direct import EXACT_SECONDS, MOST_FORMS, NEARLY_SPENT, PROOF_SHARE, Direct, direct_axes
+from sse_core.solvers.enumeration import best_of, few_moves
 from sse_core.solvers.incumbent import Incumbent
 from sse_core.solvers.interface import Solver, Standing
 from sse_core.solvers.judging import as_infeasible, runaway_answer, tolerance_at, with_other_equilibria
+from sse_core.solvers.prospects import has_long_cvar, has_many_switches
 from sse_core.solvers.refined import RefinedSolver
 from sse_core.verify.answer import Answer
 from sse_core.verify.duals import require_convex
@@ -40,7 +42,6 @@ SEARCH_WORK_BEFORE_EXACT = 3e8  # about a third of a second
 MANY_VARIABLES = 40  # from here, one reaction of the search can take longer than the whole of an exact route
 SEARCH_WORK_BESIDE_EXACT = 5e9  # so that route goes first, and the search joins it only if it takes long
 FEW_EACH = 2  # variables: many such players reply in closed form, and the search is the quicker
-MANY_IN_A_TAIL, MANY_TAIL_TERMS = 10, 20_000  # variables, or those times scenarios: the same holds of such a CVaR
 LAST_SECONDS = 3.0  # of its budget: a route that ends with more left has failed, and the search takes over
 SECOND_OPINION_SECONDS = 5.0
 QUICKLY_WRITTEN = 20_000  # forms: so few are written out before the search, to learn whether it may end early
@@ -60,8 +61,12 @@ class Proof:
         self._answer, self._bound, self._spent = Answer("infeasible"), -math.inf, 0.0
         size, largest = written_out_size(program), max(len(it.variables) for it in program.problem.players)
         is_dear = len(program.slots) >= MANY_VARIABLES and (largest > FEW_EACH or len(program.players) <= 2)
-        is_dear |= _has_long_tails(program)
-        self._is_writable = size <= MOST_FORMS[self._settings.prove]
+        is_dear |= has_long_cvar(program)
+        self._is_hopeless = has_many_switches(program)
+        self._moves = few_moves(program) if size > QUICKLY_WRITTEN or self._is_hopeless else None
+        is_pointless = self._is_hopeless and self._settings.prove == "auto" and len(program.players) == 1
+        most = QUICKLY_WRITTEN if is_pointless else MOST_FORMS[self._settings.prove]
+        self._is_writable = size <= most and self._moves is None
         self._is_early = issubclass(method, RefinedSolver) and (
             size <= QUICKLY_WRITTEN or bool(program.adaptive) or is_dear
         )
@@ -86,6 +91,8 @@ class Proof:
         return solver if isinstance(solver := self._solver, RefinedSolver) else None
 
     def run(self) -> Steps[Standing]:
+        if self._moves is not None:
+            return (yield from self._enumerate(self._moves))
         if not self._is_writable:
             return Standing((yield from self._solver.run()))
         if self._goes_first:
@@ -117,11 +124,31 @@ class Proof:
         self._best = Incumbent(self._form, self._search, self._budget)
         return (yield from self._prove())
 
+    def _enumerate(self, moves: Floats) -> Steps[Standing]:
+        program, steered, signal = self._structure.program, self._steered, self._signal
+        answer = yield from steered.search((), SEARCH_WORK_BEFORE_EXACT) if steered else self._solver.run()
+        if signal.reason == "cancelled":
+            return Standing(answer)
+        yield Standing(answer)
+        try:
+            best = best_of(program, moves, Budget.of(signal.control, signal.left(PROOF_SHARE)))
+        except OutOfTime:
+            signal.is_past(NEARLY_SPENT)  # so that the result says why it stopped
+            return Standing(answer)
+        found = answer.outcome.objectives[0] if answer.status == "verified" and answer.outcome else None
+        if best is None or best.outcome is None:
+            return Standing(answer, "infeasible" if answer.status == "infeasible" else None)
+        value = best.outcome.objectives[0]
+        if found is not None and abs(found - value) <= tolerance_at(value):
+            return Standing(answer, "optimal", value)
+        return Standing(best, "optimal", value) if steered else Standing(answer, None, value)
+
     def _write_out(self) -> None:
         budget = Budget.of(self._signal.control, self._signal.left(PROOF_SHARE))
         try:
             self._form = ExtensiveForm(self._structure, budget)
-            self._is_exact = len(self._form.game.turns) <= 3 and has_exact_route(self._form.game)
+            game = self._form.game
+            self._is_exact = len(game.turns) <= 3 and not self._is_hopeless and has_exact_route(game)
         except NO_PROOF:
             self._form = None
 
@@ -302,9 +329,3 @@ class Proof:
         finally:
             working.close()
             self._spent += time.perf_counter() - control.paused_seconds - started
-
-
-def _has_long_tails(program: Program) -> bool:
-    count, ops = len(program.slots), program.graph.ops
-    is_long = count >= MANY_IN_A_TAIL or (count > FEW_EACH and count * len(program.scenarios) >= MANY_TAIL_TERMS)
-    return is_long and len(program.players) == 1 and "cvar" in ops
