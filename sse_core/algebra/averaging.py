@@ -13,6 +13,7 @@ import numpy as np
 
 from sse_core.algebra.graph import Graph, rank
 from sse_core.algebra.intervals import Interval, node_ranges
+from sse_core.algebra.ordering import fixed_order, in_scenario
 from sse_core.model.tolerances import WEIGHT_ROUNDING
 
 Combination = dict[int, int]  # a node that varies with the scenario, or `graph.one` -> its coefficient
@@ -73,6 +74,8 @@ class Averaging:
         graph, combination = self.graph, self.combination(node)
         columns, share = [column for column in combination if column != graph.one], graph.constant(level)
         certain = combination.get(graph.one, graph.zero)
+        if not self.as_table(node) and (ordered := self._in_fixed_order(op, node, level)) is not None:
+            return ordered
         if not self.as_table(node):  # what is certain comes out, for it may be all that another player touches
             rest = graph.total(graph.apply("mul", combination[column], column) for column in columns)
             return graph.apply("add", certain, graph.apply(op, rest, share))
@@ -85,6 +88,22 @@ class Averaging:
         sides = [graph.scaled(end, factor) for end in ([high] if least >= 0 else [low] if most <= 0 else [high, low])]
         tail = sides[0] if len(sides) == 1 else graph.apply("max" if high >= low else "min", *sides)
         return graph.apply("add", certain, tail)
+
+    def _in_fixed_order(self, op: str, node: int, level: float) -> int | None:
+        """A quantile is then one scenario's value, and a CVaR a mean with other weights."""
+        graph = self.graph
+        if (order := fixed_order(graph, node, self._ranges)) is None:
+            return None
+        if op == "quantile":
+            return in_scenario(
+                graph, node, order[rank(np.arange(len(order), dtype=float), graph.weights[order], level)[0]]
+            )
+        weights, density = graph.weights[order[::-1]], np.zeros(len(order))
+        inside = np.clip(1 - level - (np.cumsum(weights) - weights), 0, weights)
+        density[order[::-1]] = np.divide(inside, weights, out=np.zeros(len(order)), where=weights > 0) / (1 - level)
+        parts = self.combination(node).items()
+        tilted = ((graph.apply("mul", graph.constant(density), it) if it != graph.one else it, f) for it, f in parts)
+        return graph.total(graph.apply("mul", factor, graph.apply("mean", column)) for column, factor in tilted)
 
     def as_table(self, node: int) -> Combination | None:
         """Columns of data with their coefficients, if that is all that varies in it."""
@@ -109,6 +128,8 @@ class Averaging:
         every = probability >= 1 or probability > 1 - graph.weights.min() + WEIGHT_ROUNDING
         if every and len(graph.weights) <= FEW_SCENARIOS and all(column in graph.constants for column in columns):
             return [self._in_scenario(combination, index) for index in range(len(graph.weights))]
+        if not every and (ordered := self._in_fixed_order("quantile", node, probability)) is not None:
+            return [ordered]
         return [graph.apply("pick", node, graph.apply("rank", node, graph.constant(probability)))]
 
     def _in_scenario(self, combination: Combination, index: int) -> int:

@@ -70,6 +70,8 @@ def is_convex_quadratic(columns: Columns, form: Form, variables: Variables) -> b
     curved = Form({it: factor for it, factor in form.terms.items() if degree(columns, Form.of(it), variables) > 1})
     if degree(columns, curved, variables) > 2:
         return False
+    if all(factor > 0 and _is_square(columns, it) for it, factor in curved.terms.items()):
+        return True
     try:
         slopes = gradient(columns, curved, variables)
     except NotSmooth:
@@ -106,6 +108,13 @@ def is_convex(columns: Columns, form: Form, ranges: Mapping[int, Interval]) -> b
         return True
     quadratic = Form({it: f for it, f in curved.items() if it in doubtful or degree(columns, Form.of(it)) == 2})
     return is_convex_quadratic(columns, quadratic, columns.variables_of(quadratic))
+
+
+def _is_square(columns: Columns, column: int) -> bool:
+    """Of a linear form. A variance is a sum of those, whose second derivatives would take long to add up."""
+    op, (base, *_), power = columns.definitions[column][:3]
+    inner = (columns.definitions[it] for it in columns.behind([base]) if it in columns.definitions)
+    return op == "pow" and power == 2 and all(it.op == "max" and len(it.args) == 1 for it in inner)
 
 
 def _added(weighted: list[tuple[float, Gradient]]) -> Gradient:

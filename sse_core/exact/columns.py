@@ -147,6 +147,10 @@ class Columns:
     def apply(self, op: str, *args: Form) -> Form:
         return self.define(Definition(op, args))
 
+    def named(self, form: Form) -> Form:
+        """As one column: the largest of one form."""
+        return self._column(Definition("max", (form,)))
+
     def times(self, a: Form, b: Form) -> Form:
         return self.apply("mul", a, b)
 

@@ -20,7 +20,8 @@ def factored(model: Model, goal: Goal) -> tuple[Model, Goal]:
     factors: dict[int, list[int]] = {}
     for column in filter(columns.is_smooth, terms):
         op, args, power, *_ = columns.definitions[column]
-        own = [it for arg in args for it in arg.terms if arg.key == Form.of(it).key and it not in columns.definitions]
+        lone = (arg.only_column for arg in args if [*arg.terms.values()] == [1.0])
+        own = [it for it in lone if it is not None and it not in columns.definitions]
         if len(own) == len(args) and (op == "mul" or (op == "pow" and power == 2)):
             factors[column] = own if op == "mul" else own * 2
     factors = {column: own for column, own in factors.items() if not any(map(columns.is_binary, own))}

@@ -19,6 +19,7 @@ from sse_core.exact.operations import NoRoute
 from sse_core.model.result import Point
 from sse_core.model.scenarios import Floats
 
+PAIRS_IN_A_FORM = 40  # of scenarios that are tied together, which cost about as much as one more form
 FAINT = 1e-4  # of an even share of the weight: a solver's tolerances would hide such a scenario
 
 
@@ -272,7 +273,13 @@ def written_out_size(program: Program) -> int:
         if (node := pending.pop()) not in nodes:
             nodes.add(node)
             pending += made_of(program, node)
-    return sum(len(program.scenarios) if program.graph.varies[node] else 1 for node in nodes)
+    graph, count = program.graph, len(program.scenarios)
+    varying = [node for node in nodes if graph.varies[node]]
+    # These tie each scenario to every other, as in a variance of recourse.
+    dense = {
+        arg for it in varying for arg in graph.args[it] if not graph.varies[arg] and graph.uses(arg, program.adaptive)
+    }
+    return len(nodes) + len(varying) * (count - 1) + len(dense) * count**2 // PAIRS_IN_A_FORM
 
 
 def _paired(sides: Iterable[Row]) -> tuple[Row, ...]:

@@ -19,6 +19,7 @@ from sse_core.exact.operations import Definition, NoRoute, Table
 
 Forms = list[Form]  # one for all scenarios, or one for each
 _SIGNS = {"add": (1.0, 1.0), "sub": (1.0, -1.0), "neg": (-1.0,)}
+LONG_FORM = 30  # terms
 _ALWAYS = Form.number(1)
 
 
@@ -58,7 +59,7 @@ class Lowering:
                 needed = self._summands(part) if op in _SIGNS else dict.fromkeys(args, 1.0)
                 pending += [(part, needed), *((arg, None) for arg in sorted(needed, reverse=True))]
             elif op in _SIGNS:
-                columns = _by_scenario([forms[arg] for arg in needed])
+                columns = _by_scenario([self._short(arg) if graph.varies[part] else forms[arg] for arg in needed])
                 forms[part] = [Form.total(zip(needed.values(), each, strict=True)) for each in columns]
             else:
                 forms[part] = self._lower(part)
@@ -75,6 +76,12 @@ class Lowering:
                     heapq.heappush(pending, -arg)
                 weights[arg] = weights.get(arg, 0.0) + sign * weight
         return dict(sorted(weights.items()))
+
+    def _short(self, node: int) -> Forms:
+        """A mean of recourse that stands in every scenario, as in a variance, gets a column of its own."""
+        forms, columns = self._forms[node], self._columns
+        is_long = self._program.tangle and len(forms) == 1 and len(forms[0].terms) > LONG_FORM
+        return [columns.named(forms[0])] if is_long else forms
 
     def _lower(self, node: int) -> Forms:
         graph, op = self._graph, self._graph.ops[node]

@@ -22,6 +22,8 @@ def sharpened(model: Model, point: Values) -> Values:
     inside = [column for column in columns.behind([curved]) if column in columns.definitions]
     if degree(columns, curved) != 2 or not all(map(columns.is_smooth, inside)):
         return point
+    if sum(len(arg.terms) ** 2 for it in inside for arg in columns.definitions[it].args) > MOST_UNKNOWNS**2:
+        return point
     flat = without_kinks(model, keeps_tails=True)
     if flat.tails:
         return point

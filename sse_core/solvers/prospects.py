@@ -7,7 +7,8 @@ from sse_core.algebra.program import Program
 
 # From so many variables, or from a few with so many variables times scenarios, the route is quicker than the search.
 MANY_VARIABLES, FEW_VARIABLES, MANY_NUMBERS = 10, 2, 20_000
-MANY_FAILURES = 100  # scenarios that may fail. Even with three variables, half as many are not settled in 30 s.
+# Scenarios that may fail, beyond which no trial was settled in 30 s: with random coefficients, and with none.
+MANY_FAILURES, MANY_PLAIN_FAILURES = 100, 400
 
 
 def has_long_cvar(program: Program) -> bool:
@@ -23,7 +24,8 @@ def has_many_switches(program: Program) -> bool:
     for node in graph.ancestors(node for it in program.players for node in (it.objective, *it.constraints)):
         if graph.ops[node] in ("rank", "quantile"):
             value, level = graph.args[node][0], graph.constants[graph.args[node][1]]
-            if min(level, 1 - level) * _worth(graph) > MANY_FAILURES and _has_random_slopes(graph, value):
+            most = MANY_FAILURES if _has_random_slopes(graph, value) else MANY_PLAIN_FAILURES
+            if min(level, 1 - level) * _worth(graph) > most and len(graph.slots_of(value)) > 1:
                 return True
     return False
 
