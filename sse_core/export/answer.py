@@ -154,9 +154,10 @@ def _move(answer: Answer, player: int) -> str:
 
 
 def _values(point: Point) -> list[str]:
-    """Of very many, those that are not 0 come first."""
+    """Of very many, those that are not 0 come first. The scenarios are counted once, after the last range."""
     names = sorted(point, key=lambda name: len(point) > _LISTED_ITEMS and is_zero(point[name]))
-    return [f"{name} = {format_value(point[name])}" for name in names]
+    last = next((name for name in reversed(names) if isinstance(point[name], list)), None)
+    return [f"{name} = {format_value(point[name], counted=name == last)}" for name in names]
 
 
 def _earlier_objectives(result: Result, before: Result | None) -> dict[int, float]:

@@ -8,7 +8,7 @@ from sse_core.model.result import ChanceState, ConstraintState, Result
 from sse_core.model.tolerances import WEIGHT_ROUNDING
 from sse_core.report.words import format_number, format_percent
 
-_LISTED = 2  # the others are counted
+_MOST_LISTED = 2
 _FEWEST_FAILURES = 3  # no failure in n scenarios shows only that its chance is below 3 / n
 _ADVISED_FAILURES = 10
 
@@ -26,17 +26,19 @@ def promise_label(result: Result) -> str:
 
 
 def promise_words(result: Result) -> str:
-    """How the chance constraints fare beyond the sample, the worst first. It quotes them, so show it as text."""
-    if result.x is None:
-        return ""
+    """How the chance constraints fare beyond the sample. It quotes the worst one or two, so show it as text."""
     found = sorted(_chances(result), key=lambda each: _true_share(*each) - each[1].promised)
-    sentences = [_outcome(*each) for each in found[:_LISTED]]
-    if others := found[_LISTED:]:
-        short = sum(falls_short(chance) for _, chance in others)
-        sentences.append(f"Of the other {len(others):,}, {short or 'none'} fall{'s' * (short < 2)} short.")
+    if result.x is None or not found:
+        return ""
+    if len(found) <= _MOST_LISTED:
+        sentences = [_outcome(*each) for each in found]
+    else:
+        short = sum(falls_short(chance) for _, chance in found)
+        count = f"Of {len(found):,} promises, {short:,} fall{'s' * (short == 1)} short. The worst:"
+        sentences = [count if short else f"The tightest of {len(found):,} promises:", _outcome(*found[0])]
     if promise_label(result) and not too_few_scenarios(result):
         has_confidence = result.settings.confidence > 0
-        luck = f"With confidence {result.settings.confidence:g}, an unlucky sample may: raise it, or change the seed."
+        luck = f"Confidence {result.settings.confidence:g} allows for an unlucky sample; a higher one is safer."
         sentences.append(luck if has_confidence else "Set a confidence, such as 0.9, to keep the promise.")
     return " ".join(sentences)
 

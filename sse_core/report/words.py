@@ -36,13 +36,13 @@ def format_percent(share: float, beside: float | None = None) -> str:
     return f"{100 * share:.{decimals}f}".rstrip("0").rstrip(".") + "%"
 
 
-def format_value(value: float | list[float]) -> str:
+def format_value(value: float | list[float], *, counted: bool = True) -> str:
     """A variable's value; one that has a value for each scenario is listed, or summed up if there are many."""
     if not isinstance(value, list):
         return format_number(value)
     if len(value) <= _LISTED_SCENARIOS:
         return f"[{', '.join(map(format_number, value))}]"
-    return f"{format_number(min(value))} to {format_number(max(value))} over {len(value):,} scenarios"
+    return f"{format_number(min(value))} to {format_number(max(value))}" + f" over {len(value):,} scenarios" * counted
 
 
 def format_point(point: Mapping[str, float | list[float]], most: int | None = None) -> str:

@@ -38,6 +38,14 @@ def test_fresh_scenarios_show_the_true_reliability():
     assert trial.reliability == pytest.approx(CASES["a threshold"].reliability(result.x), abs=1e-3)
 
 
+def test_of_many_promises_the_worst_is_told():
+    text = "index t in 1..3\nrandom d[t] ~ normal(20, 3)\nlevel\nvar s[t] in [0, 50]\nmin sum(s[t] for t)\n"
+    result = sse_core.solve(sse_core.parse(text + "P[d[t] <= s[t]] >= 0.9 for t"), Settings(prove="off"))
+    fresh = [state.chance.fresh.reliability for state in result.constraints]
+    assert promise_words(result).startswith(f"Of 3 promises, {sum(each < 0.9 for each in fresh)} fall")
+    assert f"but in {format_percent(min(fresh), 0.9)} of" in promise_words(result)
+
+
 def test_a_missed_chance_constraint_is_told_in_scenarios_and_per_cent():
     result = sse_core.solve(RESERVE, Settings(alpha=1))
     assert "holds in 24 of 25 scenarios (96%); it needs 100%" in explanation(result)
