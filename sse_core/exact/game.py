@@ -37,6 +37,7 @@ class Turn:
     edges: tuple[Edge, ...]
     peers: tuple[Turn, ...] = ()
     duals: Variables = frozenset()  # they follow from its problem
+    recourse: Turn | None = None  # a part of it that must be a best reply in its own right, if it is lax
     is_as_written: bool = (
         True  # or else its objective is a sum of the scenarios' costs, which has the same best replies
     )
@@ -74,7 +75,8 @@ class Turn:
         objective = next(forms)
         rows = tuple(row._replace(form=next(forms)) for row in self.rows)
         edges = tuple(edge._replace(form=next(forms)) for edge in self.edges)
-        return replace(self, variables=self.variables.difference(moves), objective=objective, rows=rows, edges=edges)
+        variables, recourse = self.variables.difference(moves), self.recourse and self.recourse.given(columns, moves)
+        return replace(self, variables=variables, objective=objective, rows=rows, edges=edges, recourse=recourse)
 
     def without_settled(self) -> Turn:
         """A row with no variable left may miss by a tolerance, and is the business of those who have moved."""
@@ -216,7 +218,9 @@ class ExtensiveForm:
             objective = Form.total(zip(shares, costs, strict=True))
         forms = [form for it in problems for node in it.constraints for form in lower(node)]
         rows = _paired(row for form in forms for piece in self._columns.pieces(form) for row in self._rows(piece))
-        return Turn(player, variables, objective, rows, tuple(lower.edges.values()), is_as_written=is_as_written)
+        turn = Turn(player, variables, objective, rows, tuple(lower.edges.values()), is_as_written=is_as_written)
+        is_lax_follower = player and len(problems) > 1 and not self._program.splits[player].is_strict
+        return replace(turn, recourse=self._turn(problems[1:], budget)) if is_lax_follower else turn
 
     def _rows(self, form: Form) -> list[Row]:
         """Without its shift, which shows whose multiplier a dual is."""

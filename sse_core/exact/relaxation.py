@@ -52,6 +52,10 @@ class Relaxation:
         for part in last.parts(columns):
             budget.check()
             self._add(part)
+        for part in last.recourse.parts(columns) if last.recourse and self.has_replies else ():
+            budget.check()
+            if found := conditions(columns, part):
+                self._require(found)
         self._cancel_products(self._tie_duals(last.duals), last.variables, budget)
 
     @property

@@ -175,4 +175,27 @@ def waiting_follower(seed):
     return dice.text(*leader, *follower), min(map(cost.at, filter(limit.at, outcomes)), default=math.inf)
 
 
-KINDS = (whole_numbers, mixed, whole_follower, continuous_follower, committed, waiting_follower)
+def one_random(seed):
+    """As a newsvendor's, the scenarios of its losses often come in one order whatever is decided."""
+    dice, moves = Dice(seed), grid(x=range(4), y=range(-1, 3))
+    name, demand = dice.data()
+
+    def loss():
+        a, b, c = (dice.pick(-3, -1, 0, 1, 2) for _ in range(3))
+        return dice.pick(
+            Term(
+                f"({a}) * min(x, {name}) + ({b}) * max({name} - y, 0) + ({c}) * x",
+                lambda x: a * np.minimum(x["x"], demand) + b * np.maximum(demand - x["y"], 0) + c * x["x"],
+            ),
+            Term(f"({a}) * y * max(x, {name}) - x", lambda x: a * x["y"] * np.maximum(x["x"], demand) - x["x"]),
+            Term(f"({a}) * x * min(y, -{name})", lambda x: a * x["x"] * np.minimum(x["y"], -demand)),
+            Term(f"(x - y) * {name} + ({c}) * y", lambda x: (x["x"] - x["y"]) * demand + c * x["y"]),
+        )
+
+    cost, event, level = dice.risk([loss(), loss()]), loss(), dice.pick(*LEVELS[1:])
+    kept = [x for x in moves if quantile(event.at(x).tolist(), dice.weights, level) <= 1]
+    lines = ("level", "var x in [0, 3] integer", "var y in [-1, 2] integer", f"min {cost.text}")
+    return dice.text(*lines, f"P[{event.text} <= 1] >= {level}"), min(map(cost.at, kept), default=math.inf)
+
+
+KINDS = (one_random, whole_numbers, mixed, whole_follower, continuous_follower, committed, waiting_follower)
