@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-from functools import partial
+from contextlib import suppress
 from typing import Literal
 
 import streamlit as st
@@ -19,6 +18,7 @@ from sse_core.analysis.risk.simulation import Promise, promises
 from sse_core.analysis.risk.validation_words import percent
 from sse_core.charts.risk.promise import keeping_figure
 from sse_core.model import limits
+from sse_core.model.errors import InputError
 from sse_core.model.problem import Problem
 from sse_core.model.result import Result
 from sse_core.model.settings import Resolved, resolve
@@ -38,8 +38,9 @@ def button(problem: Problem, settings: Resolved) -> None:
 
 
 def too_few(problem: Problem, settings: Resolved) -> Shortage | None:
+    """Without a confidence there is no way back either, so the earlier n is forgotten."""
     if settings.confidence and applies(problem, settings):
-        return jobs.call(partial(shortage, problem), settings)
+        return work.planned(shortage, problem, settings)
     if state.recall("before"):
         state.remember("before", None)
     return None
@@ -52,8 +53,9 @@ def show_shortage(short: Shortage, settings: Resolved) -> None:
 
 
 def cost(problem: Problem, result: Result) -> Ticket[Keeping] | None:
-    if result.settings.confidence and applies(problem, result.settings):
-        return work.keeping(problem, result, _earlier_n() or result.settings.n)
+    settings = result.settings
+    if settings.confidence and applies(problem, settings) and can_tighten(problem, settings):
+        return work.keeping(problem, result, _earlier_n() or settings.n)
     jobs.forget(work.KEEPING)
     return None
 
@@ -92,11 +94,11 @@ def _ways_on(n: int | None, look: Literal["primary", "tertiary"]) -> None:
 
 
 def _keep() -> None:
-    problem, wanted = state.problem(), replace(state.resolved(), confidence=USUAL_CONFIDENCE)
-    short = jobs.call(partial(shortage, problem), wanted)
     state.change(confidence=USUAL_CONFIDENCE)
-    if short and short.enough and not state.is_hidden("n"):
-        _raise_n(short.enough)
+    with suppress(InputError):  # the page will meet it again, and show it
+        short = too_few(state.problem(), state.resolved())
+        if short and short.enough and not state.is_hidden("n"):
+            _raise_n(short.enough)
 
 
 def _raise_n(n: int) -> None:

@@ -15,8 +15,8 @@ from pages.shared.chart import chart
 from sse_core.analysis.featured import featured_players, left_out
 from sse_core.analysis.risk import validation_words as words
 from sse_core.analysis.risk.outcomes import Quantity, Spread, own_level, quantity, spread
-from sse_core.analysis.risk.simulation import Simulation, in_sample, recourse_names
-from sse_core.analysis.risk.validation import OutOfSample, summary
+from sse_core.analysis.risk.simulation import Simulation, in_sample
+from sse_core.analysis.risk.validation import OutOfSample, quick_count, summary
 from sse_core.charts.risk.outcomes import outcome_figure
 from sse_core.model.problem import Problem
 from sse_core.model.result import Result
@@ -26,7 +26,6 @@ from sse_core.report.words import format_number
 from sse_core.scenarios import draw
 
 JOBS = (work.SOLVE, work.EXAM)
-FRESH_COUNT, FRESH_COUNT_WITH_RECOURSE = 10_000, 2_000
 _LEVELS = (0.5, 0.8, 0.9, 0.95, 0.99)
 _MEANING = (
     "A scenario's outcome is the objective if that scenario were certain: `E[F]`, `CVaR[F, …]` and `Quantile[F, …]` "
@@ -53,7 +52,7 @@ def show(problem: Problem, settings: Resolved) -> None:
         jobs.forget(work.EXAM)
         _view(problem, result, None, level)
         return
-    ticket = work.tested(problem, result, FRESH_COUNT_WITH_RECOURSE if recourse_names(problem) else FRESH_COUNT)
+    ticket = work.tested(problem, result, quick_count(problem))
 
     def view() -> None:
         found = ticket.items[0] if ticket.items else None
@@ -99,7 +98,7 @@ def _view(problem: Problem, result: Result, tested: OutOfSample | None, level: f
     st.caption(_MEANING + itself * any(each.name for each in followed) + left_out(problem))
     if tested:
         validation = summary(tested)
-        st.html(f'<h2 class="risk-heading">The objectives on {validation.count:,} {validation.source} scenarios</h2>')
+        widgets.heading(f"The objectives on {validation.count:,} {validation.source} scenarios")
         widgets.table("Objectives", *words.objective_table(problem, validation), range(len(problem.players)))
         for note in validation.notes:
             widgets.sentence(note)

@@ -26,13 +26,7 @@ JOBS = (JOB,)
 
 
 def show(problem: Problem, settings: Resolved) -> None:
-    # With a confidence, the plan takes some work.
-    plan = (
-        jobs.call(partial(price.alpha_plan, problem), settings)
-        if settings.confidence
-        else price.alpha_plan(problem, settings)
-    )
-    scenarios = draw(problem, settings)
+    plan, scenarios = work.planned(price.alpha_plan, problem, settings), draw(problem, settings)
     if not plan.alphas:
         jobs.forget(JOB)
         widgets.sentence(_too_few(plan, settings, len(scenarios)), "Too few scenarios", "broken")

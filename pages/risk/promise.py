@@ -220,6 +220,7 @@ def _tiles(result: Result, seen: Simulation, promise: Promise, new: tuple[str, s
 
 def _tables(tested: OutOfSample) -> None:
     problem, validation = tested.seen.problem, summary(tested)
+    widgets.heading(f"On {validation.count:,} {validation.source} scenarios")
     widgets.table("Objectives", *words.objective_table(problem, validation), range(len(problem.players)))
     if validation.constraints:
         listed = validation.constraints
@@ -244,7 +245,7 @@ def _without_decision(problem: Problem, result: Result, cost: Ticket[Keeping] | 
 
 
 def _without_exam(problem: Problem, result: Result, refusal: InputError, cost: Ticket[Keeping] | None) -> None:
-    settings, promise = state.resolved(), None
+    settings = state.resolved()
     with st.container(horizontal=True, vertical_alignment="center", key="risk_verdict"):
         if draw(problem, settings).is_distribution:
             widgets.sentence(
@@ -253,10 +254,13 @@ def _without_exam(problem: Problem, result: Result, refusal: InputError, cost: T
         else:
             widgets.sentence(f"{refusal.cause} {refusal.fix}", "Untested")
         keep.button(problem, settings)
-    if found := promises(problem, settings):
-        seen = in_sample(problem, result)
-        promise = _choose(problem, found, seen)
-        _tiles(result, seen, promise, ("Fresh", "–", "there are none"))
-        chart(slack_figure(promise, seen, None), key="risk_slack", caption=_marks(seen))
+    if not (found := promises(problem, settings)):
+        return
+    seen = in_sample(problem, result)
+    promise = _choose(problem, found, seen)
+    _tiles(result, seen, promise, ("Fresh", "–", "there are none"))
+    place = st.container(key="risk_cost")
+    chart(slack_figure(promise, seen, None), key="risk_slack", caption=_marks(seen))
     if cost:
-        waiting.watch(lambda: keep.show_cost(problem, settings, cost, promise), cost)
+        with place:
+            waiting.watch(lambda: keep.show_cost(problem, settings, cost, promise), cost)

@@ -26,16 +26,13 @@ JOBS = (JOB,)
 
 def show(problem: Problem, settings: Resolved) -> None:
     try:
-        sizes = (
-            jobs.call(partial(sample_sizes, problem), settings)
-            if settings.confidence
-            else sample_sizes(problem, settings)
-        )
+        sizes = work.planned(sample_sizes, problem, settings)
     except InputError as refusal:
         jobs.forget(JOB)
         widgets.sentence(f"{refusal.cause} {refusal.fix}", "Too few scenarios", "broken")
         return
     is_known = draw(problem, settings).is_distribution
+    confidence = settings.confidence if controls.has_chance(problem) else 0.0
     any_n, found = replace(settings, n=1), promises(problem, settings)
     ticket = work.curve(JOB, partial(repeats, problem, sizes=sizes), any_n)
     with st.container(horizontal=True, key="risk_choices"):
@@ -46,12 +43,7 @@ def show(problem: Problem, settings: Resolved) -> None:
 
     def view() -> None:
         done = ticket.items
-        work.counting(
-            JOB,
-            ticket,
-            REPEATS * len(sizes),
-            _summary(done, is_known, settings.confidence if controls.has_chance(problem) else 0.0),
-        )
+        work.counting(JOB, ticket, REPEATS * len(sizes), _summary(done, is_known, confidence))
         places = st.columns(1 + uncertain + bool(promise))
         with places[0]:
             caption = "A dot for each sample, a line through the means."
@@ -72,9 +64,8 @@ def show(problem: Problem, settings: Resolved) -> None:
 
 
 def _summary(done: list[Repeat], is_known: bool, confidence: float) -> str:
-    drawn, others = (
-        (", drawn by weight", "the whole distribution") if is_known else ("", "scenarios that it had not seen")
-    )
+    drawn = ", drawn by weight" * is_known
+    others = "the whole distribution" if is_known else "scenarios that it had not seen"
     summary = f"Solved on {REPEATS} samples of each size{drawn}; each decision was then tried on {others}."
     if confidence:
         summary += (

@@ -36,10 +36,12 @@ def _untestable(problem: Problem, settings: Resolved) -> str:
 
 
 def _no_promise(problem: Problem, settings: Resolved) -> str:
-    if controls.has_chance(problem) and promises(problem, settings):
-        return ""
-    if not (promises(problem, settings) or on_moments(problem, settings)):
+    if promises(problem, settings):
+        return "" if controls.has_chance(problem) else _untestable(problem, settings)
+    if not on_moments(problem, settings):
         return "No constraint depends on the scenario, so nothing is promised."
+    if draw(problem, settings).is_distribution:
+        return "The constraints are on means or tails of the whole distribution, so they hold exactly."
     return _untestable(problem, settings)
 
 

@@ -43,6 +43,10 @@ def sentence(words: str, badge: str = "", tone: str = "") -> None:
     st.html(f'<p class="risk-sentence">{mark}{escape(words)}</p>')
 
 
+def heading(words: str) -> None:
+    st.html(f'<h2 class="risk-heading">{escape(words)}</h2>')
+
+
 def remarks(sentences: Iterable[str]) -> None:
     st.html(f'<ul class="risk-remarks">{"".join(f"<li>{escape(words)}</li>" for words in sentences)}</ul>')
 

@@ -57,6 +57,11 @@ def curve(name: str, points: Callable[..., Iterable[Item]], settings: Resolved) 
     return jobs.start(name, partial(tasks.curve, points, settings), wait=0.1)
 
 
+def planned(plan: Callable[[Problem, Resolved], Item], problem: Problem, settings: Resolved) -> Item:
+    """With a confidence that takes some work, so a worker does it."""
+    return jobs.call(partial(plan, problem), settings) if settings.confidence else plan(problem, settings)
+
+
 def solving(ticket: Ticket[float | Result]) -> None:
     shares = [item for item in ticket.items[-1:] if isinstance(item, float)]
     progress(SOLVE, ticket, shares[0] if shares else 0.0, "Solving")

@@ -27,6 +27,7 @@ from sse_core.scenarios import draw
 MOST_ALONE = 500  # different scenarios that are each solved alone,
 SAMPLED_ALONE = 200  # and how many are, where there are more
 FEWEST_ALONE = 10  # for an estimate
+_MOST_TRIED_APART = 30  # constraints, a solve for each; more are dropped together
 _ORDER_STREAM = 0x5CE5
 
 
@@ -167,26 +168,31 @@ def _alone(
     problem: Problem, certain: Resolved, solve: Callable[..., Result], control: Control | None
 ) -> tuple[Result, bool]:
     """A constraint that weighs the scenarios together lets some of them fail. Here each must hold in the one scenario.
-    While that leaves no solution, those that fail at the closest point are dropped; and then the second value is true.
+    If that leaves no solution, as many are kept as can be, the earlier ones first; and then the second value is true.
     """
-    result, is_excused = solve(problem, certain, control), False
-    while result.status == "infeasible" and (pooled := pooled_constraints(problem, certain)):
-        written = (item for player in problem.players for item in player.constraints)
-        failing = {id(item) for item, state in zip(written, result.constraints, strict=False) if not state.holds}
-        problem = problem.with_each_player(partial(_without, (failing & pooled) or pooled))
-        result, is_excused = solve(problem, certain, control), True
-    return result, is_excused
+
+    def without(ids: set[int]) -> Result:
+        return solve(problem.with_each_player(partial(_without, ids)), certain, control)
+
+    result = solve(problem, certain, control)
+    if result.status != "infeasible" or not (pooled := pooled_constraints(problem, certain)):
+        return result, False
+    result, dropped = without(set(pooled)), set(pooled)
+    for each in pooled if result.x is not None and len(pooled) <= _MOST_TRIED_APART else ():
+        if len(dropped) > 1 and (stricter := without(dropped - {each})).x is not None:
+            result, dropped = stricter, dropped - {each}
+    return result, True
 
 
 def _without(ids: set[int], player: Player) -> Player:
     return replace(player, constraints=tuple(item for item in player.constraints if id(item) not in ids))
 
 
-def pooled_constraints(problem: Problem, settings: Resolved) -> set[int]:
+def pooled_constraints(problem: Problem, settings: Resolved) -> list[int]:
     """The ids of the chance constraints, and of those on moments or tails that have no dual."""
     chances = (item for player in problem.players for item in player.constraints if isinstance(item, Chance))
     moments = (item for _, item in on_moments(problem, settings) if not any(it.is_of(item) for it in problem.duals))
-    return set(map(id, (*chances, *moments)))
+    return list(map(id, (*chances, *moments)))
 
 
 def _early_moves(players: tuple[Player, ...], settings: Resolved) -> list[str]:

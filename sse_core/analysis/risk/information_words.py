@@ -80,10 +80,8 @@ def _why_none(result: Result) -> str:
 def _within(value: float, margin: float) -> str:
     if margin <= 1e-7 * max(1.0, abs(value)):
         return number(value)
-    digits = (
-        2 + math.floor(math.log10(max(abs(value), margin))) - math.floor(math.log10(margin))
-    )  # as far as the margin's
-    return f"{format_number(value, digits)} ± {format_number(margin, 2)}"
+    more = math.floor(math.log10(max(abs(value), margin))) - math.floor(math.log10(margin))
+    return f"{format_number(value, 2 + more)} ± {format_number(margin, 2)}"
 
 
 def _on_the_plan(problem: Problem, best: Result, plan: MeanPlan) -> str:
@@ -94,12 +92,11 @@ def _on_the_plan(problem: Problem, best: Result, plan: MeanPlan) -> str:
         is_answered = len(problem.players) > len(planners(problem, best.settings))
         words += " The other levels answer it knowing the real scenarios." * is_answered
         nodes = (node for it in planners(problem, best.settings) for node in walk(it.objective, problem.definitions))
-        has_variance = any(isinstance(node, Call) and node.op == "Var" for node in nodes)
-        return (
-            words + " One scenario has no variance, so other plans may be as good; VSS is for this one." * has_variance
-        )
+        if any(isinstance(node, Call) and node.op == "Var" for node in nodes):
+            words += " One scenario has no variance, so other plans may be as good; VSS is for this one."
+        return words
     if not plan.is_infeasible:
-        return f"{words} On the real scenarios it was found no outcome, so there is no VSS."
+        return f"{words} No outcome of it was found on the real scenarios, so there is no VSS."
     broken = [state for state in plan.played.constraints if not state.holds]
     faults = "; ".join(map(_fault, broken[:_MOST_BROKEN])) or "it leaves no feasible reply"
     more = f"; and {len(broken) - _MOST_BROKEN:,} more fail" * (len(broken) > _MOST_BROKEN)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from sse_core.algebra.confidence import Demand, demands
 from sse_core.analysis.risk.simulation import promises, recourse_names
-from sse_core.analysis.risk.validation import ConstraintEstimate, examine, reliability
+from sse_core.analysis.risk.validation import ConstraintEstimate, examine, quick_count, reliability
 from sse_core.analysis.searching import search
 from sse_core.model import limits
 from sse_core.model.control import Control
@@ -20,7 +20,6 @@ from sse_core.model.settings import Resolved
 from sse_core.scenarios import draw
 
 USUAL_CONFIDENCE = 0.9
-FRESH_COUNT, FRESH_COUNT_WITH_RECOURSE = 10_000, 2_000
 _ROUND_SIZES = (5, 10, 25, 50, 100, 200, 500, 1_000, 2_000, 5_000, 10_000, 20_000, 50_000, limits.MAX_SCENARIOS)
 _LARGEST_ADVISED = 2_000  # beyond it, more scenarios loosen little and cost much time
 
@@ -88,9 +87,7 @@ def _side(problem: Problem, result: Result, control: Control | None) -> Side:
     settings, own = result.settings, draw(problem, result.settings)
     side = Side(result, len(own), own.equally_likely, _required(problem, settings))
     try:
-        tested = examine(
-            problem, result, FRESH_COUNT_WITH_RECOURSE if recourse_names(problem) else FRESH_COUNT, control
-        )
+        tested = examine(problem, result, quick_count(problem), control)
     except InputError:  # no decision, or nothing to try it on
         return side
     tried = tuple(reliability(tested, it) for it in promises(problem, settings) if isinstance(it.constraint, Chance))
@@ -98,15 +95,13 @@ def _side(problem: Problem, result: Result, control: Control | None) -> Side:
 
 
 def _required(problem: Problem, settings: Resolved) -> tuple[float, ...]:
-    asked = (
-        {id(demand.constraint): demand.required for demand in demands(problem, settings)} if settings.confidence else {}
-    )
+    asked = {id(demand.constraint): demand.required for demand in demands(problem, settings)}
     chances = (promise for promise in promises(problem, settings) if isinstance(promise.constraint, Chance))
     return tuple(asked.get(id(promise.constraint)) or promise.probability for promise in chances)
 
 
 def _unmet(problem: Problem, settings: Resolved) -> list[Demand]:
-    return [demand for demand in demands(problem, settings) if demand.required is None] if settings.confidence else []
+    return [demand for demand in demands(problem, settings) if demand.required is None]
 
 
 def _follows_n(problem: Problem, settings: Resolved) -> bool:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
+from sse_core.algebra.confidence import demands
 from sse_core.analysis.risk.intervals import CONFIDENCE, Interval, binomial_interval
 from sse_core.analysis.risk.simulation import (
     Promise,
@@ -17,6 +18,7 @@ from sse_core.analysis.risk.simulation import (
     in_sample,
     play,
     promises,
+    recourse_names,
     refuse_fixed_recourse,
     some_rows,
     tail_levels,
@@ -115,6 +117,11 @@ def validate(problem: Problem, result: Result, count: int = 10_000, control: Con
     return summary(examine(problem, result, count, control))
 
 
+def quick_count(problem: Problem) -> int:
+    """Of fresh scenarios for someone who is waiting. With recourse, each is a game of its own."""
+    return 2_000 if recourse_names(problem) else 10_000
+
+
 def checked_count(count: object) -> int:
     fix = f"Use a whole number from 2 to {limits.MAX_SCENARIOS:,}."
     if not isinstance(count, int | np.integer) or count < 2:
@@ -135,7 +142,11 @@ def examine(problem: Problem, result: Result, count: int, control: Control | Non
         unseen = fresh(problem, settings, count)
     else:
         rest, unseen = split_table(own, len(own) - min(count, len(own) // 3), settings.seed)
-        result = search(problem, replace(settings, scenarios=rest), control)
+        on_the_rest = replace(settings, scenarios=rest)
+        if settings.confidence and any(demand.required is None for demand in demands(problem, on_the_rest)):
+            cause = f"With {len(unseen):,} rows held out, the other {len(rest):,} are too few for the confidence."
+            raise InputError(cause, "Give more rows, or lower the confidence.")
+        result = search(problem, on_the_rest, control)
         if control and control.cancelled:
             raise InputError("The validation was cancelled.")
         if result.x is None:

@@ -56,8 +56,7 @@ def recourse_figure(problem: Problem, simulations: Mapping[str, Simulation], ran
                     "hovertemplate": "%{y:.5g} at %{x:.5g}<extra></extra>",
                 }
             )
-        rows.append(
-            (value_axis(f"{short(name, 16)}<br>{wrapped(problem.players[player].name, 16)}", heights, colour), traces)
-        )
+        owner = f"<br>{wrapped(problem.players[player].name, 16)}" * (len(problem.players) > 1)
+        rows.append((value_axis(short(name, 16) + owner, heights, colour), traces))
     x = axis(f"Scenario: {short(random)}")
     return stacked(rows, x, rows_height(len(rows)), showlegend=True, uirevision=f"{random}|{variables}")

@@ -65,6 +65,11 @@ def test_adaptive_recourse_is_solved_again_and_scenarios_without_any_are_failure
     assert "no feasible recourse" in validation.notes[0]
 
 
+def test_a_confidence_asks_nothing_of_the_fresh_scenarios():
+    problem = parse(TOP_UP.text + "P[need <= stock] >= 0.9\nset confidence = 0.9, n = 30")
+    assert validate(problem, solve(problem), 5).count == 5  # far too few to solve on
+
+
 def test_recourse_that_is_undefined_in_a_scenario_counts_as_none():
     problem = parse("random w ~ normal(1.5, 1)\nset n = 2\nlevel\nrecourse y in [0, 4]\nmin E[(y - sqrt(w))^2]")
     result = solve(problem)
@@ -150,6 +155,7 @@ def test_an_interval_is_not_rounded_onto_the_promise_that_it_misses():
         (TOP_UP, Settings(recourse="committed", n=2), 100, "none for a new one"),
         (RESERVE, Settings(scenarios=table(range(19))), 100, "19 rows are too few"),
         (parse(TOP_UP.text + "E[extra^2] + Var[extra] <= 1"), None, 100, "Line 9 ties the recourse"),
+        (RESERVE, Settings(scenarios=table(range(24)), alpha=0.9, confidence=0.9), 100, "other 16 are too few"),
         (RESERVE, Settings(alpha=1), 100, "No feasible point"),
         (RESERVE, None, 0, "from 2 to 100,000"),
         (RESERVE, None, 10.5, "whole number"),
