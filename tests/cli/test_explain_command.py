@@ -16,11 +16,11 @@ def pasted(formula, **values):
 
 def test_the_json_has_formulas_that_can_be_pasted(sse):
     run = sse("explain", "markets/duopoly", "--param", "a=15", "--json")
-    data, at = json.loads(run.out), {"a": 31, "c1": 3, "c2": 5}
+    data, at = json.loads(run.out), {"a": 19, "c1": 3, "c2": 5}
     assert (run.status, data["solved"], data["reason"]) == (0, True, None)
-    assert pasted(data["reactions"]["q2"], q1=4, **at) == pytest.approx(11)
+    assert pasted(data["reactions"]["q2"], q1=4, **at) == pytest.approx(5)
     found = {name: pasted(formula, **at) for name, formula in data["solution"].items()}
-    assert found == pytest.approx({"q1": 15, "q2": 5.5, "F1": 112.5, "F2": 30.25})
+    assert found == pytest.approx({"q1": 9, "q2": 2.5, "F1": 40.5, "F2": 6.25})
     assert all(pasted(f"if({condition}, 1, 0)", **at) for condition in data["conditions"])
     assert not all(pasted(f"if({condition}, 1, 0)", a=10, c1=0, c2=9) for condition in data["conditions"])
     assert data["values"]["q1"] == pytest.approx((15 + 2 - 2 * 2) / 2)

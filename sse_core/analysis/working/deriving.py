@@ -21,4 +21,4 @@ def warm_up() -> None:
 
 
 def derivation(problem: Problem, settings: Resolved, control: Control) -> Iterator[Working]:
-    return (derive_uncertain if problem.randoms else derive)(problem, settings)
+    return (derive_uncertain if problem.randoms else derive)(problem, settings, control)

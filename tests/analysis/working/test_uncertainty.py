@@ -142,6 +142,26 @@ def test_a_follower_with_normal_demand_gets_its_fractile_and_the_leader_a_curve(
     assert profit == pytest.approx((w - 2) * stats.norm.ppf(1 - w / 10, 100, 20), rel=1e-6)
 
 
+def test_with_uniform_demand_the_wholesale_price_game_is_derived_to_the_end():
+    maker = "param B = 100\nrandom D ~ uniform(0, B)\nlevel Maker\nvar w in [0, 20]\nmax (w - c) q\n"
+    working = derived(maker + SHOP.replace("- c q", "- w q"))
+    assert any("fractile" in step.title for step in working.steps)
+    for p, c, size in ((10, 4, 100), (18, 1, 7)):
+        at, margin = {"p": p, "c": c, "B": size}, p - c
+        found = {name: float(value_of(it.expr, at)) for name, it in working.solution.items()}
+        profit = size * margin**2 / (4 * p)
+        assert all_hold(working.conditions, at)
+        assert found == pytest.approx({"w": (p + c) / 2, "q": size * margin / (2 * p), "F1": profit, "F2": profit / 2})
+
+
+def test_a_chance_constraint_on_a_normal_has_its_z_whatever_the_confidence():
+    text = NORMAL + "level\nvar w in [0, 500]\nmin w r\nP[D <= r] >= alpha\nlevel\nvar r >= 0\nmax w r - r^2"
+    working = derived(text, alpha=0.9, confidence=0.8)
+    assert working.values["w"] == pytest.approx(2 * stats.norm.ppf(0.9, 100, 20))
+    assert working.solution["r"].text == "Quantile[D, alpha]" and r"z_{\alpha" in working.solution["r"].latex
+    assert all(pasted(f"if({it}, 1, 0)", NORMAL) for it in working.conditions)
+
+
 def test_mean_and_variance_are_weighed_as_the_settings_say():
     text = NORMAL + "level Fund\nvar fee in [0, 100]\nmax fee h\nlevel Investor\nvar h in [0, 9]\nmax (D - fee) h"
     working, at = derived(text, gamma1=0.9), {"mu": 30, "sigma": 4, "gamma1": 0.6, "gamma2": 0.3, "fee": 6}

@@ -41,7 +41,9 @@ class Checker:
         """At moves all over their ranges."""
         return all(self.agree_at(written, exact, case, self._moves(case)) for case in self.cases)
 
-    def agree_at(self, written: Expr, exact: Expr, settings: Resolved, moves: Mapping[str, Value]) -> bool:
+    def agree_at(
+        self, written: Expr, exact: Expr, settings: Resolved, moves: Mapping[str, Value], slack: float = 1e-12
+    ) -> bool:
         checkpoint()
         point = {**moves, **self._moments.known.values(settings)}
         evaluators = (evaluator(self._problem, settings, table, point) for table in self.tables(settings))
@@ -49,7 +51,7 @@ class Checker:
         sampled, gaps = pairs[:, 0], pairs[:, 1] - pairs[:, 0]
         if not (is_defined := np.isfinite(sampled).all(axis=0)).any():
             return False
-        gaps, floor = gaps[:, is_defined], _FLOOR * np.abs(sampled[:, is_defined]).max() + 1e-12
+        gaps, floor = gaps[:, is_defined], _FLOOR * np.abs(sampled[:, is_defined]).max() + slack
         return bool((abs(gaps.mean(axis=0)) <= _DEVIATIONS * gaps.std(axis=0, ddof=1) + floor).all())
 
     def tables(self, settings: Resolved) -> list[Scenarios]:

@@ -12,12 +12,12 @@ import sympy
 from sse_core.analysis.working.model import StandIn
 from sse_core.analysis.working.symbolic import NoFormula, Sym, Symbols
 from sse_core.analysis.working.uncertainty.quadrature import exact_value
-from sse_core.analysis.working.uncertainty.writing import pasteable, shortest_tree, with_moments_named
+from sse_core.analysis.working.uncertainty.writing import pasteable, shortest_tree, sides_of, with_moments_named
 from sse_core.model.expression import BUILTINS, MOMENTS, Builtin, Call, Expr, Name, names_in, walk
 from sse_core.model.problem import Problem
 from sse_core.model.settings import Resolved
 
-_ARITHMETIC = ("add", "neg", "mul", "div", "pow", "sqrt", "exp")
+_ALGEBRAIC = ("lt", "le", "add", "neg", "mul", "div", "pow", "sqrt", "exp")
 
 
 @dataclass(frozen=True)
@@ -84,13 +84,19 @@ class Constants:
         meanings = {it.name: it.meaning for it in self.all}
         if not names_in(expr, {}) & meanings.keys():
             return expr
-        if isinstance(expr, Call) and (expr.op not in _ARITHMETIC or _has_moment(expr)):
+        if isinstance(expr, Call) and (expr.op not in _ALGEBRAIC or _has_moment(expr)):
             return Call(expr.op, tuple(map(self.opened, expr.args)))
         whole = {it.name for it in self.all if it.stem == "phi"}  # the algebra would tear it apart
         plain = _replaced(expr, {name: it for name, it in meanings.items() if name not in whole})
         moments = {pasteable(it): it for it in walk(plain, {}) if isinstance(it, Call) and it.op in MOMENTS}
-        cancelled = shortest_tree(self._symbols, sympy.expand_mul(self._symbols.to_sympy(with_moments_named(plain))))
+        cancelled = self._cancelled(with_moments_named(plain))
         return _replaced(min(plain, cancelled, key=lambda it: len(pasteable(it))), meanings | moments)
+
+    def _cancelled(self, expr: Expr) -> Expr:
+        if isinstance(expr, Call) and expr.op in ("lt", "le"):
+            smaller, larger = map(self._symbols.to_sympy, expr.args)
+            return Call(expr.op, sides_of(self._symbols, sympy.expand_mul(larger - smaller)))
+        return shortest_tree(self._symbols, sympy.expand_mul(self._symbols.to_sympy(expr)))
 
     def _params_in(self, expr: Expr) -> frozenset[str]:
         lets, randoms = self._problem.definitions, {it.name: it for it in self._problem.randoms}

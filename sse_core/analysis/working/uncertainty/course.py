@@ -16,6 +16,7 @@ from sse_core.analysis.working.uncertainty.newsvendor import Newsvendor
 from sse_core.analysis.working.uncertainty.quadrature import evenly_sampled
 from sse_core.analysis.working.uncertainty.sketches import Sketcher
 from sse_core.analysis.working.uncertainty.writing import pasteable
+from sse_core.model.control import Control
 from sse_core.model.problem import Player, Problem
 from sse_core.model.result import Result
 from sse_core.model.settings import Resolved
@@ -27,8 +28,8 @@ _RECOURSE = (
 )
 
 
-def derive_uncertain(problem: Problem, settings: Resolved) -> Iterator[Working]:
-    sample = search(problem, replace(settings, time_limit=_SAMPLE_SECONDS))
+def derive_uncertain(problem: Problem, settings: Resolved, control: Control | None = None) -> Iterator[Working]:
+    sample = search(problem, replace(settings, time_limit=_SAMPLE_SECONDS), control)
     if settings.recourse == "shared":
         problem = replace(
             problem.with_each_player(_moving_beforehand),
@@ -39,7 +40,7 @@ def derive_uncertain(problem: Problem, settings: Resolved) -> Iterator[Working]:
         yield course.stopped(_RECOURSE)
         return
     try:
-        yield from course.run()
+        yield from course.run(control)
     except NoFormula as why:
         yield course.stopped(f"The exact forms stop here: {why}.")
 
@@ -55,7 +56,7 @@ class _Course:
         last = telling.stop(self._problem, reason, self._sampled, sketch)
         return replace(self._working, reason=reason, steps=(*self._working.steps, last), result=self._sampled)
 
-    def run(self) -> Iterator[Working]:
+    def run(self, control: Control | None) -> Iterator[Working]:
         self._equivalent = equivalent = Equivalent(self._problem, self._settings)
         self._sketcher = Sketcher(equivalent, self._moves)
         yield self._add(*telling.opening(equivalent, self._sketcher))
@@ -66,15 +67,15 @@ class _Course:
         is_alone = bool(vendor.orders) and len(self._problem.players) == 1
         is_counted = any(not equivalent.moments.laws[it.demand].is_continuous for it in vendor.orders)
         if not (equivalent.unclosed or (is_alone and is_counted)):
-            for working in derive(problem := equivalent.problem(), replace(self._settings, scenarios=None)):
+            for working in derive(problem := equivalent.problem(), replace(self._settings, scenarios=None), control):
                 if working.reason and (is_alone or (vendor.orders and not working.reactions)):
                     break  # the fractile goes further
                 yield self._finished(self._joined(working, problem, vendor))
             else:
                 return
-        yield from self._by_the_fractile(vendor)
+        yield from self._by_the_fractile(vendor, control)
 
-    def _by_the_fractile(self, vendor: Newsvendor) -> Iterator[Working]:
+    def _by_the_fractile(self, vendor: Newsvendor, control: Control | None) -> Iterator[Working]:
         equivalent, moments = self._equivalent, self._equivalent.moments
         if not vendor.orders:
             name = moments.name(moments.randoms[equivalent.unclosed[0].args[0]])
@@ -88,7 +89,7 @@ class _Course:
         if len(self._problem.players) == 1:
             self._add(step)
             working = fractile.solved_alone(equivalent, vendor, self._working)
-            result = search(self._problem, evenly_sampled(self._settings))
+            result = search(self._problem, evenly_sampled(self._settings), control)
             yield self._finished(replace(working, problem=self._problem, result=result))
             return
         if not self._moves:

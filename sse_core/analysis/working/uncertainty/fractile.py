@@ -56,10 +56,10 @@ def solved_alone(equivalent: Equivalent, vendor: Newsvendor, before: Working) ->
         at = evaluator(vendor.problem, case, vendor.checker.tables(case)[0], point)
         if all(at(it.expr) > 0 for it in bounds):
             own = {name: float(at(it.expr)) for name, it in solution.items() if name != "F1"}
-            if not (
-                vendor.is_confirmed(case, {}, own)
-                and vendor.checker.agree_at(vendor.scored, solution["F1"].expr, case, own)
-            ):
+            is_worth_that = vendor.checker.agree_at(
+                vendor.scored, solution["F1"].expr, case, own, vendor.tolerance(case, {})
+            )
+            if not (is_worth_that and vendor.is_confirmed(case, {}, own)):
                 raise NoFormula(_DISAGREES)
     values, writer = {name: moments.value(it) for name, it in exprs.items()}, moments.writer
     conditions = (*moments.assumptions(), *bounds)

@@ -13,6 +13,7 @@ from sse_core.analysis.working.model import Formula
 from sse_core.analysis.working.symbolic import NoFormula, Sym, Symbols
 from sse_core.analysis.working.uncertainty.constants import Constants
 from sse_core.analysis.working.uncertainty.laws import Law, Normal, density, laws_of, score
+from sse_core.analysis.working.uncertainty.writing import sides_of
 from sse_core.model.checkpoints import checkpoint
 from sse_core.model.expression import MOMENTS, Call, Expr, Name, Number
 from sse_core.model.problem import Problem
@@ -130,12 +131,8 @@ class Moments(Symbols):
         return sign
 
     def assumptions(self) -> list[Formula]:
-        """Each with what is added on the left, and what is taken away on the right."""
-        found = []
-        for expr in self.assumed | self.known.divisors:
-            right = -sympy.Add(*(it for it in sympy.Add.make_args(expr) if it.could_extract_minus_sign()))
-            found.append(self.writer.comparison(self.tidy_tree(expr + right), ">", self.tidy_tree(right)))
-        return found
+        pairs = (sides_of(self, it) for it in self.assumed | self.known.divisors)
+        return [self.writer.comparison(larger, ">", smaller) for smaller, larger in pairs]
 
     def _in(self, expr: Sym) -> list[Sym]:
         symbols = expr.free_symbols

@@ -110,16 +110,21 @@ class Newsvendor:
         """Whether the solver, on an even sample, does as well as these moves or else the reply. None with neither."""
         if not (moves := own or self.moves_at(settings, above)):
             return None
-        (given, at), table, loss = self._given(settings, above), self.checker.tables(settings)[0], 0.0
-        for order in self.orders:
-            stake = abs(self.moments.value(order.stake / order.cover.diff(order.variable), at))
-            loss += _LOSS * stake * float(np.std(table.columns()[self.moments.name(order.demand)]))
+        given, table = self._given(settings, above)[0], self.checker.tables(settings)[0]
         problem, on_table = self._with_exact_limits(given.params), replace(settings, scenarios=table, confidence=0.0)
         found = react(problem, above, on_table) if above else search(problem, on_table)
         if found.x is None or found.objectives is None:
             return None
         ours = float(evaluator(self.problem, settings, table, moves)(self.scored))
-        return bool(abs(ours - found.objectives[self.index]) <= loss + 1e-6 * max(1, abs(ours)))
+        return bool(
+            abs(ours - found.objectives[self.index]) <= self.tolerance(settings, above) + 1e-6 * max(1, abs(ours))
+        )
+
+    def tolerance(self, settings: Resolved, above: dict[str, float]) -> float:
+        """For its objective on an even sample."""
+        at, columns = self._given(settings, above)[1], self.checker.tables(settings)[0].columns()
+        stakes = {it.demand: self.moments.value(it.stake / it.cover.diff(it.variable), at) for it in self.orders}
+        return _LOSS * sum(abs(stake) * float(np.std(columns[self.moments.name(x)])) for x, stake in stakes.items())
 
     def _given(self, settings: Resolved, above: dict[str, float]) -> tuple[Resolved, dict[Sym, float]]:
         """The params with the constants and the moves above among them: as settings, and by symbol."""

@@ -32,3 +32,9 @@ def shortest_tree(symbols: Symbols, expr: Sym) -> Expr:
         expanded = sympy.expand_mul(expr)
         trees += (symbols.to_tree(expanded.collect(it, sympy.factor)) for it in sorted(expr.free_symbols, key=str))
     return min(trees, key=lambda it: len(pasteable(it)))
+
+
+def sides_of(symbols: Symbols, positive: Sym) -> tuple[Expr, Expr]:
+    """The smaller and the larger side of `0 < positive`, so that neither has a minus sign."""
+    smaller = -sympy.Add(*(it for it in sympy.Add.make_args(positive) if it.could_extract_minus_sign()))
+    return symbols.tidy_tree(smaller), symbols.tidy_tree(positive + smaller)
