@@ -1,4 +1,4 @@
-"""CVaRs of many scenarios, with a solver that sees only groups of them (after Espinoza and Moreno, 2014).
+"""CVaRs of many scenarios, with a solver that sees only groups of them.
 
 The CVaR of the groups' means is never above the true one, so every solve gives a bound. At a point where no group has
 scenarios on both sides of the quantile, the two are equal. So they are split there, until the point holds.

@@ -63,6 +63,10 @@ class Scaling:
             units = np.where(sizes > 0, np.exp2(np.round(np.log2(sizes / (1.0 if is_steep else UNITS_IN_PLAY)))), 1.0)
         self._shifts: Values = dict(zip(used, shifts.tolist(), strict=True))
         self._units: Values = {c: 1.0 if columns.whole[c] else u for c, u in zip(used, units.tolist(), strict=True)}
+        for column in model.tails:  # no row shows how large these are
+            cvar = columns.definitions[column]
+            steps = np.abs(cvar.table.rows).mean(axis=0) * [*map(self.size, cvar.args)] if cvar.table else [0.0]
+            self._units[column] = max(self._units[column], float(max(steps)))
 
     def range(self, column: int) -> tuple[float, float]:
         """Of its z."""

@@ -1,4 +1,4 @@
-"""A CVaR in terms of simpler kinks: t + E[max(x - t, 0)] / (1 - level), after Rockafellar and Uryasev (2000).
+"""A CVaR in terms of simpler kinks: t + E[max(x - t, 0)] / (1 - level), after Rockafellar and Uryasev.
 
 That is least where t is the quantile. So where a model wants a CVaR small, t is an `edge`: a column that has the
 quantile's value, but that no row holds to it.
