@@ -12,7 +12,7 @@ from sse_core.language.latex_expressions import prose_latex
 from sse_core.model.problem import Problem
 from sse_core.model.settings import Resolved
 
-_PREAMBLE = r"""\documentclass[11pt]{article}
+_PREAMBLE = r"""\documentclass[11pt,fleqn]{article}
 \usepackage[margin=2.5cm]{geometry}
 \usepackage{amsmath,amssymb,graphicx,iftex}
 \ifPDFTeX
@@ -20,12 +20,14 @@ _PREAMBLE = r"""\documentclass[11pt]{article}
   \IfFileExists{lmodern.sty}{\usepackage{lmodern}}{}
 %s\fi
 \setlength{\parindent}{0pt}
+\setlength{\mathindent}{0.04\linewidth}
 \setlength{\parskip}{0.5em}
 \emergencystretch=3em
 %% A displayed formula, made smaller if it is wider than the page.
 \newsavebox{\formulabox}
 \newcommand{\formula}[1]{\sbox{\formulabox}{$\displaystyle #1$}%%
-  \[\ifdim\wd\formulabox>\linewidth\resizebox{\linewidth}{!}{\usebox{\formulabox}}\else\usebox{\formulabox}\fi\]}
+  \[\ifdim\wd\formulabox>0.95\linewidth\resizebox{0.95\linewidth}{!}{\usebox{\formulabox}}%%
+  \else\usebox{\formulabox}\fi\]}
 """
 _KNOWN_TO_PDFTEX = re.compile("[\x00-\xff‘’“”„–—…€ĀāĂăĄąĆćČčĎďĐđĒēĖėĘęĚěĞğİıĹĺĽľŁłŃńŇňŐőŒœŘřŚśŞşŠšŢţŤťŪūŮůŰűŸŹźŻżŽž]")
 _COMMANDS = {sign: name for name, sign in reversed(SIGNS.items())}

@@ -11,6 +11,7 @@ from sse_core.export.working.signs import SIGNS
 _TOKEN = re.compile(r"\\kern[\d.]+em|\\mkern\d+mu|\\[a-zA-Z]+|\\.|.", re.DOTALL)
 _ROW_GAP = re.compile(r"(?<=\\\\)\[[\d.]+(?:pt|em|ex)\]")
 _BRACKETED = re.compile(r"\([^()]*\)|\[[^][]*\]")
+_CASES_ON_A_LINE = 60  # characters
 _WORDS = ("text", "textbf", "textit", "mathrm", "mathit", "mathbf", "mathcal", "mathbb", "operatorname", "substack")
 _UNSEEN = ("left", "right", "big", "Big", "bigl", "bigr", "Bigl", "Bigr", "displaystyle", "limits", "(", ")", "!")
 _SPELLED = {
@@ -29,7 +30,7 @@ _SPELLED = {
 def plain_math(latex: str, typed: Mapping[str, str]) -> str:
     """`typed` gives names back their own spelling."""
     text = _Reader(latex, typed).until("")
-    lines = (re.sub(r"(?<=[(\[]) | (?=[)\],])", "", re.sub(" +", " ", line)).strip() for line in text.split("\n"))
+    lines = (re.sub(r"(?<=[(\[]) | (?=[)\],])", "", re.sub(" +", " ", line)).strip(" ") for line in text.split("\n"))
     return "\n".join(re.sub(r" ?\t[\t ]*", "    ", line) for line in lines if line)
 
 
@@ -113,7 +114,10 @@ class _Reader:
         rows = [it.strip() for it in (*rows, row)]
         if "matrix" in name:
             return f"[{'; '.join(rows)}]"
-        return f"{{{'; '.join(rows)}}}" if name == "cases" else "\n".join(rows)
+        if name != "cases":
+            return "\n".join(rows)
+        is_short = sum(map(len, rows)) <= _CASES_ON_A_LINE
+        return f"{{{'; '.join(rows)}}}" if is_short else "{\n\t" + ";\n\t".join(rows) + "}"
 
 
 def _held(text: str, is_product_held: bool = False) -> str:

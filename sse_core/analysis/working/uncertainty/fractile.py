@@ -67,14 +67,14 @@ def solved_alone(equivalent: Equivalent, vendor: Newsvendor, before: Working) ->
     lines = [f"{writer.name(name)} = {it.latex}" for name, it in solution.items()] + [
         definition(it, writer) for it in new
     ]
-    lines += [r"\text{while } " + r",\quad ".join(it.latex for it in conditions)] * bool(conditions)
+    lines += [r"\text{provided that } " + r",\quad ".join(it.latex for it in conditions)] * bool(conditions)
     words = " ".join(["The order is that quantile of demand, kept within its bounds.", *map(meaning, new)])
     findings = tuple(Finding(name, it, 0) for name, it in solution.items())
     outcome = Step("outcome", "The outcome", words, tuple(lines), (0,), findings)
     numbers = known.values(equivalent.settings) | values
     bars = Sketch(bars=tuple(Bar(name, value, 0) for name, value in values.items()))
     shown = tuple(f"{writer.name(name)} = {rounded(value)}" for name, value in numbers.items())
-    last = Step("values", "At these params", "The formulas, with the params' values put in.", shown, sketch=bars)
+    last = Step("values", "At the sliders", "The formulas, with the params' values put in.", shown, sketch=bars)
     point = {**equivalent.settings.sliders, **_numbers(equivalent), **values}
     steps = (*before.steps, outcome, last)
     return replace(

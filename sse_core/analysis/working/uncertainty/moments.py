@@ -202,7 +202,9 @@ class Moments(Symbols):
             z = density(self.laws[x], x, level) / (1 - level) if is_mean else score(self.laws[x], x, level)
             return self.mean(expr) + z * sympy.sqrt(sympy.expand(self._variance(expr)))
         if len(slopes) > 1 and (level != 1 or len({self.laws[x] for x in slopes}) < len(slopes)):
-            raise NoFormula("it adds up several random variables, and only for normal ones has the sum a formula")
+            raise NoFormula(
+                "it needs the tail of a sum of random variables, which has a formula only if all are normal"
+            )
         total = expr.xreplace(dict.fromkeys(slopes, _ZERO))
         for x, slope in slopes.items():
             tail = self.laws[x].tail_mean if is_mean and level != 1 else self.laws[x].quantile
