@@ -72,7 +72,7 @@ def test_markup_stays_text_on_every_page_and_in_every_download(page, settled, tm
         expect(page).to_have_title(f"{name} · SSE")
 
     visit(page, "", speed="instant")
-    expect(page.locator(".sse-status")).to_have_text("Optimal, proved")
+    expect(page.locator(".sse-status").first).to_have_text("Optimal, proved")
     shows(LEADER, FOLLOWER)
     page.get_by_role("button", name="Download", exact=True).click()
     assert {f"'{LEADER}", f"'{FOLLOWER}"} <= set(assert_no_formula(download(page, "Samples ·")))
