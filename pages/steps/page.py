@@ -60,7 +60,9 @@ def show(work: Work, view: str) -> None:
         download(work)
 
     def draw() -> None:
-        is_done, shown = work.is_whole and all(ticket.done for ticket in tickets), work.shown()
+        if work.may_go_on:
+            st.rerun()
+        is_done, shown = all(ticket.done for ticket in tickets) and not work.may_go_on, work.shown()
         summary.show(work, shown, practice.hides_some(shown), is_done)
         with st.container(key="steps_notice"):
             waiting.notice(work.ticket)

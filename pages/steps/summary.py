@@ -12,6 +12,7 @@ from pages.shared.text import player_html
 from pages.steps.work import Shown, Work
 from sse_core.analysis.working.evaluating import all_hold, value_of
 from sse_core.analysis.working.outcomes import values_of
+from sse_core.analysis.working.tracing import stop_of
 from sse_core.model.problem import Problem
 from sse_core.report.words import brief_point, format_number
 
@@ -40,11 +41,12 @@ def _current(shown: Shown) -> str:
     working = shown.working
     if working.solved:
         return f"<b>Derived, and checked against the solver.</b> {_outcome(shown.problem, working.values)}"
-    found = _outcome(shown.problem, values_of(shown.problem, working.result))
+    found = _outcome(shown.problem, values_of(shown.problem, working.result or working.sampled))
     found = found and f"The solver finds {found}"
     if not shown.is_whole:
         return f"<b>Working it out…</b> {found}"
-    return f"<b>The formulas stop at step {len(working.steps)}, which says why.</b> {found}"
+    stop = stop_of(working)
+    return f"<b>The formulas stop{'' if stop is None else f' at step {stop + 1}, which says why'}.</b> {found}"
 
 
 def _stale(work: Work, shown: Shown) -> str:
@@ -61,13 +63,17 @@ def _stale(work: Work, shown: Shown) -> str:
     return "<b>Working it out at the new values…</b>"
 
 
+def _number(value: float) -> str:
+    return format_number(value, 5, 1e-7).replace("-", "−")
+
+
 def _outcome(problem: Problem, values: Mapping[str, float]) -> str:
     if not values:
         return ""
     moves = {it.name: float(f"{values[it.name]:.5g}") for it in problem.variables if it.name in values}
     payoffs = [
-        f"{player_html(problem, index)} gets {format_number(values[f'F{index + 1}'], 5, 1e-7)}"
+        f"{player_html(problem, index)} gets {_number(values[f'F{index + 1}'])}"
         for index in range(min(len(problem.players), _MOST_PLAYERS))
     ]
     played = escape(brief_point({name: it * (abs(it) > 1e-7) for name, it in moves.items()}, _MOST_MOVES))
-    return f"{played.replace(' = ', '&nbsp;=&nbsp;')}{'. ' * bool(played)}{', '.join(payoffs)}."
+    return f"{played.replace(' = -', ' = −').replace(' = ', '&nbsp;=&nbsp;')}{'. ' * bool(played)}{', '.join(payoffs)}."

@@ -6,18 +6,22 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from pages.server.sharing import bounded
-from sse_core.analysis.working import answers, asking, changes, responses
+from sse_core.analysis.working import answers, asking, changes, responses, tracing
 from sse_core.analysis.working.model import Working
 from sse_core.analysis.working.questions import Question
 from sse_core.model.control import Control
 from sse_core.model.problem import Param, Problem
 from sse_core.model.settings import Resolved
 
-_SECONDS_A_POINT = 10.0  # of a curve, which has some dozens
+_SECONDS_A_SOLVE = 10.0  # a curve over a param takes some dozens
 
 
 def workings(problem: Problem, settings: Resolved, control: Control) -> Iterator[Working]:
-    return asking.workings(problem, bounded(settings), control)
+    working = Working()
+    for working in asking.workings(problem, bounded(settings), control):
+        yield working
+    if not working.solved:
+        yield tracing.with_a_curve(problem, _briefly(settings), working, control)
 
 
 def reply(
@@ -35,5 +39,8 @@ def change(
 def response(
     problem: Problem, settings: Resolved, working: Working, param: Param, control: Control
 ) -> Iterator[responses.Response]:
-    limited = bounded(replace(settings, time_limit=_SECONDS_A_POINT))
-    return responses.responses(problem, limited, working, param, control)
+    return responses.responses(problem, _briefly(settings), working, param, control)
+
+
+def _briefly(settings: Resolved) -> Resolved:
+    return bounded(replace(settings, time_limit=_SECONDS_A_SOLVE))

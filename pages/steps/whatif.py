@@ -134,7 +134,7 @@ def _remark(picture: _Picture, is_done: bool) -> str:
         said.append("There are no formulas to differentiate, so the dots are the solver's answers.")
     if response.edges:
         places = format_names([format_number(edge, 3) for edge in response.edges])
-        said.append(f"The case changes near {name} = {places}.")
+        said.append(f"The case changes at the dashed line{'s' * (len(response.edges) > 1)}, near {name} = {places}.")
         said += ["Beyond the formulas' case, the dots are the solver's answers."] * bool(response.stretches)
     elif response.stretches == (response.param.range,):
         said.append(f"The formulas hold over the whole range of {name}.")

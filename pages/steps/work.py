@@ -34,7 +34,13 @@ class Work:
     def __init__(self, problem: Problem, settings: Resolved) -> None:
         self.problem, self.settings = problem, replace(settings, method="refined")
         self.ticket = jobs.start("working", partial(tasks.workings, problem, self.settings), wait=_MOMENT)
-        self.is_whole = self.ticket.done and not self.ticket.error  # as this rerun found it
+        self._was_done = self.ticket.done
+        self.is_whole = self._was_done and not self.ticket.error  # as this rerun found it
+
+    @property
+    def may_go_on(self) -> bool:
+        """The working has ended since, so a rerun would start the jobs that build on it."""
+        return self.ticket.done and not self._was_done
 
     def shown(self) -> Shown:
         is_whole, items = self.ticket.done, self.ticket.items

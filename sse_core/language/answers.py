@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from lark import Token
@@ -40,14 +41,14 @@ class Answer:
         return _on_one_line(self.source.error(0 if part is None else self.places[part], cause, fix))
 
 
-def parse_answer(problem: Problem, text: str) -> Answer:
-    """A mistake raises `InputError`, with its column in `text`."""
+def parse_answer(problem: Problem, text: str, constants: Iterable[str] = ()) -> Answer:
+    """`constants` are further names that it may use. A mistake raises `InputError`, with its column in `text`."""
     if len(text) > limits.MAX_ANSWER_CHARACTERS:
         cause = f"The answer is past the limit of {limits.MAX_ANSWER_CHARACTERS} characters."
         raise LimitError(cause, "Simplify it, or use the problem's let names.")
     source = Source(re.sub(r"\s", " ", tidy(text)))
     try:
-        answer = _read(_catalogue(problem, source), source)
+        answer = _read(_catalogue(problem, constants, source), source)
     except InputError as error:
         raise _on_one_line(_reworded(error)) from None
     except RecursionError:
@@ -57,9 +58,10 @@ def parse_answer(problem: Problem, text: str) -> Answer:
     return answer
 
 
-def _catalogue(problem: Problem, source: Source) -> Catalogue:
+def _catalogue(problem: Problem, constants: Iterable[str], source: Source) -> Catalogue:
     """The problem's names and sets. Once it is written out, all further errors are in the answer, and point there."""
-    catalogue = Draft(Script(Source(problem.text)), dict(problem.shape)).catalogue
+    text = "".join(f"param {name} = 0\n" for name in constants) + problem.text
+    catalogue = Draft(Script(Source(text)), dict(problem.shape)).catalogue
     catalogue.source = catalogue.names.source = source
     catalogue.places = Places(source)
     return catalogue

@@ -56,10 +56,11 @@ class Reply:
 
 def check_answer(problem: Problem, settings: Resolved, working: Working, asked: Question, text: str) -> Reply:
     """An answer that names its left side is taken for that. A mistake in it raises `InputError`, with its column."""
-    answer = parse_answer(problem, text)
+    constants = [it.name for it in working.stand_ins if it.name.isidentifier() and it.name in working.point]
+    answer = parse_answer(problem, text, constants)
     used = names_in(answer.expr, problem.definitions) - problem.definitions.keys()
-    question = _meant(answer, asked, questions(problem, working), used - settings.params.keys())
-    _refuse_other_names(problem, answer, question, {*settings.params, *question.given})
+    question = _meant(answer, asked, questions(problem, working), used - {*settings.params, *constants})
+    _refuse_other_names(problem, answer, question, {*settings.params, *constants, *question.given})
     verdict, words, comparison = _Marker(problem, settings, working, question, answer).mark()
     writer = Writer(problem)
     return Reply(question, verdict, words, f"{writer.name(question.name)} = {writer.latex(answer.expr)}", comparison)
@@ -128,7 +129,7 @@ class _Marker:
         comparison = self._comparison(self._along())
         for piece in self._question.pieces[1:]:
             if _is_within(_relative(self._right(here, (piece,)), self._typed(here)), _EQUAL):
-                words = "Right on one piece of the reply, but not on the one that is played."
+                words = "Right on one piece of the reply, but it has others. Join them with min, max or if."
                 return "in part", words, comparison
         return "wrong", f"Not yet. {self._example(comparison)}".strip(), comparison
 

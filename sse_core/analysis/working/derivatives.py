@@ -72,6 +72,8 @@ class _Statics:
         name = param.name
         if name in are_numbers(self._problem, self._working):
             reason = f"The formulas were worked out for {name} = {param.value:g}, so they have no derivative by it."
+            if moved := [it.name for it in self._working.stand_ins if name in it.params]:
+                reason = f"{name} moves {format_names(moved)}, for which there is no formula to differentiate."
             return Change(name, param.value, reason=reason)
         formulas = formulas_of(self._working)
         wanted = [it for it in quantities(self._problem, self._working.named) if it.name in formulas]
@@ -81,7 +83,9 @@ class _Statics:
         ranges = self._ranges | {self._symbols.symbol(name): tuple(map(exact, span_of(param)))}
         in_range = Signs(self._margins, ranges)
         effects = tuple(self._effect(derivative, name, in_range) for derivative in kept)
-        return Change(name, param.value, effects, f"{self._edge(param)} {reason}".strip())
+        is_weight = name in ("gamma1", "gamma2") and name not in self._settings.params
+        remarks = self._edge(param), "The other weight is held here, though the slider moves both." * is_weight, reason
+        return Change(name, param.value, effects, " ".join(filter(None, remarks)))
 
     def _margins_of(self, condition: Formula) -> list[Sym]:
         """What a condition keeps from being negative."""
@@ -153,7 +157,7 @@ class _Statics:
             return Effect(it.of.name, it.of.player, it.formula, 0.0, latex, words)
         is_level = abs(slope) <= 1e-12 * max(map(abs, self._working.values.values()), default=1.0)
         way, rate = "rises" if slope > 0 else "falls", format_number(abs(slope), 4, 0.0)
-        words = f"At the sliders' values, {title} {way} with {name}, by {rate} for each unit."
+        words = f"At the sliders' values, {title} {way} by {rate} for each unit that {name} rises."
         if is_level:
             words = f"At the sliders' values, {title} is level in {name}."
         elif self._in_this_case.of(it.symbolic) * slope > 0:

@@ -40,13 +40,14 @@ def responses(
     for value in sorted(grid.tolist(), key=lambda value: abs(value - param.value)):
         tracer.case(value)
         yield Response(param, dict(tracer.answers))
+    on_the_grid = dict(tracer.answers)
     apart = [pair for pair in pairwise(grid.tolist()) if tracer.case(pair[0]) != tracer.case(pair[1])]
     apart.sort(key=lambda pair: _AS_DERIVED not in map(tracer.case, pair))
     edges = [] if param.integer else sorted(tracer.edge(*pair) for pair in apart[:_MOST_EDGES])
     runs = [list(run) for case, run in groupby(sorted(tracer.cases), tracer.case) if case == _AS_DERIVED]
     near = _SAME_PLACE * (high - low)  # where two cases meet, both bind at one point, which is no case of its own
     inner = tuple(edge for before, edge in pairwise([low, *edges]) if min(edge - before, high - edge) > near)
-    yield Response(param, tracer.answers, tuple((run[0], run[-1]) for run in runs), inner)
+    yield Response(param, on_the_grid, tuple((run[0], run[-1]) for run in runs), inner)
 
 
 class _Tracer:

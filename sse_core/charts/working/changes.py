@@ -34,8 +34,6 @@ def response_figure(response: Response, working: Working, quantity: Quantity, he
     is_flat = bool(heights) and np.ptp(heights) <= _FLAT * (size := max(*map(abs, heights), 1e-3))
     reach = {"range": [heights[0] - max(size, 1.0) / 2, heights[0] + max(size, 1.0) / 2]} if is_flat else {}
     rule = {"type": "line", "yref": "paper", "y0": 0, "y1": 1, "line": {"color": MUTED, "width": 1.5, "dash": "dash"}}
-    if response.edges:
-        traces.append(line([np.nan], [np.nan], MUTED, "case changes", 1.5, "dash"))
     margin = 0.03 * (high - low)
     return figure(
         traces,

@@ -7,7 +7,7 @@ import pytest
 
 from sse_core import gallery
 from sse_core.analysis.working.answers import check_answer
-from sse_core.analysis.working.induction import derive
+from sse_core.analysis.working.deriving import derivation
 from sse_core.analysis.working.questions import questions
 from sse_core.charts.working.answers import comparison_figure
 from sse_core.model.errors import InputError, LimitError
@@ -17,7 +17,7 @@ from sse_core.model.settings import resolve
 @cache
 def worked(key):
     problem = gallery.entry(key).problem
-    *_, working = derive(problem)
+    *_, working = derivation(problem, resolve(problem), None)
     return problem, resolve(problem), working
 
 
@@ -69,6 +69,11 @@ def test_a_wrong_reaction_is_drawn_against_the_right_one():
     assert "At q1 = 2, yours is 5, and the right one 4." in found.words
     number = reply("4", "q1")
     assert [trace["y"] for trace in comparison_figure(number.question, number.comparison)["data"]] == [[5, 4]]
+
+
+def test_a_constant_of_the_working_can_be_named():
+    verdicts = [reply(text, "reserve", "uncertainty/reserve_power").verdict for text in ("50 + spread z_alpha", "50")]
+    assert verdicts == ["right", "wrong"]
 
 
 def test_members_and_sums_are_read_as_in_the_problem():

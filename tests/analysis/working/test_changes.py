@@ -50,14 +50,17 @@ def test_the_duopolys_derivatives_are_the_textbooks():
     assert {name: value_of(effects[name].derivative.expr, at) for name in expected} == pytest.approx(expected)
     assert effects["F1"].slope == pytest.approx(-6)
     assert effects["F1"].latex.startswith(r"\frac{\partial F_{1}}{\partial c_{1}} = -")
-    assert "Leader's payoff falls with c1, by 6" in effects["F1"].words and "always falls" in effects["F1"].words
+    assert (
+        "Leader's payoff falls by 6 for each unit that c1 rises" in effects["F1"].words
+        and "always falls" in effects["F1"].words
+    )
 
 
 def test_a_sign_that_turns_within_the_case_is_not_called_lasting():
     _, effects = change_of(
         "k", *worked(parse("param k = 1 in [0, 4]\nlevel\nvar x in [-9, 9]\nmax x (2 k + 2 - x) - 6 k"))
     )
-    assert effects["F1"].words == "At the sliders' values, Level 1's payoff falls with k, by 2 for each unit."
+    assert effects["F1"].words == "At the sliders' values, Level 1's payoff falls by 2 for each unit that k rises."
     assert "always rises" in effects["x"].words
 
 

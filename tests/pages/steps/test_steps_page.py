@@ -69,7 +69,9 @@ def test_hidden_steps_give_nothing_away_and_open_in_order():
         settled(app)
         assert app.query_params["page.open"] == str(count := count + 1)
     assert count >= 5 and "7.35" in words(app)
-    assert "q1 rises with a" in words(opened(DUOPOLY, ODD, view="changes", open=str(count), **{"try": "1"}))
+    assert "q1 rises by 0.5 for each unit that a rises" in words(
+        opened(DUOPOLY, ODD, view="changes", open=str(count), **{"try": "1"})
+    )
 
 
 def test_a_mistaken_answer_stays_in_its_box():
