@@ -73,15 +73,18 @@ class Pass:
         if not any(rows[0] for rows in judgement.wins.values()):
             raise self._stuck(level)
         pieces, is_exact = pieces_of(judgement, cloud)
-        is_right, is_whole = probes.check(judgement, pieces)
+        is_right, covers_all = probes.check(judgement, pieces)
         if not is_right:
             raise self._stuck(level)
         is_covered = np.logical_or.reduce([~cloud.live, *(it.rows for it in pieces)]).all()
-        self._is_sure &= is_exact and is_whole and (level.search.is_complete or is_covered)
+        is_whole = is_exact and (level.search.is_complete or (covers_all and bool(is_covered)))
+        self._is_sure &= is_whole
         visible = [it for it in pieces if (it.rows & cloud.at_sliders).any()]
         main = max(visible, key=lambda it: (sum(len(stance.free) for stance in it.candidate.stances), it.rows[0]))
         own = (*game.on(self.level), *(game.duals if game.is_last(self.level) else ()))
-        whole = {game.symbols.name(x): pen.writer.formula(joined(pen, pieces, x)) for x in own}
+        whole = {
+            game.symbols.name(x): pen.writer.formula(joined(pen, pieces, x, not (is_whole or covers_all))) for x in own
+        }
         scene = replace(
             self._scene(level, main.candidate.stances),
             candidate=main.candidate,
@@ -122,7 +125,8 @@ class Pass:
             self._scene(judgement.level, candidate.stances), candidate=candidate, rows=judgement.wins[candidate]
         )
         steps = (problem_step(scene), condition_step(scene), move_step(scene, judgement, outcome.moves))
-        last = (outcome_step(pen, solved, checks), values_step(pen, solved, exprs))
+        last = [outcome_step(pen, solved, checks)]
+        last += [values_step(pen, solved, exprs)] * bool(game.params or not all(it.is_Integer for it in exprs.values()))
         yield from self._add(*steps)
         self.working = replace(solved, solved=True, steps=(*self.working.steps, *last))
         yield self.working

@@ -20,7 +20,7 @@ from sse_core.model.scenarios import Flags, Floats
 from sse_core.model.settings import Resolved
 from sse_core.solvers.reactions import ReactionMap
 
-_SAME_MOVE = 1e-4  # as a share of its size. A smooth optimum is found only to the root of its payoff's error.
+_SAME_MOVE = 5e-5  # as a share of its size. A smooth optimum is found only to the root of its payoff's error.
 _SAME_PAYOFF = 1e-6
 _SECONDS = 3.0  # for one question
 _DEVIATIONS = 41  # of each variable, where the solver found another equilibrium
@@ -37,7 +37,9 @@ class Played:
 
 
 class Referee:
-    def __init__(self, problem: Problem, settings: Resolved, control: Control | None) -> None:
+    def __init__(self, problem: Problem, settings: Resolved, result: Result, control: Control | None) -> None:
+        self._sizes = {name: abs(it) for name, it in (result.point or {}).items() if isinstance(it, float)}
+        self._roughness = 10.0 ** max(0, len(problem.levels) - 3)  # each nested search adds to the solver's error
         self._problem, self._control = problem, control
         self._settings = replace(settings, method="refined", time_limit=_SECONDS)
         self._maps: dict[tuple[tuple[str, float], ...], ReactionMap] = {}
@@ -61,7 +63,7 @@ class Referee:
         """Whether in each row the level plays as the solver does, or if it is one player, does as well."""
         players = self._problem.players_on(level)
         names = [variable.name for i in players for variable in self._problem.players[i].variables]
-        same = np.logical_and.reduce([_is_same_move(ours[name], theirs.points[name]) for name in names])
+        same = np.logical_and.reduce([self._is_same(name, ours, theirs.points) for name in names])
         if same.all() or len(players) > 1:
             return same
         tried = self.reactions(params, ours, level + 1, asked=level)
@@ -80,7 +82,7 @@ class Referee:
         if not np.isfinite(list(ours.values())).all() or not self._add_up(values, at | ours):
             return False
         found = [result.point, *(other.x for other in result.equilibria)] if result.point else []
-        is_found = any(all(_is_same_move(it, point.get(name, it)) for name, it in ours.items()) for point in found)
+        is_found = any(all(self._is_same(name, ours, point) for name in ours if name in point) for point in found)
         if is_found and self._settings.ties == "optimistic":
             return True
         return result.status != "unbounded" and self._is_as_good_an_outcome(params, ours, values, result, is_found)
@@ -107,7 +109,9 @@ class Referee:
         leaders, row = problem.players_on(level), {name: np.array([value]) for name, value in ours.items()}
         played = self.reactions(params, row, level + 1, asked=0)
         promised = np.array([values[f"F{i + 1}"] for i in range(len(problem.players))])
-        is_kept = np.abs(played.payoffs[0] - promised) <= 10 * _SAME_PAYOFF * (1 + np.abs(promised).max())
+        is_kept = np.abs(played.payoffs[0] - promised) <= 10 * self._roughness * _SAME_PAYOFF * (
+            1 + np.abs(promised).max()
+        )
         if not (played.is_feasible[0] and is_kept.all()):
             return False
         if is_found or len(leaders) > 1:
@@ -129,8 +133,12 @@ class Referee:
                     return False
         return True
 
+    def _is_same(self, name: str, ours: Mapping[str, Value], theirs: Mapping[str, Value]) -> Value:
+        size = np.abs(theirs[name]) + self._sizes.get(name, 0.0) + 0.05
+        return np.abs(ours[name] - theirs[name]) <= self._roughness * _SAME_MOVE * size
+
     def _is_as_good(self, player: int, mine: Value, best: Value) -> Value:
-        return self._problem.players[player].sign * (mine - best) <= _SAME_PAYOFF * (1 + np.abs(best))
+        return self._problem.players[player].sign * (mine - best) <= self._roughness * _SAME_PAYOFF * (1 + np.abs(best))
 
     def _at(self, params: Params) -> Resolved:
         """A variable's range may change, and the cells with it."""
@@ -143,7 +151,3 @@ class Referee:
 def names_of(problem: Problem) -> list[str]:
     """Of all that a point has: the variables and the duals."""
     return [*(it.name for it in problem.variables), *(it.name for it in problem.duals)]
-
-
-def _is_same_move(ours: Value, theirs: Value) -> Value:
-    return np.abs(ours - theirs) <= _SAME_MOVE * (np.abs(theirs) + 0.05)

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from enum import IntEnum
+from itertools import groupby
 
 from sse_core.analysis.working.model import Formula
 from sse_core.language.latex_expressions import BREAK, Typesetter
-from sse_core.model.expression import Builtin, Call, Expr, Name, Number
+from sse_core.model.expression import Builtin, Call, Expr, Name, Number, walk
 from sse_core.model.problem import Problem
 
 _ANY_NUMBER_OF_NODES = 10**9  # one formula has its own allowance
+_MAX_RUN = 4  # of like terms that are all typeset
+_DOTS = Call("dots", ())
 _COMPARISONS = {"lt": ("<", ">"), "le": ("<=", ">="), "eq": ("==", "==")}  # as written, and with the sides swapped
 
 
@@ -26,6 +29,8 @@ class Writer:
     def __init__(self, problem: Problem) -> None:
         labels = [label for family in problem.families for label in family.labels]
         labels += [it.label for it in problem.variables if it.label.index] + [dual.label for dual in problem.duals]
+        self._stems = {label.variable: Name(label.stem) for label in labels}
+        self._members = {it.variable: place for family in problem.families for place, it in enumerate(family.labels)}
         self._set = Typesetter({}, _ANY_NUMBER_OF_NODES, labels)
 
     def formula(self, expr: Expr) -> Formula:
@@ -48,8 +53,33 @@ class Writer:
         if isinstance(expr, Call) and expr.op == "and":
             last = r",\ ".join(map(self.latex, expr.args))
         else:
-            last = self._set(_facing(expr)).replace(BREAK, " ").strip()
+            last = self._set(self._dotted(_facing(expr))).replace(BREAK, " ").strip()
         return cases([*rows, rf"{last} & \text{{otherwise}}"]) if rows else last
+
+    def _dotted(self, expr: Expr) -> Expr:
+        """With the middle left out of a long run of terms that differ only in the member of one family."""
+        if not isinstance(expr, Call):
+            return expr
+        args: list[Expr] = []
+        for _, group in groupby(map(self._dotted, expr.args), self._pattern if expr.op == "add" else id):
+            run = list(group)
+            members = [
+                self._members[it.name]
+                for term in run
+                for it in walk(term, {})
+                if isinstance(it, Name) and it.name in self._members
+            ]
+            is_a_run = expr.op == "add" and len(run) > _MAX_RUN and len(members) == len(run)
+            if is_a_run and members == list(range(members[0], members[0] + len(run))):
+                is_negative = isinstance(run[0], Call) and run[0].op == "neg"
+                run[1:-1] = [Call("neg", (_DOTS,)) if is_negative else _DOTS]
+            args += run
+        return Call(expr.op, tuple(args))
+
+    def _pattern(self, expr: Expr) -> Expr:
+        if isinstance(expr, Call):
+            return Call(expr.op, tuple(map(self._pattern, expr.args)))
+        return self._stems.get(expr.name, expr) if isinstance(expr, Name) else expr
 
     def name(self, name: str) -> str:
         return self.latex(Name(name))

@@ -26,7 +26,7 @@ from sse_core.model.settings import Resolved, Settings, resolve
 from sse_core.report.verdict import explanation
 
 MAX_VARIABLES = 60
-MAX_SYMBOLS = 16  # params. With more, those of tables are held at their values.
+MAX_SYMBOLS = 16  # params. With more, or half as many beside whole numbers, those of tables are held at their values.
 _PROOF_SECONDS = 4.0
 _log = logging.getLogger(__name__)
 
@@ -38,7 +38,8 @@ def derive(problem: Problem, settings: Settings | None = None, control: Control 
     if problem.randoms:
         yield _without_steps(Working(), "Its random variables have to be replaced by their exact forms first.")
         return
-    referee, result = Referee(problem, resolved, control), search(problem, resolved, control)
+    result = search(problem, resolved, control)
+    referee = Referee(problem, resolved, result, control)
     working, level = yield from _from_answer(problem, resolved, referee, result)
     if working.solved:
         return
@@ -105,8 +106,9 @@ def _pinnings(problem: Problem) -> Iterator[set[str]]:
     exponents = params & {name for power in powers for name in names_in(power, lets)}
     ends = (end for it in problem.variables if it.integer for end in (it.lower, it.upper))
     pinned = params & {name for end in ends for name in names_in(end, lets)}  # they decide which choices there are
+    most = MAX_SYMBOLS // 2 if any(it.integer for it in problem.variables) else MAX_SYMBOLS
     for table in (fixed, tables):
-        pinned |= table if len(params - pinned) > MAX_SYMBOLS else set()
+        pinned |= table if len(params - pinned) > most else set()
     yield pinned
     for more in (exponents, fixed):
         if more - pinned:

@@ -137,7 +137,7 @@ class Symbols:
         def place(term: Sym) -> tuple[bool, bool, list[str], int]:
             names = sorted((symbol.name for symbol in term.free_symbols), reverse=True)
             has_root = any(not power.exp.is_Integer for power in term.atoms(sympy.Pow))
-            return _is_negative(term), has_root, names, sympy.count_ops(term.as_coeff_Mul()[1])
+            return is_negative(term), has_root, names, sympy.count_ops(term.as_coeff_Mul()[1])
 
         return Call("add", tuple(map(self.to_tree, sorted(expr.args, key=place))))
 
@@ -147,7 +147,7 @@ class Symbols:
             base, power = factor.as_base_exp() if factor.is_Pow else (factor, sympy.S.One)
             if factor.is_Rational:
                 number *= factor
-            elif _is_negative(power):
+            elif is_negative(power):
                 below.append(self._power(base, -power))
             else:
                 above.append(self._power(base, power))
@@ -180,13 +180,19 @@ def _factors(expr: Sym) -> list[Sym]:
     return [factor for arg in expr.args for factor in _factors(arg)] if expr.is_Mul else [expr]
 
 
-def _is_negative(term: Sym) -> bool:
+def is_negative(term: Sym) -> bool:
     return sum(bool(factor.is_Rational and factor < 0) for factor in _factors(term)) % 2 == 1
 
 
-def _place_in_product(factor: Sym) -> tuple[bool, bool, list[str]]:
-    base = factor.base if factor.is_Pow and factor.exp.is_Integer else factor
-    return bool(base.free_symbols), not base.is_Symbol, sorted((it.name for it in base.free_symbols), reverse=True)
+def _place_in_product(factor: Sym) -> tuple[bool, bool, bool, list[str]]:
+    base = factor.base if factor.is_Pow else factor
+    is_root = factor.is_Pow and not factor.exp.is_Integer
+    return (
+        bool(base.free_symbols),
+        not base.is_Symbol,
+        is_root,
+        sorted((it.name for it in base.free_symbols), reverse=True),
+    )
 
 
 def _times(number: int, factors: list[Expr]) -> Expr:

@@ -13,6 +13,8 @@ from sse_core.analysis.working.numeric import Values
 
 Sym = Any
 
+_SHORT = 6  # by `size`: nothing shorter is looked for
+_SUM_PENALTY = 1.15  # one fraction is preferred to a sum that is hardly shorter
 _MAX_TO_REGROUP = 14  # terms of a sum; a longer one is not worth the search
 
 
@@ -50,11 +52,11 @@ class _Tidier:
             return expr.func(*map(self.shortest, expr.args), evaluate=False)
         whole = factored(expr)
         forms = [self._product(whole, regroup=True)]
-        if expr.is_Add:
-            forms.append(_sum([self._product(factored(term)) for term in expr.args]))
-        if size(forms[0]) > 6 and not any(it.is_Add for it in sympy.Mul.make_args(sympy.denom(whole))):
-            forms.append(expanded(whole))
-        return min(forms, key=lambda form: size(form) * (1 if form is forms[0] else 1.15))
+        if size(forms[0]) > _SHORT:
+            forms += (
+                _sum([self._product(factored(it), regroup=True) for it in parts]) for parts in _splits(expr, whole)
+            )
+        return min(forms, key=lambda form: size(form) * (1 if form is forms[0] else _SUM_PENALTY))
 
     def _product(self, expr: Sym, regroup: bool = False) -> Sym:
         """A factored expression, with its signs turned and its powers gathered."""
@@ -67,22 +69,31 @@ class _Tidier:
             if base.is_Add and power.is_Integer and self._faces_down(base):
                 base, number = -base, number * (-1) ** power
             powers[base] += power
-        if number == -1 and len(powers) == 1 and (only := next(iter(powers))).is_Add and powers[only] == 1:
-            number, powers = -number, defaultdict(None, {-only: powers[only]})
-        factors = []
+        above = [base for base, power in powers.items() if not power.is_negative]
+        if number.p == -1 and len(above) == 1 and powers[above[0]] == 1 and _has_both_signs(above[0]):
+            number, powers[-above[0]] = -number, powers.pop(above[0])  # (c - a)/2, not -(a - c)/2
+        factors, roots = [], defaultdict(list)
         for base, power in powers.items():
             if base.is_Add and regroup:
                 base = min(self._groupings(base), key=size)
             elif base.args and not base.is_Add:
                 base = self.shortest(base)
-            factors.append(base if power == 1 else sympy.Pow(base, self.shortest(power), evaluate=False))
+            if (power := factored(power)).is_Integer:
+                factors.append(_power(base, power))
+            else:
+                is_below = bool(self._at(power) < 0)
+                roots[factored(-power) if is_below else power].append(_power(base, -sympy.S.One) if is_below else base)
+        for power, bases in roots.items():  # sqrt(a) / sqrt(b) is sqrt(a / b)
+            if all(it.is_Pow and it.exp == -1 for it in bases):
+                bases, power = [it.base for it in bases], -power
+            shown = _times(-sympy.S.One, [self.shortest(-power)]) if self._at(power) < 0 else self.shortest(power)
+            factors.append(_power(_times(sympy.S.One, bases), power if power.is_Rational else shown))
         return _times(number, factors)
 
     def _faces_down(self, total: Sym) -> bool:
         value = self._at(total)
-        signs = [term.could_extract_minus_sign() for term in total.args]
-        if all(signs) or not any(signs):
-            return all(signs)
+        if not _has_both_signs(total):
+            return bool(total.args[0].could_extract_minus_sign())
         if abs(value) > 1e-9 * self._at.size(total):
             return bool(value < 0)
         last = max(total.args, key=lambda term: sorted((it.name for it in term.free_symbols), reverse=True))
@@ -105,6 +116,30 @@ class _Tidier:
                     and any(key.is_Pow or len(groups[key]) > 1 for key in groups if key != 1)
                 ):
                     yield _sum([self._product(factored(sympy.Add(*part))) for part in parts])
+
+
+def _splits(expr: Sym, whole: Sym) -> Iterator[tuple[Sym, ...]]:
+    """Ways to write it as a sum: as it came, term by term, and with a symbol that is only added on set apart."""
+    if expr.is_Add and len(expr.args) <= _MAX_TO_REGROUP:
+        yield expr.args
+    above, below = sympy.fraction(whole)
+    if sum(1 for _ in sympy.preorder_traversal(above)) > 8 * _MAX_TO_REGROUP:
+        return
+    terms = sympy.Add.make_args(expanded(above))
+    if 1 < len(terms) <= 4 and not any(it.as_base_exp()[0].is_Add for it in sympy.Mul.make_args(below)):
+        yield tuple(term / below for term in terms)
+    for symbol in sorted(above.free_symbols - below.free_symbols, key=lambda it: it.name) if below.free_symbols else ():
+        having = [term for term in terms if term.has(symbol)]
+        if len(having) < len(terms) and not any((term / symbol).has(symbol) for term in having):
+            yield sympy.Add(*having) / below, (sympy.Add(*terms) - sympy.Add(*having)) / below
+
+
+def _has_both_signs(total: Sym) -> bool:
+    return total.is_Add and len({term.could_extract_minus_sign() for term in total.args}) == 2
+
+
+def _power(base: Sym, power: Sym) -> Sym:
+    return base if power == 1 else sympy.Pow(base, power, evaluate=False)
 
 
 def _times(number: Sym, factors: list[Sym]) -> Sym:

@@ -14,18 +14,19 @@ import sympy
 
 from sse_core.analysis.working.cases import roots
 from sse_core.analysis.working.cases.cloud import Cloud
-from sse_core.analysis.working.cases.inequalities import Inequality, domain, is_undefined
+from sse_core.analysis.working.cases.inequalities import Inequality, domain
 from sse_core.analysis.working.cases.radicals import plain
 from sse_core.analysis.working.cases.situations import Reply, Situation, situations
 from sse_core.analysis.working.cases.stances import Stance, all_stances, seen_binding, stance_with
-from sse_core.analysis.working.factoring import NoFormula
+from sse_core.analysis.working.factoring import NoFormula, is_undefined, patience
 from sse_core.analysis.working.numeric import Values
 from sse_core.analysis.working.symbolic import Sym
 from sse_core.model.checkpoints import checkpoint
 
 _MAX_SYSTEMS = 500  # solved for one level, beside those that the solver was seen to play
-_MAX_SEEN = 24  # of those, in one situation
+_MAX_SEEN, _MAX_SEEN_MOVES = 24, 200  # of those in one situation, and of their unknowns in all
 _MAX_UNEVEN = 16  # ways for several players to bind. With more, those who are alike are taken to act alike.
+_MAX_JOINT = 81  # and if even that leaves more, only what the solver was seen to play is solved
 _SECONDS = 3.0  # of the processor for one level, after which only what the solver was seen to play is solved
 
 Case = tuple[Stance, ...]  # one for each player
@@ -86,8 +87,15 @@ class Search:
             left -= len(cases)
             self.is_complete &= bool(cases)
             seen = self.seen_cases(situation, self._seen) if len(self.players) > 1 or not cases else []
+            seen = seen if is_in_time else seen[: not (self.candidates or self.obstacles)]
             for case in {_key(case): case for case in (*seen, *cases)}.values():
+                if (self.candidates or self.obstacles) and time.process_time() > deadline + _SECONDS / 2:
+                    self.is_complete = False
+                    break
                 self._solve(case, alike)
+                if seen and self.obstacles and not self.candidates:  # what the solver plays has no formula
+                    self.is_complete = False
+                    return
         self.is_complete &= not self.obstacles
 
     def obstacle(self, case: Case) -> str:
@@ -104,7 +112,9 @@ class Search:
         ways = dict.fromkeys(zip(*(seen_binding(situation, i, seen, rows) for i in self.players), strict=True))
         return [
             tuple(stance_with(situation, i, it, self._cloud) for i, it in zip(self.players, way, strict=True))
-            for way in islice(ways, _MAX_SEEN)
+            for way in islice(
+                ways, min(_MAX_SEEN, 1 + _MAX_SEEN_MOVES // (1 + sum(map(len, situation.unknowns.values()))))
+            )
         ]
 
     def _all_cases(self, situation: Situation, alike: list[tuple[int, ...]], most: int) -> list[Case]:
@@ -112,7 +122,7 @@ class Search:
         each = {i: list(islice(all_stances(situation, i, self._cloud), most + 1)) for i in self.players}
         groups = alike if math.prod(map(len, each.values())) > _MAX_UNEVEN else [(i,) for i in self.players]
         counts = [min(len(each[i]) for i in group) for group in groups]
-        if math.prod(counts) > (most if len(groups) == 1 else min(most, 81)):
+        if math.prod(counts) > (most if len(groups) == 1 else min(most, _MAX_JOINT)):
             return []
         place = {i: number for number, group in enumerate(groups) for i in group}
         return [tuple(each[i][way[place[i]]] for i in self.players) for way in product(*map(range, counts))]
@@ -130,7 +140,8 @@ class Search:
         firsts = [stances[group[0]] for group in groups]
         equations = [it.xreplace(same) for first in firsts for it in (*(it.expr for it in first.limits), *first.slopes)]
         try:
-            found, obstacle = roots.solve(equations, [x for first in firsts for x in first.unknowns])
+            with patience(_SECONDS / 3):
+                found, obstacle = roots.solve(equations, [x for first in firsts for x in first.unknowns])
             for root in found:
                 own = {x: plain(value, self._cloud) for x, value in root.values.items()}
                 own |= {x: own[first] for x, first in same.items()} | dict(situation.whole)

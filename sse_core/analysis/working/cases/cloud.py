@@ -12,8 +12,8 @@ import numpy as np
 import sympy
 
 from sse_core.analysis.working.cases.game import Game
-from sse_core.analysis.working.cases.inequalities import Inequality, is_undefined
-from sse_core.analysis.working.factoring import NoFormula
+from sse_core.analysis.working.cases.inequalities import Inequality
+from sse_core.analysis.working.factoring import NoFormula, is_undefined
 from sse_core.analysis.working.numeric import Values
 from sse_core.analysis.working.symbolic import Sym
 from sse_core.model.evaluation import Evaluator, Value
@@ -25,7 +25,7 @@ AT_SLIDERS = 1000  # the first rows, of which the very first is the numerical an
 BLOCK, BLOCKS = 12, 24  # the next rows share their params in blocks, so that the solver is set up once for each
 _SPREADS, _SPREAD_SHARES = (0.1, 0.4, 1.2, 4.0), (0.25, 0.35, 0.28, 0.12)  # of a param's logarithm
 _TURNED = 0.2  # the share of rows in which a param may have the other sign
-_AT_A_BOUND, _AT_ZERO = 0.08, 0.01
+_AT_A_BOUND, _AT_ZERO = 0.08, 0.1
 
 
 class Cloud:
@@ -68,10 +68,11 @@ class Cloud:
         params, parents = drawn_params(game, generator, 2 * ROWS), np.flatnonzero(rows & ~self.at_sliders)
         parents, spread = generator.choice([0, *parents], ROWS), generator.choice(_SPREADS[:3], ROWS)
         whole = {it.name for it in game.problem.params if it.integer}
+        has_zeros = generator.random(2 * ROWS) < _AT_ZERO
         for param, column in params.items():
             change = np.exp(spread * generator.normal(size=ROWS) * (generator.random(ROWS) < 0.7))
             column[ROWS:] = (self.at(param)[parents] * change).round(0 if game.symbols.name(param) in whole else 15)
-            column[generator.random(2 * ROWS) < _AT_ZERO] = 0
+            column[has_zeros & (generator.random(2 * ROWS) < 0.4)] = 0
             column[0] = game.symbols.point[param]
         answer = {x: self.at(x)[0] for x in (*game.variables, *game.duals)}
         moves, has_room = drawn_moves(game, generator, answer, params, 2 * ROWS)

@@ -18,7 +18,9 @@ class Inequality:
 
     expr: Sym
     strict: bool = False
-    sides: tuple[Sym, Sym] | None = field(default=None, compare=False)  # if it says that one payoff beats another
+    sides: tuple[Sym, Sym] | None = field(
+        default=None, compare=False
+    )  # the larger and the smaller, if it compares two things
 
     @classmethod
     def beats(cls, first: Sym, second: Sym) -> Inequality:
@@ -41,10 +43,6 @@ def all_hold(inequalities: Iterable[Inequality], at: Values, start: Value = True
     for inequality in inequalities:
         start = start & inequality.holds(at)
     return start
-
-
-def is_undefined(expr: Sym) -> bool:
-    return bool(expr.has(sympy.zoo, sympy.nan, sympy.oo, -sympy.oo, sympy.I))
 
 
 def domain(exprs: Iterable[Sym]) -> list[Inequality]:

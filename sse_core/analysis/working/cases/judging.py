@@ -88,6 +88,11 @@ class Trial:
         with np.errstate(all="ignore"):
             return payoff > self.at(own) + by * (self.at.size(own) + np.abs(payoff))
 
+    def pays_as(self, other: Trial, player: int) -> bool:
+        """Throughout, and not only where two pieces meet."""
+        mine, yours = (it.at(it.candidate.situation.payoffs[player]) for it in (self, other))
+        return not np.any(self.is_beaten(player, yours, 1e-9) | other.is_beaten(player, mine, 1e-9))
+
     def is_optimal(self, rows: Flags) -> Flags:
         """Whether it meets its own conditions. A slope may be infinite at a bound, which is no fault."""
         rows = all_hold((it for it in self.candidate.situation.inequalities if it.strict), self.at, rows)
@@ -177,8 +182,8 @@ class Judgement:
         level, game = self.level, self._cloud.game
         searches = level.alone or dict.fromkeys(level.players[:8], level.search)
         for player, search in searches.items():
-            for times in (1, _FAR):
-                move = {x: times * self._cloud.at(x) for x in game.own[player]}
+            near = {x: self._cloud.at(x) for x in game.own[player]}
+            for move in (near, {x: _FAR * np.where(column == 0, 1, column) for x, column in near.items()}):
                 shared = None
                 for candidate, rows in self.wins.items():
                     trial = self.trials[candidate]
@@ -190,17 +195,19 @@ class Judgement:
     def _break_ties(self) -> None:
         """Of replies that are equally good throughout, or of several equilibria, the level above has its pick."""
         cloud, first, wins = self._cloud, self.level.players[0], dict(self.wins)
+        is_first, is_one = cloud.game.is_first(self.level.number), len(self.level.players) == 1
         for candidate, rows in wins.items():
             trial = self.trials[candidate]
             for other in wins:
                 if other is candidate or not (both := rows & wins[other]).any():
                     continue
+                if is_first and is_one and (not both[0] or self.several[0]):
+                    continue  # a leader's ties matter only to the words
                 both = both & ~cloud.full(trial.agrees(self.trials[other]))
                 self.several |= both
-                is_one = len(self.level.players) == 1
-                if not both.any() or (is_one and not cloud.is_zero(candidate.payoff(first) - other.payoff(first))):
+                if not both.any() or (is_one and not trial.pays_as(self.trials[other], first)):
                     continue
-                if not cloud.game.is_first(self.level.number):
+                if not is_first:
                     if preference := self._preference(candidate, other):
                         self._ties[candidate].append((other, preference))
                         self.wins[candidate] = self.wins[candidate] & ~(both & ~cloud.holds(preference))

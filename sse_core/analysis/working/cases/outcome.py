@@ -10,11 +10,11 @@ import numpy as np
 from sse_core.analysis.working.cases.branches import Brancher, Tests
 from sse_core.analysis.working.cases.candidates import Candidate
 from sse_core.analysis.working.cases.cloud import Cloud, ranges
-from sse_core.analysis.working.cases.inequalities import Inequality, all_hold, domain, is_undefined
+from sse_core.analysis.working.cases.inequalities import Inequality, all_hold, domain
 from sse_core.analysis.working.cases.judging import Judgement
 from sse_core.analysis.working.cases.pieces import region_of
 from sse_core.analysis.working.cases.radicals import plain
-from sse_core.analysis.working.factoring import NoFormula, factored
+from sse_core.analysis.working.factoring import NoFormula, factored, is_undefined
 from sse_core.analysis.working.numeric import Values
 from sse_core.analysis.working.symbolic import Sym, exact
 from sse_core.model.expression import Expr, Name

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import sympy
 
 from sse_core.analysis.working.cases.branches import Brancher
 from sse_core.analysis.working.cases.candidates import Candidate
@@ -17,11 +19,13 @@ from sse_core.analysis.working.cases.radicals import plain
 from sse_core.analysis.working.cases.regions import Region
 from sse_core.analysis.working.cases.situations import Reply
 from sse_core.analysis.working.cases.stances import slope
-from sse_core.analysis.working.factoring import factored
+from sse_core.analysis.working.factoring import factored, roots_in
 from sse_core.analysis.working.symbolic import Sym
 from sse_core.model.checkpoints import checkpoint
 from sse_core.model.scenarios import Flags
 
+_MAX_EXPONENT = 25
+_SECONDS = 2.5  # of the processor
 _MAX_PIECES = 24
 _FEW_PIECES = 8  # with more, those that need other params than the sliders' are assumed away
 
@@ -50,8 +54,18 @@ def region_of(
         needs = [*twin.feasibility, *(it.put(twin.own) for it in twin.optimality)]
         needs += (it for it in curving if cloud.is_of_params(factored(it.expr)))
         region.require(it for it in needs if twin is candidate or cloud.holds(it)[wanted].all())
+    region.overlook(_beyond_floats(candidate, cloud))
     region.answer(lambda row: judgement.objections(candidate, row))
     return region
+
+
+def _beyond_floats(candidate: Candidate, cloud: Cloud) -> Flags:
+    """Where a power overflows or vanishes, so that the cloud can say nothing."""
+    rows, at = np.zeros(cloud.rows, bool), cloud.at.then(candidate.own)
+    for formula in (*candidate.own.values(), *candidate.situation.payoffs.values()):
+        for power in (*(it.exp for it in roots_in(formula)), *(it.args[0] for it in formula.atoms(sympy.exp))):
+            rows |= np.abs(at(power)) > _MAX_EXPONENT
+    return rows & ~cloud.at_sliders
 
 
 def pieces_of(judgement: Judgement, cloud: Cloud) -> tuple[list[Piece], bool]:
@@ -63,18 +77,21 @@ def pieces_of(judgement: Judgement, cloud: Cloud) -> tuple[list[Piece], bool]:
         return distance, not (rows & cloud.at_sliders).any(), -int((rows & cloud.usual).sum())
 
     pieces: list[Piece] = []
-    is_exact = True
+    is_exact, deadline = True, time.process_time() + _SECONDS
     for candidate in sorted(judgement.wins, key=urgency):
         done = _given_by(pieces, candidate, judgement)
         while (rows := judgement.wins[candidate] & cloud.live & ~done).any() and not cloud.excuse(rows):
             checkpoint()
-            if len(pieces) == _MAX_PIECES:
+            if len(pieces) == _MAX_PIECES or (pieces and time.process_time() > deadline):
                 return pieces, False
             anchor = _anchor(rows, cloud)
             region = region_of(judgement, cloud, candidate, anchor)
             is_exact &= cloud.excuse(region.intruders)
             if (region.intruders & cloud.at_sliders).any():
                 break
+            for part in region.parts if cloud.at_sliders[anchor] else ():
+                if part.strict and part.expr.is_Symbol and cloud.is_of_params(part.expr):
+                    cloud.assume(part)  # as a textbook says b > 0 at the start
             region.prune(cloud.live & cloud.usual)
             cloud.excuse(region.intruders)
             done = done | region.inside

@@ -8,7 +8,7 @@ import sympy
 
 from sse_core.analysis.working.cases.cloud import Cloud
 from sse_core.analysis.working.cases.inequalities import Inequality
-from sse_core.analysis.working.factoring import factors_of, roots_in
+from sse_core.analysis.working.factoring import factors_of, is_undefined, roots_in
 from sse_core.analysis.working.symbolic import Sym
 
 
@@ -17,7 +17,7 @@ def plain(expr: Sym, cloud: Cloud) -> Sym:
 
     A param, or a square in the params, is assumed to keep the sign that it has at the sliders.
     """
-    if not roots_in(expr):
+    if not roots_in(expr) or is_undefined(expr):
         return expr
     if expr.is_Pow and not expr.exp.is_Integer:
         return _root(plain(expr.base, cloud), expr.exp, cloud)
@@ -27,6 +27,8 @@ def plain(expr: Sym, cloud: Cloud) -> Sym:
 
 def _root(base: Sym, power: Sym, cloud: Cloud) -> Sym:
     rest, parts = factors_of(base)
+    if rest == 0:
+        return rest if cloud.full(cloud.at(power))[0] > 0 else sympy.zoo
     if not parts or (abs(rest) == 1 and [exponent for _, exponent in parts] == [1]):
         return (base if parts else rest) ** power
     is_real_at_sliders, outside = cloud.full(cloud.at.sign(base))[0] > 0, sympy.S.One

@@ -10,9 +10,9 @@ import numpy as np
 import sympy
 
 from sse_core.analysis.working.cases.cloud import Cloud
-from sse_core.analysis.working.cases.inequalities import Inequality, domain, is_undefined
+from sse_core.analysis.working.cases.inequalities import Inequality, domain
 from sse_core.analysis.working.cases.radicals import plain
-from sse_core.analysis.working.factoring import expanded, factored, factors_of, roots_in
+from sse_core.analysis.working.factoring import NoFormula, expanded, factored, factors_of, is_undefined, roots_in
 from sse_core.analysis.working.symbolic import Sym
 from sse_core.analysis.working.tidying import size
 from sse_core.model.scenarios import Flags
@@ -57,8 +57,13 @@ class Region:
             row, kept = int(np.argmax(rows & cloud.usual if (rows & cloud.usual).any() else rows)), self.inside
             tried[row] = True
             options = [it for it in objections(row) if cloud.holds(it)[self._anchor] and not cloud.holds(it)[row]]
+            options += [part for it in options if it.sides for part in self._parts(it) if not cloud.holds(part)[row]]
             if options:
                 self.require([min(options, key=lambda it: (self._loss(cloud.holds(it), kept), size(it.expr)))])
+
+    def overlook(self, rows: Flags) -> None:
+        """Those of them that are inside so far count as wanted."""
+        self._wanted = self._wanted | (rows & self.inside)
 
     def prune(self, among: Flags, last: Iterable[Inequality] = ()) -> None:
         """Drops what the rest implies `among` those rows: first what costs wanted rows, then what is long."""
@@ -85,9 +90,13 @@ class Region:
 
     def _parts(self, inequality: Inequality) -> Iterator[Inequality]:
         cloud = self._cloud
-        expr = plain(inequality.expr, cloud)
-        number, factors = factors_of(expr)
-        factors = [(base, power) for whole, power in factors for base in self._split(whole)]
+        try:
+            expr = plain(inequality.expr, cloud)
+            number, factors = factors_of(expr)
+            factors = [(base, power) for whole, power in factors for base in self._split(whole, bool(inequality.sides))]
+        except NoFormula:
+            yield inequality  # too long to factor. It may well follow from the others.
+            return
         sides = {base: self._side(base) for base, power in factors if power.is_Integer and base.free_symbols}
         odd = [base for base, power in factors if power.is_odd]
         if math.prod(sides.get(it) or sympy.sign(it) for it in (number, *odd)) == -1:
@@ -100,7 +109,7 @@ class Region:
                 yield Inequality(base, is_strict)
             elif base in sides and (power.is_odd or is_strict):
                 part = Inequality(_without_roots(sides[base] * base, cloud), is_strict)
-                is_whole = inequality.sides and size(part.expr) > _MAX_SIZE
+                is_whole = inequality.sides and size(part.expr) > _MAX_SIZE and not _is_linear(part.expr)
                 yield replace(inequality, expr=factored(expr)) if is_whole else part
         yield from (it for it in domain([factored(expr)]) if not it.expr.is_Pow and it.expr != expr)
 
@@ -108,18 +117,25 @@ class Region:
         signs = self._cloud.full(self._cloud.at.sign(base))
         return 1 if (signs[self._anchor] or np.nansum(signs[self._wanted])) >= 0 else -1
 
-    def _split(self, factor: Sym) -> list[Sym]:
-        """A quadratic in a move by its two roots, so that an entrant stays out if q >= a - 2 sqrt(F)."""
+    def _split(self, factor: Sym, is_of_payoffs: bool) -> list[Sym]:
+        """A quadratic by its two roots, so that an entrant stays out if q >= a - 2 sqrt(F)."""
         cloud = self._cloud
         moves = [x for x in cloud.game.variables if factor.has_free(x)]
-        if not moves or not factor.is_polynomial(*moves) or sympy.degree(factor, moves[-1]) != 2:
-            return [factor]
-        a, b, c = sympy.Poly(factor, moves[-1]).all_coeffs()
-        gap = factored(b**2 - 4 * a * c)
-        if a.has(*moves) or gap.has(*moves) or not cloud.full(cloud.at.sign(gap))[0] > 0:
-            return [factor]
-        root = plain(sympy.sqrt(gap), cloud)
-        return [a, *(expanded(2 * a * moves[-1] + b + sign * root).as_content_primitive()[1] for sign in (1, -1))]
+        for x in moves[-1:] or [it for it in cloud.game.params if is_of_payoffs and factor.has_free(it)]:
+            if not factor.is_polynomial(x, *moves) or sympy.degree(factor, x) != 2:
+                continue
+            b, a = factor.diff(x).xreplace({x: 0}), expanded(factor.diff(x, 2) / 2)
+            gap = factored(b**2 - 4 * a * factor.xreplace({x: 0}))
+            if any(it.has(*moves) for it in (a, gap)) or not cloud.full(cloud.at.sign(gap))[0] > 0:
+                continue
+            if moves or (a.is_number and all(it.is_Symbol or power.is_even for it, power in factors_of(gap)[1])):
+                root = plain(sympy.sqrt(gap), cloud)
+                return [a, *(expanded(2 * a * x + b + sign * root).as_content_primitive()[1] for sign in (1, -1))]
+        return [factor]
+
+
+def _is_linear(expr: Sym) -> bool:
+    return all(len(term.free_symbols) <= 1 for term in sympy.Add.make_args(expr))
 
 
 def _without_roots(expr: Sym, cloud: Cloud) -> Sym:

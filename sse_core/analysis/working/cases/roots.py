@@ -8,14 +8,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import sympy
-from sympy.solvers.solveset import NonlinearError
 
-from sse_core.analysis.working.cases.inequalities import Inequality, is_undefined
-from sse_core.analysis.working.factoring import NoFormula, expanded, factors_of, roots_in
+from sse_core.analysis.working.cases.inequalities import Inequality
+from sse_core.analysis.working.factoring import NoFormula, expanded, factors_of, is_undefined, roots_in, solve_linear
 from sse_core.analysis.working.symbolic import Sym
 
 _MAX_DEPTH = 3  # of substitutions within one equation
 _MAX_ROOTS = 12
+_MAX_BASES = 4  # under roots and powers, in one system
 
 
 @dataclass(frozen=True)
@@ -30,11 +30,13 @@ def solve(equations: Sequence[Sym], unknowns: Sequence[Sym]) -> tuple[list[Root]
     """The isolated points at which all are zero, and if there may be more, why those have no formula."""
     if not unknowns:
         return [Root({})], ""
-    try:
-        if not any(it.free_symbols - {*unknowns} and roots_in(it) for it in equations):
-            return _linear(equations, unknowns), ""
-    except NonlinearError:
-        pass
+    if any(map(is_undefined, equations)):
+        return [], ""
+    if (linear := solve_linear(equations, unknowns)) is not None:
+        return [Root(values) for values in linear], ""
+    curved = {it.base for equation in equations for it in roots_in(equation) if it.base.has(*unknowns)}
+    if len(curved) > _MAX_BASES:
+        return [], "the moves stand in it with many different powers"
     solver = _Solver()
     roots: list[Root] = []
     for root in solver.system(*_with_a_total(list(equations), list(unknowns))):
@@ -43,11 +45,6 @@ def solve(equations: Sequence[Sym], unknowns: Sequence[Sym]) -> tuple[list[Root]
         if not any(map(is_undefined, root.values.values())):
             roots.append(Root({it: root.values[it] for it in unknowns}, root.guards))
     return roots, solver.obstacle
-
-
-def _linear(equations: Sequence[Sym], unknowns: Sequence[Sym]) -> list[Root]:
-    found = [it for it in sympy.linsolve(list(equations), list(unknowns)) if not it.free_symbols & {*unknowns}]
-    return [Root(dict(zip(unknowns, values, strict=True))) for values in found]
 
 
 def _with_a_total(equations: list[Sym], unknowns: list[Sym]) -> tuple[list[Sym], list[Sym]]:

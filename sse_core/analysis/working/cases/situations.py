@@ -13,10 +13,10 @@ import sympy
 
 from sse_core.analysis.working.cases.branches import Brancher, Form, Tests, TooManyForms
 from sse_core.analysis.working.cases.cloud import Cloud
-from sse_core.analysis.working.cases.game import Rule
-from sse_core.analysis.working.cases.inequalities import Inequality, is_undefined
+from sse_core.analysis.working.cases.game import Game, Rule
+from sse_core.analysis.working.cases.inequalities import Inequality
 from sse_core.analysis.working.cases.radicals import plain
-from sse_core.analysis.working.factoring import NoFormula
+from sse_core.analysis.working.factoring import NoFormula, is_undefined
 from sse_core.analysis.working.numeric import Values
 from sse_core.analysis.working.symbolic import Sym
 from sse_core.model.evaluation import Value
@@ -135,13 +135,23 @@ def _room(rule: Rule) -> Expr:
     return Call("neg", (rule.comparison.excess,))
 
 
+def _inequality(room: Sym, rule: Rule, game: Game) -> Inequality:
+    if not rule.is_bound:
+        return Inequality(room)
+    move = game.symbols.to_sympy(rule.comparison.left)
+    return Inequality(room, sides=(move, move - room) if rule.comparison.relation == ">=" else (room + move, move))
+
+
 def _situation(cloud: Cloud, below: Reply, whole: Mapping[Sym, Sym], forms: Mapping[int, Form]) -> Situation | None:
     """None if it is plainly empty."""
     game, payoffs, limits = cloud.game, {}, {}
     given = {**{symbol: formula.xreplace(whole) for symbol, formula in below.moves.items()}, **whole}
     for i, form in forms.items():
         payoffs[i] = plain(-int(game.problem.players[i].sign) * form.values[0].xreplace(given), cloud)
-        written = [Limit(Inequality(room), rule) for room, rule in zip(form.values[1:], game.rules[i], strict=True)]
+        written = [
+            Limit(_inequality(room, rule, game), rule)
+            for room, rule in zip(form.values[1:], game.rules[i], strict=True)
+        ]
         written += [*map(Limit, form.tests), *(Limit(it, is_of_reply=True) for it in below.region)]
         kept: dict[object, Limit] = {}
         for limit in written:

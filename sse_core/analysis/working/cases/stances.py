@@ -11,9 +11,8 @@ import sympy
 from scipy.optimize import nnls
 
 from sse_core.analysis.working.cases.cloud import Cloud
-from sse_core.analysis.working.cases.inequalities import is_undefined
 from sse_core.analysis.working.cases.situations import Limit, Situation, margin
-from sse_core.analysis.working.factoring import expanded
+from sse_core.analysis.working.factoring import expanded, is_undefined
 from sse_core.analysis.working.numeric import Values
 from sse_core.analysis.working.symbolic import Sym
 
@@ -29,9 +28,21 @@ class MustPin(Exception):
         self.params = params
 
 
-@lru_cache(maxsize=8192)
+@lru_cache(maxsize=65536)
 def slope(expr: Sym, symbol: Sym) -> Sym:
-    return expr.diff(symbol) if expr.has_free(symbol) else sympy.S.Zero
+    """As `diff`, which takes ten times as long over sums and products."""
+    if not expr.args:
+        return sympy.S.One if expr == symbol else sympy.S.Zero
+    rates = [slope(arg, symbol) for arg in expr.args]
+    if all(rate == 0 for rate in rates):
+        return sympy.S.Zero
+    if expr.is_Add:
+        return sympy.Add(*rates)
+    if expr.is_Mul:
+        return sympy.Add(*(sympy.Mul(*expr.args[:i], it, *expr.args[i + 1 :]) for i, it in enumerate(rates) if it != 0))
+    return (
+        expr.exp * expr.base ** (expr.exp - 1) * rates[0] if expr.is_Pow and expr.exp.is_Rational else expr.diff(symbol)
+    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,6 +13,7 @@ from sse_core.analysis.working.model import Step
 from sse_core.analysis.working.symbolic import Sym
 from sse_core.analysis.working.telling import sketches
 from sse_core.analysis.working.telling.pen import few
+from sse_core.analysis.working.telling.problem_step import cases_of, edges_of
 from sse_core.analysis.working.telling.scene import Part, Scene
 from sse_core.report.words import format_names
 
@@ -34,6 +35,8 @@ def condition_step(scene: Scene) -> Step:
 
 def _of_player(scene: Scene, part: Part) -> Said:
     stance = part.stance
+    if len(cases_of(scene, stance.player)) > 1 and (edges := edges_of(scene, scene.situation, stance.player)):
+        yield "Take one case, the one stated first.", [rf"\text{{Case }} {scene.pen.region(edges)}"]
     if scene.situation.whole:
         yield from _whole_numbers(scene, stance)
     if stance.free:
@@ -55,7 +58,10 @@ def _whole_numbers(scene: Scene, stance: Stance) -> Said:
         return
     words = f"{pen.names(whole)} must be whole, so each choice is worked out, and the payoffs are compared."
     if stance.unknowns:
-        yield f"{words} Take this one.", [r",\quad ".join(f"{pen.latex(x)} = {situation.whole[x]}" for x in whole)]
+        yield (
+            f"{words} Start with the choice stated first.",
+            [r",\quad ".join(f"{pen.latex(x)} = {situation.whole[x]}" for x in whole)],
+        )
         return
     options = [it for it in scene.situations if it.below is situation.below] if len(scene.players) == 1 else [situation]
     lines = [
@@ -113,13 +119,11 @@ def _first_order(scene: Scene, part: Part) -> Said:
         if len(replies) == 1 and (reply := replies[0].values[stance.free[0]]).has(*pen.game.on(scene.level)):
             lines[0] += rf" \quad \Rightarrow \quad {pen.latex(stance.free[0])} = {pen.latex(reply)}"
     if len(scene.players) > 1:
-        yield "Each sets the slope of its objective in its own move to zero, which gives its best reply.", few(lines)
+        yield "Each sets the slope of its objective in its own move to zero.", few(lines)
     else:
         each = pen.names(stance.free) if len(lines) == 1 else f"each of {pen.names(stance.free)}"
-        yield (
-            f"At an optimum that no limit holds back, the slope of F{stance.player + 1} in {each} is zero.",
-            few(lines),
-        )
+        opening = "Then" if stance.binding else "At an interior optimum"
+        yield f"{opening} the slope of F{stance.player + 1} in {each} is zero.", few(lines)
 
 
 def _second_order(scene: Scene, part: Part) -> Said:
@@ -161,14 +165,16 @@ def _second_order(scene: Scene, part: Part) -> Said:
 
 def _multipliers(scene: Scene, stance: Stance) -> Said:
     pen, lines = scene.pen, []
+    is_taken = any(pen.latex(it).startswith(r"\lambda") for it in (*pen.game.params, *pen.game.variables))
+    letter, sign = ("mu", "μ") if is_taken else ("lambda", "λ")
     assert scene.candidate
     for multiplier, limit in zip(stance.multipliers, stance.limits, strict=True):
         if not limit.is_equality:
             value = pen.latex(multiplier.xreplace(scene.candidate.own))
-            lines.append(rf"\lambda = {value} \ge 0 \quad \text{{for }} {pen.limit(limit).latex}")
+            lines.append(rf"\{letter} = {value} \ge 0 \quad \text{{for }} {pen.limit(limit).latex}")
     if lines:
         yield (
-            "A limit rightly binds while its multiplier λ, the gain from a unit more of room, is not negative.",
+            f"A limit rightly binds while its multiplier {sign}, the gain from a unit more of room, is not negative.",
             few(lines, 6),
         )
 
@@ -188,7 +194,12 @@ def _on_a_limit(scene: Scene, stance: Stance) -> Said:
         )
         return
     if not rate.has(x):
-        words = f"{payoff} is linear in {own}, so the sign of its slope decides: {name} goes as far as it may."
+        way = {1: f"makes {own} as large as", -1: f"makes {own} as small as"}.get(
+            pen.cloud.sign(slope(stance.payoff, x)) or 0
+        )
+        words = (
+            f"{payoff} is linear in {own}, so the sign of its slope decides: {name} {way or 'goes as far as'} it may."
+        )
     else:
         words = f"The slope of {payoff} in {own} is not zero at the optimum: {name} would go further, but may not."
     if not scene.is_first and len(scene.players) == 1:
@@ -198,14 +209,14 @@ def _on_a_limit(scene: Scene, stance: Stance) -> Said:
         words += f" What stops it is {pen.limit_words(limit)}."
     else:
         words = words.replace(", but may not", " if this case went on")
-        cause = "the reaction changes" if limit.is_of_reply else "the objective changes its form"
-        words += f" The case ends at a kink, where {cause}."
-    yield words, [line, *_slope_there(scene, stance, rate)]
+        cause = "the reaction takes another form, or there is none" if limit.is_of_reply else "the objective has a kink"
+        words += f" So it stops at the edge of the case, where {cause}."
+    yield words, [line] * bool(rate.is_number or not scene.candidate or rate.has(x)) + _slope_there(scene, stance, rate)
 
 
 def _slope_there(scene: Scene, stance: Stance, rate: Sym) -> list[str]:
     pen, (x,) = scene.pen, stance.unknowns
-    if not scene.candidate or not rate.has(*scene.candidate.own):
+    if not scene.candidate or rate.is_number:
         return [_tight(scene, stance.limits[0])]
     there = rate.xreplace(scene.candidate.own)
     sign = pen.cloud.sign(there, pen.cloud.at_sliders & scene.rows)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 
@@ -10,28 +11,30 @@ import sympy
 from sse_core.analysis.working.cases.cloud import Cloud
 from sse_core.analysis.working.cases.inequalities import Inequality
 from sse_core.analysis.working.cases.situations import Limit
-from sse_core.analysis.working.factoring import NoFormula, expanded
-from sse_core.analysis.working.formulas import text_of
+from sse_core.analysis.working.factoring import TOO_LONG, NoFormula, expanded
 from sse_core.analysis.working.model import Formula
-from sse_core.analysis.working.symbolic import Sym
+from sse_core.analysis.working.symbolic import Sym, is_negative
+from sse_core.analysis.working.tidying import size, tidy
 from sse_core.model.expression import Call, Expr, Name, walk
 from sse_core.report.words import format_names
 
 MAX_LINES = 8  # of one kind in one step
 _MAX_NODES = 150  # of a formula that is still worth giving
 _MAX_TO_OPEN = 90  # nodes of an objective with its lets written out
+_ABOVE = {">": "<", r"\ge": r"\le"}  # and as each is read from the right
+_RELATION = re.compile(r" (<|>|\\le|\\ge) ")
 
 
 class Pen:
     def __init__(self, cloud: Cloud) -> None:
         self.cloud, self.game, self.symbols = cloud, cloud.game, cloud.game.symbols
         self.problem, self.writer = cloud.game.problem, self.symbols.writer
-        self.formula = cache(self._formula)
+        self.formula, self.comparison = cache(self._formula), cache(self._comparison)
 
     def _formula(self, expr: Sym) -> Formula:
         formula = self.symbols.formula(expr)
         if node_count(formula.expr) > _MAX_NODES:
-            raise NoFormula("the formulas grow too long to read")
+            raise NoFormula(TOO_LONG)
         return formula
 
     def latex(self, expr: Sym) -> str:
@@ -80,27 +83,45 @@ class Pen:
         return self.writer.comparison(typed.left, typed.relation, typed.right)
 
     def limit_words(self, limit: Limit) -> str:
-        typed = limit.rule.comparison.text if limit.rule else ""
-        return typed or self.limit(limit).text.replace("*", " ")
+        typed = (limit.rule and limit.rule.comparison.text) or self.limit(limit).text.replace("*", " ")
+        return typed.replace("<=", "≤").replace(">=", "≥")
 
     def region(self, inequalities: Iterable[Inequality]) -> str:
-        return r",\ \ ".join(self.comparison(it).latex for it in inequalities)
+        """Two that hem in the same thing are chained."""
+        parts: list[tuple[str, str, str]] = []
+        for it in inequalities:
+            left, sign, right = _RELATION.split(self.comparison(Inequality(it.expr, it.strict)).latex, maxsplit=1)
+            other = next((old for old in parts if old[0] == left and (old[1] in _ABOVE) != (sign in _ABOVE)), None)
+            if other:
+                (_, above, lower), (_, below, upper) = sorted(
+                    (other, (left, sign, right)), key=lambda it: it[1] not in _ABOVE
+                )
+                parts[parts.index(other)] = f"{lower} {_ABOVE[above]} {left}", below, upper
+            else:
+                parts.append((left, sign, right))
+        return r",\ \ ".join(map(" ".join, parts))
 
-    def comparison(self, inequality: Inequality) -> Formula:
+    def _comparison(self, inequality: Inequality) -> Formula:
         """With no negative terms, or with the moves on the left."""
         larger, smaller = inequality.sides or self._sides(inequality.expr)
-        if inequality.sides and self.symbols.value(larger) < 0:
+        if inequality.sides and self.symbols.value(larger) < 0 and larger.free_symbols and smaller.free_symbols:
             larger, smaller = -smaller, -larger
-        is_turned = self._weight(smaller) > self._weight(larger) and not inequality.sides
+        is_turned = larger.is_number if inequality.sides else self._weight(smaller) > self._weight(larger)
         left, right = (smaller, larger) if is_turned else (larger, smaller)
         relation = ("<" if is_turned else ">") + "=" * (not inequality.strict)
         return self.writer.comparison(self._side(left), relation, self._side(right))
 
     def _side(self, side: Sym) -> Expr:
-        """A sum with whole coefficients reads better as it is than with a number taken out."""
-        terms = [term.as_coeff_Mul() for term in sympy.Add.make_args(side)]
-        is_plain = all(number.is_Integer and rest.is_Atom for number, rest in terms)
-        return self.symbols.to_tree(side) if is_plain else self.formula(side).expr
+        """A plain sum reads better as it is than with a number taken out. 2 K + sqrt(2) K is (2 + sqrt(2)) K."""
+        numbers: dict[Sym, Sym] = {}
+        for term in sympy.Add.make_args(side):
+            number, rest = term.as_independent(*term.free_symbols, as_Add=False) if term.free_symbols else (term, 1)
+            numbers[rest] = numbers.get(rest, 0) + number
+        if all(it.is_Integer for it in numbers.values()) and size(side) <= 3 * len(numbers):
+            return self.symbols.to_tree(side)
+        if any(number.is_Add for number in numbers.values()):
+            return self.symbols.to_tree(sympy.Add(*(number * rest for rest, number in numbers.items())))
+        return self.formula(side).expr
 
     def _weight(self, side: Sym) -> tuple[bool, bool, bool]:
         has_number = any(term.is_number for term in sympy.Add.make_args(side))
@@ -119,6 +140,12 @@ class Pen:
             for sign in (1, -1):
                 if self.cloud.holds(Inequality(sign * weight, strict=True))[self.cloud.live].all():
                     return (alone, -rest / weight) if sign > 0 else (-rest / weight, alone)
+        if (
+            size(grouped := tidy(sympy.Add(*terms), self.symbols.point)) < 0.9 * size(sympy.Add(*terms))
+            and grouped.is_Add
+        ):
+            larger = sympy.Add(*(term for term in grouped.args if not is_negative(term)))
+            return larger, sympy.Add(*(-term for term in grouped.args if is_negative(term)))
         larger = sympy.Add(*(term for term in terms if not term.could_extract_minus_sign()))
         return larger, larger - sympy.Add(*terms)
 
@@ -151,7 +178,3 @@ def node_count(expr: Expr) -> int:
         return counts[id(node)]
 
     return count(expr)
-
-
-def in_words(expr: Expr) -> str:
-    return text_of(expr).replace("*", " ")

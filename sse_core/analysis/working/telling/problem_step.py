@@ -37,14 +37,14 @@ def _words(scene: Scene) -> Iterator[str]:
         aim = "maximise" if first.sense == "max" else "minimise"
         yield f"{first.name} {seen}chooses {pen.names(game.own[players[0]])} to {aim} F{players[0] + 1}."
     else:
-        given = f", as well as {pen.names(above)}" if above else ""
-        yield f"{pen.who(players)} choose at once. Each takes the others' moves as given{given}."
+        seen = f"sees {pen.names(above)}, and " if above else ""
+        yield f"{pen.who(players)} choose at once. Each {seen}takes the others' moves as given."
     if len(scene.parts) < len(players):
         yield f"The problem of {pen.who([it.stance.player for it in scene.parts])} stands for the others too."
     if later := _later(scene, players[0]):
         yield f"{'It' if is_one else 'Each'} foresees how {pen.names(later)} will react, so that is put in."
-    if is_one and len(_cases(scene, players[0])) > 1:
-        yield "That leaves a formula for each case." if later else "Its objective has a formula for each case."
+    if is_one and len(cases_of(scene, players[0])) > 1:
+        yield "That leaves a formula for each case." if later else "Its problem falls into cases."
     if game.is_last(scene.level) and game.held:
         held = [f"{name} = {format_number(pen.symbols.pinned[name])}" for name in game.held]
         yield f"Throughout, {format_names(held)}."
@@ -73,23 +73,26 @@ def _lines(scene: Scene, player: int) -> Iterator[str]:
     if rows and len("".join(rows)) < 90:
         rows = [r",\quad ".join(rows)]
     yield from (rf"\text{{subject to }} {row}" if not place else row for place, row in enumerate(rows))
-    cases, later = _cases(scene, player), _later(scene, player)
+    cases, later = cases_of(scene, player), _later(scene, player)
     has_forks = any(isinstance(it, Call) and it.op in _FORKS for it in walk(typed.objective, pen.problem.definitions))
-    for situation in cases[:_MAX_CASES] if later or has_forks else ():
+    if not later and (not has_forks or (isinstance(objective, Call) and objective.op == "if")):
+        return  # it stands there already
+    for situation in cases[:_MAX_CASES]:
         sides = [pen.payoff(player), pen.latex(pen.as_written(player, situation.payoffs[player]))]
-        if situation is scene.situation and not has_forks:
+        is_plain = len(later) <= 2 and all(situation.below.moves[x].free_symbols for x in later)
+        if situation is scene.situation and is_plain and not has_forks:
             replies = {pen.symbols.name(x): pen.formula(situation.below.moves[x]).expr for x in later}
             put_in = put(objective, replies)
             if put_in != objective and node_count(put_in) <= _MAX_TO_SHOW_PUT_IN and writer.latex(put_in) != sides[1]:
                 sides.insert(1, writer.latex(put_in))
         where = [f"{pen.latex(x)} = {value}" for x, value in situation.whole.items()]
-        where += [pen.region(edges)] if (edges := _edges(scene, situation, player)) else []
+        where += [pen.region(edges)] if (edges := edges_of(scene, situation, player)) else []
         ending = r" \quad \text{if } " + r",\ \ ".join(where) if where else ""
         if len(sides) == 3 and len("".join(sides) + ending) > 110:
             yield " = ".join(sides[:2])
             del sides[1]
         yield " = ".join(sides) + ending
-    if len(cases) > _MAX_CASES and (later or has_forks):
+    if len(cases) > _MAX_CASES:
         yield rf"\text{{and {len(cases) - _MAX_CASES} more}}"
 
 
@@ -109,17 +112,18 @@ def _bounds(scene: Scene, player: int) -> Iterator[str]:
         yield before + ", ".join(names if len(names) < 4 else [names[0], r"\dots", names[-1]]) + after
 
 
-def _cases(scene: Scene, player: int) -> list[Situation]:
+def cases_of(scene: Scene, player: int) -> list[Situation]:
     """The scene's own, then the others that some move leads to at the sliders."""
     cloud, cases = scene.pen.cloud, dict[object, Situation]()
     for situation in (scene.situation, *(scene.situations if len(scene.players) == 1 else ())):
-        edges = [it.inequality for it in situation.limits[player] if it.rule is None]
+        limits = (it for it in situation.limits[player] if it.rule is None)
+        edges = [Inequality(it.expr, it.inequality.strict or it.is_of_reply) for it in limits]
         if situation is scene.situation or all_hold(edges, cloud.at, cloud.at_sliders).any():
             cases.setdefault((situation.payoffs[player], *edges, *situation.whole.values()), situation)
     return list(cases.values())
 
 
-def _edges(scene: Scene, situation: Situation, player: int) -> list[Inequality]:
+def edges_of(scene: Scene, situation: Situation, player: int) -> list[Inequality]:
     """Of its region, but for those that no move crosses at the sliders' values."""
     cloud = scene.pen.cloud
     edges = (it.inequality for it in situation.limits[player] if it.rule is None)

@@ -3,17 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+
+import numpy as np
 
 from sse_core.analysis.working.cases.candidates import Candidate
 from sse_core.analysis.working.cases.judging import Judgement
 from sse_core.analysis.working.cases.pieces import Piece
+from sse_core.analysis.working.cases.radicals import plain
+from sse_core.analysis.working.cases.situations import Situation
 from sse_core.analysis.working.factoring import NoFormula
 from sse_core.analysis.working.formulas import cases
 from sse_core.analysis.working.model import Finding, Formula, Step
 from sse_core.analysis.working.symbolic import Sym
 from sse_core.analysis.working.telling import sketches
-from sse_core.analysis.working.telling.pen import few
+from sse_core.analysis.working.telling.pen import Pen, few
 from sse_core.analysis.working.telling.scene import Scene
+from sse_core.language.latex_expressions import fenced
 from sse_core.model.expression import Call
 from sse_core.report.words import format_names
 
@@ -31,19 +37,20 @@ def reaction_step(scene: Scene, pieces: Sequence[Piece], whole: Mapping[str, For
     shown = (*own, *(game.duals if game.is_last(scene.level) else ()))
     words, lines = list(_solving(scene)), list(_together(scene))
     is_nested = not any(isinstance(it.expr, Call) and it.expr.op == "if" for it in whole.values())
-    if len(pieces) == 1 or (is_nested and is_whole and len({*whole.values()}) <= 2):
-        formulas = {pen.symbols.name(x): pen.formula(main.reply.moves[x]) for x in shown}
-        if len(pieces) == 1 or any(stance.free for stance in scene.case):
-            lines += few(pen.equations(formulas))
-            visible = [main]  # the rest only keeps it within bounds, and no student is asked for that
-        if len(pieces) == 1 and main.reply.region:
-            lines.append(rf"\text{{if }} {pen.region(main.reply.region)}")
-        if kept := {name: it for name, it in whole.items() if it.expr != formulas[name].expr}:
-            words.append(_kept_to(scene, pieces, main))
-            lines += pen.equations(kept)
+    is_nested &= is_whole and len({*whole.values()}) <= _MAX_IN_A_ROW
+    formulas = {pen.symbols.name(x): pen.formula(main.reply.moves[x]) for x in shown}
+    kept = pen.equations({name: it for name, it in whole.items() if it.expr != formulas[name].expr})
+    if len(pieces) == 1:
+        lines += few(pen.equations(formulas))
+        lines += [rf"\text{{if }} {pen.region(main.reply.region)}"] * bool(main.reply.region)
+    elif is_nested and any(stance.free for stance in scene.case) and not scene.situation.whole:
+        words += [_kept_to(scene, pieces, main)] * bool(kept)
+        lines += [*few(pen.equations(formulas)), *(rf"\text{{in full, }} {line}" for line in kept)]
+        visible = [main]  # the rest only keeps it within bounds, and no student is asked for that
     else:
         words.append("Which formula holds depends on the moves above, so the reply is given piece by piece.")
-        lines += _by_pieces(scene, visible, shown)
+        lines += [*_compared(scene, visible), *_by_pieces(scene, visible, shown)]
+        lines += [rf"\text{{that is, }} {line}" for line in kept if is_nested]
         if len(pieces) > len(visible):
             words.append("Other values of the params bring further pieces, which are taken into account too.")
     words += _remarks(scene, pieces, is_whole)
@@ -65,8 +72,9 @@ def move_step(scene: Scene, judgement: Judgement, moves: Mapping[Sym, Sym]) -> S
     if len(scene.players) == 1 and (rivals := list(dict.fromkeys(_rivals(scene, judgement)))[:_MAX_RIVALS]):
         assert scene.candidate
         player = scene.players[0]
-        lines.append(f"{pen.payoff(player)} = {pen.latex(pen.as_written(player, scene.candidate.payoff(player)))}")
-        words.append("The best move within each other case does no better.")
+        payoff = pen.as_written(player, plain(scene.candidate.payoff(player), pen.cloud))
+        lines.append(f"{pen.payoff(player)} = {pen.latex(payoff)}")
+        words.append("The objective has another peak in a different case, which does no better.")
         lines += rivals
     elif len(scene.situations) > 1 and judgement.level.is_settled:
         words.append("No move into another case does better.")
@@ -82,7 +90,7 @@ def _solving(scene: Scene) -> Iterator[str]:
     if len(scene.players) > 1:
         yield "In equilibrium all of their conditions hold at once, so they are solved together."
         for group in scene.alike[:2]:
-            yield f"{pen.who(group)} face the same problem, so they are given the same move."
+            yield f"{pen.who(group)} face the same problem, so by symmetry they make the same move."
         return
     name, is_smooth = pen.who(scene.players), bool(scene.case[0].free)
     found = (
@@ -104,13 +112,24 @@ def _together(scene: Scene) -> Iterator[str]:
 
 
 def _kept_to(scene: Scene, pieces: Sequence[Piece], main: Piece) -> str:
-    if not any(stance.free for stance in scene.case):
-        return "Which limit it meets first depends on the moves above."
     limits = [limit for it in pieces for limit in it.candidate.stances[0].limits if not limit.is_equality]
     known = {limit.rule for limit in main.candidate.stances[0].limits}
     names = list(dict.fromkeys(scene.pen.limit_words(it) for it in limits if it.rule and it.rule not in known))
     broken = format_names(names).replace(" and ", " or ") if names else "the case that it was worked out for"
     return f"Where that would {'break' if names else 'leave'} {broken}, the reply stays on the limit."
+
+
+def _compared(scene: Scene, pieces: Sequence[Piece]) -> Iterator[str]:
+    """What the best move within each case pays, where the player has a choice of cases."""
+    pen, best = scene.pen, {it.candidate.situation: it.candidate for it in reversed(pieces)}
+    if len(scene.players) == 1 and 1 < len(best) <= _MAX_RIVALS and any(stance.free for stance in scene.case):
+        yield from (_pays(pen, candidate, scene.players[0]) for candidate in reversed(best.values()))
+
+
+def _pays(pen: Pen, candidate: Candidate, player: int) -> str:
+    moves = [f"{pen.latex(x)} = {pen.latex(candidate.own[x])}" for x in pen.game.own[player]]
+    payoff = pen.latex(pen.as_written(player, plain(candidate.payoff(player), pen.cloud)))
+    return rf"{pen.payoff(player)} = {payoff} \quad \text{{at }} " + r",\ ".join(few(moves, 3))
 
 
 def _by_pieces(scene: Scene, pieces: Sequence[Piece], shown: Sequence[Sym]) -> list[str]:
@@ -141,7 +160,7 @@ def _by_pieces(scene: Scene, pieces: Sequence[Piece], shown: Sequence[Sym]) -> l
 
 
 def _row(entries: Sequence[str]) -> str:
-    return entries[0] if len(entries) == 1 else r"\Bigl(" + r",\ ".join(entries) + r"\Bigr)"
+    return entries[0] if len(entries) == 1 else fenced(r",\ ".join(entries))
 
 
 def _remarks(scene: Scene, pieces: Sequence[Piece], is_whole: bool) -> Iterator[str]:
@@ -159,32 +178,19 @@ def _remarks(scene: Scene, pieces: Sequence[Piece], is_whole: bool) -> Iterator[
 
 
 def _rivals(scene: Scene, judgement: Judgement) -> Iterator[str]:
-    """Other moves that meet their own conditions at the sliders, the best first."""
+    """The other peaks of the payoff at the sliders, the best first: not the edge of a case from which it climbs on."""
     pen, cloud, player = scene.pen, scene.pen.cloud, scene.players[0]
-    assert scene.candidate
-    ours, best = judgement.trials[scene.candidate], dict[object, Candidate]()
-    trials = sorted(judgement.trials.values(), key=lambda it: -cloud.full(it.payoff(player))[0])
-    for trial in (it for it in trials if it.is_near[0]):
-        best.setdefault(trial.candidate.situation, trial.candidate)
-    for rival in best.values():
-        if rival.situation is scene.situation or cloud.full(ours.agrees(judgement.trials[rival]))[0]:
-            continue
-        if (
-            not any(stance.free for stance in rival.stances)
-            and any(stance.free for stance in scene.case)
-            and _is_on(scene, judgement, rival)
-        ):
-            continue
-        try:
-            at = r",\ ".join(few([f"{pen.latex(x)} = {pen.latex(it)}" for x, it in rival.own.items()], 3))
-            payoff = pen.latex(pen.as_written(player, rival.payoff(player)))
-        except NoFormula:
-            continue
-        yield rf"\text{{against }} {pen.payoff(player)} = {payoff} \quad \text{{at }} {at}"
-
-
-def _is_on(scene: Scene, judgement: Judgement, rival: Candidate) -> bool:
-    """Whether it is a point of the scene's own case too, and so needs no comparison."""
-    cloud, player, at = scene.pen.cloud, scene.players[0], judgement.trials[rival].at
-    same = cloud.full(at.sign(scene.situation.payoffs[player] - rival.situation.payoffs[player]))[0] == 0
-    return bool(same) and all(cloud.full(at.sign(it.expr))[0] >= 0 for it in scene.situation.inequalities)
+    points = [
+        (it.candidate, [cloud.full(value)[0] for value in (it.payoff(player), *map(it.at, pen.game.own[player]))])
+        for it in judgement.trials.values()
+        if it.is_near[0]
+    ]
+    best: dict[Situation, tuple[Candidate, float]] = {}
+    for candidate, (payoff, *_) in sorted(points, key=lambda it: -it[1][0]):
+        best.setdefault(candidate.situation, (candidate, payoff))
+    for situation, (rival, payoff) in best.items():
+        tops = [point for it, point in points if it.situation is situation and np.isclose(point[0], payoff)]
+        met = {it.situation for it, point in points if any(np.allclose(point, top) for top in tops)}
+        if scene.situation not in met and all(best[it][1] <= payoff or np.isclose(best[it][1], payoff) for it in met):
+            with suppress(NoFormula):  # one that is too long to read is left out
+                yield rf"\text{{against }} {_pays(pen, rival, player)}"

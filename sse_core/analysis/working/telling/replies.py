@@ -12,14 +12,20 @@ from sse_core.analysis.working.cases.pieces import Piece
 from sse_core.analysis.working.symbolic import Sym
 from sse_core.analysis.working.telling.pen import Pen
 from sse_core.model.evaluation import FUNCTIONS
-from sse_core.model.expression import Call, Expr
+from sse_core.model.expression import Call, Expr, Number
 
+_UNDEFINED = Call("div", (Number(0.0), Number(0.0)))
 _OPS = ("min", "max")
 _MAX_TO_NEST = 4  # formulas, since every order of them is tried
 
 
-def joined(pen: Pen, pieces: Sequence[Piece], symbol: Sym) -> Expr:
-    """Where pieces overlap the first counts. Where there is none the player has no reply, and this says nothing."""
+def joined(pen: Pen, pieces: Sequence[Piece], symbol: Sym, has_gaps: bool) -> Expr:
+    """Where pieces overlap the first counts. Where there is none the player has no reply, and this says nothing.
+
+    If it `has_gaps`, in which there is a reply that was not worked out, it is undefined there.
+    """
+    if has_gaps:
+        return _cases(pen, [(it.reply.region, it.reply.moves[symbol]) for it in pieces], _UNDEFINED)
     return next(_nested(pen, pieces, symbol), None) or _chained(pen, pieces, symbol)
 
 
@@ -39,7 +45,7 @@ def _nested(pen: Pen, pieces: Sequence[Piece], symbol: Sym) -> Iterator[Expr]:
             value = FUNCTIONS[op](values[other], value)
             inner = tree.args if isinstance(tree, Call) and tree.op == op else (tree,)
             tree = Call(op, (pen.formula(other).expr, *inner))
-        if (np.abs(value - right) <= slack).all():
+        if ((np.abs(value - right) <= slack) | np.isnan(right)).all():
             yield tree
 
 
@@ -57,10 +63,14 @@ def _chained(pen: Pen, pieces: Sequence[Piece], symbol: Sym) -> Expr:
         if not tests:
             last = piece.reply.moves[symbol]
             break
-        cases.append((tuple(pen.comparison(it).expr for it in tests), piece.reply.moves[symbol]))
+        cases.append((tests, piece.reply.moves[symbol]))
         left = left & ~piece.rows
-    tree = pen.formula(last).expr
-    for comparisons, formula in reversed(cases):
-        test_tree = comparisons[0] if len(comparisons) == 1 else Call("and", comparisons)
-        tree = Call("if", (test_tree, pen.formula(formula).expr, tree))
-    return tree
+    return _cases(pen, cases, pen.formula(last).expr)
+
+
+def _cases(pen: Pen, cases: Sequence[tuple[Sequence[Inequality], Sym]], otherwise: Expr) -> Expr:
+    for tests, formula in reversed(cases):
+        then, comparisons = pen.formula(formula).expr, tuple(pen.comparison(it).expr for it in tests)
+        test = comparisons[0] if len(comparisons) == 1 else Call("and", comparisons)
+        otherwise = Call("if", (test, then, otherwise)) if tests else then
+    return otherwise

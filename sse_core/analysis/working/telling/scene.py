@@ -10,7 +10,7 @@ from sse_core.analysis.working.cases import roots
 from sse_core.analysis.working.cases.candidates import Candidate, Case
 from sse_core.analysis.working.cases.radicals import plain
 from sse_core.analysis.working.cases.situations import Situation
-from sse_core.analysis.working.cases.stances import Stance
+from sse_core.analysis.working.cases.stances import Stance, slope
 from sse_core.analysis.working.symbolic import Sym
 from sse_core.analysis.working.telling.pen import Pen
 from sse_core.model.expression import Expr
@@ -73,4 +73,4 @@ class Scene:
             slopes = [pen.as_written(stance.player, it) for it in stance.slopes]
             return Part(stance, {}, pen.as_written(stance.player, stance.payoff), slopes)
         payoff = plain(pen.as_written(stance.player, stance.payoff).xreplace(found[0].values), pen.cloud)
-        return Part(stance, found[0].values, payoff, [payoff.diff(x) for x in stance.free])
+        return Part(stance, found[0].values, payoff, [slope(payoff, x) for x in stance.free])
