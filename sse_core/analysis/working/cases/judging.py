@@ -137,6 +137,7 @@ class Judgement:
         self.several = np.zeros(cloud.rows, bool)  # where the level has more than one reply
         self._ties: dict[Candidate, list[tuple[Candidate, Inequality | None]]] = {it: [] for it in self.wins}
         self._rule_out_strays()
+        self.is_best = dict(self.wins)  # before any tie is broken
         self._break_ties()
 
     def twins(self, candidate: Candidate) -> list[Candidate]:
@@ -150,25 +151,27 @@ class Judgement:
         gaps = [abs(cloud.full(point(x))[0] - cloud.at(x)[0]) / (abs(cloud.at(x)[0]) + 0.1) for x in candidate.moves]
         return float(max(gaps)) if max(gaps) > _SAME_MOVE else 0.0
 
-    def objections(self, candidate: Candidate, row: int) -> list[Inequality]:
-        """Comparisons of which any would set aside what beats the candidate in that row."""
-        trial, found = self.trials[candidate], []
-        rows = np.arange(self._cloud.rows) == row
-        rivals = [(self.level.players[0], it) for it in self.trials.values()] if len(self.level.players) == 1 else []
-        better = [
-            (player, it)
-            for player, it in (*rivals, *self._deviations(trial, rows))
-            if trial.is_beaten(player, it.payoff(player))[row]
-        ]
-        if better:
-            player, best = max(better, key=lambda pair: pair[1].payoff(pair[0])[row])
-            given = {x: it for x, it in candidate.own.items() if x not in best.candidate.own}
-            found.append(Inequality.beats(candidate.payoff(player), best.candidate.payoff(player).xreplace(given)))
-            found += (it.put(given) for it in _failings(best.candidate))
+    def objections(self, candidate: Candidate, row: int, anchor: int) -> list[Inequality]:
+        """Comparisons of which any would set aside what is played in that row instead, if it holds at the anchor."""
+        found = self._defences(candidate, row)
         for other, preference in self._ties[candidate]:
-            if self.trials[other].is_near[row]:
+            if self.is_best[other][row]:
                 found += [preference, *_failings(other)] if preference else _failings(other)
+                found += (it.negated() for it in self._defences(other, anchor)[:1])
         return found
+
+    def _defences(self, candidate: Candidate, row: int) -> list[Inequality]:
+        """Against the best deviation in that row: that it pays no more, or that it is not open."""
+        trial, rows = self.trials[candidate], np.arange(self._cloud.rows) == row
+        rivals = [(self.level.players[0], it) for it in self.trials.values()] if len(self.level.players) == 1 else []
+        deviations = (*rivals, *self._deviations(trial, rows))
+        better = [(player, it) for player, it in deviations if trial.is_beaten(player, it.payoff(player))[row]]
+        if not better:
+            return []
+        player, best = max(better, key=lambda pair: pair[1].payoff(pair[0])[row])
+        given = {x: it for x, it in candidate.own.items() if x not in best.candidate.own}
+        pays_more = Inequality.beats(candidate.payoff(player), best.candidate.payoff(player).xreplace(given))
+        return [pays_more, *(it.put(given) for it in _failings(best.candidate))]
 
     def _deviations(self, trial: Trial, rows: Flags) -> Iterator[tuple[int, Trial]]:
         others = {i for group in trial.candidate.alike for i in group[1:]}

@@ -55,7 +55,9 @@ def region_of(
         needs += (it for it in curving if cloud.is_of_params(factored(it.expr)))
         region.require(it for it in needs if twin is candidate or cloud.holds(it)[wanted].all())
     region.overlook(_beyond_floats(candidate, cloud))
-    region.answer(lambda row: judgement.objections(candidate, row))
+    region.answer(lambda row: judgement.objections(candidate, row, anchor))
+    if cloud.game.settings.ties == "optimistic" and not cloud.game.is_first(judgement.level.number):
+        region.overlook(judgement.is_best[candidate])  # of pieces that overlap, the level above takes its pick
     return region
 
 
@@ -77,18 +79,19 @@ def pieces_of(judgement: Judgement, cloud: Cloud) -> tuple[list[Piece], bool]:
         return distance, not (rows & cloud.at_sliders).any(), -int((rows & cloud.usual).sum())
 
     pieces: list[Piece] = []
-    is_exact, deadline = True, time.process_time() + _SECONDS
+    is_exact, missed, deadline = True, np.zeros(cloud.rows, bool), time.process_time() + _SECONDS
     for candidate in sorted(judgement.wins, key=urgency):
-        done = _given_by(pieces, candidate, judgement)
+        done = _given_by(pieces, candidate, judgement) | _beyond_floats(candidate, cloud)
         while (rows := judgement.wins[candidate] & cloud.live & ~done).any() and not cloud.excuse(rows):
             checkpoint()
             if len(pieces) == _MAX_PIECES or (pieces and time.process_time() > deadline):
                 return pieces, False
             anchor = _anchor(rows, cloud)
             region = region_of(judgement, cloud, candidate, anchor)
-            is_exact &= cloud.excuse(region.intruders)
             if (region.intruders & cloud.at_sliders).any():
+                missed = missed | rows
                 break
+            is_exact &= cloud.excuse(region.intruders)
             for part in region.parts if cloud.at_sliders[anchor] else ():
                 if part.strict and part.expr.is_Symbol and cloud.is_of_params(part.expr):
                     cloud.assume(part)  # as a textbook says b > 0 at the start
@@ -105,6 +108,7 @@ def pieces_of(judgement: Judgement, cloud: Cloud) -> tuple[list[Piece], bool]:
                 continue
             moves = {x: factored(plain(formula, cloud)) for x, formula in candidate.moves.items()}
             pieces.append(Piece(candidate, Reply(moves, tuple(parts)), cloud.full(all_hold(parts, cloud.at))))
+    is_exact &= bool(np.logical_or.reduce([~missed, ~cloud.live, *(it.rows for it in pieces)]).all())
     return _without_spare(pieces, judgement, cloud), is_exact
 
 
