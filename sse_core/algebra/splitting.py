@@ -165,12 +165,12 @@ class Splitting:
         raise _Tangled
 
     def _core(self, node: int) -> int:
-        """Without the rising functions around it, as `cost` is in `max(cost - budget, 0)`."""
+        """Without the `max` and `min` around it, as `cost` is in `max(cost - budget, 0)`."""
         graph = self.graph
         while len(terms := self._direction(node)) == 1:
             (((part, *more), factor),) = terms.items()
             moving = [arg for arg in graph.args[part] if graph.uses(arg, self.waiting)]
-            if more or graph.ops[part] not in RISING or len(moving) > 1:
+            if more or graph.ops[part] not in ("max", "min") or len(moving) > 1:
                 break
             node = graph.scaled(math.copysign(1, factor), moving[0])
         return node

@@ -45,7 +45,7 @@ def _rounds(scaled: Scaled, tails: list[_Tail], budget: Budget, *, may_fail: boo
         for tail in tails:
             tail.add_to(model, names)
         report = yield from dispatch(model, budget)
-        if report.ending == "failed" and not may_fail and any([tail.split_all() for tail in tails]):  # noqa: C419
+        if report.ending == "failed" and not may_fail and sum(tail.split_all() for tail in tails):
             continue  # the groups may have let it fall without end
         if report.ending in ("failed", "infeasible"):
             return report
@@ -53,14 +53,12 @@ def _rounds(scaled: Scaled, tails: list[_Tail], budget: Budget, *, may_fail: boo
         points = [*(it for it in true if it is not None), *points]
         if report.ending == "stopped" or not report.points:
             return Report(bound, points, report.ending)
-        own = report.points[0]
-        rises = (
-            factor * (true[0][it] - own[it]) for it, factor in scaled.objective.terms.items() if true[0] and it in own
-        )
-        if true[0] is not None and sum(rises) <= min(GAP_SHARE * scaled.gap, EXACT if not scaled.whole else math.inf):
+        own, allowed = report.points[0], GAP_SHARE * scaled.gap if scaled.whole else EXACT
+        objective = Form({it: factor for it, factor in scaled.objective.terms.items() if it in own})
+        if true[0] is not None and objective.at(true[0]) - objective.at(own) <= allowed:
             return Report(bound, points, "optimal")
-        if not any([tail.split_at(own) for tail in tails]):  # noqa: C419, each must be split
-            return Report(bound, report.points[:1], "optimal")
+        if not sum(tail.split_at(own) for tail in tails):
+            return Report(bound, [own], "optimal")
 
 
 def _with_true_tails(scaled: Scaled, tails: list[_Tail], point: Values) -> Values | None:
@@ -80,12 +78,10 @@ class _Tail:
         self._variables = sorted({column for arg in cvar.args for column in arg.terms})
         self._table, self._args = cvar.table.rows, np.column_stack(dense(cvar.args, self._variables))
         sizes = (np.abs(self._table).max(axis=0) @ np.abs(self._args))[:-1]
-        if ((sizes > 0) & (sizes < SMALLEST_FACTOR * sizes.max(initial=0))).any():
+        unit, sizes = sizes.max(initial=0) or 1.0, np.append(sizes[sizes > 0], sum(value.terms.values()))
+        if sizes.min() < SMALLEST_FACTOR * sizes.max():
             raise NoRoute("its numbers differ too much in size")
-        unit = sizes.max(initial=0) or 1.0
         self._args, self._value = self._args / unit, value * (1 / unit)
-        if not all(SMALLEST_FACTOR < it < 1 / SMALLEST_FACTOR for it in self._value.terms.values()):
-            raise NoRoute("its numbers differ too much in size")
         self._weights, self._level = np.array(cvar.weights), cvar.number
         self._groups = np.zeros(len(self._weights), int)
 

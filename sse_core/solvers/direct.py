@@ -72,10 +72,7 @@ class Direct:
         )
 
     def offer(self, point: Values, *, is_outcome: bool) -> Working[None]:
-        if self._form.is_lax:
-            best = yield from with_best_recourse(self._form, point, self._budget)
-            if best and (yield from self._take(best, is_outcome=is_outcome)):
-                return
+        point = (yield from with_best_recourse(self._form, point, self._budget)) or point
         if not (self._form.is_optimistic and (yield from self._take(point, is_outcome=is_outcome))):
             yield from self._play(point)
 

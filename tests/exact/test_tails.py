@@ -11,6 +11,8 @@ from scipy.stats import poisson
 import sse_core
 from sse_core import Settings
 from sse_core.exact import tails
+from sse_core.solvers.prospects import has_many_switches
+from tests.algebra.expressions import lowered
 from tests.exact import tail_games
 from tests.exact.running import directly, program_of
 
@@ -141,3 +143,19 @@ def test_few_whole_numbers_on_many_scenarios_are_proved_by_trying_each():
     costs = [2 * x + 3.1 * y for x in range(13) for y in range(13 - x) if np.mean(a * x + b * y >= 10) >= 0.9]
     assert_proved(solved(text), min(costs))
     assert solved(text.replace(">= 10", ">= 30")).proved == "infeasible"
+
+
+@pytest.mark.parametrize(
+    ("lines", "is_hopeless"),
+    [
+        ("max CVaR[gain, 0.9]", True),
+        ("max E[gain]\n2 CVaR[gain, 0.9] >= 0.1", True),
+        ("max Quantile[gain, 0.1]", True),
+        ("max E[gain]\nP[gain >= 0] >= 0.9", True),
+        ("max E[gain] - 2 CVaR[-gain, 0.9]", False),
+        ("max E[gain]\nP[gain >= -1] >= 0.99", False),
+    ],
+)
+def test_switches_for_many_scenarios_are_known_to_be_hopeless(lines, is_hopeless):
+    text, scenarios = portfolio(3, 2000, lines)
+    assert has_many_switches(lowered(text, scenarios=scenarios)) == is_hopeless
