@@ -2,19 +2,19 @@
 
 const [run, figures] = ["run", "figures"].map((id) => JSON.parse(document.getElementById(id).textContent));
 const formulas = globalThis.katex ? [...document.querySelectorAll(".formula")] : [];
-const SMALLEST = 0.55; // on a screen, a formula that would be smaller scrolls
+const SMALLEST = 0.6; // on a screen, a formula that would be smaller scrolls
 
+// Not in display mode, where KaTeX never breaks a line.
 for (const formula of formulas) {
-  katex.render(formula.textContent, formula, { displayMode: true, fleqn: true, throwOnError: false, strict: false });
+  katex.render(`\\displaystyle ${formula.textContent}`, formula, { throwOnError: false, strict: false });
 }
 
-// Sizes are given as a share of the box's width, so that they hold on paper too.
+// What cannot be broken shrinks. Its size is a share of the box's width, so that it holds on paper too.
 function fit() {
-  for (const formula of formulas) {
-    const display = formula.firstElementChild;
-    display.style.cssText = "width: max-content; font-size: 1rem";
-    const ems = display.offsetWidth / parseFloat(getComputedStyle(display).fontSize);
-    display.style.cssText = `font-size: clamp(var(--smallest, ${SMALLEST}rem), ${97 / ems}cqw, 1rem)`;
+  for (const { firstElementChild: set } of formulas) {
+    set.style.cssText = "width: min-content";
+    const ems = set.offsetWidth / parseFloat(getComputedStyle(set).fontSize);
+    set.style.cssText = `font-size: clamp(var(--smallest, ${SMALLEST}rem), ${97 / ems}cqw, 1.12rem)`;
   }
 }
 document.body.offsetHeight; // lays the page out, which starts the fonts loading

@@ -88,7 +88,7 @@ class _Course:
         step = fractile.fractile_step(equivalent, vendor, self._sketcher, above)
         if len(self._problem.players) == 1:
             self._add(step)
-            working = fractile.solved_alone(equivalent, vendor, self._working)
+            working = fractile.solved_alone(equivalent, vendor, self._sketcher, self._working)
             result = search(self._problem, evenly_sampled(self._settings), control)
             yield self._finished(replace(working, problem=self._problem, result=result))
             return

@@ -44,7 +44,7 @@ def fractile_step(equivalent: Equivalent, vendor: Newsvendor, sketcher: Sketcher
     return Step("condition", title, words, tuple(lines), (vendor.index,), (), sketch)
 
 
-def solved_alone(equivalent: Equivalent, vendor: Newsvendor, before: Working) -> Working:
+def solved_alone(equivalent: Equivalent, vendor: Newsvendor, sketcher: Sketcher, before: Working) -> Working:
     """Where the newsvendor is the only player."""
     moments, known = vendor.moments, vendor.moments.known
     earlier = {it.name for it in known.all}
@@ -70,7 +70,11 @@ def solved_alone(equivalent: Equivalent, vendor: Newsvendor, before: Working) ->
     lines += [r"\text{provided that } " + r",\quad ".join(it.latex for it in conditions)] * bool(conditions)
     words = " ".join(["The order is that quantile of demand, kept within its bounds.", *map(meaning, new)])
     findings = tuple(Finding(name, it, 0) for name, it in solution.items())
-    outcome = Step("outcome", "The outcome", words, tuple(lines), (0,), findings)
+    if sketch := sketcher.objective(0, vendor.scored):
+        best = Mark("best", values[sketch.x], values["F1"], 0)
+        marks = (best,) if len(moves) == 1 else ()  # or else the curve has the others where the sample put them
+        sketch = replace(sketch, curves=sketch.curves[:1], marks=marks, caption="The objective has its best there.")
+    outcome = Step("outcome", "The outcome", words, tuple(lines), (0,), findings, sketch)
     numbers = known.values(equivalent.settings) | values
     bars = Sketch(bars=tuple(Bar(name, value, 0) for name, value in values.items()))
     shown = tuple(f"{writer.name(name)} = {rounded(value)}" for name, value in numbers.items())

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from sse_core.analysis.working.model import Curve, Mark, Sketch
 from sse_core.analysis.working.uncertainty.equivalent import Equivalent
 from sse_core.analysis.working.uncertainty.quadrature import evaluator
-from sse_core.model.expression import Expr
+from sse_core.model.expression import Call, Expr, Number, names_in
+from sse_core.model.problem import Chance
 from sse_core.model.scenarios import Floats, Scenarios
-from sse_core.model.settings import bounds
+from sse_core.model.settings import bounds, constants
 from sse_core.scenarios import draw
 
 _POINTS = 61
@@ -34,20 +36,36 @@ class Sketcher:
             curves = [curves[0], Curve("fractile", mark.player, points=((span[0], mark.y), (span[1], mark.y)))]
         else:
             caption = f"The distribution of {name}" + ", and that of the sample" * (len(curves) > 1) + "."
-        return Sketch(name, span, "probability of at most this", tuple(curves), (mark,) * bool(mark), caption=caption)  # type: ignore[arg-type]
+        marks = (mark,) if mark else ()
+        return Sketch(name, span, "probability of at most this", tuple(curves), marks, caption=caption)
 
     def objective(self, index: int, scored: Expr) -> Sketch | None:
-        variables = self._problem.players[index].variables
-        if not variables or not self._moves:
+        names = [it.name for it in self._problem.players[index].variables]
+        return self._along(names, scored, index, f"F{index + 1}", "The objective")
+
+    def reliability(self, index: int, chance: Chance) -> Sketch | None:
+        """With a line at what is promised."""
+        excess = chance.events[0].excess
+        used = names_in(excess, self._problem.definitions)
+        names = [it.name for it in self._problem.variables if it.name in used][::-1]
+        holds = Call("E", (Call("le", (excess, Number(0.0))),))
+        if sketch := self._along(names, holds, index, "probability", "The chance that the event holds"):
+            level = float(constants(self._problem, self._settings)(chance.probability))
+            promised = Curve("promised", points=tuple((x, level) for x in sketch.span))
+            return replace(sketch, curves=(*sketch.curves, promised))
+        return None
+
+    def _along(self, names: list[str], expr: Expr, index: int, title: str, subject: str) -> Sketch | None:
+        """Over the first of these variables."""
+        if not (names and self._moves):
             return None
-        xs, name = self.axis(variables[0].name), variables[0].name
-        curves = []
+        xs, curves = self.axis(names[0]), []
         for label, table in self._tables.items():
-            ys = evaluator(self._problem, self._settings, table, {**self._moves, name: xs[:, None]})(scored)
+            ys = evaluator(self._problem, self._settings, table, {**self._moves, names[0]: xs[:, None]})(expr)
             points = zip(xs.tolist(), np.broadcast_to(np.ravel(ys), xs.shape).tolist(), strict=True)
             curves.append(Curve(label, index, points=tuple(points)))
-        caption = "The objective for the distribution itself" + ", and on the sample" * (len(curves) > 1) + "."
-        return Sketch(name, (xs[0], xs[-1]), f"F{index + 1}", tuple(curves), caption=caption)
+        caption = f"{subject} for the distribution itself{', and on the sample' * (len(curves) > 1)}."
+        return Sketch(names[0], (float(xs[0]), float(xs[-1])), title, tuple(curves), caption=caption)
 
     def axis(self, name: str) -> Floats:
         (low, high), at = bounds(self._problem, self._settings)[name], self._moves[name]

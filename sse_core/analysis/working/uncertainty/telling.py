@@ -13,7 +13,7 @@ from sse_core.analysis.working.uncertainty.equivalent import Equivalent
 from sse_core.analysis.working.uncertainty.sketches import Sketcher
 from sse_core.language.latex_expressions import number_latex
 from sse_core.model.expression import Call, Name
-from sse_core.model.problem import Problem
+from sse_core.model.problem import Chance, Problem
 from sse_core.model.result import Result
 from sse_core.report.words import format_number
 
@@ -41,7 +41,9 @@ def opening(equivalent: Equivalent, sketcher: Sketcher) -> Iterator[Step]:
         remarks += [*map(meaning, new), *["The others' are found likewise."] * (len(own) > _MOST_PLAYERS)]
         lines += [definition(it, equivalent.moments.writer) for it in new]
         index = own[0][0]
-        sketch = sketcher.objective(index, equivalent.scored(problem.players[index]))
+        player = problem.players[index]
+        chance = next((it for it in player.constraints if isinstance(it, Chance) and len(it.events) == 1), None)
+        sketch = sketcher.reliability(index, chance) if chance else sketcher.objective(index, equivalent.scored(player))
         title = f"{problem.levels[level].name}: taking out what is random"
         yield Step("expectation", title, " ".join(remarks), tuple(lines), tuple(it[0] for it in own), (), sketch)
 
