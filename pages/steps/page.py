@@ -16,7 +16,7 @@ from sse_core.export.link import gallery_key
 from sse_core.export.working.document import document_latex
 
 VIEWS = {"working": "The working", "changes": "What changes if"}
-CHANCE = ("n", "alpha", "gamma1", "seed", "recourse", "sampling")
+CHANCE = ("n", "alpha", "confidence", "gamma1", "seed", "recourse", "sampling")
 
 
 def choose_view(chosen: str) -> None:

@@ -134,7 +134,7 @@ def _buttons(shown: Shown, reply: Reply | None) -> None:
                 st.session_state[_BOX] = ""
         st.rerun()
 
-    with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center"):
         label = f"Open step {count + 1} of {total}" if count < total else "All steps are open"
         st.button(label, key="steps_next", disabled=count == total, on_click=open_steps, args=(count + 1,))
         st.button("Open all", type="tertiary", disabled=count == total, on_click=open_steps, args=(total,))

@@ -16,7 +16,7 @@ from sse_core.analysis.working.tracing import stop_of
 from sse_core.model.problem import Problem
 from sse_core.report.words import brief_point, format_number
 
-_MOST_MOVES, _MOST_PLAYERS = 4, 3
+_MOST_MOVES, _MOST_PLAYERS = 3, 3
 
 
 def show(work: Work, shown: Shown, is_hidden: bool, is_done: bool) -> None:

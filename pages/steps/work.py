@@ -16,7 +16,7 @@ from sse_core.analysis.working.model import Working
 from sse_core.model.problem import Problem
 from sse_core.model.settings import Resolved
 
-_MOMENT = 0.4  # seconds that a rerun waits for a new job before it draws what there is
+_MOMENT = 0.2  # seconds that a rerun waits for a new job before it draws what there is
 
 
 @dataclass(frozen=True)
