@@ -12,6 +12,7 @@ import sympy
 from sse_core.model.evaluation import FUNCTIONS, Value
 
 ROUNDING = 1e-11  # as a share of `Values.size`
+_MAX_KEPT = 300  # values, each of which may be an array of thousands
 _CANCELLED = 1e-14
 _FUNCTIONS: dict[Any, Callable[..., Value]] = {
     **{getattr(sympy, name): function for name, function in FUNCTIONS.items() if hasattr(sympy, name)},
@@ -25,9 +26,15 @@ class Values:
 
     def __init__(self, symbols: Mapping[Any, Value], sizes: Mapping[Any, Value] | None = None) -> None:
         self.symbols, self._given_sizes = dict(symbols), dict(sizes or {})
-        self._values, self._sizes = dict(symbols), dict(self._given_sizes)
+        self.forget()
+
+    def forget(self) -> None:
+        """Frees what has been worked out."""
+        self._values, self._sizes = dict(self.symbols), dict(self._given_sizes)
 
     def __call__(self, expr: Any) -> Value:
+        if len(self._values) > len(self.symbols) + _MAX_KEPT:
+            self.forget()
         with np.errstate(all="ignore"):
             return self._value(expr)
 

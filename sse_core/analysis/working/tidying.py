@@ -8,7 +8,7 @@ from typing import Any
 
 import sympy
 
-from sse_core.analysis.working.factoring import expanded, factored
+from sse_core.analysis.working.factoring import expanded, factored, roots_in
 from sse_core.analysis.working.numeric import Values
 
 Sym = Any
@@ -100,21 +100,21 @@ class _Tidier:
         return not last.could_extract_minus_sign()  # a - c - q, as moves come after params
 
     def _groupings(self, total: Sym) -> Iterator[Sym]:
-        """The sum itself, and with its terms gathered by the powers of each symbol."""
-        yield total
-        if not 3 < len(total.args) <= _MAX_TO_REGROUP:
+        """The sum itself, and with its terms gathered by the powers of each symbol or function."""
+        functions = sorted(total.atoms(sympy.Function), key=sympy.default_sort_key)
+        yield _sum([self._product(term) for term in total.args]) if functions or roots_in(total) else total
+        if not 3 - bool(functions) < len(total.args) <= _MAX_TO_REGROUP:
             return
-        for symbol in sorted(total.free_symbols, key=lambda it: it.name):
+        for symbol in (*functions, *sorted(total.free_symbols, key=lambda it: it.name)):
             groups = defaultdict(list)
             for term in total.args:
                 groups[term.as_independent(symbol, as_Add=False)[1]].append(term)
-            split = [[it for key in groups if key != 1 for it in groups[key]], groups.get(sympy.S.One, [])]
-            for parts in (list(groups.values()), split)[: 1 + (len(groups) > 2)]:
-                if (
-                    1 < len(parts) < len(total.args)
-                    and all(parts)
-                    and any(key.is_Pow or len(groups[key]) > 1 for key in groups if key != 1)
-                ):
+            having = {key: terms for key, terms in groups.items() if key != 1}
+            if not any(key.is_Pow or len(terms) > 1 for key, terms in having.items()):
+                continue
+            halves = [[term for terms in having.values() for term in terms], groups.get(sympy.S.One, [])]
+            for parts in (list(groups.values()), halves)[: 1 + (len(groups) > 2)]:
+                if 1 < len(parts) < len(total.args) and all(parts):
                     yield _sum([self._product(factored(sympy.Add(*part))) for part in parts])
 
 

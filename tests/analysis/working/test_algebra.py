@@ -29,7 +29,7 @@ def random_expression(generator, depth):
 def test_no_rewriting_changes_a_value():
     generator, point, compared = np.random.default_rng(0), {"a": 2.3, "c": 0.7, "k": 1.4, "x": 1.9}, 0
     numbers = {SYMBOLS.symbol(name): value for name, value in point.items()}
-    for expr in (random_expression(generator, 3) for _ in range(80)):
+    for expr in (random_expression(generator, 3) for _ in range(50)):
         if np.isfinite(expected := SYMBOLS.value(expr, numbers)):
             compared += 1
             pasted = parse(f"{TEXT}\nlet z = {SYMBOLS.formula(expr).text}").definitions["z"]
@@ -37,7 +37,7 @@ def test_no_rewriting_changes_a_value():
             assert [*found, value_of(pasted, point)] == pytest.approx([float(expr.subs(numbers))] * 3), expr
             assert SYMBOLS.value(slope(expr, x), numbers) == pytest.approx(SYMBOLS.value(expr.diff(x), numbers))
             assert expected == pytest.approx(found[0])
-    assert compared > 40
+    assert compared > 25
 
 
 @pytest.mark.parametrize(

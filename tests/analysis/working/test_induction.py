@@ -206,11 +206,11 @@ def test_steps_come_one_at_a_time_and_each_has_a_chart_that_can_be_drawn():
 
 
 def test_followers_who_are_alike_are_written_out_once():
-    *_, working = derive(gallery.entry("markets/n_followers").problem, Settings(params={"n": 9}))
-    assert at(working, working.solution["q[9]"]) == pytest.approx(1.5)
-    assert "n == 9" in [it.text for it in working.conditions]
+    *_, working = derive(gallery.entry("markets/n_followers").problem, Settings(params={"n": 5}))
+    assert at(working, working.solution["q[5]"]) == pytest.approx(2.5)
+    assert "n == 5" in [it.text for it in working.conditions]
     assert max(len(step.latex) for step in working.steps) <= 6
-    assert r"q_{1} + \ldots + q_{9}" in " ".join(working.steps[0].latex[0].split())
+    assert r"q_{1} + \ldots + q_{5}" in " ".join(working.steps[0].latex[0].split())
 
 
 def test_names_that_sympy_has_too_are_only_names_and_the_text_parses():
@@ -235,6 +235,7 @@ def test_names_that_sympy_has_too_are_only_names_and_the_text_parses():
         ("textbook/tied_follower", {"x": "2", "y": "4"}),
         ("textbook/cautious_leader", {"x": "1", "y": "1", "F1": "3"}),
         ("textbook/whole_numbers", {"x": "2", "y": "2"}),
+        ("security/fortification", {"guard_coal": "1", "hit_hydro": "1"}),
         ("security/patrol", {"share": "loot/(3 + loot)"}),
     ],
 )

@@ -7,6 +7,7 @@ milliseconds where a proof might take for ever, and the solver checks what comes
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import cached_property
 
 import numpy as np
 import sympy
@@ -24,6 +25,7 @@ ROWS = 4000
 AT_SLIDERS = 1000  # the first rows, of which the very first is the numerical answer
 BLOCK, BLOCKS = 12, 24  # the next rows share their params in blocks, so that the solver is set up once for each
 _SPREADS, _SPREAD_SHARES = (0.1, 0.4, 1.2, 4.0), (0.25, 0.35, 0.28, 0.12)  # of a param's logarithm
+_EXTREME = 1e4
 _TURNED = 0.2  # the share of rows in which a param may have the other sign
 _AT_A_BOUND, _AT_ZERO = 0.08, 0.1
 
@@ -79,6 +81,13 @@ class Cloud:
         cloud = Cloud(game, Values(params | moves), 2 * ROWS, self.assumed)
         cloud.live &= has_room
         return cloud
+
+    @cached_property
+    def extreme(self) -> Flags:
+        """The rows whose params are so out of proportion that rounding may decide a comparison."""
+        sliders = self.game.symbols.point
+        ratios = [np.ones(self.rows), *(np.abs(self.at(it) / sliders[it]) for it in self.game.params if sliders[it])]
+        return np.max(ratios, axis=0) > _EXTREME * np.min(np.where(ratios, ratios, 1), axis=0)
 
     def full(self, value: Value) -> Value:
         return np.broadcast_to(value, self.rows)

@@ -24,6 +24,8 @@ class Inequality:
 
     @classmethod
     def beats(cls, first: Sym, second: Sym) -> Inequality:
+        if isinstance(first, sympy.log) and isinstance(second, sympy.log):
+            first, second = first.args[0], second.args[0]
         return cls(first - second, sides=(first, second))
 
     def holds(self, at: Values) -> Value:

@@ -73,24 +73,36 @@ class Trial:
     """A candidate on a cloud."""
 
     def __init__(self, candidate: Candidate, given: Values, rows: Flags) -> None:
-        self.candidate, self.at, situation = candidate, given.then(candidate.own), candidate.situation
-        closed = (Inequality(it.expr) for it in situation.inequalities)
+        self.candidate, self._given, situation = candidate, given, candidate.situation
+        free = [x for unknowns in situation.unknowns.values() for x in unknowns]
+        closed = (Inequality(it.expr) if it.strict and it.expr.has(*free) else it for it in situation.inequalities)
         # Its payoff can be approached here, though a strict inequality may keep the point itself out of reach.
         self.is_near = all_hold(closed, self.at, all_hold(candidate.guards, given, rows))
-        for payoff in situation.payoffs.values() if self.is_near.any() else ():
-            self.is_near = self.is_near & np.isfinite(self.at(payoff))
+        self._payoffs = {i: self.at(it) for i, it in situation.payoffs.items()} if self.is_near.any() else {}
+        for payoff in self._payoffs.values():
+            self.is_near = self.is_near & np.isfinite(payoff)
+        self.rest()
+
+    @cached_property
+    def at(self) -> Values:
+        return self._given.then(self.candidate.own)
+
+    def rest(self) -> None:
+        """Frees what can be worked out again. Hundreds of trials would otherwise hold hundreds of megabytes."""
+        for name in ("at", "point"):
+            vars(self).pop(name, None)
 
     def payoff(self, player: int) -> Value:
-        return np.where(self.is_near, self.at(self.candidate.situation.payoffs[player]), -np.inf)
+        return np.where(self.is_near, self._payoffs[player], -np.inf)
 
     def is_beaten(self, player: int, payoff: Value, by: float = ROUNDING) -> Flags:
-        own = self.candidate.situation.payoffs[player]
+        size = self.at.size(self.candidate.situation.payoffs[player])
         with np.errstate(all="ignore"):
-            return payoff > self.at(own) + by * (self.at.size(own) + np.abs(payoff))
+            return payoff > self._payoffs[player] + by * (size + np.abs(payoff))
 
     def pays_as(self, other: Trial, player: int) -> bool:
         """Throughout, and not only where two pieces meet."""
-        mine, yours = (it.at(it.candidate.situation.payoffs[player]) for it in (self, other))
+        mine, yours = self._payoffs[player], other._payoffs[player]
         return not np.any(self.is_beaten(player, yours, 1e-9) | other.is_beaten(player, mine, 1e-9))
 
     def is_optimal(self, rows: Flags) -> Flags:
@@ -106,7 +118,9 @@ class Trial:
     @cached_property
     def point(self) -> Values:
         """With the moves of all who move later."""
-        return self.at.then(self.candidate.situation.below.moves)
+        point = self.at.then(self.candidate.situation.below.moves)
+        self.at.forget()
+        return point
 
     def agrees(self, other: Trial) -> Value:
         same: Value = True
@@ -132,6 +146,7 @@ class Judgement:
             rows = trial.is_optimal(trial.is_near & ~trial.is_beaten(first, best))
             for player, deviation in self._deviations(trial, rows):
                 rows = rows & ~trial.is_beaten(player, deviation.payoff(player))
+            trial.rest()
             if rows.any():
                 self.wins[candidate] = rows
         self.several = np.zeros(cloud.rows, bool)  # where the level has more than one reply
@@ -139,6 +154,8 @@ class Judgement:
         self._rule_out_strays()
         self.is_best = dict(self.wins)  # before any tie is broken
         self._break_ties()
+        for trial in self.trials.values():
+            trial.rest()
 
     def twins(self, candidate: Candidate) -> list[Candidate]:
         """Those with the same formulas, itself among them."""
@@ -193,6 +210,7 @@ class Judgement:
                     if shared is None or len(level.players) > 1:
                         shared = _payoff_at(search.situations, player, Values(trial.at.symbols | move))
                     self.wins[candidate] = rows & ~trial.is_beaten(player, shared, _STATIONARY)
+                    trial.rest()
         self.wins = {candidate: rows for candidate, rows in self.wins.items() if rows.any()}
 
     def _break_ties(self) -> None:

@@ -56,6 +56,7 @@ def region_of(
         region.require(it for it in needs if twin is candidate or cloud.holds(it)[wanted].all())
     region.overlook(_beyond_floats(candidate, cloud))
     region.answer(lambda row: judgement.objections(candidate, row, anchor))
+    region.overlook(cloud.extreme)
     if cloud.game.settings.ties == "optimistic" and not cloud.game.is_first(judgement.level.number):
         region.overlook(judgement.is_best[candidate])  # of pieces that overlap, the level above takes its pick
     return region

@@ -18,6 +18,7 @@ from sse_core.analysis.working.tidying import size
 from sse_core.model.scenarios import Flags
 
 _MAX_OBJECTIONS = 16
+_MAX_TO_STATE = 70  # by `size`. Without a longer part, the region has intruders if it was needed.
 _MAX_SIZE = 12  # of a factor of the difference of two payoffs. A longer one reads better as those payoffs.
 
 
@@ -45,7 +46,11 @@ class Region:
             if holds[cloud.live if among is None else among].all() and not inequality.strict:
                 continue
             for part in self._parts(inequality):
-                if part not in self.parts and (holds := cloud.holds(part))[self._anchor]:
+                if (
+                    part not in self.parts
+                    and size(part.expr) <= _MAX_TO_STATE
+                    and (holds := cloud.holds(part))[self._anchor]
+                ):
                     self.parts[part] = holds
 
     def answer(self, objections: Callable[[int], list[Inequality]]) -> None:
@@ -95,8 +100,7 @@ class Region:
             number, factors = factors_of(expr)
             factors = [(base, power) for whole, power in factors for base in self._split(whole, bool(inequality.sides))]
         except NoFormula:
-            yield inequality  # too long to factor. It may well follow from the others.
-            return
+            return  # too long to state. It may well follow from the others.
         sides = {base: self._side(base) for base, power in factors if power.is_Integer and base.free_symbols}
         odd = [base for base, power in factors if power.is_odd]
         if math.prod(sides.get(it) or sympy.sign(it) for it in (number, *odd)) == -1:

@@ -90,7 +90,7 @@ def _lines(scene: Scene, player: int) -> Iterator[str]:
         ending = r" \quad \text{if } " + r",\ \ ".join(where) if where else ""
         if len(sides) == 3 and len("".join(sides) + ending) > 110:
             yield " = ".join(sides[:2])
-            del sides[1]
+            sides[:2] = ["{}"]
         yield " = ".join(sides) + ending
     if len(cases) > _MAX_CASES:
         yield rf"\text{{and {len(cases) - _MAX_CASES} more}}"
@@ -124,7 +124,7 @@ def cases_of(scene: Scene, player: int) -> list[Situation]:
 
 
 def edges_of(scene: Scene, situation: Situation, player: int) -> list[Inequality]:
-    """Of its region, but for those that no move crosses at the sliders' values."""
+    """Of its region, but for those that no move crosses."""
     cloud = scene.pen.cloud
     edges = (it.inequality for it in situation.limits[player] if it.rule is None)
-    return [it for it in edges if not cloud.holds(it)[cloud.at_sliders].all()]
+    return [it for it in edges if not cloud.holds(it)[cloud.live].all()]

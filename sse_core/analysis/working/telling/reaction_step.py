@@ -61,7 +61,7 @@ def reaction_step(scene: Scene, pieces: Sequence[Piece], whole: Mapping[str, For
         for where in [tuple(map(pen.comparison, it.reply.region))]
         for x in own
     )
-    title, sketch = pen.title(scene.players, "the reaction"), sketches.reaction(scene, whole)
+    title, sketch = pen.title(scene.players, "the reaction"), sketches.reaction(scene, whole, pieces)
     return Step("reaction", title, " ".join(words), tuple(lines), scene.players, findings, sketch)
 
 
@@ -179,9 +179,9 @@ def _remarks(scene: Scene, pieces: Sequence[Piece], is_whole: bool) -> Iterator[
 
 def _rivals(scene: Scene, judgement: Judgement) -> Iterator[str]:
     """The other peaks of the payoff at the sliders, the best first: not the edge of a case from which it climbs on."""
-    pen, cloud, player = scene.pen, scene.pen.cloud, scene.players[0]
+    pen, player = scene.pen, scene.players[0]
     points = [
-        (it.candidate, [cloud.full(value)[0] for value in (it.payoff(player), *map(it.at, pen.game.own[player]))])
+        (it.candidate, [it.payoff(player)[0], *(pen.symbols.value(it.candidate.own[x]) for x in pen.game.own[player])])
         for it in judgement.trials.values()
         if it.is_near[0]
     ]

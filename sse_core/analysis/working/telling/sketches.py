@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
 from sse_core.analysis.working.cases import roots
+from sse_core.analysis.working.cases.pieces import Piece
 from sse_core.analysis.working.cases.stances import slope as slope_of
 from sse_core.analysis.working.evaluating import all_hold, value_of
 from sse_core.analysis.working.model import Bar, Curve, Formula, Mark, Sketch, Working
@@ -28,9 +29,9 @@ def span_of(problem: Problem, settings: Resolved, name: str, point: Mapping[str,
     """Around a variable's value, and all of its range if that is not much wider."""
     (lower, upper), value = bounds(problem, settings)[name], point[name]
     reach = abs(value) or max(abs(point[it.name]) for it in problem.variables) or 1.0
-    if upper - lower <= 4 * reach or (not value and math.isfinite(upper - lower)):
+    if upper - lower <= 2.5 * reach or (not value and math.isfinite(upper - lower)):
         return (lower, upper) if lower < upper else (lower - 1, upper + 1)
-    return max(lower, value - reach * (1 if value > 0 else 2)), min(upper, value + reach * (1 if value < 0 else 1.25))
+    return max(lower, value - reach * (1 if value > 0 else 2)), min(upper, value + reach * (1 if value else 2))
 
 
 def payoff(scene: Scene) -> Sketch:
@@ -51,14 +52,14 @@ def slope(scene: Scene) -> Sketch:
     rate = pen.formula(part.slopes[0] if part.stance.free else pen.as_written(player, slope_of(part.stance.payoff, x)))
     name, point = pen.symbols.name(x), _point(pen)
     mark = Mark("the answer", point[name], float(value_of(rate.expr, point)), player)
-    caption = "An optimum that nothing holds back lies where the slope crosses zero."
+    caption = "An interior optimum lies where the slope crosses zero."
     if not part.stance.free:
         caption = "The sign of the slope says which way the player would like to go."
     curves, label = (Curve("slope", player, rate),), f"slope of F{player + 1}"
     return Sketch(name, _span(pen, name), label, curves, (mark,) * math.isfinite(mark.y), caption=caption)
 
 
-def reaction(scene: Scene, whole: Mapping[str, Formula]) -> Sketch:
+def reaction(scene: Scene, whole: Mapping[str, Formula], pieces: Sequence[Piece]) -> Sketch:
     pen, point = scene.pen, _point(scene.pen)
     own = {pen.symbols.name(x): pen.game.owner(x) for x in pen.game.on(scene.level)}
     levels = sorted((it for it in pen.game.movers if it < scene.level), reverse=True)
@@ -68,7 +69,12 @@ def reaction(scene: Scene, whole: Mapping[str, Formula]) -> Sketch:
             curves = tuple(Curve(name, own[name], whole[name]) for name in names)
             marks = tuple(Mark("the answer", point[x], point[name], own[name]) for name in names)
             label, caption = names[0] if len(names) == 1 else "reply", f"The best reply to each value of {x}."
-            return Sketch(x, _span(pen, x), label, curves, marks, caption=caption)
+            grid = np.linspace(*_span(pen, x), _GRID)
+            regions = (map(pen.comparison, it.reply.region) for it in pieces)
+            has_reply = np.logical_or.reduce([all_hold(it, {**point, x: grid}) for it in regions])
+            return Sketch(
+                x, _stretch(grid, has_reply, point[x]) or _span(pen, x), label, curves, marks, caption=caption
+            )
     return _moves(pen, pen.game.on(scene.level))
 
 
