@@ -101,7 +101,7 @@ class Pass:
         game, pen, symbols = self._game, self._pen, self._game.symbols
         if (candidate := matching(judgement, self._cloud)) is None:
             raise self._stuck(judgement.level)
-        outcome = Outcome(judgement, self._cloud, candidate)
+        outcome = Outcome(judgement, self._cloud, candidate, self._is_sure)
         moves = {symbols.name(x): formula for x, formula in outcome.moves.items()}
         exprs = moves | {f"F{i + 1}": payoff for i, payoff in enumerate(outcome.payoffs)} | outcome.lets
         formulas = {name: pen.formula(expr) for name, expr in exprs.items()}

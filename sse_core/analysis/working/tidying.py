@@ -70,8 +70,8 @@ class _Tidier:
                 base, number = -base, number * (-1) ** power
             powers[base] += power
         above = [base for base, power in powers.items() if not power.is_negative]
-        if number.p == -1 and len(above) == 1 and powers[above[0]] == 1 and _has_both_signs(above[0]):
-            number, powers[-above[0]] = -number, powers.pop(above[0])  # (c - a)/2, not -(a - c)/2
+        if number == -1 and len(above) == 1 and powers[above[0]] == 1 and _has_both_signs(above[0]):
+            number, powers[-above[0]] = -number, powers.pop(above[0])  # c - a, not -(a - c)
         factors, roots = [], defaultdict(list)
         for base, power in powers.items():
             if base.is_Add and regroup:

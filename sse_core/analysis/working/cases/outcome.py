@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from sse_core.analysis.working.cases.branches import Brancher, Tests
 from sse_core.analysis.working.cases.candidates import Candidate
 from sse_core.analysis.working.cases.cloud import Cloud, ranges
+from sse_core.analysis.working.cases.game import Game
 from sse_core.analysis.working.cases.inequalities import Inequality, all_hold, domain
 from sse_core.analysis.working.cases.judging import Judgement
 from sse_core.analysis.working.cases.pieces import region_of
@@ -21,7 +22,7 @@ from sse_core.model.expression import Expr, Name
 
 _MAX_LETS = 40
 _FEWEST_TO_PRUNE = 30  # rows of the cloud that meet the conditions. Fewer cannot show that one follows from the rest.
-_NEAR = (0.25, 0.05)  # how far from the sliders the params may go, where nothing better is known
+_NEAR = (0.5, 0.25, 0.05)  # how far from the sliders the params may go, where nothing better is known
 
 
 def matching(judgement: Judgement, cloud: Cloud) -> Candidate | None:
@@ -36,7 +37,8 @@ def matching(judgement: Judgement, cloud: Cloud) -> Candidate | None:
 
 
 class Outcome:
-    def __init__(self, judgement: Judgement, cloud: Cloud, candidate: Candidate) -> None:
+    def __init__(self, judgement: Judgement, cloud: Cloud, candidate: Candidate, is_sure: bool) -> None:
+        """Unless it `is_sure` that no case was left out, the conditions keep within the sliders' ranges."""
         self.candidate, self.game = candidate, cloud.game
         problem, self._tests = cloud.game.problem, list[Inequality]()
         moves = {x: factored(plain(formula, cloud)) for x, formula in candidate.moves.items()}
@@ -45,8 +47,8 @@ class Outcome:
         self.lets = dict(self._lets(cloud))
         self.cloud = cloud.renewed(judgement.wins[candidate]) if self.game.params else cloud
         self._again = Judgement(judgement.level, self.cloud) if self.game.params else judgement
-        self._boxes = _boxes(self.cloud)
-        self._box: list[Inequality] = []
+        self._boxes = _boxes(self.game)
+        self._box = [] if is_sure else _within(ranges(self.game), self.game)
         self.is_narrowed = False
         self.conditions = self._conditions()
 
@@ -106,16 +108,26 @@ def _strict(condition: Inequality, cloud: Cloud) -> Inequality:
     return strict if cloud.holds(strict)[0] else condition
 
 
-def _boxes(cloud: Cloud) -> Iterator[list[Inequality]]:
+def _boxes(game: Game) -> Iterator[list[Inequality]]:
     """Ever smaller ones around the sliders, from their own ranges on."""
-    game, spans = cloud.game, ranges(cloud.game)
-    for share in (None, *_NEAR):
-        box = []
-        for param in game.params:
-            value = game.symbols.point[param]
-            width = (share or 2 * _NEAR[0]) * (abs(value) or 1)
-            lower, upper = (float(f"{end:.3g}") for end in (value - width, value + width))
-            if param in spans and share is None:
-                lower, upper = min(spans[param][0], value), max(spans[param][1], value)
-            box += [Inequality(param - exact(lower)), Inequality(exact(upper) - param)]
-        yield box
+
+    def near(share: float) -> dict[Sym, tuple[float, float]]:
+        widths = {param: share * (abs(game.symbols.point[param]) or 1) for param in game.params}
+        return {
+            it: (_rounded(game.symbols.point[it] - by), _rounded(game.symbols.point[it] + by))
+            for it, by in widths.items()
+        }
+
+    yield _within(near(_NEAR[0]) | ranges(game), game)
+    yield from (_within(near(share), game) for share in _NEAR[1:])
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.3g}")
+
+
+def _within(spans: Mapping[Sym, tuple[float, float]], game: Game) -> list[Inequality]:
+    ends = {param: sorted((*span, game.symbols.point[param])) for param, span in spans.items()}
+    return [
+        Inequality(it) for param, (low, _, high) in ends.items() for it in (param - exact(low), exact(high) - param)
+    ]

@@ -25,7 +25,7 @@ from sse_core.model.settings import bounds
 
 MAX_WHOLE_CHOICES = 32
 _MAX_SITUATIONS = 200
-SOLVER_ERROR = 1e-5  # how far from a limit the solver's point may be and still count as on it, as a share of its size
+_SOLVER_ERROR = 1e-5  # how far from a limit the solver's point may be and count as on it, as a share of its size
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ class Situation:
 
 
 def margin(expr: Sym, seen: Values, times: float = 1) -> Value:
-    return times * SOLVER_ERROR * (seen.size(expr) + 1e-2)
+    return times * _SOLVER_ERROR * (seen.size(expr) + 1e-2)
 
 
 def _nearly(inequalities: Sequence[Inequality], seen: Values) -> Value:

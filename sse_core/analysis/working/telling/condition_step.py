@@ -13,7 +13,6 @@ from sse_core.analysis.working.model import Step
 from sse_core.analysis.working.symbolic import Sym
 from sse_core.analysis.working.telling import sketches
 from sse_core.analysis.working.telling.pen import few
-from sse_core.analysis.working.telling.problem_step import cases_of, edges_of
 from sse_core.analysis.working.telling.scene import Part, Scene
 from sse_core.report.words import format_names
 
@@ -35,7 +34,7 @@ def condition_step(scene: Scene) -> Step:
 
 def _of_player(scene: Scene, part: Part) -> Said:
     stance = part.stance
-    if len(cases_of(scene, stance.player)) > 1 and (edges := edges_of(scene, scene.situation, stance.player)):
+    if len(scene.cases_of(stance.player)) > 1 and (edges := scene.edges_of(scene.situation, stance.player)):
         yield "Take one case, the one stated first.", [rf"\text{{Case }} {scene.pen.region(edges)}"]
     if scene.situation.whole:
         yield from _whole_numbers(scene, stance)

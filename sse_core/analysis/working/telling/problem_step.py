@@ -5,8 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from sse_core.analysis.working.cases.inequalities import Inequality, all_hold
-from sse_core.analysis.working.cases.situations import Situation
 from sse_core.analysis.working.model import Step
 from sse_core.analysis.working.symbolic import Sym
 from sse_core.analysis.working.telling import sketches
@@ -43,7 +41,7 @@ def _words(scene: Scene) -> Iterator[str]:
         yield f"The problem of {pen.who([it.stance.player for it in scene.parts])} stands for the others too."
     if later := _later(scene, players[0]):
         yield f"{'It' if is_one else 'Each'} foresees how {pen.names(later)} will react, so that is put in."
-    if is_one and len(cases_of(scene, players[0])) > 1:
+    if is_one and len(scene.cases_of(players[0])) > 1:
         yield "That leaves a formula for each case." if later else "Its problem falls into cases."
     if game.is_last(scene.level) and game.held:
         held = [f"{name} = {format_number(pen.symbols.pinned[name])}" for name in game.held]
@@ -73,7 +71,7 @@ def _lines(scene: Scene, player: int) -> Iterator[str]:
     if rows and len("".join(rows)) < 90:
         rows = [r",\quad ".join(rows)]
     yield from (rf"\text{{subject to }} {row}" if not place else row for place, row in enumerate(rows))
-    cases, later = cases_of(scene, player), _later(scene, player)
+    cases, later = scene.cases_of(player), _later(scene, player)
     has_forks = any(isinstance(it, Call) and it.op in _FORKS for it in walk(typed.objective, pen.problem.definitions))
     if not later and (not has_forks or (isinstance(objective, Call) and objective.op == "if")):
         return  # it stands there already
@@ -86,7 +84,7 @@ def _lines(scene: Scene, player: int) -> Iterator[str]:
             if put_in != objective and node_count(put_in) <= _MAX_TO_SHOW_PUT_IN and writer.latex(put_in) != sides[1]:
                 sides.insert(1, writer.latex(put_in))
         where = [f"{pen.latex(x)} = {value}" for x, value in situation.whole.items()]
-        where += [pen.region(edges)] if (edges := edges_of(scene, situation, player)) else []
+        where += [pen.region(edges)] if (edges := scene.edges_of(situation, player)) else []
         ending = r" \quad \text{if } " + r",\ \ ".join(where) if where else ""
         if len(sides) == 3 and len("".join(sides) + ending) > 110:
             yield " = ".join(sides[:2])
@@ -110,21 +108,3 @@ def _bounds(scene: Scene, player: int) -> Iterator[str]:
             groups.setdefault(around, []).append(writer.latex(Name(it.name)))
     for (before, after), names in groups.items():
         yield before + ", ".join(names if len(names) < 4 else [names[0], r"\dots", names[-1]]) + after
-
-
-def cases_of(scene: Scene, player: int) -> list[Situation]:
-    """The scene's own, then the others that some move leads to at the sliders."""
-    cloud, cases = scene.pen.cloud, dict[object, Situation]()
-    for situation in (scene.situation, *(scene.situations if len(scene.players) == 1 else ())):
-        limits = (it for it in situation.limits[player] if it.rule is None)
-        edges = [Inequality(it.expr, it.inequality.strict or it.is_of_reply) for it in limits]
-        if situation is scene.situation or all_hold(edges, cloud.at, cloud.at_sliders).any():
-            cases.setdefault((situation.payoffs[player], *edges, *situation.whole.values()), situation)
-    return list(cases.values())
-
-
-def edges_of(scene: Scene, situation: Situation, player: int) -> list[Inequality]:
-    """Of its region, but for those that no move crosses."""
-    cloud = scene.pen.cloud
-    edges = (it.inequality for it in situation.limits[player] if it.rule is None)
-    return [it for it in edges if not cloud.holds(it)[cloud.live].all()]

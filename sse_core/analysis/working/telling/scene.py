@@ -8,6 +8,7 @@ from functools import cached_property
 
 from sse_core.analysis.working.cases import roots
 from sse_core.analysis.working.cases.candidates import Candidate, Case
+from sse_core.analysis.working.cases.inequalities import Inequality, all_hold
 from sse_core.analysis.working.cases.radicals import plain
 from sse_core.analysis.working.cases.situations import Situation
 from sse_core.analysis.working.cases.stances import Stance, slope
@@ -65,6 +66,22 @@ class Scene:
             if kinds.count(kinds[-1]) <= (2 if len(self.case) == 2 else 1):
                 shown.append(stance)
         return [self._part(stance) for stance in shown[:_MAX_PLAYERS]]
+
+    def cases_of(self, player: int) -> list[Situation]:
+        """Its own, then the others that some move leads to at the sliders."""
+        cloud, cases = self.pen.cloud, dict[object, Situation]()
+        for situation in (self.situation, *(self.situations if len(self.players) == 1 else ())):
+            limits = (it for it in situation.limits[player] if it.rule is None)
+            edges = [Inequality(it.expr, it.inequality.strict or it.is_of_reply) for it in limits]
+            if situation is self.situation or all_hold(edges, cloud.at, cloud.at_sliders).any():
+                cases.setdefault((situation.payoffs[player], *edges, *situation.whole.values()), situation)
+        return list(cases.values())
+
+    def edges_of(self, situation: Situation, player: int) -> list[Inequality]:
+        """Of its region, but for those that no move crosses."""
+        cloud = self.pen.cloud
+        edges = (it.inequality for it in situation.limits[player] if it.rule is None)
+        return [it for it in edges if not cloud.holds(it)[cloud.live].all()]
 
     def _part(self, stance: Stance) -> Part:
         pen, pivots = self.pen, [pivot for pivot, _ in stance.rows]
