@@ -74,9 +74,10 @@ class Averaging:
         graph, combination = self.graph, self.combination(node)
         columns, share = [column for column in combination if column != graph.one], graph.constant(level)
         certain = combination.get(graph.one, graph.zero)
-        if not self.as_table(node) and (ordered := self._in_fixed_order(op, node, level)) is not None:
-            return ordered
-        if not self.as_table(node):  # what is certain comes out, for it may be all that another player touches
+        if not self.as_table(node):
+            if (ordered := self._in_fixed_order(op, node, level)) is not None:
+                return ordered
+            # What is certain comes out, for it may be all that another player touches.
             rest = graph.total(graph.apply("mul", combination[column], column) for column in columns)
             return graph.apply("add", certain, graph.apply(op, rest, share))
         if len(columns) != 1:
@@ -95,9 +96,8 @@ class Averaging:
         if (order := fixed_order(graph, node, self._ranges)) is None:
             return None
         if op == "quantile":
-            return in_scenario(
-                graph, node, order[rank(np.arange(len(order), dtype=float), graph.weights[order], level)[0]]
-            )
+            (place,) = rank(np.arange(len(order), dtype=float), graph.weights[order], level)
+            return in_scenario(graph, node, order[place])
         weights, density = graph.weights[order[::-1]], np.zeros(len(order))
         inside = np.clip(1 - level - (np.cumsum(weights) - weights), 0, weights)
         density[order[::-1]] = np.divide(inside, weights, out=np.zeros(len(order)), where=weights > 0) / (1 - level)

@@ -163,12 +163,11 @@ class ExtensiveForm:
         self._has_faint = columns.has_faint_scenarios and not program.shifts
         turns = [Turn.at_once([self._turn(own, budget) for own in stage]) for stage in stages]
         merged = [program.splits[own[0].player] for stage in stages for own in stage if len(own) > 1]
-        self.is_lax = not all(split.is_strict for split in merged) or (
-            self._has_faint and len(turns) == len(merged) == 1
-        )
+        is_lone = len(turns) == len(merged) == 1
+        self.is_lax = not all(split.is_strict for split in merged) or (is_lone and self._has_faint)
         self.is_tangled = program.tangle is not None
         self.recourse: Turn | None = None  # of a lone turn, as a turn of its own, unless the objective is its mean cost
-        if len(turns) == 1 and merged and (self.is_lax or not merged[0].is_mean):
+        if is_lone and (self.is_lax or not merged[0].is_mean):
             self.recourse = self._turn(stages[0][0][1:], budget)
         if self._shifts:
             last = len(program.players) - 1
@@ -209,8 +208,8 @@ class ExtensiveForm:
     def _turn(self, problems: list[PlayerProblem], budget: Budget) -> Turn:
         lower, player = Lowering(self._program, self._columns, self._forms, budget), problems[0].player
         variables = frozenset(column for it in problems for slot in it.slots for column in self._slots[slot])
-        split = self._program.splits[player] if problems[0] in self._recourse else None
-        if is_as_written := split is None or (split.is_mean and not self._has_faint):
+        is_recourse = problems[0] in self._recourse
+        if is_as_written := not is_recourse or (self._program.splits[player].is_mean and not self._has_faint):
             (objective,) = lower(self._program.players[player].objective)
         else:
             weights, costs = self._program.scenarios.weights, lower(self._program.splits[player].cost)

@@ -216,7 +216,7 @@ def exact_form(structure: Structure, budget: Budget) -> ExtensiveForm:
     if reason is None:
         return form
     if structure.program.tangle:
-        raise _too_large(structure, f"it has no exact route: {reason}", "Keep the constraints linear.")
+        raise _too_large(structure, f"it has no exact route: {reason}", "Keep to linear or convex quadratic terms.")
     fix = (
         "At this size a problem can have one or two levels, with linear constraints, and objectives that are linear or "
         "convex quadratic, or that pay a toll or a price. Whole numbers, abs, min and max are fine. "
