@@ -101,11 +101,17 @@ class _Statics:
             checkpoint()
             try:
                 slope = self._symbols.to_sympy(formulas[quantity.name].expr).diff(self._symbols.symbol(name))
-                known[slope] = known.get(slope) or self._symbols.formula(slope)
+                known[slope] = known.get(slope) or self._with_its_sign(slope)
             except NoFormula:
                 continue
             if math.isfinite(value_of(known[slope].expr, self._working.point)):
                 yield _Derivative(quantity, slope, known[slope])
+
+    def _with_its_sign(self, slope: Sym) -> Formula:
+        """One that is negative at the sliders is written as minus something positive."""
+        if not self._symbols.value(slope) < 0:
+            return self._symbols.formula(slope)
+        return self._symbols.writer.formula(Call("neg", (self._symbols.formula(-slope).expr,)))
 
     def _borne_out(self, derivatives: list[_Derivative], param: Param) -> list[_Derivative]:
         """Over a short stretch, a derivative must add up to the difference of the solver's answers at its ends."""
