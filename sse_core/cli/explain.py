@@ -51,9 +51,7 @@ def command(
     explanation = interruptible(lambda: explain(problem, settings, control), control)
     if as_json:
         print(json.dumps(explanation_to_dict(explanation), allow_nan=False))
-    elif as_latex:
-        if isinstance(sys.stdout, io.TextIOWrapper):
-            sys.stdout.reconfigure(encoding="utf-8")  # which LaTeX expects, whatever the terminal's is
-        print(inert(explanation.to_latex()), end="")
-    else:
-        print(inert(str(explanation)))
+        return
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8")  # LaTeX expects it, and on Windows a file would have no ∂ otherwise
+    print(inert(explanation.to_latex().rstrip() if as_latex else str(explanation)))

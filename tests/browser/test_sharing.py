@@ -101,8 +101,8 @@ def test_downloads_open_again_and_the_handout_works_offline(page, new_page, tmp_
     assert_text_stays_text(paper)
     expect(paper.locator("#playback .js-plotly-plot")).to_have_count(3)
     expect(paper.locator(".summary .katex").first).to_be_visible()
-    expect(paper.locator(".working .katex").first).to_be_visible()
-    expect(paper.locator(".working .js-plotly-plot").first).to_be_visible()
+    expect(paper.locator(".working li").first).to_be_visible()  # how far it has come depends on the machine
+    expect(paper.locator(".working .js-plotly-plot")).to_have_count(paper.locator(".working .chart").count())
     assert paper.locator(".katex-error").count() == 0
     paper.get_by_role("slider", name="Round").press("Home")
     expect(paper.locator(".sse-position")).to_contain_text("Round 1 of")

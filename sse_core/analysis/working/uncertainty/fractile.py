@@ -38,7 +38,7 @@ def fractile_step(equivalent: Equivalent, vendor: Newsvendor, sketcher: Sketcher
             sketch = sketcher.distribution(demand, Mark("best", amount, level, vendor.index))
     words = (
         "One more unit is worth less the likelier it is to be left over, so the slope changes its sign just once. "
-        "The best order is the least that covers demand with this probability, the critical fractile."
+        "Unless a limit stops it, the best order is the least that covers demand with this probability, the fractile."
     )
     title = f"{vendor.player.name}: the newsvendor's fractile"
     return Step("condition", title, words, tuple(lines), (vendor.index,), (), sketch)
