@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from sse_core.analysis.working.model import Bar, Finding, Formula, Sketch, Step, Working
 from sse_core.analysis.working.symbolic import Sym, exact
 from sse_core.analysis.working.telling import sketches
-from sse_core.analysis.working.telling.pen import Pen, few
+from sse_core.analysis.working.telling.pen import Pen, few, packed
 from sse_core.language.latex_expressions import number_latex
 from sse_core.model.expression import Number
 from sse_core.report.words import format_number, format_point
@@ -24,7 +24,7 @@ def outcome_step(pen: Pen, working: Working, checks: int) -> Step:
     lines = [line for group in formulas for line in few(pen.equations(group), _MAX_LINES)]
     if working.conditions:
         words.append("The formulas hold under the conditions below them, which keep to the case that was worked out.")
-        rows = few(_packed([it.latex for it in working.conditions]), _MAX_LINES)
+        rows = few(packed([it.latex for it in working.conditions]), _MAX_LINES)
         lines += [rf"\text{{provided that }} {rows[0]}", *rows[1:]]
     elif game.params:
         words.append("The formulas hold whatever the params.")
@@ -42,7 +42,7 @@ def values_step(pen: Pen, working: Working, formulas: Mapping[str, Sym]) -> Step
     lines = []
     for group in _in_order(pen, working):
         values = {name: _value(pen, formulas[name].xreplace(sliders), working.values[name]) for name in group}
-        lines += few(_packed([it.replace(r"= \approx", r"\approx") for it in pen.equations(values)]), _MAX_LINES)
+        lines += few(packed([it.replace(r"= \approx", r"\approx") for it in pen.equations(values)]), _MAX_LINES)
     params = format_point({pen.symbols.name(it): pen.symbols.point[it] for it in game.params}, 8)
     words = (
         f"With {params}, the formulas give these values, as the solver does."
@@ -70,14 +70,3 @@ def _value(pen: Pen, expr: Sym, value: float) -> Formula:
     if expr.is_Rational and 1 < expr.q <= _MAX_DENOMINATOR and pen.game.params and latex.startswith(r"\approx"):
         latex = f"{pen.latex(expr)} {latex}"
     return Formula("", latex, Number(value))
-
-
-def _packed(entries: list[str], width: int = 70) -> list[str]:
-    """Short ones share a line."""
-    rows: list[str] = []
-    for entry in entries:
-        if rows and len(rows[-1]) + len(entry) < width:
-            rows[-1] += rf",\quad {entry}"
-        else:
-            rows.append(entry)
-    return rows

@@ -83,7 +83,8 @@ def _binding(scene: Scene, part: Part) -> Said:
         return
     names = format_names([pen.limit_words(it) for it in stance.limits])
     is_chosen = not all(it.is_equality for it in stance.limits)
-    words = f"At the solver's answer {names} bind{'s' * (len(stance.binding) == 1)}." if is_chosen else ""
+    hint = ", as at the solver's answer" * scene.is_first
+    words = f"Suppose that {names} bind{'s' * (len(stance.binding) == 1)}{hint}." if is_chosen else ""
     if not part.settled:
         yield (
             f"{words} The slopes below are taken along what binds.".strip(),
@@ -231,6 +232,6 @@ def _at_a_corner(scene: Scene, stance: Stance) -> Said:
     is_linear = not any(slope(stance.payoff, x).has(*unknowns) for x in unknowns)
     cause = f"F{stance.player + 1} is linear in {pen.names(unknowns)}, so an" if is_linear else "Here the"
     words = f"{cause} optimum lies at a corner, where as many limits bind as there are variables."
-    yield f"{words} These bind at the solver's answer.", few([_tight(scene, it) for it in stance.limits])
+    yield f"{words} Suppose that these bind.", few([_tight(scene, it) for it in stance.limits])
     if scene.candidate:
         yield from _multipliers(scene, stance)

@@ -19,6 +19,8 @@ from sse_core.model.expression import Call, Expr, Name, walk
 from sse_core.report.words import format_names
 
 MAX_LINES = 8  # of one kind in one step
+LINE_WIDTH = 52  # by `width`: what fits beside a chart
+_UNPRINTED = re.compile(r"\\(?:[a-zA-Z]{3,}|.)|[{}^_ ]")
 _MAX_NODES = 150  # of a formula that is still worth giving
 _MAX_TO_OPEN = 90  # nodes of an objective with its lets written out
 _ABOVE = {">": "<", r"\ge": r"\le"}  # and as each is read from the right
@@ -148,6 +150,22 @@ class Pen:
             return larger, sympy.Add(*(-term for term in grouped.args if is_negative(term)))
         larger = sympy.Add(*(term for term in terms if not term.could_extract_minus_sign()))
         return larger, larger - sympy.Add(*terms)
+
+
+def width(latex: str) -> int:
+    """Roughly, in characters."""
+    return len(_UNPRINTED.sub("", latex))
+
+
+def packed(entries: Iterable[str], start: str = "") -> list[str]:
+    """Short ones share a line."""
+    rows: list[str] = []
+    for entry in entries:
+        if rows and width(rows[-1] + entry) < LINE_WIDTH - 8:
+            rows[-1] += rf",\quad {entry}"
+        else:
+            rows.append(start + entry)
+    return rows
 
 
 def few(lines: Sequence[str], most: int = MAX_LINES) -> list[str]:

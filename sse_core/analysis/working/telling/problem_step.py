@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from sse_core.analysis.working.model import Step
 from sse_core.analysis.working.symbolic import Sym
 from sse_core.analysis.working.telling import sketches
-from sse_core.analysis.working.telling.pen import few, node_count, put
+from sse_core.analysis.working.telling.pen import LINE_WIDTH, few, node_count, put, width
 from sse_core.analysis.working.telling.scene import Scene
 from sse_core.model.expression import Call, Name, Number, names_in, walk
 from sse_core.report.words import format_names, format_number
@@ -68,7 +68,7 @@ def _lines(scene: Scene, player: int) -> Iterator[str]:
     rules = [rule.comparison for rule in pen.game.rules[player] if not rule.is_bound]
     rows = [writer.latex(Call(it.relation, (pen.opened(it.left), pen.opened(it.right)))) for it in rules[:20]]
     rows = few([*rows, *[""] * len(rules[20:])], 6) + few(list(_bounds(scene, player)), 3)
-    if rows and len("".join(rows)) < 90:
+    if rows and width("".join(rows)) < LINE_WIDTH - 20:
         rows = [r",\quad ".join(rows)]
     yield from (rf"\text{{subject to }} {row}" if not place else row for place, row in enumerate(rows))
     cases, later = scene.cases_of(player), _later(scene, player)
@@ -85,11 +85,12 @@ def _lines(scene: Scene, player: int) -> Iterator[str]:
                 sides.insert(1, writer.latex(put_in))
         where = [f"{pen.latex(x)} = {value}" for x, value in situation.whole.items()]
         where += [pen.region(edges)] if (edges := scene.edges_of(situation, player)) else []
-        ending = r" \quad \text{if } " + r",\ \ ".join(where) if where else ""
-        if len(sides) == 3 and len("".join(sides) + ending) > 110:
+        ending = r"\quad \text{if } " + r",\ \ ".join(where) if where else ""
+        if len(sides) == 3 and width("".join(sides) + ending) > LINE_WIDTH - 8:
             yield " = ".join(sides[:2])
             sides[:2] = ["{}"]
-        yield " = ".join(sides) + ending
+        parts = [" = ".join(sides), *[ending] * bool(ending)]
+        yield from parts if width("".join(parts)) > LINE_WIDTH else [" ".join(parts)]
     if len(cases) > _MAX_CASES:
         yield rf"\text{{and {len(cases) - _MAX_CASES} more}}"
 

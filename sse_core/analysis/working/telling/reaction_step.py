@@ -17,7 +17,7 @@ from sse_core.analysis.working.formulas import cases
 from sse_core.analysis.working.model import Finding, Formula, Step
 from sse_core.analysis.working.symbolic import Sym
 from sse_core.analysis.working.telling import sketches
-from sse_core.analysis.working.telling.pen import Pen, few
+from sse_core.analysis.working.telling.pen import LINE_WIDTH, Pen, few, packed, width
 from sse_core.analysis.working.telling.scene import Scene
 from sse_core.language.latex_expressions import fenced
 from sse_core.model.expression import Call
@@ -141,21 +141,18 @@ def _by_pieces(scene: Scene, pieces: Sequence[Piece], shown: Sequence[Sym]) -> l
     lines = few(
         pen.equations({pen.symbols.name(x): pen.formula(pieces[0].reply.moves[x]) for x in shown if x not in varying})
     )
-    if len(varying) <= _MAX_IN_A_ROW and all(len(it.reply.region) <= 3 for it in pieces):
-        rows = [
-            rf"{_row([pen.latex(it.reply.moves[x]) for x in varying])} & \text{{if }} {pen.region(it.reply.region)}"
-            for it in pieces[:_MAX_PIECES]
-        ]
-        lines.append(f"{_row([pen.latex(x) for x in varying])} = {cases(rows)}")
-    else:
-        for piece in pieces[:_MAX_PIECES]:
-            moving = [x for x in varying if piece.reply.moves[x] != 0]
-            values = few([f"{pen.latex(x)} = {pen.latex(piece.reply.moves[x])}" for x in moving], 5)
-            rest = [r"\text{the rest are } 0" if moving else r"\text{all are } 0"] * (len(moving) < len(varying))
-            lines += [
-                rf"\text{{If }} {pen.region(piece.reply.region)}\text{{:}}",
-                r"\qquad " + r",\ \ ".join(values + rest),
-            ]
+    head, given = _row([pen.latex(x) for x in varying]), pieces[:_MAX_PIECES]
+    rows = [
+        rf"{_row([pen.latex(it.reply.moves[x]) for x in varying])} & \text{{if }} {pen.region(it.reply.region)}"
+        for it in given
+    ]
+    is_narrow = width(head) + max(map(width, rows)) <= LINE_WIDTH
+    lines += [f"{head} = {cases(rows)}"] * is_narrow
+    for piece in () if is_narrow else given:
+        moving = [x for x in varying if piece.reply.moves[x] != 0 or len(varying) <= _MAX_IN_A_ROW]
+        values = few([f"{pen.latex(x)} = {pen.latex(piece.reply.moves[x])}" for x in moving], 5)
+        values += [r"\text{the rest are } 0" if moving else r"\text{all are } 0"] * (len(moving) < len(varying))
+        lines += [rf"\text{{If }} {pen.region(piece.reply.region)}\text{{:}}", *packed(values, r"\qquad ")]
     return lines + [rf"\text{{and {len(pieces) - _MAX_PIECES} more}}"] * (len(pieces) > _MAX_PIECES)
 
 

@@ -20,7 +20,7 @@ from sse_core.model.problem import Problem
 from sse_core.model.scenarios import Flags, Floats
 from sse_core.model.settings import Resolved, bounds
 
-_MAX_CURVES = 4
+_MAX_CURVES, _MAX_BARS = 4, 16
 _MAX_NODES = 3000  # of a curve's formula
 _GRID = 201
 
@@ -36,7 +36,7 @@ def span_of(problem: Problem, settings: Resolved, name: str, point: Mapping[str,
 
 def payoff(scene: Scene) -> Sketch:
     part = scene.parts[0]
-    if not part.stance.unknowns:
+    if not _has_a_line(part):
         return _moves(scene.pen, scene.pen.game.on(scene.level))
     player, name = part.stance.player, scene.pen.who([part.stance.player])
     later = ", with the later moves reacting" * bool(scene.replies)
@@ -48,15 +48,18 @@ def slope(scene: Scene) -> Sketch:
     player = part.stance.player
     if not part.stance.unknowns:
         return _options(scene)
+    if not _has_a_line(part):
+        return _multipliers(scene, part)
     x = (part.stance.free or part.stance.unknowns)[0]
     rate = pen.formula(part.slopes[0] if part.stance.free else pen.as_written(player, slope_of(part.stance.payoff, x)))
-    name, point = pen.symbols.name(x), _point(pen)
-    mark = Mark("the answer", point[name], float(value_of(rate.expr, point)), player)
+    name, point = pen.symbols.name(x), _point_of(scene, x)
+    mark = Mark("its move", point[name], float(value_of(rate.expr, point)), player)
     caption = "An interior optimum lies where the slope crosses zero."
     if not part.stance.free:
         caption = "The sign of the slope says which way the player would like to go."
     curves, label = (Curve("slope", player, rate),), f"slope of F{player + 1}"
-    return Sketch(name, _span(pen, name), label, curves, (mark,) * math.isfinite(mark.y), caption=caption)
+    span = span_of(pen.problem, pen.game.settings, name, point)
+    return Sketch(name, span, label, curves, (mark,) * math.isfinite(mark.y), caption=caption)
 
 
 def reaction(scene: Scene, whole: Mapping[str, Formula], pieces: Sequence[Piece]) -> Sketch:
@@ -82,7 +85,7 @@ def choice(scene: Scene) -> Sketch:
     part = scene.parts[0]
     if len(scene.players) > 1 and (sketch := _crossing(scene)):
         return sketch
-    if len(scene.players) > 1 or not part.stance.unknowns:
+    if len(scene.players) > 1 or not _has_a_line(part):
         return _moves(scene.pen, scene.pen.game.on(scene.level))
     players = range(part.stance.player, len(scene.pen.problem.players))
     return _payoffs(scene, part, players[:2], f"What the move of {scene.pen.who(scene.players)} brings about.")
@@ -113,6 +116,27 @@ def _point(pen: Pen) -> dict[str, float]:
     }
 
 
+def _point_of(scene: Scene, x: Sym) -> dict[str, float]:
+    """With `x` where the scene's own case puts it, which may not be the case that is played."""
+    pen, formula = scene.pen, scene.candidate.own[x] if scene.candidate else x
+    name, value = pen.symbols.name(x), pen.symbols.value(formula)
+    lower, upper = bounds(pen.problem, pen.game.settings)[name]
+    return _point(pen) | ({name: value} if lower <= value <= upper else {})
+
+
+def _has_a_line(part: Part) -> bool:
+    """Along which it can move. At a corner of several variables, none can move alone."""
+    return bool(part.stance.free) or len(part.stance.unknowns) == 1
+
+
+def _multipliers(scene: Scene, part: Part) -> Sketch:
+    pen, stance = scene.pen, part.stance
+    pairs = zip(stance.limits, stance.multipliers, strict=True)
+    bars = [Bar(pen.limit_words(limit), pen.symbols.value(it), stance.player) for limit, it in pairs]
+    shown = tuple(it for it in bars if math.isfinite(it.value))[:_MAX_BARS]
+    return Sketch(y="multiplier", bars=shown, caption="What a unit more of room in each binding limit would gain.")
+
+
 def _span(pen: Pen, name: str) -> tuple[float, float]:
     return span_of(pen.problem, pen.game.settings, name, _point(pen))
 
@@ -126,7 +150,7 @@ def _stretch(grid: Floats, holds: Flags, value: float) -> tuple[float, float] | 
 
 def _moves(pen: Pen, symbols: Iterable[Sym]) -> Sketch:
     bars = tuple(Bar(pen.symbols.name(x), pen.symbols.point[x], pen.game.owner(x)) for x in symbols)
-    return Sketch(y="move", bars=bars[:20], caption="The moves at the sliders' values.")
+    return Sketch(y="move", bars=bars[:_MAX_BARS], caption="The moves at the sliders' values.")
 
 
 def _options(scene: Scene) -> Sketch:
@@ -136,14 +160,16 @@ def _options(scene: Scene) -> Sketch:
         if all(pen.symbols.value(side.expr) >= -1e-9 for side in it.inequalities):
             label = ", ".join(f"{pen.symbols.name(x)} = {value}" for x, value in it.whole.items() if value != 0)
             bars[label or "all 0"] = pen.symbols.value(pen.as_written(player, it.payoffs[player]))
-    shown = tuple(Bar(label, value, player) for label, value in bars.items())[:12]
+    shown = tuple(Bar(label, value, player) for label, value in bars.items())[:_MAX_BARS]
     return Sketch(y=f"F{player + 1}", bars=shown, caption="What each choice that is open comes to.")
 
 
 def _payoffs(scene: Scene, part: Part, players: Iterable[int], caption: str) -> Sketch:
     """Along the first of the part's variables, as far as its constraints allow."""
     pen, point, player = scene.pen, _point(scene.pen), part.stance.player
-    name = pen.symbols.name((part.stance.free or part.stance.unknowns)[0])
+    x = (part.stance.free or part.stance.unknowns)[0]
+    name = pen.symbols.name(x)
+    around = span_of(pen.problem, pen.game.settings, name, point if point[name] else _point_of(scene, x))
     settled = {pen.symbols.name(x): pen.formula(it).expr for x, it in part.settled.items()}
 
     def reacting(expr: Expr) -> Expr:
@@ -153,7 +179,7 @@ def _payoffs(scene: Scene, part: Part, players: Iterable[int], caption: str) -> 
         below = {pen.symbols.name(x): pen.formula(it).expr for x, it in scene.situation.below.moves.items()}
         return put(put(put(expr, pen.problem.definitions, again=True), below), settled)
 
-    grid, holds = np.linspace(*_span(pen, name), _GRID), np.ones(_GRID, bool)
+    grid, holds = np.linspace(*around, _GRID), np.ones(_GRID, bool)
     for rule in (it for rules in pen.game.rules[player:] for it in rules[:20] if not it.is_bound):
         excess = value_of(reacting(rule.comparison.excess), {**point, name: grid})
         holds &= (np.abs(excess) if rule.comparison.relation == "=" else excess) <= 1e-7
@@ -161,7 +187,7 @@ def _payoffs(scene: Scene, part: Part, players: Iterable[int], caption: str) -> 
     at = [float(value_of(pen.problem.players[i].objective, point, pen.problem.definitions)) for i in players]
     marks = tuple(Mark("the answer", point[name], y, i) for y, i in zip(at, players, strict=True) if math.isfinite(y))
     span, label = (
-        _stretch(grid, holds, point[name]) or _span(pen, name),
+        _stretch(grid, holds, point[name]) or around,
         f"F{player + 1}" if len(curves) == 1 else "objective",
     )
     return Sketch(name, span, label, tuple(curves), marks, caption=caption)
