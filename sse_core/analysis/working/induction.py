@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import logging
+import math
+import time
 from collections.abc import Generator, Iterator
 from dataclasses import replace
 from fractions import Fraction
@@ -13,7 +15,7 @@ from sse_core.analysis.working.backward import Pass
 from sse_core.analysis.working.cases.game import Game
 from sse_core.analysis.working.cases.stances import MustPin
 from sse_core.analysis.working.checking import Referee
-from sse_core.analysis.working.factoring import NoFormula
+from sse_core.analysis.working.factoring import NoFormula, patience
 from sse_core.analysis.working.model import Step, Working
 from sse_core.analysis.working.telling.stopping import stop_steps
 from sse_core.language import shaped
@@ -26,7 +28,8 @@ from sse_core.model.settings import Resolved, Settings, resolve
 from sse_core.report.verdict import explanation
 
 MAX_VARIABLES = 60
-MAX_SYMBOLS = 16  # params. With more, or half as many beside whole numbers, those of tables are held at their values.
+MAX_SYMBOLS = 16  # params. With more, or half as many with whole numbers or a matrix, tables are held at their values.
+_PASS_SECONDS = 8.0  # of the processor, after which fewer params are left as symbols, if that can be done
 _PROOF_SECONDS = 4.0
 _log = logging.getLogger(__name__)
 
@@ -77,7 +80,7 @@ def _from_answer(
         pinned, attempt = choices.pop(0), None
         game = Game(problem, settings, pinned)
         try:
-            yield from (attempt := Pass(game, referee, start))
+            yield from _within(_PASS_SECONDS if choices else math.inf, iter(attempt := Pass(game, referee, start)))
             return attempt.working, attempt.level
         except MustPin as need:
             more = {game.symbols.name(it) for it in need.params} & {*settings.params}
@@ -95,6 +98,16 @@ def _from_answer(
     return min(reversed(stops), key=lambda stop: stop[1])
 
 
+def _within(seconds: float, workings: Iterator[Working]) -> Iterator[Working]:
+    deadline = time.process_time() + seconds
+    while True:
+        with patience(deadline - time.process_time()):
+            working = next(workings, None)
+        if working is None:
+            return
+        yield working
+
+
 def _pinnings(problem: Problem) -> Iterator[set[str]]:
     """The params to hold at their values: as few as can be, then also those in exponents, then those of tables."""
     params, lets = {it.name for it in problem.params}, problem.definitions
@@ -106,7 +119,10 @@ def _pinnings(problem: Problem) -> Iterator[set[str]]:
     exponents = params & {name for power in powers for name in names_in(power, lets)}
     ends = (end for it in problem.variables if it.integer for end in (it.lower, it.upper))
     pinned = params & {name for end in ends for name in names_in(end, lets)}  # they decide which choices there are
-    most = MAX_SYMBOLS // 2 if any(it.integer for it in problem.variables) else MAX_SYMBOLS
+    rules = exprs[len(problem.players) :]
+    products = (it for expr in rules for it in walk(expr, lets) if isinstance(it, Call) and it.op == "mul")
+    has_matrix = len(tables & {name for it in products for name in names_in(it, lets)}) > MAX_SYMBOLS // 2
+    most = MAX_SYMBOLS // 2 if has_matrix or any(it.integer for it in problem.variables) else MAX_SYMBOLS
     for table in (fixed, tables):
         pinned |= table if len(params - pinned) > most else set()
     yield pinned
