@@ -79,6 +79,10 @@ class Symbols:
     def name(self, symbol: Sym) -> str:
         return self._leaves[symbol].name
 
+    def declares(self, name: str) -> bool:
+        """Then the name no longer means what is built in, and a formula has to do without that."""
+        return self._has(name) or name in self._lets
+
     def _has(self, name: str) -> bool:
         return Name(name) in self._symbols
 
@@ -118,7 +122,7 @@ class Symbols:
         if expr is sympy.E:
             return Call("exp", (Number(1.0),))
         if expr is sympy.pi:
-            return Call("acos", (Number(-1.0),)) if self._has("pi") or "pi" in self._lets else Builtin("pi")
+            return Call("acos", (Number(-1.0),)) if self.declares("pi") else Builtin("pi")
         if isinstance(expr, sympy.Piecewise) and expr.args[-1].cond is sympy.true:
             tree = self.to_tree(expr.args[-1].expr)
             for then, test in reversed(expr.args[:-1]):
@@ -159,7 +163,7 @@ class Symbols:
     def _power(self, base: Sym, power: Sym) -> Expr:
         if power == 1:
             return self.to_tree(base)
-        if power == sympy.S.Half:
+        if power == sympy.S.Half and not self.declares("sqrt"):
             return Call("sqrt", (self.to_tree(base),))
         return Call("pow", (self.to_tree(base), self.to_tree(power)))
 

@@ -213,6 +213,13 @@ def test_followers_who_are_alike_are_written_out_once():
     assert r"q_{1} + \ldots + q_{5}" in " ".join(working.steps[0].latex[0].split())
 
 
+def test_a_formula_does_without_a_function_whose_name_is_taken():
+    text = game("sqrt = 4, max = 3", "var x >= 0.1; min sqrt x + 9/x", "var y in [0, max]; min (y - x)^2")
+    working = workings(text)[-1]
+    pasted = parse(f"{text}\nlet first = {working.solution['x']}\nlet second = {working.reactions['y']}")
+    assert [value_of(expr, working.point | {"x": 5.0}) for _, expr in pasted.lets] == pytest.approx([1.5, 3])
+
+
 def test_names_that_sympy_has_too_are_only_names_and_the_text_parses():
     text = game(
         "E = 12, I = 2, S = 1, λ = 1, pi = 0.5",
@@ -252,6 +259,7 @@ def test_a_constraint_binds_whom_the_coupling_says(coupling, x):
 @pytest.mark.parametrize(
     ("text", "words", "kinds"),
     [
+        (game("", "var x in [0, 9]; max floor(x) - (x - 2.5)^2"), "floor and ceil", ["stop", "values"]),
         ("textbook/jumping_follower", "polynomial of degree 3", ["problem", "condition", "stop", "values"]),
         (game("", "var x in [0, 99] integer; max 7.3 x - x^2"), "whole numbers", ["stop", "values"]),
         (

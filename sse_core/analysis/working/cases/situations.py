@@ -162,6 +162,9 @@ def _situation(cloud: Cloud, below: Reply, whole: Mapping[Sym, Sym], forms: Mapp
             if not room.is_number:
                 kept.setdefault((limit.sides, limit.rule if game.duals else None), limit)
         limits[i] = tuple(kept.values())
+    for expr in (*payoffs.values(), *(limit.expr for own in limits.values() for limit in own)):
+        if any(step.has(*game.variables) for step in expr.atoms(sympy.floor, sympy.ceiling)):
+            raise NoFormula("floor and ceil rise in steps, which no first-order condition can find")
     if any(map(is_undefined, payoffs.values())):
         return None
     unknowns = {i: tuple(x for x in game.own[i] if x not in whole) for i in forms}

@@ -31,7 +31,7 @@ def joined(pen: Pen, pieces: Sequence[Piece], symbol: Sym, has_gaps: bool) -> Ex
 
 def _nested(pen: Pen, pieces: Sequence[Piece], symbol: Sym) -> Iterator[Expr]:
     cloud, formulas = pen.cloud, list(dict.fromkeys(piece.reply.moves[symbol] for piece in pieces))
-    if len(formulas) > _MAX_TO_NEST:
+    if len(formulas) > _MAX_TO_NEST or any(map(pen.symbols.declares, _OPS)):
         return
     rows = cloud.live & np.logical_or.reduce([piece.rows for piece in pieces])
     values = {it: cloud.full(cloud.at(it))[rows] for it in formulas}
