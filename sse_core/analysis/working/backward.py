@@ -37,6 +37,7 @@ _UNSURE = (
     "There were too many cases to compare them all, so far from the sliders another may overtake this one, even "
     "though the conditions hold."
 )
+_TOO_MANY = "it has too many cases to work through, and those that were tried do not give the solver's answer"
 _NARROWED = (
     "No formula was found for where another case takes over, so the conditions keep the params near the sliders."
 )
@@ -158,7 +159,7 @@ class Pass:
         search, answer = level.search, self._cloud.at.rows([0])
         case = next((case for it in search.situations for case in search.seen_cases(it, answer)), None)
         if case is None:
-            return NoFormula("the solver's answer lies in none of the cases that were worked out")
+            return NoFormula(_TOO_MANY)
         scene = self._scene(level, case)
         slopes = [it for stance in case for it in stance.slopes]
         is_stationary = all(np.all(answer.sign(it, 1e-4) == 0) for it in slopes)
@@ -171,6 +172,8 @@ def _why(level: Level, case: Case, is_stationary: bool, game: Game) -> str:
     limits = [limit for stance in case for limit in stance.limits]
     if obstacle := level.search.obstacle(case) or (not limits and next(iter(level.search.obstacles.values()), "")):
         return f"its first-order condition has no closed form, since {obstacle}"
+    if not (level.search.is_complete or level.search.obstacles):
+        return _TOO_MANY
     is_jump = any(it.rule is None for it in limits)
     if any(it.inequality.strict for it in limits) or (is_jump and game.settings.ties == "pessimistic"):
         return "its best payoff lies at a jump, where it can be approached but not reached"
