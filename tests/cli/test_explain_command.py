@@ -17,7 +17,7 @@ def pasted(formula, **values):
 def test_the_json_has_formulas_that_can_be_pasted(sse):
     run = sse("explain", "markets/duopoly", "--param", "a=15", "--json")
     data, at = json.loads(run.out), {"a": 19, "c1": 3, "c2": 5}
-    assert (run.status, data["solved"], data["reason"]) == (0, True, None)
+    assert (run.status, data["solved"], data["reason"], data["caveat"]) == (0, True, None, None)
     assert pasted(data["reactions"]["q2"], q1=4, **at) == pytest.approx(5)
     found = {name: pasted(formula, **at) for name, formula in data["solution"].items()}
     assert found == pytest.approx({"q1": 9, "q2": 2.5, "F1": 40.5, "F2": 6.25})

@@ -21,6 +21,7 @@ def test_the_handout_has_the_answer_and_every_round(sse, tmp_path):
     assert searched[-1]["best"]["F"] == pytest.approx(result["objectives"])
     assert frames[-1]["bound"] == pytest.approx(result["bound"]) == pytest.approx(7, abs=1e-4)
     assert "<h1>A &amp; B</h1>" in page and "<h2>The working</h2>" in page
+    assert "the first-order condition" in page
 
 
 @pytest.mark.parametrize("place", ["missing/out.html", ".", "", "./problem.txt", "other.mlp"])

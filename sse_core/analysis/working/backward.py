@@ -34,8 +34,8 @@ from sse_core.model.expression import Expr, Name
 _CHECKS, _CHECKS_IF_UNSURE = 3, 8  # other values of the params at which the outcome is solved for
 _SECONDS_OF_CHECKS = 3.0  # after which two are enough
 _UNSURE = (
-    "There were too many cases to compare them all, so far from the sliders another may overtake this one, even "
-    "though the conditions hold."
+    "There were too many cases to compare them all. So the conditions keep the params near the sliders, and even there "
+    "another case may overtake this one."
 )
 _TOO_MANY = "it has too many cases to work through, and those that were tried do not give the solver's answer"
 _NARROWED = (

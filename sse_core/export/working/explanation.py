@@ -35,6 +35,7 @@ class Explanation:
     solution: dict[str, str]
     named: dict[str, str]
     conditions: list[str]
+    caveat: str | None
     values: dict[str, float]
     steps: list[ExplainedStep]
     _source: tuple[Problem, Resolved, Working] = field(compare=False)
@@ -48,6 +49,7 @@ class Explanation:
             solution={name: formula.text for name, formula in working.solution.items()},
             named={name: formula.text for name, formula in working.named.items()},
             conditions=[formula.text for formula in working.conditions],
+            caveat=working.caveat or None,
             values={name: float(value) for name, value in working.values.items()},
             steps=[ExplainedStep(step.title, step.words, _one_display(step)) for step in working.steps],
             _source=(problem, settings, working),

@@ -38,7 +38,7 @@ def matching(judgement: Judgement, cloud: Cloud) -> Candidate | None:
 
 class Outcome:
     def __init__(self, judgement: Judgement, cloud: Cloud, candidate: Candidate, is_sure: bool) -> None:
-        """Unless it `is_sure` that no case was left out, the conditions keep within the sliders' ranges."""
+        """Unless it `is_sure` that no case was left out, the conditions keep within the first of `_boxes`."""
         self.candidate, self.game = candidate, cloud.game
         problem, self._tests = cloud.game.problem, list[Inequality]()
         moves = {x: factored(plain(formula, cloud)) for x, formula in candidate.moves.items()}
@@ -48,7 +48,7 @@ class Outcome:
         self.cloud = cloud.renewed(judgement.wins[candidate]) if self.game.params else cloud
         self._again = Judgement(judgement.level, self.cloud) if self.game.params else judgement
         self._boxes = _boxes(self.game)
-        self._box = [] if is_sure else _within(ranges(self.game), self.game)
+        self._box = [] if is_sure else next(self._boxes)
         self.is_narrowed = False
         self.conditions = self._conditions()
 

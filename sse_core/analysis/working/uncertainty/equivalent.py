@@ -147,7 +147,7 @@ class Equivalent:
         before, after = (latex(Call(event.relation, sides)) for sides in ((event.left, event.right), (left, right)))
         if isinstance(constraint, Chance):
             before = rf"\mathrm{{P}}\left[{before}\right] \ge {latex(level)}"
-            remark = "A chance constraint holds just when its event does with what is random at a quantile."
+            remark = "A chance constraint becomes an ordinary one, with the random part at its quantile."
         else:
             before += r" \text{ always}"
             remark = "A constraint holds always just when it does for the worst value."

@@ -106,7 +106,7 @@ def _distributions(equivalent: Equivalent, sketcher: Sketcher) -> Step:
     words = f"Here {', '.join(said)}{f', and there are {more} more' * bool(more)}."
     if equivalent.settings.scenarios is not None:
         words = "The table of scenarios is taken as the distribution."
-    words += " Nobody knows the outcome when they move, so each weighs all that can happen."
+    words += " The moves are made before the outcome is known, so only the distribution counts."
     return Step(
         "expectation", "What is random", words, tuple(lines), sketch=sketcher.distribution(problem.randoms[0].name)
     )
