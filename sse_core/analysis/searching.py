@@ -48,9 +48,8 @@ def is_searched(problem: Problem) -> bool:
 
 
 def _rank(problem: Problem, result: Result) -> tuple[bool, float]:
-    return result.status != "verified", problem.players[0].sign * result.objectives[
-        0
-    ] if result.objectives else math.inf
+    cost = problem.players[0].sign * result.objectives[0] if result.objectives else math.inf
+    return result.status != "verified", cost
 
 
 def _branches_on_scenarios(problem: Problem) -> bool:
