@@ -17,8 +17,8 @@ if TYPE_CHECKING:
 
 
 def is_frame(value: object) -> bool:
-    """Whoever has one has imported pandas, so this need not."""
-    return "pandas" in sys.modules and isinstance(value, sys.modules["pandas"].DataFrame)
+    """Whoever has one has imported pandas, so this need not. Another thread may be only part of the way through."""
+    return isinstance(value, getattr(sys.modules.get("pandas"), "DataFrame", ()))
 
 
 def read_frame(frame: DataFrame, names: Sequence[str]) -> tuple[Header, Iterator[Row]]:

@@ -1,4 +1,6 @@
 import io
+import sys
+from types import ModuleType
 
 import numpy as np
 import pandas as pd
@@ -7,6 +9,7 @@ import pytest
 import sse_core
 from sse_core import InputError, Settings, parse, read_table
 from sse_core.export.saved import read_run, write_run
+from sse_core.model.settings import resolve
 
 PROBLEM = parse("random d ~ normal(0, 1)\nlevel\nvar x in [0, 20]\nmin E[(x - d)^2]")
 FRAME = pd.DataFrame({"case": ["low", "high"], "d": [4, 8.125], "probability": [0.3, 0.7]})
@@ -63,3 +66,8 @@ def test_a_run_on_a_frame_is_repeated_and_saved_without_it():
     frame["d"] = 0
     assert (result.settings.scenarios, result.settings.scenarios.note) == (CLEAN, CLEAN.note)
     assert sse_core.solve(PROBLEM, read_run(write_run(PROBLEM, result))[1].settings).x == result.x
+
+
+def test_settings_resolve_while_another_thread_imports_pandas(monkeypatch):
+    monkeypatch.setitem(sys.modules, "pandas", ModuleType("pandas"))
+    assert resolve(sse_core.parse("level\nvar x in [0, 1]\nmin x")).scenarios is None
