@@ -117,7 +117,7 @@ def _first_order(scene: Scene, part: Part) -> Said:
     if len(scene.players) > 1 and len(stance.free) == 1 and scene.candidate:
         replies = roots.solve(part.slopes, stance.free)[0]
         if len(replies) == 1 and (reply := replies[0].values[stance.free[0]]).has(*pen.game.on(scene.level)):
-            lines[0] += rf" \quad \Rightarrow \quad {pen.latex(stance.free[0])} = {pen.latex(reply)}"
+            lines.append(rf"\Rightarrow \quad {pen.latex(stance.free[0])} = {pen.latex(reply)}")
     if len(scene.players) > 1:
         yield "Each sets the slope of its objective in its own move to zero.", few(lines)
     else:
