@@ -257,6 +257,9 @@ class Proof:
                 return
             if self._signal.reason != "finished" or not self._best.search_can_follow(self._answer):
                 return
+            is_a_guess = len(self._game.turns) > 2 and not any(verdict.gains.values())
+            if is_a_guess and self._best.examined_again(self._answer).status == "verified":
+                return  # a middle level gains nothing by it, and a search from there would only lose digits
             yield from self._search_again()
 
     def _search_again(self) -> Steps[None]:

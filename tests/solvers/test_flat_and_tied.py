@@ -2,6 +2,7 @@
 
 import pytest
 
+import sse_core
 from tests.expectations import assert_optimum
 from tests.solvers.test_hard_cases import game, search
 
@@ -41,6 +42,12 @@ def test_gates_that_are_indifferent_once_the_traffic_has_stopped(gates, demand, 
     tolls = [f"t{gate}" for gate in range(gates)]
     text = game(*(f"{toll} in [0, {top}]; max {toll} traffic" for toll in tolls))
     assert_optimum(search(f"{text}let traffic = max(0, {demand} - {' - '.join(tolls)})"), demand**2 / 2 ** (gates + 1))
+
+
+def test_a_suggested_reply_that_gains_nothing_leaves_the_answer_its_digits():
+    text = game(*(f"t{gate} in [0, 50]; max t{gate} traffic" for gate in range(5)))
+    problem = sse_core.parse(f"{text}let traffic = max(0, 64 - t0 - t1 - t2 - t3 - t4)")
+    assert sse_core.solve(problem, sse_core.Settings(seed=2)).objectives[0] == pytest.approx(64, rel=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(5))
