@@ -9,7 +9,7 @@ import streamlit as st
 
 from pages.risk import widgets, work
 from pages.server import jobs
-from pages.shared import controls, waiting
+from pages.shared import waiting
 from pages.shared.chart import chart
 from sse_core.analysis.risk.convergence import REPEATS, Repeat, is_uncertain, repeats, sample_sizes, shortfalls
 from sse_core.analysis.risk.simulation import Promise, promises
@@ -32,7 +32,7 @@ def show(problem: Problem, settings: Resolved) -> None:
         widgets.sentence(f"{refusal.cause} {refusal.fix}", "Too few scenarios", "broken")
         return
     is_known = draw(problem, settings).is_distribution
-    confidence = settings.confidence if controls.has_chance(problem) else 0.0
+    confidence = settings.confidence if problem.chances else 0.0
     any_n, found = replace(settings, n=1), promises(problem, settings)
     ticket = work.curve(JOB, partial(repeats, problem, sizes=sizes), any_n)
     with st.container(horizontal=True, key="risk_choices"):

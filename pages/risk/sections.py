@@ -37,7 +37,7 @@ def _untestable(problem: Problem, settings: Resolved) -> str:
 
 def _no_promise(problem: Problem, settings: Resolved) -> str:
     if promises(problem, settings):
-        return "" if controls.has_chance(problem) else _untestable(problem, settings)
+        return "" if problem.chances else _untestable(problem, settings)
     if not on_moments(problem, settings):
         return "No constraint depends on the scenario, so nothing is promised."
     if draw(problem, settings).is_distribution:
@@ -51,7 +51,7 @@ def _no_plan(problem: Problem, settings: Resolved) -> str:
 
 def _no_chance(problem: Problem, _: Resolved) -> str:
     reason = "There is no chance constraint, such as P[demand <= stock] >= alpha, so α buys nothing."
-    return "" if controls.has_chance(problem) else reason
+    return "" if problem.chances else reason
 
 
 def _no_weights(problem: Problem, settings: Resolved) -> str:
@@ -86,7 +86,7 @@ def shown(problem: Problem, settings: Resolved, names: list[str], wanted: str) -
         return wanted
     if wanted in ("promise", "variance"):
         return "outcomes"  # it has the validation of the objectives, and the distributions
-    if controls.has_chance(problem) and "promise" in names:
+    if problem.chances and "promise" in names:
         return "promise"
     if tail_levels(problem, settings):
         return "outcomes"

@@ -9,7 +9,7 @@ from functools import lru_cache
 from sse_core.language.assembly import expressions_of
 from sse_core.model import limits
 from sse_core.model.expression import Builtin, Expr, walk
-from sse_core.model.problem import Chance, Problem
+from sse_core.model.problem import Problem
 from sse_core.model.settings import Resolved, widest_range
 from sse_core.scenarios import draw
 
@@ -108,7 +108,7 @@ def why_not(name: str, problem: Problem, settings: Resolved) -> str:
     if name == "alpha" and "alpha" not in _sliders_used(problem):
         return "No constraint uses it."
     if name == "confidence":
-        if not has_chance(problem):
+        if not problem.chances:
             return "There is no chance constraint."
         if draw(problem, settings).is_distribution:
             return "The scenarios are no sample."
@@ -125,10 +125,6 @@ def why_not(name: str, problem: Problem, settings: Resolved) -> str:
     if name == "recourse" and not any(variable.recourse for variable in problem.variables):
         return "There is no recourse variable."
     return ""
-
-
-def has_chance(problem: Problem) -> bool:
-    return any(isinstance(item, Chance) for player in problem.players for item in player.constraints)
 
 
 @lru_cache(maxsize=32)

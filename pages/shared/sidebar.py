@@ -75,7 +75,7 @@ def _controls(shown: set[str]) -> None:
             _params(state.problem())
     with st.container():
         for name in _SLIDERS:
-            if name in shown and (name != "confidence" or controls.has_chance(state.problem())):
+            if name in shown and (name != "confidence" or state.problem().chances):
                 _setting(name, now)
     if rules := [name for name in _RULES if name in shown]:
         with (expander := st.expander("Rules of the game", key="sse_rules", on_change="rerun")):

@@ -55,8 +55,7 @@ def _demands(program: Program) -> tuple[Demand, ...]:
     if not settings.confidence or program.scenarios.is_distribution:
         return ()
     evaluate = constants(problem, settings)
-    chances = [item for player in problem.players for item in player.constraints if isinstance(item, Chance)]
-    promises = [(chance, float(evaluate(chance.probability)), program.events(chance)) for chance in chances]
+    promises = [(chance, float(evaluate(chance.probability)), program.events(chance)) for chance in problem.chances]
     at_risk = [
         (chance, promised, _dimension(program, events))
         for chance, promised, events in promises

@@ -10,7 +10,7 @@ from sse_core.language import shaped
 from sse_core.model import limits
 from sse_core.model.control import Control
 from sse_core.model.expression import Call, walk
-from sse_core.model.problem import Chance, Problem
+from sse_core.model.problem import Problem
 from sse_core.model.result import Result
 from sse_core.model.settings import Resolved, Settings
 
@@ -57,7 +57,7 @@ def _branches_on_scenarios(problem: Problem) -> bool:
     if not problem.randoms:
         return False
     player, *others = problem.players
-    if others or any(isinstance(item, Chance) for item in player.constraints):
+    if others or problem.chances:
         return True
     exprs = (player.objective, *(event.excess for item in player.constraints for event in item.events))
     nodes = walk(Call("add", exprs), problem.definitions)

@@ -265,6 +265,10 @@ class Problem(Shown):
     def variables(self) -> tuple[Variable, ...]:
         return tuple(variable for player in self.players for variable in player.variables)
 
+    @property
+    def chances(self) -> tuple[Chance, ...]:
+        return tuple(item for player in self.players for item in player.constraints if isinstance(item, Chance))
+
     def level_of(self, player: int) -> int:
         return [index for index, level in enumerate(self.levels) for _ in level.players][player]
 

@@ -17,7 +17,7 @@ from sse_core.analysis.risk.validation import on_moments
 from sse_core.analysis.searching import search, solve_surely
 from sse_core.model.control import Control
 from sse_core.model.expression import Number
-from sse_core.model.problem import Chance, Player, Problem
+from sse_core.model.problem import Player, Problem
 from sse_core.model.result import Result
 from sse_core.model.scenarios import Floats, Scenarios
 from sse_core.model.settings import Resolved
@@ -190,9 +190,8 @@ def _without(ids: set[int], player: Player) -> Player:
 
 def pooled_constraints(problem: Problem, settings: Resolved) -> list[int]:
     """The ids of the chance constraints, and of those on moments or tails that have no dual."""
-    chances = (item for player in problem.players for item in player.constraints if isinstance(item, Chance))
     moments = (item for _, item in on_moments(problem, settings) if not any(it.is_of(item) for it in problem.duals))
-    return list(map(id, (*chances, *moments)))
+    return list(map(id, (*problem.chances, *moments)))
 
 
 def _early_moves(players: tuple[Player, ...], settings: Resolved) -> list[str]:
