@@ -19,12 +19,10 @@ from typing import Any
 
 import streamlit as st
 
-from pages.shared import controls, state
+from pages.shared import controls, picker, state
 from pages.shared.binding import bound
 from pages.shared.controls import KNOBS
 from pages.shared.text import literal
-from sse_core import gallery
-from sse_core.export.link import gallery_key
 from sse_core.model import limits
 from sse_core.model.errors import InputError
 from sse_core.model.problem import Param, Problem
@@ -41,7 +39,6 @@ _SLIDERS = ("method", "prove", "beta", "rho", "q", "pi", "n", "alpha", "confiden
 _RULES = ("ties", "coupling", "recourse", "sampling")
 _SLIDERS_A_TABLE = 6
 _NO_MARKDOWN = re.compile(r"[^\W_]\w*(\[[^\W_]+(,[^\W_]+)*\])?")  # such as cost_1 or km[Coal,2]
-_OWN = ""  # the picker's value for a problem that is not in the gallery
 _as_written = lru_cache(maxsize=32)(resolve)
 
 
@@ -60,7 +57,7 @@ def show(names: Collection[str] = CONTROLS, after_move: Callable[[], None] | Non
     with st.sidebar:
         with st.container():
             if "problem" in shown:
-                _picker()
+                picker.show()
         if after_move:
             on_their_own(after_move)
         else:
@@ -120,32 +117,6 @@ def _setting(name: str, now: Resolved) -> None:
     else:
         offered = (*controls.steps(name, problem, now), getattr(_as_written(problem), name))
         _slider(label, key, offered, value, store, **common)
-
-
-def _picker() -> None:
-    problem = state.problem()
-    titles = {entry.key: entry.problem.title or entry.key for entry in gallery.entries()}
-    key = gallery_key(problem)
-    if key is None:
-        st.session_state.sse_own = problem, state.settings()
-    if own := st.session_state.get("sse_own"):  # so that a look at an example does not lose what was typed
-        titles = {_OWN: "Your own problem"} | titles
-
-    # A problem from elsewhere gets a new widget, or a browser that lags would report the old one as the user's choice.
-    count, shown = st.session_state.get("sse_picker", (0, key))
-    count += shown != key
-    st.session_state.sse_picker = count, key
-
-    def pick(key: str) -> None:
-        if st.session_state.sse_picker != (count, gallery_key(state.problem())):
-            return  # Streamlit still calls back for a widget that is gone, or about to go
-        st.session_state.sse_picker = count, key or None
-        if key != _OWN:
-            state.set_problem(gallery.entry(key).problem)
-        elif own:
-            state.set_problem(*own)
-
-    bound(partial(st.selectbox, "Problem", titles), f"sse_problem_{count}", key or _OWN, pick, format_func=titles.get)
 
 
 def _params(problem: Problem) -> None:

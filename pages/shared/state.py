@@ -6,6 +6,7 @@
     state.open_page("explore", problem, settings)           # go there with these, also from a callback
     state.link("explore", problem, settings)                # the same as an address, for st.link_button or to copy
     state.remember("seat", "2"); state.recall("seat", "1")  # this page's own state, kept in the link
+    state.carry("present", "1"); state.carried("present")   # the same, but for every page
 
 The problem is always written out for the settings: a slider that changes its members gives another object, with the
 same text. Change the state in a callback or before the sidebar is drawn, or else follow with `st.rerun()`. What
@@ -31,6 +32,7 @@ from sse_core.model.problem import Problem
 from sse_core.model.settings import SETTINGS, Resolved, Settings, resolve
 
 HOME = "explore"
+OPENINGS = {HOME: "paper/example1"}  # what a page's bare address opens; other pages open the home page's
 
 
 @dataclass
@@ -110,6 +112,18 @@ def recall(name: str, default: str = "") -> str:
     return _session().remembered.get(_session().page, {}).get(name, default)
 
 
+def carry(name: str, value: str | None) -> None:
+    """None forgets it."""
+    session = _session()
+    others = {key: kept for key, kept in session.setup.app.items() if key != name}
+    session.setup = replace(session.setup, app=others if value is None else others | {name: value})
+    write_address()
+
+
+def carried(name: str, default: str = "") -> str:
+    return _session().setup.app.get(name, default)
+
+
 def open_page(
     page: str, new: Problem | None = None, chosen: Settings | None = None, values: Mapping[str, str] | None = None
 ) -> None:
@@ -161,7 +175,8 @@ def enter(page: str) -> bool:
     if "sse_session" not in st.session_state:
         try:
             query = st.query_params.to_dict()
-            opened = jobs.call(read_query, query) if query.keys() & {"text", "scenarios"} else read_query(query)
+            read = partial(read_query, opening=OPENINGS.get(page, OPENINGS[HOME]))
+            opened = jobs.call(read, query) if query.keys() & {"text", "scenarios"} else read(query)
             st.session_state.sse_session = _Session(opened, opened.problem, remembered={page: dict(opened.page)})
         except InputError as error:
             first = read_query({})

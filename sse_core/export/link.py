@@ -19,9 +19,9 @@ from sse_core.model.settings import CHOICES, NUMBERS, Settings, resolve
 from sse_core.report.records import settings_from_dict, settings_to_dict, stated_params
 
 VERSION = "1"
-FIRST_PROBLEM = "paper/example1"
+FIRST_PROBLEM = "paper/example1"  # of a link that names none, for good
 
-_PARAM, _PAGE = "param.", "page."
+_PARAM, _PAGE, _APP = "param.", "page.", "app."
 _KEYS = {"v", "problem", "text", "scenarios", "omitted", "hide", *NUMBERS, *CHOICES}
 _MAX_TABLE_BYTES = 2_000_000  # of scenarios once unpacked
 _MAX_TABLE_VALUES = 100_000
@@ -35,6 +35,7 @@ class Setup:
     hidden: frozenset[str] = frozenset()  # controls that the app does not show
     page: Mapping[str, str] = field(default_factory=dict)  # whatever else a page needs to look the same
     omitted: str = ""  # read from a link: "scenarios" if its sender had some that did not fit
+    app: Mapping[str, str] = field(default_factory=dict)  # what else follows the user from page to page
 
 
 def gallery_key(problem: Problem) -> str | None:
@@ -50,6 +51,7 @@ def write_query(setup: Setup) -> dict[str, str]:
             query[name] = value if name in CHOICES else _number(value)
     query |= {_PARAM + name: _number(value) for name, value in stated_params(setup.problem, setup.settings).items()}
     query |= {_PAGE + name: value for name, value in setup.page.items()}
+    query |= {_APP + name: value for name, value in setup.app.items()}
     if setup.hidden:
         query["hide"] = ".".join(sorted(setup.hidden))
     if (table := setup.settings.scenarios) is not None:
@@ -62,11 +64,11 @@ def write_query(setup: Setup) -> dict[str, str]:
     return (query if _fits(query) else {"omitted": "problem"}) | {"v": VERSION}
 
 
-def read_query(query: Mapping[str, str]) -> Setup:
-    """Keys that are not ours, as mail and chat programs add them, are ignored."""
-    ours = {key: value for key, value in query.items() if key in _KEYS or key.startswith((_PARAM, _PAGE))}
+def read_query(query: Mapping[str, str], opening: str = FIRST_PROBLEM) -> Setup:
+    """Keys that are not ours, as mail and chat programs add them, are ignored. Without any of ours, `opening` opens."""
+    ours = {key: value for key, value in query.items() if key in _KEYS or key.startswith((_PARAM, _PAGE, _APP))}
     if not ours:
-        return Setup(gallery.entry(FIRST_PROBLEM).problem)
+        return Setup(gallery.entry(opening).problem)
     if sum(len(key) + len(value) + 2 for key, value in ours.items()) > limits.MAX_LINK_CHARACTERS:
         raise LimitError(
             f"The link is past the limit of {limits.MAX_LINK_CHARACTERS:,} characters.",
@@ -87,7 +89,7 @@ def read_query(query: Mapping[str, str]) -> Setup:
     problem = shaped(problem, settings)
     resolve(problem, settings)
     hidden = frozenset(filter(None, ours.get("hide", "").split(".")))
-    return Setup(problem, settings, hidden, _under(_PAGE, ours), ours.get("omitted", ""))
+    return Setup(problem, settings, hidden, _under(_PAGE, ours), ours.get("omitted", ""), _under(_APP, ours))
 
 
 def _read_settings(query: Mapping[str, str]) -> Settings:
