@@ -149,7 +149,8 @@ def link(
 ) -> str:
     """The address that opens what `open_page` would, in any browser."""
     chosen = chosen or (settings() if new is None else Settings())
-    return address(page, write_query(Setup(new or problem(), _as_chosen(chosen), setup().hidden, values or {})))
+    linked = replace(setup(), problem=new or problem(), settings=_as_chosen(chosen), page=values or {})
+    return address(page, write_query(linked))
 
 
 def address(page: str, query: Mapping[str, str]) -> str:
