@@ -27,10 +27,12 @@ from sse_core.charts.style import Figure
 _ROOT = """new URL("../..", document.querySelector('script[src*="static/js/"]').src)"""
 LOAD_SCRIPTS = f'await Promise.all(["plotly.js", "charts.js"].map((name) => import(new URL(name, {_ROOT}))));\n'
 LOAD_FEED = f'const {{ follow }} = await import(new URL("feed.js", {_ROOT}));\n'
+_REM_FOR_A_CAPTION = 4.5
 _SCRIPT = """
 export default ({ parentElement, data, setTriggerValue }) => {
   const plot = parentElement.querySelector(".sse-chart");
   plot.setAttribute("aria-label", data.label);
+  if (data.fill) plot.dataset.fill = data.fill;
   if (data.clickable) SSE.onClick(plot, (click) => setTriggerValue("click", click));
   if (plot.sseFigure !== data.figure) SSE.draw(plot, JSON.parse((plot.sseFigure = data.figure)));
 };
@@ -53,8 +55,18 @@ class Click:
     trace: int | None = None
 
 
-def chart(figure: Figure, *, key: str, caption: str = "", on_click: Callable[[Click], object] | None = None) -> None:
-    """`caption` is Markdown, so users' text in it goes through `text.literal`."""
+def chart(
+    figure: Figure,
+    *,
+    key: str,
+    caption: str = "",
+    on_click: Callable[[Click], object] | None = None,
+    fill: bool = False,
+) -> None:
+    """`caption` is Markdown, so users' text in it goes through `text.literal`.
+
+    With `fill` the chart grows down to the foot of the window, and the figure's own height is the least.
+    """
 
     def clicked() -> None:
         click = st.session_state.get(key, {}).get("click")
@@ -62,6 +74,8 @@ def chart(figure: Figure, *, key: str, caption: str = "", on_click: Callable[[Cl
             on_click(Click(**{field.name: click[field.name] for field in fields(Click) if field.name in click}))
 
     data = {"figure": _as_json(figure), "label": caption or "Chart", "clickable": on_click is not None}
+    if fill:
+        data["fill"] = _REM_FOR_A_CAPTION if caption else 1
     _component(data=data, key=key, height=figure.get("layout", {}).get("height", 340), on_click_change=clicked)
     if caption:
         st.caption(caption)

@@ -1,6 +1,6 @@
 // Draws a figure in place, in the colours of the page around it.
 
-const drawn = new Map(); // element -> { figure, theme, width }
+const drawn = new Map(); // element -> { figure, frame }
 
 function themeOf(element) {
   const style = getComputedStyle(element);
@@ -15,28 +15,34 @@ function themeOf(element) {
 function template({ ink, paper, font }) {
   const clear = "rgba(0,0,0,0)";
   const lines = { gridcolor: "rgba(134,140,153,0.18)", linecolor: "rgba(134,140,153,0.55)" };
-  const axis = { ...lines, zerolinecolor: lines.linecolor, tickfont: { size: 11 }, title: { font: { size: 12 } } };
-  const wall = { ...axis, gridcolor: lines.linecolor, showbackground: false };
+  const axis = () => ({ ...lines, zerolinecolor: lines.linecolor, tickfont: { size: 11 }, title: { font: { size: 12 } } });
+  const wall = () => ({ ...axis(), gridcolor: lines.linecolor, showbackground: false });
   return {
+    data: { scatter: [{ marker: { size: 6 }, line: { width: 2 } }] }, // Plotly's own, stated so that they are enlarged
     layout: {
       paper_bgcolor: clear,
       plot_bgcolor: clear,
       font: { color: ink, family: font, size: 12 },
-      hoverlabel: { bgcolor: paper, bordercolor: COLOURS.MUTED, font: { color: ink, family: font } },
+      hoverlabel: { bgcolor: paper, bordercolor: COLOURS.MUTED, font: { color: ink, family: font, size: 13 } },
       modebar: { bgcolor: paper, color: COLOURS.MUTED, activecolor: ink },
-      xaxis: axis,
-      yaxis: axis,
-      scene: { xaxis: wall, yaxis: wall, zaxis: wall },
+      xaxis: axis(),
+      yaxis: axis(),
+      scene: { xaxis: wall(), yaxis: wall(), zaxis: wall() },
     },
   };
 }
 
+// All that a drawing depends on besides its figure.
+function frameOf(element, figure) {
+  const scale = scaleOf(element);
+  return { theme: themeOf(element), scale, width: element.clientWidth, height: heightOf(element, figure.layout?.height ?? 340, scale) };
+}
+
 function draw(element, figure) {
   if (!drawn.has(element)) resizing.observe(element);
-  const theme = themeOf(element);
-  const width = element.clientWidth;
-  drawn.set(element, { figure, theme: JSON.stringify(theme), width });
-  const height = figure.layout?.height ?? 340;
+  const frame = frameOf(element, figure);
+  const { theme, scale, width, height } = frame;
+  drawn.set(element, { figure, frame: JSON.stringify(frame) });
   element.style.height = `${height}px`;
   if (!width) return Promise.resolve(); // hidden: it is drawn when it gets a size
   // Plotly writes the zoom into what it is given, so it gets a copy.
@@ -45,28 +51,40 @@ function draw(element, figure) {
       .replaceAll(`"${COLOURS.INK}"`, JSON.stringify(theme.ink))
       .replaceAll(`"${COLOURS.PAPER}"`, JSON.stringify(theme.paper)),
   );
-  stackPanels(layout, height);
   const filled = { uirevision: "kept", template: template(theme), ...layout, width, height };
+  enlarge([data, filled], scale);
+  stackPanels(filled, height - (filled.meta?.stack?.foot ?? 0));
   if (matchMedia("(pointer: coarse)").matches && !filled.scene) filled.dragmode = false; // a finger scrolls the page
-  const buttons = filled.scene ? ["resetCameraDefault3d"] : ["zoom2d", "pan2d", "resetScale2d"];
-  if (!element.marks) buttons.push("toImage"); // Plotly's picture would lack them
+  const picture = { name: "picture", title: "Save as a picture", icon: Plotly.Icons.camera, click: () => savePicture(element) };
+  const buttons = [...(filled.scene ? ["resetCameraDefault3d"] : ["zoom2d", "pan2d", "resetScale2d"]), picture];
   const config = { displaylogo: false, showTips: false, modeBarButtons: [buttons] };
-  return Plotly.react(element, data, filled, config).then(element.afterDraw);
+  return Plotly.react(element, data, filled, config).then(() => {
+    offerAlone(element);
+    element.afterDraw?.();
+  });
+}
+
+// On the page's colour, as Plotly's own picture is transparent, and a dark theme's text could not be read on it.
+async function savePicture(element) {
+  await element.settle?.();
+  const { width, height } = element.layout;
+  const layout = { ...element.layout, paper_bgcolor: themeOf(element).paper };
+  return Plotly.downloadImage({ data: element.data, layout }, { format: "png", filename: "chart", width, height, scale: 2 });
 }
 
 function refresh() {
-  for (const [element, { figure, theme, width }] of drawn) {
+  for (const [element, { figure, frame }] of drawn) {
     if (!element.isConnected) {
       drawn.delete(element);
       resizing.unobserve(element);
       Plotly.purge(element);
-    } else if (width !== element.clientWidth || theme !== JSON.stringify(themeOf(element))) {
+    } else if (frame !== JSON.stringify(frameOf(element, figure))) {
       draw(element, figure);
     }
   }
 }
 
 const resizing = new ResizeObserver(() => requestAnimationFrame(refresh));
-setInterval(refresh, 500); // nothing announces a change of theme
+setInterval(refresh, 500); // nothing announces a change of theme, or that what stands above a chart has grown
 
 Object.assign(SSE, { draw, refresh });

@@ -1,8 +1,8 @@
 // Stacks a figure's panels, for Python's figures and for the playback's alike.
 //
-// A figure lists them in `layout.meta.stack`: { gap, panels }, each panel being { weight, above, below }. The weights
-// share out the height, and the rest are pixels. Panel 0 is the top one. A panel has the y axis with its suffix, and the
-// x axis and legend with that suffix if there are such; without an x axis it shares the first.
+// A figure lists them in `layout.meta.stack`: { gap, foot, panels }, each panel being { weight, above, below }. The
+// weights share out the height above the foot, and the rest are pixels. Panel 0 is the top one. A panel has the y axis
+// with its suffix, and the x axis and legend with that suffix if there are such; without an x axis it shares the first.
 
 const panelSuffix = (panel) => (panel ? panel + 1 : "");
 
