@@ -101,7 +101,7 @@ with st.container(horizontal=True, vertical_alignment="center", key="sse_top"):
         )
         share.button()
 with st.container():
-    text.story(state.problem())
+    text.story(state.problem(), with_outcome=state.recall("reveal") == "1")
 if view == "whatif":
     whatif.show(state.problem(), state.resolved())
 else:

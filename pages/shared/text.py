@@ -17,10 +17,12 @@ from pathlib import Path
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from pages.shared import state
 from sse_core.charts.style import MUTED, PLAYER_COLOURS, faded, player_colour
 from sse_core.language.latex import data_latex, level_latex
 from sse_core.model.errors import InputError
 from sse_core.model.problem import Note, Problem
+from sse_core.report.story import setting
 
 
 def literal(text: str) -> str:
@@ -46,11 +48,12 @@ def heading(title: str, subtitle: str = "") -> None:
     st.html(f'<div class="sse-heading"><h1>{escape(title)}</h1>{below}</div>')
 
 
-def story(problem: Problem) -> None:
-    """The problem's `about` and `source` lines."""
+def story(problem: Problem, *, with_outcome: bool = True) -> None:
+    """The problem's `about` and `source` lines, unless the link hides them."""
+    about = problem.about if with_outcome else setting(problem)
     source = f"<small>Source: {escape(problem.source)}</small>" if problem.source else ""
-    if problem.about or source:
-        st.html(f'<p class="sse-story">{escape(problem.about)} {source}</p>')
+    if (about or source) and not state.is_hidden("story"):
+        st.html(f'<p class="sse-story">{escape(about)} {source}</p>')
 
 
 def show_problem(problem: Problem, params: Mapping[str, float] | None = None, key: str = "problem") -> None:
