@@ -20,6 +20,7 @@ from pages.learn.lessons import (
 )
 from pages.server import jobs
 from pages.shared import state, text, waiting
+from pages.shared.binding import reporting
 
 # Links hold these keys, so none is ever renamed.
 LESSONS = {
@@ -51,9 +52,9 @@ def tabs_key() -> str:
     return f"learn_tab_{st.session_state.get('learn_onward_count', 0)}"
 
 
-def pick_tab(key: str) -> None:
+def pick_tab(key: str, name: str) -> None:
     if key == tabs_key():  # Streamlit still calls back for tabs that are gone
-        turn_to(st.session_state[key])
+        turn_to(name)
 
 
 def teach(name: str) -> None:
@@ -89,8 +90,7 @@ st.segmented_control(
     format_func=TABS.__getitem__,
     required=True,
     key=tabs_key(),
-    on_change=pick_tab,
-    args=(tabs_key(),),
+    on_change=reporting(tabs_key(), partial(pick_tab, tabs_key())),
     label_visibility="collapsed",
     width="stretch",
 )

@@ -8,6 +8,7 @@ from html import escape
 import streamlit as st
 
 from pages.shared import state, text
+from pages.shared.binding import reporting
 from sse_core import gallery
 from sse_core.analysis.featured import MOST_ON_A_LEVEL
 from sse_core.model.problem import Problem
@@ -34,7 +35,7 @@ def _filter(label: str, options: Sequence[str]) -> list[str]:
         options,
         selection_mode="multi",
         key=key,
-        on_change=lambda: state.remember(name, ".".join(st.session_state[key]) or None, lasting=True),
+        on_change=reporting(key, lambda chosen: state.remember(name, ".".join(chosen) or None, lasting=True)),
     )
 
 

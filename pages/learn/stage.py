@@ -9,6 +9,7 @@ import streamlit as st
 
 from pages.learn.lesson import Lesson
 from pages.shared import state, text
+from pages.shared.binding import reporting
 from pages.shared.chart import LOAD_SCRIPTS
 
 _film = st.components.v2.component(
@@ -30,7 +31,7 @@ def words(name: str, lesson: Lesson) -> None:
             format_func=lesson.options.__getitem__,
             key=key,
             required=True,
-            on_change=lambda: state.remember(f"{name}.guess", str(st.session_state[key] + 1), lasting=True),
+            on_change=reporting(key, lambda option: state.remember(f"{name}.guess", str(option + 1), lasting=True)),
         )
     with st.container(key="learn_explanation"):
         if guess is not None:

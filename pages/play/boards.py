@@ -11,6 +11,7 @@ from pages.play import words
 from pages.play.position import Position
 from pages.play.work import Pieces
 from pages.shared import text
+from pages.shared.binding import reporting
 from pages.shared.chart import chart
 from sse_core.analysis.game.curves import as_row
 from sse_core.analysis.game.landscape import Landscape
@@ -94,14 +95,21 @@ def _axis_picker(position: Position, player: int) -> None:
     if len(options) < 2:
         return
 
-    def picked() -> None:
-        position.chart_along(st.session_state[key])
+    def picked(axis: int) -> None:
+        position.chart_along(axis)
         st.rerun()
 
     st.session_state[key] = position.along[player]
     label = f"Variable to chart for {text.literal(position.problem.players[player].name)}"
     names = {index: f"Along {position.axes[index].name}" for index in options}
-    st.selectbox(label, options, format_func=names.__getitem__, key=key, on_change=picked, label_visibility="collapsed")
+    st.selectbox(
+        label,
+        options,
+        format_func=names.__getitem__,
+        key=key,
+        on_change=reporting(key, picked),
+        label_visibility="collapsed",
+    )
 
 
 def working(drawn: Figure) -> Figure:

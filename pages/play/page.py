@@ -9,20 +9,20 @@ from pages.play import boards, pictures, position, sliders, whatif, words
 from pages.play.work import Work
 from pages.server import jobs
 from pages.shared import share, sidebar, state, text, waiting
+from pages.shared.binding import reporting
 from sse_core.analysis.game.geometry import has_picture
 from sse_core.model.result import Outcome
 
 VIEWS = {"turns": "Take turns", "geometry": "Geometry", "whatif": "What if"}
 
 
-def choose_view() -> None:
-    chosen = st.session_state.play_view
+def choose_view(chosen: str) -> None:
     state.remember("view", None if chosen == "turns" else chosen, lasting=True)
     jobs.forget_all()
 
 
-def reveal() -> None:
-    state.remember("reveal", "1" if st.session_state.play_reveal else None)
+def reveal(is_on: bool) -> None:
+    state.remember("reveal", "1" if is_on else None)
 
 
 def controls(now: position.Position, best: Outcome | None, pictured: bool) -> None:
@@ -35,14 +35,14 @@ def controls(now: position.Position, best: Outcome | None, pictured: bool) -> No
                 now.seats,
                 format_func=names.__getitem__,
                 key="play_seat",
-                on_change=lambda: position.sit(st.session_state.play_seat),
+                on_change=reporting("play_seat", position.sit),
                 label_visibility="collapsed",
                 width=215,
             )
         sliders.show(now)
         if not pictured:
             st.session_state.play_reveal = now.revealed
-            st.toggle("Reveal", key="play_reveal", on_change=reveal)
+            st.toggle("Reveal", key="play_reveal", on_change=reporting("play_reveal", reveal))
         st.button("Start again", icon=":material/restart_alt:", type="tertiary", on_click=position.start_again)
     if now.is_large:
         sliders.picker(now, best)
@@ -96,7 +96,7 @@ with st.container(horizontal=True, vertical_alignment="center", key="sse_top"):
             format_func=VIEWS.__getitem__,
             required=True,
             key="play_view",
-            on_change=choose_view,
+            on_change=reporting("play_view", choose_view),
             label_visibility="collapsed",
         )
         share.button()

@@ -7,6 +7,7 @@ from pathlib import Path
 import streamlit as st
 
 from pages.play.position import MOST_SLIDERS, Position, read, step
+from pages.shared.binding import reporting
 from sse_core.charts.style import player_colour
 from sse_core.model.result import Outcome
 
@@ -41,7 +42,7 @@ def picker(position: Position, best: Outcome | None) -> None:
         format_func=lambda index: position.axes[index].name,
         max_selections=MOST_SLIDERS,
         key="play_chosen",
-        on_change=lambda: position.take_over(st.session_state.play_chosen, best),
+        on_change=reporting("play_chosen", lambda chosen: position.take_over(chosen, best)),
         label_visibility="collapsed",
     )
 

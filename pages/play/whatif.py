@@ -10,6 +10,7 @@ import streamlit as st
 from pages.play import tasks, words
 from pages.server import jobs
 from pages.shared import state, waiting
+from pages.shared.binding import reporting
 from pages.shared.chart import chart
 from sse_core.analysis.featured import featured_players, left_out
 from sse_core.analysis.game import whatif
@@ -58,7 +59,7 @@ def _chosen_order(problem: Problem) -> tuple[int, ...]:
             orders,
             format_func=lambda key: f"Other order: {whatif.order_in_words(problem, orders[key])}",
             key="play_order",
-            on_change=lambda: state.remember("order", st.session_state.play_order),
+            on_change=reporting("play_order", lambda order: state.remember("order", order)),
             label_visibility="collapsed",
             width=560,
         )

@@ -8,6 +8,7 @@ from pages.risk import keep, opening, sections, upload, widgets
 from pages.risk.sections import SECTIONS
 from pages.server import jobs
 from pages.shared import share, sidebar, state, text
+from pages.shared.binding import reporting
 from sse_core.model.errors import InputError
 
 opening.ensure_randomness()
@@ -42,7 +43,9 @@ try:
     if st.session_state.get("risk_view") != shown.label:
         st.session_state.risk_view = shown.label
     tabs = st.tabs(
-        list(labels), key="risk_view", on_change=lambda: state.remember("view", labels[st.session_state.risk_view])
+        list(labels),
+        key="risk_view",
+        on_change=reporting("risk_view", lambda label: state.remember("view", labels.get(label))),
     )
     with tabs[list(labels).index(shown.label)]:
         if (short := keep.too_few(problem, settings)) and not shown.suits_any_n:

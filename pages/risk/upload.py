@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import partial
+from io import BytesIO
 
 import streamlit as st
 
 from pages.server import jobs
 from pages.shared import state, text
+from pages.shared.binding import reporting
 from sse_core.export.tables import to_csv
 from sse_core.model.errors import InputError
 from sse_core.model.scenarios import Scenarios
@@ -44,14 +46,14 @@ def button() -> None:
             f"A CSV or .xlsx file with one row a scenario, under the header {text.literal(', '.join(names))}. "
             "A column headed probability gives the weights."
         )
-        st.file_uploader(label, key=key, on_change=_take_file, args=(key,))
+        st.file_uploader(label, key=key, on_change=reporting(key, _take_file))
         with st.form("risk_paste", border=False):
             label, example = (
                 "Or paste cells from a spreadsheet, with their header",
                 "\t".join([*names[:3], "probability"]),
             )
             st.text_area(label, key="risk_pasted", placeholder=example, height=110, persist_state="session")
-            st.form_submit_button("Use these cells", on_click=_take_pasted)
+            st.form_submit_button("Use these cells", on_click=reporting("risk_pasted", _take_pasted))
         if offer and offer.error and isinstance(offer.content, str):
             text.show_error(offer.error)  # beside the text, which is there to be mended
         st.download_button(
@@ -72,7 +74,9 @@ def notice() -> None:
         label = "Which sheet of your workbook is meant?"
         chosen = offer.sheets.index(offer.sheet) if offer.sheet in offer.sheets else None
         key = f"risk_sheet_{st.session_state.risk_uploads}"
-        st.selectbox(label, offer.sheets, chosen, key=key, on_change=_take_sheet, args=(offer, key), width=320)
+        st.selectbox(
+            label, offer.sheets, chosen, key=key, on_change=reporting(key, partial(_take_sheet, offer)), width=320
+        )
     if offer and offer.error and isinstance(offer.content, bytes):
         text.show_error(offer.error)
     if table is None:
@@ -109,19 +113,18 @@ def _offer() -> _Offer | None:
     return offer if offer and offer.problem_text == state.problem().text else None
 
 
-def _take_file(key: str) -> None:
-    if (file := st.session_state[key]) is not None:
+def _take_file(file: BytesIO | None) -> None:
+    if file is not None:
         st.session_state.risk_offer = _Offer(file.getvalue(), state.problem().text)
         _close()
 
 
-def _take_pasted() -> None:
-    st.session_state.risk_offer = _Offer(st.session_state.risk_pasted, state.problem().text)
+def _take_pasted(cells: str) -> None:
+    st.session_state.risk_offer = _Offer(cells, state.problem().text)
 
 
-def _take_sheet(offer: _Offer, key: str) -> None:
-    offer.sheet = st.session_state[key]
-    offer.is_read = offer.sheet is None
+def _take_sheet(offer: _Offer, sheet: str | None) -> None:
+    offer.sheet, offer.is_read = sheet, sheet is None
 
 
 def _close() -> None:

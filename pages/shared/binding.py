@@ -8,6 +8,21 @@ from typing import Any
 
 import streamlit as st
 
+_GONE = object()
+
+
+def reporting(key: str, store: Callable[[Any], object]) -> Callable[[], None]:
+    """The callback that gives `store` the value of the widget `key`.
+
+    A browser that lags may report a widget that has left the page. Streamlit still calls back, but the key is gone.
+    """
+
+    def report() -> None:
+        if (value := st.session_state.get(key, _GONE)) is not _GONE:
+            store(value)
+
+    return report
+
 
 def bound(widget: partial[Any], key: str, value: Any, store: Callable[[Any], None], **options: Any) -> None:
     """`widget` is such as `partial(st.selectbox, label, choices)`. `store` gets what the user chooses.
@@ -21,4 +36,4 @@ def bound(widget: partial[Any], key: str, value: Any, store: Callable[[Any], Non
         options["index"] = list(widget.args[1]).index(value)
     else:
         options["default" if widget.func.__name__ == "segmented_control" else "value"] = value
-    widget(key=key, on_change=lambda: store(st.session_state[key]), **options)
+    widget(key=key, on_change=reporting(key, store), **options)

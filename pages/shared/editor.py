@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
 from html import escape
@@ -13,6 +13,7 @@ import streamlit as st
 
 from pages.server import jobs
 from pages.shared import state, text
+from pages.shared.binding import reporting
 from pages.shared.carrying import carried_over
 from sse_core import mibs
 from sse_core.export.link import gallery_key
@@ -119,7 +120,7 @@ def open_button() -> None:
             "A problem (.mlp or any text file), a saved run (.json), "
             "or a MibS instance (.mps or .mps.gz, with its .aux or .txt)"
         )
-        st.file_uploader(label, key=key, accept_multiple_files=True, on_change=lambda: _open_files(key), width=380)
+        st.file_uploader(label, key=key, accept_multiple_files=True, on_change=reporting(key, _open_files), width=380)
 
 
 def box() -> None:
@@ -128,9 +129,15 @@ def box() -> None:
     if current.error:
         marks = {current.error.line or 0: "error"}
     data = {"text": current.text, "revision": current.revision, "marks": marks}
-    _component(data=data, key="sse_editor", on_edit_change=lambda: _edited(st.session_state.sse_editor.get("edit")))
+    _component(data=data, key="sse_editor", on_edit_change=reporting("sse_editor", _edited))
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.menu_button("Template", list(TEMPLATES), icon=":material/note_add:", key="sse_template", on_click=_template)
+        st.menu_button(
+            "Template",
+            list(TEMPLATES),
+            icon=":material/note_add:",
+            key="sse_template",
+            on_click=reporting("sse_template", _template),
+        )
         if current.replaced:
             st.button("Bring back my text", icon=":material/undo:", on_click=lambda: _load(current.replaced))
         st.caption("It is solved as you type.", width="content")
@@ -162,12 +169,13 @@ def show_errors() -> None:
         show_notes([Note(f"{current.file_note} {story}".strip())])
 
 
-def _template() -> None:
-    _load(TEMPLATES[st.session_state.sse_template])
+def _template(name: str | None) -> None:
+    if name:
+        _load(TEMPLATES[name])
 
 
-def _edited(new: object) -> None:
-    if isinstance(new, str):
+def _edited(report: Mapping[str, object]) -> None:
+    if isinstance(new := report.get("edit"), str):
         _attempt(partial(_read, new, keep_settings=True))
 
 
@@ -207,8 +215,8 @@ def _read(new: str, *, keep_settings: bool) -> None:
     current.problem, current.error = problem, None
 
 
-def _open_files(key: str) -> None:
-    if files := [Upload(file.name, file.getvalue()) for file in st.session_state[key]]:
+def _open_files(chosen: Iterable[Any]) -> None:
+    if files := [Upload(file.name, file.getvalue()) for file in chosen]:
         draft().uploads += 1
         _attempt(partial(_read_files, files))
 

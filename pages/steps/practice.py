@@ -10,7 +10,7 @@ import streamlit as st
 from pages.server import jobs
 from pages.server.ticket import Ticket
 from pages.shared import state, text, waiting
-from pages.shared.binding import bound
+from pages.shared.binding import bound, reporting
 from pages.shared.chart import chart
 from pages.steps import tasks
 from pages.steps.work import Shown, Work
@@ -99,9 +99,9 @@ def _form(shown: Shown) -> None:
         state.remember("answer", None)
         st.rerun()
 
-    def check() -> None:
+    def check(answer: str) -> None:
         state.remember("ask", asked.key)
-        state.remember("answer", st.session_state[_BOX][: limits.MAX_ANSWER_CHARACTERS + 1] or None)
+        state.remember("answer", answer[: limits.MAX_ANSWER_CHARACTERS + 1] or None)
         st.rerun()
 
     widget = partial(st.selectbox, "Find", titles, format_func=titles.__getitem__)
@@ -113,10 +113,10 @@ def _form(shown: Shown) -> None:
             placeholder=f"{asked.name} = …",
             autocomplete="off",
             key=_BOX,
-            on_change=check,
+            on_change=reporting(_BOX, check),
             persist_state="session",
         )
-        st.button("Check", type="primary", on_click=check)
+        st.button("Check", type="primary", on_click=reporting(_BOX, check))
 
 
 def _buttons(shown: Shown, reply: Reply | None) -> None:

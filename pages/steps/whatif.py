@@ -12,7 +12,7 @@ import streamlit as st
 from pages.server import jobs
 from pages.server.ticket import Ticket
 from pages.shared import state, text, waiting
-from pages.shared.binding import bound
+from pages.shared.binding import bound, reporting
 from pages.shared.chart import chart
 from pages.steps import tasks
 from pages.steps.work import Shown, Work
@@ -119,7 +119,7 @@ def _cards(shown: Shown) -> list[Quantity]:
         format_func=lambda name: known[name].title,
         max_selections=_MOST_CARDS,
         key=key,
-        on_change=lambda: choose(st.session_state[key]),
+        on_change=reporting(key, choose),
         label_visibility="collapsed",
     )
     return [known[name] for name in wanted]
