@@ -20,13 +20,13 @@ PUBLISHED_KEYS = {
     "paper": [f"example{number}" for number in range(1, 9)],
     "markets": [
         *("double_marginalisation", "duopoly", "entry_deterrence", "price_leader", "three_firms"),
-        *("cournot", "entry", "n_followers", "power_bid", "two_leaders"),
+        *("cournot", "entry", "n_followers", "power_bid", "two_leaders", "ferry"),
     ],
     "policy": ["emissions_tax", "network_tolls", "principal_agent", "stacked_taxes", "toll_setting"],
     "security": ["fortification", "inspections", "interdiction", "patrol"],
     "textbook": [
         *("cautious_leader", "inducible_region", "jumping_follower", "out_of_reach", "tied_follower", "whole_numbers"),
-        "hidden_spring",
+        *("hidden_spring", "market_stall"),
     ],
     "uncertainty": [
         "capacity_game",
@@ -147,6 +147,7 @@ def test_reserve_power_runs_out():
         ("markets/price_leader", {"params": {"likeness": 1}}, 21**2 / 2),
         ("markets/entry_deterrence", {"params": {"setup": 0.55}}, 2 * math.sqrt(0.55) * (10 - 2 * math.sqrt(0.55))),
         ("markets/entry_deterrence", {"params": {"setup": 0.5}}, 12.5),
+        ("markets/ferry", {"params": {"fleet": 3}}, 3 * 7**2 / 4),
         ("markets/cournot", {"params": {"n": 7, "cost": 1}}, (19 / 8) ** 2),
         ("markets/n_followers", {"params": {"n": 10, "a": 25}}, (23 / 2) ** 2 / 11),
         ("markets/two_leaders", {"params": {"n": 3, "edge": 1}}, ((18 + 2 * 4) / 3) ** 2 / 4),

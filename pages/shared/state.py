@@ -32,7 +32,7 @@ from sse_core.model.problem import Problem
 from sse_core.model.settings import SETTINGS, Resolved, Settings, resolve
 
 HOME = "explore"
-OPENINGS = {HOME: "paper/example1"}  # what a page's bare address opens; other pages open the home page's
+OPENINGS = {HOME: "markets/ferry"}  # what a page's bare address opens; other pages open the home page's
 
 
 @dataclass

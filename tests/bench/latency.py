@@ -42,7 +42,7 @@ async def main(address):
         value = "() => document.querySelector('input').value"
         results = {"a bare slider": await timed(lambda: press(page, page.locator("input"), value), page)}
         user = TabUser(page)
-        await user.open(address)
+        await user.open(f"{address}/?problem=paper/example1&v=1")
         results["Explore, Example 1"] = await timed(user.move, page)
         await page.goto(f"{address}/play?problem=markets/duopoly&v=1")
         await page.wait_for_function(REPLY)

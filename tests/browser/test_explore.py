@@ -71,7 +71,7 @@ def pick(page, key):
 
 def test_the_first_screen_shows_the_problem_the_answer_and_charts_that_play(page):
     page.add_init_script(COLLECT_PICTURES)
-    page.goto("")
+    page.goto("?v=1")
     playback = page.locator(".sse-playback")
     expect(page.locator(PLOTS)).to_have_count(3)
     page.wait_for_function("pictures.size >= 4")
