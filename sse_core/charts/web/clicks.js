@@ -1,43 +1,69 @@
-// Reports where a chart was clicked or tapped.
+// Reports where a chart was clicked or tapped. Plotly's own click event needs a point under the pointer, and a tap sends
+// it several, so the pointer is followed here and its position read from the axes.
 
-// Plotly's own click event needs a point under the pointer, so the position is read from the axes.
+const SLIP = { mouse: 6, pen: 10, touch: 12 }; // pixels that a pointer may move and still have clicked
+const HOVER_MS = 70; // hovering is throttled, so the point is known a moment after it is asked for
+
 function onClick(element, report) {
   const known = element.sseReport;
   element.sseReport = report;
   if (known) return;
-  let pressed = null;
-  let hovered = null;
-  element.addEventListener("pointerdown", (event) => (pressed = event), true);
-  element.addEventListener("click", (event) => {
-    if (!pressed || Math.hypot(event.clientX - pressed.clientX, event.clientY - pressed.clientY) > 6) return;
-    const position = positionOf(element, event);
-    if (!position && event.target.tagName !== "CANVAS") return;
-    pressed = null;
-    // Hovering is throttled, so the point is known a moment after the click.
-    setTimeout(() => {
-      const point = position ? element._hoverdata?.[0] : hovered;
-      if (!position && !point) return;
-      const { x, y } = position ?? point;
-      const found = { z: point?.z, customdata: point?.customdata, trace: point?.curveNumber };
-      element.sseReport({ x, y, subplot: position?.subplot ?? "scene", ...found });
-    }, 70);
-  });
-  element.sseListen = () => {
-    element.on("plotly_hover", ({ points }) => (hovered = points[0]));
-    element.on("plotly_unhover", () => (hovered = null));
-    element.sseListen = null;
-  };
-  element.addEventListener("pointermove", () => element.on && element.sseListen?.(), true);
+  element.addEventListener("pointerdown", (press) => followPress(element, press), true);
+  element.addEventListener("pointermove", () => watchScene(element), true);
 }
 
-function positionOf(element, event) {
+function followPress(element, press) {
+  if (!press.isPrimary || press.button !== 0) return;
+  // Read at once: by the time of the release, the chart may have been redrawn on other axes.
+  const place = placeOf(element, press);
+  if (!place && press.target.tagName !== "CANVAS") return;
+  const over = new AbortController();
+  const on = (type, listener) => addEventListener(type, listener, { capture: true, signal: over.signal });
+  const slipped = (event) => Math.hypot(event.clientX - press.clientX, event.clientY - press.clientY) > (SLIP[press.pointerType] ?? 6);
+  on("pointercancel", () => over.abort()); // the finger scrolls the page
+  on("pointermove", (event) => slipped(event) && over.abort());
+  on("pointerup", async (event) => {
+    over.abort();
+    if (event.pointerId !== press.pointerId || slipped(event)) return;
+    const point = await (place ? pointInPlane(element, place) : pointInScene(element, press));
+    if (!place && !point) return;
+    const { x, y } = place ?? point;
+    const found = { z: point?.z, customdata: point?.customdata, trace: point?.curveNumber };
+    element.sseReport({ x, y, subplot: place?.subplot ?? "scene", ...found });
+  });
+}
+
+function placeOf(element, event) {
   if (!event.target.matches(".nsewdrag")) return null;
   const subplot = event.target.dataset.subplot;
   const { xaxis, yaxis } = element._fullLayout._plots[subplot];
   const box = event.target.getBoundingClientRect();
+  const [xpx, ypx] = [event.clientX - box.x, event.clientY - box.y];
   const read = (axis, pixel) =>
     axis.type === "category" ? axis._categories[Math.round(axis.p2c(pixel))] : axis.p2d(pixel);
-  return { subplot, x: read(xaxis, event.clientX - box.x), y: read(yaxis, event.clientY - box.y) };
+  return { subplot, xpx, ypx, x: read(xaxis, xpx), y: read(yaxis, ypx) };
+}
+
+// A finger hovers over nothing, so what Plotly last hovered over may be the point of an earlier tap.
+async function pointInPlane(element, { subplot, xpx, ypx }) {
+  Plotly.Fx.hover(element, { xpx, ypx }, subplot);
+  await new Promise((resolve) => setTimeout(resolve, HOVER_MS));
+  return element._hoverdata?.[0];
+}
+
+// A scene picks its point as it draws, and only for a mouse.
+async function pointInScene(element, { target, clientX, clientY }) {
+  watchScene(element);
+  target.dispatchEvent(new MouseEvent("mousemove", { clientX, clientY, bubbles: true }));
+  for (let frame = 0; frame < 3; frame++) await new Promise(requestAnimationFrame);
+  return element.sseHovered;
+}
+
+function watchScene(element) {
+  if (!element.on || "sseHovered" in element) return;
+  element.sseHovered = null;
+  element.on("plotly_hover", ({ points }) => (element.sseHovered = points[0]));
+  element.on("plotly_unhover", () => (element.sseHovered = null));
 }
 
 Object.assign(SSE, { onClick });

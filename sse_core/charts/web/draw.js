@@ -54,10 +54,13 @@ function draw(element, figure) {
   const filled = { uirevision: "kept", template: template(theme), ...layout, width, height };
   enlarge([data, filled], scale);
   stackPanels(filled, height - (filled.meta?.stack?.foot ?? 0));
-  if (matchMedia("(pointer: coarse)").matches && !filled.scene) filled.dragmode = false; // a finger scrolls the page
+  const byFinger = matchMedia("(pointer: coarse)").matches;
+  if (byFinger && !filled.scene) filled.dragmode = false; // a finger scrolls the page
   const picture = { name: "picture", title: "Save as a picture", icon: Plotly.Icons.camera, click: () => savePicture(element) };
   const buttons = [...(filled.scene ? ["resetCameraDefault3d"] : ["zoom2d", "pan2d", "resetScale2d"]), picture];
   const config = { displaylogo: false, showTips: false, modeBarButtons: [buttons] };
+  // Plotly counts a tap and the mouse event that follows it as a double click, which would rescale the axes.
+  if (byFinger || element.sseReport) config.doubleClick = false;
   return Plotly.react(element, data, filled, config).then(() => {
     offerAlone(element);
     element.afterDraw?.();
