@@ -115,7 +115,8 @@ def test_the_papers_tables_fill_in_on_a_phone_in_the_dark(new_page):
     page.goto("tune?page.view=paper&v=1")
     expect(page.get_by_role("region", name="Table 2")).to_contain_text("-150.3071")
     page.get_by_role("button", name="Recompute the tables").click()
-    expect(page.locator(".tune-findings")).to_contain_text("Example 1, β = 0.1: the printed F1 agrees with the true")
+    finding = "Example 1, β = 0.1: the printed F1 agrees with the true optimum. Our F1 agrees with the true optimum."
+    expect(page.locator(".tune-findings")).to_contain_text(finding)
     page.get_by_role("button", name="Cancel").click()
     expect(page.get_by_role("button", name="Recompute the tables")).to_be_enabled()
     expect(page.locator(".tune-findings")).to_contain_text("Example 1, β = 0.1")

@@ -11,7 +11,7 @@ def test_it_prints_the_tables_asked_for(sse, monkeypatch, options):
     run = sse("reproduce", "--table", 3, "--table", 2, *options)
     assert run.status == 0
     assert run.out.index("Table 2.") < run.out.index("-150.3071") < run.out.index("Table 3.")
-    assert "Example 1, β = 0.1: the printed F1 agrees with the true one, and ours agrees with it." in run.out
+    assert "β = 0.1: the printed F1 agrees with the true optimum. Our F1 agrees with the true optimum." in run.out
     assert "Table 4" not in run.out
     assert ("| --- |" in run.out) == bool(options)
 

@@ -97,7 +97,8 @@ def finding(comparison: Comparison) -> str:
 
     verified = sum(score.status == "verified" for score in comparison.runs.values())
     sentences = [
-        f"the printed F1 {against(comparison.printed.F[0])} the true one, and ours {against(ours.objectives[0])} it",
+        f"the printed F1 {against(comparison.printed.F[0])} the true optimum",
+        f"Our F1 {against(ours.objectives[0])} the true optimum",
         f"Verified: {verified} of our five runs",
     ]
     if ours.flattered:

@@ -86,7 +86,7 @@ def test_example_4_beats_the_printed_figure(scores):
     assert len(scores) == job_count(RUNS) == 18
     assert found.true.objectives == (-263.0625, -16.875, -68, -64.5)
     assert found.ours.objectives[0] == min(run.objectives[0] for run in found.runs.values())
-    assert "the printed F1 is 43% above the true one, and ours agrees with it" in tables.finding(found)
+    assert "the printed F1 is 43% above the true optimum. Our F1 agrees with the true optimum" in tables.finding(found)
 
 
 def test_the_best_of_five_on_example_7_is_the_luckiest_sample(scores):
