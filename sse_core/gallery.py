@@ -36,10 +36,16 @@ def entries() -> tuple[Entry, ...]:
 
 
 @cache
+def texts() -> dict[str, str]:
+    """By key, without the cost of parsing them."""
+    return {key: path.read_text(encoding="utf-8") for key, path in _paths().items()}
+
+
+@cache
 def entry(key: str) -> Entry:
     if key not in _paths():
         raise InputError(f"The gallery has no problem called {key!r:.60}.", "Pick one such as paper/example1.")
-    text = _paths()[key].read_text(encoding="utf-8")
+    text = texts()[key]
     problem = parse(text)
     return Entry(key, text, problem, features(problem))
 

@@ -16,6 +16,7 @@ from pages.shared import state, text
 from pages.shared.binding import reporting
 from pages.shared.carrying import carried_over
 from sse_core import mibs
+from sse_core.analysis.stated import stale_notes
 from sse_core.export.link import gallery_key
 from sse_core.export.saved import read_run
 from sse_core.language import parse
@@ -151,7 +152,7 @@ def syntax_card() -> None:
 @lru_cache(maxsize=32)
 def doubts(problem: Problem) -> tuple[Note, ...]:
     """The parser's remarks and the likely slips. The gallery's problems are as they are on purpose."""
-    return () if gallery_key(problem) else (*problem.notes, *likely_slips(problem))
+    return () if gallery_key(problem) else (*problem.notes, *stale_notes(problem), *likely_slips(problem))
 
 
 def show_notes(notes: Iterable[Note]) -> None:

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from sse_core.analysis.stated import references
 from sse_core.charts.style import escape, player_colour, values
 from sse_core.model import limits
 from sse_core.model.events import Event, Finished, Outcomes, Round, Samples, Started
 from sse_core.model.problem import Problem
-from sse_core.model.references import references
 from sse_core.model.result import Result
 from sse_core.model.scenarios import Floats
 from sse_core.model.settings import bounds
@@ -75,8 +75,9 @@ class Recorder:
         return {"phase": "proof", **news} if news else None
 
 
-def header(problem: Problem, started: Started) -> dict[str, Any]:
-    known, published = references(problem, started.settings)
+def header(problem: Problem, started: Started, answer: Result | None = None) -> dict[str, Any]:
+    """Without the known values, if the answer refutes them."""
+    known, published = references(problem, started.settings, answer)
     columns = _columns(started)
     ranges = bounds(problem, started.settings) if columns else {}
     return {

@@ -11,9 +11,10 @@ from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
+from sse_core.analysis.stated import NEAR, is_in_doubt, references, refuted_words, refutes
 from sse_core.cli.terminal import inert
 from sse_core.model.problem import Problem
-from sse_core.model.references import known_applies, relative_error
+from sse_core.model.references import relative_error
 from sse_core.model.result import ConstraintState, Point, Result
 from sse_core.report import tables
 from sse_core.report.binding import families
@@ -145,13 +146,14 @@ def _room(state: ConstraintState) -> float:
 
 
 def _comparison(problem: Problem, result: Result) -> str:
-    if problem.known is None or not known_applies(problem, result.settings):
-        return ""
-    if problem.known.infeasible:
+    stated, _ = references(problem, result.settings)
+    if refutes(problem, result, stated):
+        return refuted_words(stated)
+    if stated.infeasible:
         return "The problem is known to be infeasible."
-    if (known := problem.known.objective(0)) is None:
+    if (known := stated.objective(0)) is None:
         return ""
-    if result.objectives is None:
-        return f"Known optimum {format_number(known)}."
-    error = relative_error(result.objectives[0], known)
-    return f"Known optimum {format_number(known)}, relative error {format_number(error, 2)}."
+    error = None if result.objectives is None else relative_error(result.objectives[0], known)
+    is_doubted = (error is None or error > NEAR) and is_in_doubt(problem, result, known)
+    words = f"{'Stated value' if is_doubted else 'Known optimum'} {format_number(known)}"
+    return f"{words}." if error is None else f"{words}, relative error {format_number(error, 2)}."

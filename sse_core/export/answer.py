@@ -7,11 +7,12 @@ import re
 from collections.abc import Sequence
 from html import escape
 
+from sse_core.analysis.stated import NEAR, is_in_doubt, references, refuted_words, refutes
 from sse_core.charts.network import network_html
 from sse_core.charts.record import Run
 from sse_core.charts.style import player_colour
 from sse_core.model.problem import Problem
-from sse_core.model.references import references, relative_error
+from sse_core.model.references import relative_error
 from sse_core.model.result import Point, Result
 from sse_core.report.binding import binding, missed
 from sse_core.report.networks import networks
@@ -20,7 +21,7 @@ from sse_core.report.tables import Answer, Cell, Table, equilibria_table, scenar
 from sse_core.report.verdict import colour, explanation, has_leader, headline, regret_words
 from sse_core.report.words import format_effort, format_number, format_value, is_zero
 
-_SAME, _NEAR = 1e-5, 1e-3  # relative errors: of a value that counts as another, and of one that is close to it
+_SAME = 1e-5  # the relative error of a value that counts as another
 _LISTED_NAMES, _LISTED_ITEMS = 24, 100
 _LISTED_SO_FAR = 6  # of an indexed problem's values, which have their tables once there is an answer
 _LETTERS_ACROSS, _FEWEST_ROWS = 150, 5  # of the page, and of a block of a table
@@ -191,16 +192,21 @@ def _against_known(problem: Problem, result: Result) -> str:
     if problem.known is None:
         return ""
     known, _ = references(problem, result.settings)
+    if refutes(problem, result, known):
+        return f"<b>{refuted_words(known)}</b>"
     if known.infeasible:
         return "The problem is known to have no feasible point."
     if (value := known.objective(0)) is None:
         return ""
     if result.objectives is None:
-        return f"But the problem has a known optimum, {format_number(value)}."
+        what = "a stated value" if is_in_doubt(problem, result, value) else "a known optimum"
+        return f"But the problem has {what}, {format_number(value)}."
     what = "the leader's known optimum" if has_leader(result) else "the first player's known value"
     if not _differ(result.objectives[0], value):
         return f"Matches {what}, {format_number(value)}."
+    if is_in_doubt(problem, result, value):
+        what = "the stated value"
     gap = format_number(abs(result.objectives[0] - value), 3)
-    if relative_error(result.objectives[0], value) <= _NEAR:
+    if relative_error(result.objectives[0], value) <= NEAR:
         return f"Within {gap} of {what}, {format_number(value)}."
     return f"<b>Differs by {gap} from {what}, {format_number(value)}.</b>"

@@ -43,7 +43,7 @@ def handout(run: Run, working: Working | None = None) -> str:
     problem = shaped(run.problem, result.settings)
     events: list[Round | Finished] = [*run.rounds, Finished(result)]
     frames = list(filter(None, map(record.Recorder(started).frame, events)))
-    data = {"problem": 0, "header": {**record.header(problem, started), "id": "run"}, "frames": frames}
+    data = {"problem": 0, "header": {**record.header(problem, started, result), "id": "run"}, "frames": frames}
     section, figures = working_section(working) if working else ("", [])
     own_script = _PAGE.with_suffix(".js").read_text(encoding="utf-8")
     scripts = "\n".join([plotly_script(), charts_script(), katex_script(), own_script])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from sse_core.model.problem import Problem, Reference
+from sse_core.model.problem import Problem
 from sse_core.model.settings import SETTINGS, Resolved, resolve
 
 _MEANING = ("params", "scenarios", *(key for key, setting in SETTINGS.items() if setting.changes_problem))
@@ -17,10 +17,3 @@ def known_applies(problem: Problem, settings: Resolved) -> bool:
     """Whether these settings leave the problem as its `known` and `published` lines mean it."""
     written = resolve(problem)
     return all(getattr(settings, key) == getattr(written, key) for key in _MEANING)
-
-
-def references(problem: Problem, settings: Resolved) -> tuple[Reference, Reference]:
-    """The known and the published answer; empty where the settings make it another problem than they were given for."""
-    if not known_applies(problem, settings):
-        return Reference(), Reference()
-    return problem.known or Reference(), problem.published or Reference()

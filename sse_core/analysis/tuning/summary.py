@@ -8,10 +8,11 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from sse_core.analysis.stated import is_better, is_vouched_for, references
 from sse_core.analysis.tuning.scoring import Score, fresh_count
 from sse_core.analysis.tuning.sweep import Choice, Sweep
 from sse_core.model.errors import InputError
-from sse_core.model.references import known_applies, relative_error
+from sse_core.model.references import relative_error
 from sse_core.model.settings import resolve
 
 Source = Literal["known optimum", "best verified result", "best result with the followers solved again"]
@@ -161,16 +162,20 @@ def _same_optimum(sweep: Sweep, run: int) -> Hashable:
 
 
 def _known(sweep: Sweep, runs: Sequence[int], scores: Mapping[int, Score]) -> Target | None:
-    known = sweep.problem.known.objective(0) if sweep.problem.known else None
     solved = next((run for run in runs if scores[run].status != "refused"), None)
-    if known is None or solved is None or sweep.basis == "sample":
+    if sweep.problem.known is None or solved is None or sweep.basis == "sample":
         return None
     try:
         problem = sweep.problem_of(solved)
-        applies = known_applies(problem, resolve(problem, sweep.settings(solved)))
+        known = references(problem, resolve(problem, sweep.settings(solved)))[0].objective(0)
     except InputError:  # a file may claim anything
         return None
-    return Target(known, "known optimum") if applies else None
+    if known is None:
+        return None
+    # Where scenarios are drawn, a value on fresh ones may beat the true optimum by chance.
+    checked = [scores[run] for run in runs if scores[run].status == "verified" and not scores[run].fresh]
+    best = None if is_vouched_for(problem) else _best(sweep, checked)
+    return None if best and is_better(problem, best.value, known) else Target(known, "known optimum")
 
 
 def _best(sweep: Sweep, scores: Sequence[Score]) -> Target | None:
