@@ -17,6 +17,7 @@ from sse_core.analysis.working.asking import cut_short
 from sse_core.analysis.working.model import Working
 from sse_core.charts.record import Run
 from sse_core.export.handout import handout
+from sse_core.export.moved import text_in_use
 from sse_core.export.saved import write_run
 from sse_core.export.snippet import python_snippet
 from sse_core.export.tables import answer_csv, histories_csv, samples_csv
@@ -40,6 +41,7 @@ def button(typed: str) -> None:
     was_done, steps = (asked.ticket.done, asked.ticket.items) if asked else (True, [])
     run = asked.latest(steps) if asked else Run.of(problem, ())
     answer = run.answer
+    params = state.settings().params
     stem = re.sub(r"[^a-z0-9]+", "-", problem.title.lower())[:40].strip("-") or "problem"
 
     def offer(label: str, ending: str, build: Callable[[], str] | None) -> None:
@@ -59,13 +61,15 @@ def button(typed: str) -> None:
 
     with popover, st.container(gap=None, width=330):
         offer("**Handout** · one HTML file that works offline", ".html", _handout(latest, run) if answer else None)
-        offer("**Problem** · its text", ".mlp", lambda: typed)
+        offer(
+            "**Problem** · its text", ".mlp", lambda: text_in_use(problem, params) if typed == problem.text else typed
+        )
         offer("**Run** · JSON that Open reads again", ".json", of_answer(write_run))
         offer("**Answer** · CSV with every value", "-answer.csv", of_answer(answer_csv, _EXCEL_MARK))
         for name, table in (("Samples", samples_csv), ("Histories", histories_csv)):
             build = (lambda table=table: _EXCEL_MARK + table(latest())) if run.rounds or answer else None
             offer(f"**{name}** · CSV", f"-{name.lower()}.csv", build)
-        offer("**LaTeX** · the typeset problem", ".tex", lambda: f"\\[\n{problem_latex(problem)}\n\\]\n")
+        offer("**LaTeX** · the typeset problem", ".tex", lambda: f"\\[\n{problem_latex(problem, moved=params)}\n\\]\n")
         snippet = (lambda: python_snippet(problem, asked.settings)) if asked else None
         offer("**Python** · a script that repeats this run", ".py", snippet)
         if not answer:

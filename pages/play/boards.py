@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 import streamlit as st
 
@@ -17,7 +15,7 @@ from sse_core.analysis.game.curves import as_row
 from sse_core.analysis.game.landscape import Landscape
 from sse_core.charts.game.landscape import player_figure, seat_figure
 from sse_core.charts.style import PLAYER_COLOURS, Figure
-from sse_core.language.latex import player_latex, problem_latex
+from sse_core.language.latex import data_latex, player_latex
 
 _ROOMY = 3  # up to this many players, each has room for its formulas below its chart
 
@@ -41,9 +39,8 @@ def landscapes(position: Position, pieces: Pieces) -> None:
     if not is_roomy:
         text.show_problem(position.problem, position.settings.params)
         return
-    params = tuple(replace(param, value=position.settings.params[param.name]) for param in position.problem.params)
-    if params or position.problem.lets or position.problem.randoms:
-        st.latex(problem_latex(replace(position.problem, levels=(), params=params)))
+    if position.problem.params or position.problem.lets or position.problem.randoms:
+        st.latex(data_latex(position.problem, position.settings.params))
 
 
 def _own_chart(position: Position, pieces: Pieces, height: int) -> None:

@@ -14,7 +14,7 @@ from sse_core.report.words import format_number
 
 NEAR = 1e-3  # a relative error that a stated value may have from being rounded
 
-_STATED = re.compile(r"^[ \t]*(known|published)[ \t]+\w(?:[^#\n]*,[ \t]*\n)*.*", re.IGNORECASE | re.MULTILINE)
+STATED_LINE = re.compile(r"^[ \t]*(known|published)[ \t]+\w(?:[^#\n]*,[ \t]*\n)*.*", re.IGNORECASE | re.MULTILINE)
 _BESIDE_THE_MODEL = re.compile(r"^[ \t]*(?:(?:title|source|about)[ \t]*:|set[ \t]+\w).*|#.*", re.I | re.MULTILINE)
 
 
@@ -86,9 +86,9 @@ def _left_behind(problem: Problem) -> dict[str, int]:
     if not (problem.known or problem.published) or is_vouched_for(problem):
         return {}
     text = problem.text.replace("\r\n", "\n")
-    stated, stale = {found[0].strip(): found for found in _STATED.finditer(text)}, {}
+    stated, stale = {found[0].strip(): found for found in STATED_LINE.finditer(text)}, {}
     for key, original in gallery.texts().items():
-        if same := [stated[line[0].strip()] for line in _STATED.finditer(original) if line[0].strip() in stated]:
+        if same := [stated[line[0].strip()] for line in STATED_LINE.finditer(original) if line[0].strip() in stated]:
             example = gallery.entry(key).problem
             if _model(text) == _model(original) and known_applies(example, resolve(problem)):
                 return {}
@@ -106,5 +106,5 @@ def _comes_from(problem: Problem, example: Problem) -> bool:
 
 
 def _model(text: str) -> list[str]:
-    lines = _BESIDE_THE_MODEL.sub("", _STATED.sub("", text)).splitlines()
+    lines = _BESIDE_THE_MODEL.sub("", STATED_LINE.sub("", text)).splitlines()
     return [" ".join(line.split()) for line in lines if line.strip()]

@@ -16,6 +16,7 @@ from sse_core.charts.scripts import charts_script, plotly_script, run_style
 from sse_core.charts.style import PLAYER_COLOURS, player_colour
 from sse_core.export.answer import answer_html, scenarios_html, tables_html
 from sse_core.export.katex import katex_script, katex_style
+from sse_core.export.moved import text_in_use
 from sse_core.export.working.section import formula_html, working_section
 from sse_core.language import shaped
 from sse_core.language.latex import data_latex, level_latex
@@ -52,7 +53,7 @@ def handout(run: Run, working: Working | None = None) -> str:
         about=escape(problem.about),
         source=escape(f"Source: {problem.source}" if problem.source else ""),
         problem=_typeset(problem, result.settings),
-        typed=_statement(problem),
+        typed=_statement(problem, result.settings),
         working=section,
         answer=answer_html(problem, result),
         tables=tables_html(problem, result) + scenarios_html(result),
@@ -80,10 +81,10 @@ def _typeset(problem: Problem, settings: Resolved) -> str:
     return html
 
 
-def _statement(problem: Problem) -> str:
+def _statement(problem: Problem, settings: Resolved) -> str:
     """The problem's own lines, each player's in its colour. The block of several players has the colours of all."""
     blocks: list[tuple[int, list[str]]] = [(0, [])]  # each with the number of its first line
-    shown = _NOT_THE_PROBLEM.sub(lambda left_out: "\n" * left_out[0].count("\n"), problem.text)
+    shown = _NOT_THE_PROBLEM.sub(lambda left_out: "\n" * left_out[0].count("\n"), text_in_use(problem, settings.params))
     for number, line in enumerate(shown.split("\n"), 1):
         if _OPENS_A_BLOCK.match(line):
             blocks.append((number, []))

@@ -38,12 +38,14 @@ _STACKED = re.compile(r"\\\\ .*?\\end\{\w+\}|\\begin\{\w+\}|\\\\ [^\\]*")  # onl
 _COMMAND = re.compile(r"\\[a-zA-Z]+")
 
 
-def problem_latex(problem: Problem, colours: Sequence[str] | None = None) -> str:
+def problem_latex(
+    problem: Problem, colours: Sequence[str] | None = None, moved: Mapping[str, float] | None = None
+) -> str:
     """The whole problem. `colours` has one for each player, as `#RRGGBB` or a name such as `blue`."""
     sheet = _Sheet(problem, colours or ())
     for index in range(len(problem.levels)):
         sheet.level(index)
-    sheet.data({})
+    sheet.data(moved or {})
     return sheet.latex()
 
 
@@ -127,8 +129,11 @@ class _Sheet:
             draws = tuple(plain_draws(problem.randoms))
             sets, tables, entries = (), (), set()
         values = [(param.name, moved.get(param.name, shape.get(param.name, param.value))) for param in problem.params]
-        entries -= {param.name for param in problem.params if moved.get(param.name, param.value) != param.value}
-        params = _some([it for it in values if it[0] not in entries], self._param, "params")
+        changed = {param.name for param in problem.params if moved.get(param.name, param.value) != param.value}
+        values = [it for it in values if it[0] in changed or it[0] not in entries]
+        if len(values) > MAX_ROWS + 1:  # not all are shown
+            values.sort(key=lambda it: it[0] not in changed)
+        params = _some(values, self._param, "params")
         weights = next((random.weights for random in problem.randoms if random.weights), None)
         rows = [
             *_some(lets, self._rule, "lets"),

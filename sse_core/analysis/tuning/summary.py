@@ -173,8 +173,8 @@ def _known(sweep: Sweep, runs: Sequence[int], scores: Mapping[int, Score]) -> Ta
     if known is None:
         return None
     # Where scenarios are drawn, a value on fresh ones may beat the true optimum by chance.
-    checked = [scores[run] for run in runs if scores[run].status == "verified" and not scores[run].fresh]
-    best = None if is_vouched_for(problem) else _best(sweep, checked)
+    checked = [scores[run] for run in runs if scores[run].status == "verified" and not scores[run].flattered]
+    best = None if sweep.basis == "fresh" or is_vouched_for(problem) else _best(sweep, checked)
     return None if best and is_better(problem, best.value, known) else Target(known, "known optimum")
 
 

@@ -112,6 +112,7 @@ class Playback {
     this.element.classList.remove("sse-stale", "sse-empty");
     frames.slice(this.run.received).forEach((frame) => this.take(frame));
     this.run.done = done;
+    if (header) this.run.header = header; // an answer may have refuted the known values
     this.picker.offer(this.run);
     if (!this.autoplay) this.position = this.end;
     if (!this.playing) this.show(); // otherwise the next tick does, once for all that has come by then
