@@ -16,7 +16,7 @@ from pathlib import Path
 import streamlit as st
 
 from pages.server import jobs
-from pages.shared import state, text, waiting
+from pages.shared import access, state, text, waiting
 from sse_core.model.errors import InputError
 
 SHARED = Path(__file__).with_name("shared")
@@ -50,6 +50,7 @@ pages = [
 page = st.navigation(pages, position="top")
 st.set_page_config(page_title=f"{page.title} · SSE", page_icon=LOGO, layout="wide")
 st.logo(LOGO, size="large")
+access.apply()
 st.html(f"<style>{(SHARED / 'app.css').read_text(encoding='utf-8')}{text.level_style()}</style>")
 
 if state.enter(page.url_path or state.HOME):

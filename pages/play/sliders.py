@@ -8,7 +8,7 @@ import streamlit as st
 
 from pages.play.position import MOST_SLIDERS, Position, read, step
 from pages.shared.binding import reporting
-from sse_core.charts.style import player_colour
+from sse_core.charts.palette import player_text
 from sse_core.model.result import Outcome
 
 _sliders = st.components.v2.component(
@@ -28,7 +28,7 @@ def show(position: Position) -> None:
             for index in _shown(position)
         ],
         "values": [values[index] for index in _shown(position)],
-        "colour": player_colour(position.seat),
+        "colour": player_text(position.seat),
         "echo": st.session_state.get("play_echo"),
     }
     _sliders(data=data, key="play_sliders", on_move_change=_moved)

@@ -14,7 +14,7 @@ from pages.shared import state
 from pages.shared.binding import bound
 from sse_core import gallery
 from sse_core.analysis.risk.simulation import Promise
-from sse_core.charts.style import player_colour
+from sse_core.charts.palette import player_text
 from sse_core.model.problem import Problem
 from sse_core.model.result import Result
 from sse_core.report.words import format_number
@@ -76,7 +76,7 @@ def table(label: str, headings: Sequence[str], rows: Iterable[Sequence[str]], pl
     """The first cell of each row takes the colour of its entry in `players`. A short row's last cell fills it."""
     head, body = "".join(f'<th scope="col">{escape(heading)}</th>' for heading in headings), ""
     for (first, *cells, last), player in zip(rows, players, strict=False):
-        colour = "" if player is None else f' style="color:{player_colour(player)}"'
+        colour = "" if player is None else f' style="color:{player_text(player)}"'
         body += f'<tr><th scope="row"{colour}>{escape(first)}</th>' + "".join(f"<td>{escape(c)}</td>" for c in cells)
         body += f'<td colspan="{len(headings) - len(cells) - 1}">{escape(last)}</td></tr>'
     st.html(

@@ -18,7 +18,8 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from pages.shared import state
-from sse_core.charts.style import MUTED, PLAYER_COLOURS, faded, player_colour
+from sse_core.charts.palette import player_text
+from sse_core.charts.style import MUTED, PLAYER_COLOURS, faded
 from sse_core.language.latex import data_latex, level_latex
 from sse_core.model.errors import InputError
 from sse_core.model.problem import Note, Problem
@@ -34,7 +35,7 @@ def literal(text: str) -> str:
 
 def player_html(problem: Problem, player: int) -> str:
     """A player's name in its colour, for `st.html`."""
-    return f'<b style="color:{player_colour(player)}">{escape(problem.players[player].name)}</b>'
+    return f'<b style="color:{player_text(player)}">{escape(problem.players[player].name)}</b>'
 
 
 def style(path: Path) -> None:

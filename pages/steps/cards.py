@@ -10,7 +10,7 @@ from pages.shared import text
 from pages.shared.chart import chart
 from pages.steps.work import Shown
 from sse_core.analysis.working.model import Step
-from sse_core.charts.style import MUTED, player_colour
+from sse_core.charts.palette import player_text
 from sse_core.charts.working.steps import step_caption, step_figure, veiled_figure
 
 
@@ -34,5 +34,5 @@ def show(shown: Shown, count: int | None = None) -> None:
 
 
 def _heading(number: int, step: Step) -> str:
-    colour = player_colour(step.players[0]) if len(step.players) == 1 else MUTED
+    colour = player_text(step.players[0]) if len(step.players) == 1 else "var(--sse-muted)"
     return f'<h2 class="sse-step"><span style="background:{colour}">{number}</span>{escape(step.title)}</h2>'

@@ -9,7 +9,7 @@ from html import escape
 from itertools import pairwise
 
 from sse_core.charts.layers import Place, lay_out
-from sse_core.charts.style import player_colour
+from sse_core.charts.palette import player_text
 from sse_core.model.labels import Member
 from sse_core.report.networks import Network, OnArcs
 from sse_core.report.tables import member_name
@@ -186,7 +186,7 @@ def _short(name: str) -> str:
 
 
 def _colour(values: OnArcs) -> str:
-    return "inherit" if values.player is None else player_colour(values.player)
+    return "inherit" if values.player is None else player_text(values.player)
 
 
 def _coloured(tag: str, text: str, values: OnArcs) -> str:

@@ -8,6 +8,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from sse_core.charts import style
+from sse_core.charts.palette import shades
 
 WEB = Path(__file__).parent / "web"
 
@@ -20,7 +21,8 @@ def plotly_script() -> str:
 
 def charts_script() -> str:
     """Every script in `web/` in one scope; they publish what others may call on the global `SSE`."""
-    colours = {"INK": style.INK, "PAPER": style.PAPER, "MUTED": style.MUTED}
+    shaded = {colour: shades(colour) for colour in (*style.PLAYER_COLOURS, style.MUTED, style.NOTABLE, style.BAD)}
+    colours = {"INK": style.INK, "PAPER": style.PAPER, "MUTED": style.MUTED, "SHADES": shaded}
     sources = "\n".join(path.read_text(encoding="utf-8") for path in sorted(WEB.glob("*.js")))
     head = f"const SSE = (globalThis.SSE = {{}});\nconst COLOURS = {json.dumps(colours)};"
     return f'(() => {{\n"use strict";\n{head}\n{sources}}})();\n'

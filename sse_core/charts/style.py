@@ -5,7 +5,8 @@
     return figure([trace], x="Price", y=escape(name), height=320)
 
 Leave backgrounds, fonts and grids unset: the browser fills them in for the light or the dark theme, and swaps INK and
-PAPER for that theme's own. Pass users' text through `escape`; in hover labels give it as `text`, with
+PAPER for that theme's own, and a font's colour for its readable shade (see `palette`).
+Pass users' text through `escape`; in hover labels give it as `text`, with
 `hovertemplate="%{text}"`, never inside the template.
 """
 

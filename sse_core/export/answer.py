@@ -9,8 +9,8 @@ from html import escape
 
 from sse_core.analysis.stated import NEAR, is_in_doubt, references, refuted_words, refutes
 from sse_core.charts.network import network_html
+from sse_core.charts.palette import player_text
 from sse_core.charts.record import Run
-from sse_core.charts.style import player_colour
 from sse_core.model.problem import Problem
 from sse_core.model.references import relative_error
 from sse_core.model.result import Point, Result
@@ -139,7 +139,7 @@ def _table(table: Table, room: int = 0) -> str:
 
 
 def _cell(opening: str, cell: Cell) -> str:
-    look = "" if cell.player is None else f' style="color:{player_colour(cell.player)}"'
+    look = "" if cell.player is None else f' style="color:{player_text(cell.player)}"'
     look += ' class="sse-zero"' * (opening == "td" and cell.text == "0")
     return f"<{opening}{look}>{escape(cell.text)}</{opening.partition(' ')[0]}>"
 

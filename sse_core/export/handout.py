@@ -11,6 +11,7 @@ from string import Template
 
 from sse_core.analysis.working.model import Working
 from sse_core.charts import record
+from sse_core.charts.palette import palette_style
 from sse_core.charts.record import Run
 from sse_core.charts.scripts import charts_script, plotly_script, run_style
 from sse_core.charts.style import PLAYER_COLOURS, player_colour
@@ -58,7 +59,7 @@ def handout(run: Run, working: Working | None = None) -> str:
         answer=answer_html(problem, result),
         tables=tables_html(problem, result) + scenarios_html(result),
         settings=escape(_settings(problem, result.settings)),
-        style=run_style() + katex_style(),
+        style=palette_style() + run_style() + katex_style(),
         scripts=re.sub(r"<(?=/script|!--)", r"\\x3c", scripts, flags=re.IGNORECASE),
         run=_embedded(data),
         figures=_embedded(figures),

@@ -9,8 +9,8 @@ from urllib.parse import parse_qsl, urlsplit
 import pytest
 
 import sse_core
+from sse_core.charts.palette import player_text
 from sse_core.charts.record import Run
-from sse_core.charts.style import player_colour
 from sse_core.export.answer import answer_html, tables_html
 from sse_core.export.handout import handout
 from sse_core.export.link import Setup, read_query, write_query
@@ -77,7 +77,7 @@ def test_the_handout_and_the_samples_follow_the_slider(saved):
     events = list(sse_core.stream(problem, result.settings))
     page = handout(Run.of(sse_core.parse(problem.text), events))  # as it is written, with two followers
     assert "Followers: 3 players at once" in page and "n = 3, cost[3] = 2, optimistic" in page
-    assert f'style="color:{player_colour(3)}">Firm[3]<' in page
+    assert f'style="color:{player_text(3)}">Firm[3]<' in page
     samples = [row for row in rows(samples_csv(Run.of(problem, events))) if row["player"] == "Firm[3]"]
     assert {(row["level"], row["level name"], row["q[1]"], bool(row["q[3]"])) for row in samples} == {
         ("2", "Followers", "", True)

@@ -90,7 +90,7 @@ def _framed(traces: list[Trace], player: Player, moving: Axis, views: Sequence[L
     shade["fillcolor"] = faded(MUTED, 0.24 / max(1, len(views)))
     stretches = [stretch for view in views for stretch in view.infeasible_stretches()]
     wide = [(start, end) for start, end in stretches if end - start > 0.22 * (moving.upper - moving.lower)]
-    note = {"text": "infeasible", "yref": "paper", "y": 0.5, "showarrow": False, "opacity": 0.7}
+    note = {"text": "infeasible", "yref": "paper", "y": 0.5, "showarrow": False, "font": {"color": MUTED}}
     has_values = any(value is not None for trace in traces if "yaxis" not in trace for value in trace["y"])
     return figure(
         [*traces, dots([], [], MUTED)],  # without any trace on them, the axes would not be drawn

@@ -8,6 +8,7 @@ function themeOf(element) {
   return {
     ink: read("--st-text-color", COLOURS.INK),
     paper: read("--st-background-color", COLOURS.PAPER),
+    dark: isDark(element),
     font: style.fontFamily,
   };
 }
@@ -46,11 +47,7 @@ function draw(element, figure) {
   element.style.height = `${height}px`;
   if (!width) return Promise.resolve(); // hidden: it is drawn when it gets a size
   // Plotly writes the zoom into what it is given, so it gets a copy.
-  const { data, layout } = JSON.parse(
-    JSON.stringify(figure)
-      .replaceAll(`"${COLOURS.INK}"`, JSON.stringify(theme.ink))
-      .replaceAll(`"${COLOURS.PAPER}"`, JSON.stringify(theme.paper)),
-  );
+  const { data, layout } = inTheme(figure, theme);
   const filled = { uirevision: "kept", template: template(theme), ...layout, width, height };
   enlarge([data, filled], scale);
   stackPanels(filled, height - (filled.meta?.stack?.foot ?? 0));

@@ -91,7 +91,7 @@ class Picker {
   named(tag, player, ...before) {
     const [element, { name, colour }] = [document.createElement(tag), this.header.players[player]];
     element.append(...before, name);
-    element.style.color = colour;
+    element.style.color = `light-dark(${COLOURS.SHADES[colour]})`;
     return element;
   }
 }
