@@ -147,7 +147,7 @@ def test_reserve_power_runs_out():
         ("markets/price_leader", {"params": {"likeness": 1}}, 21**2 / 2),
         ("markets/entry_deterrence", {"params": {"setup": 0.55}}, 2 * math.sqrt(0.55) * (10 - 2 * math.sqrt(0.55))),
         ("markets/entry_deterrence", {"params": {"setup": 0.5}}, 12.5),
-        ("markets/ferry", {"params": {"fleet": 3}}, 3 * 7**2 / 4),
+        ("markets/ferry", {"params": {"fleet": 4}}, 3 * 6**2 / 4),
         ("markets/cournot", {"params": {"n": 7, "cost": 1}}, (19 / 8) ** 2),
         ("markets/n_followers", {"params": {"n": 10, "a": 25}}, (23 / 2) ** 2 / 11),
         ("markets/two_leaders", {"params": {"n": 3, "edge": 1}}, ((18 + 2 * 4) / 3) ** 2 / 4),
