@@ -1,3 +1,41 @@
+"""How the tests share the machine. The whole suite runs in parallel; paths that are named run in one process."""
+
+import compileall
+import os
+import threading
+
+import pytest
+
+# Read as NumPy is first imported. Its idle threads spin, on cores that the other workers need.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+from sse_core.model.cores import usable_cores
+from sse_core.search.warmup import compile_kernel
+
+MOST_WORKERS = 4  # each may come to hold a server and a Chromium
+
+
+def pytest_xdist_auto_num_workers(config):
+    is_whole_suite = config.args_source != pytest.Config.ArgsSource.ARGS
+    return min(usable_cores(), MOST_WORKERS) if is_whole_suite and usable_cores() > 1 else 0
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_sessionstart(session):
+    config = session.config
+    if not hasattr(config, "workerinput"):
+        # Where Python may not write bytecode, each of some hundred child processes would compile these again.
+        for package in ("sse_core", "pages"):
+            compileall.compile_dir(config.rootpath / package, quiet=2)
+    if config.pluginmanager.has_plugin("dsession"):
+        threading.Thread(target=compile_kernel, daemon=True).start()  # while the workers collect
+
+
+def pytest_xdist_node_collection_finished():
+    """Waits for the kernel, or every worker would compile it too."""
+    compile_kernel()
+
+
 def pytest_collection_modifyitems(items):
-    """The browser tests come last: they are slow, and need both cores, one of which CI uses for other checks first."""
-    items.sort(key=lambda item: item.path.parent.name == "browser")
+    """The first worker starts at the front, and idle ones take from the back: so one server and one Chromium do."""
+    items.sort(key=lambda item: item.path.parent.name != "browser")

@@ -4,10 +4,10 @@
         page.goto("play?problem=paper/example2&v=1")    # relative to the app; "" is Explore
         expect(page.get_by_text("Optimal, proved")).to_be_visible()
 
-A test fails if its page shows a Streamlit exception, throws an error or asks another host for anything. The server runs
-under a path prefix, so that every test also shows that it works there; start no address with "/". `new_page(**options)`
-opens another browser that shares nothing with the first, with Playwright's context options such as
-`color_scheme="dark"` or `viewport`. `settled(page)` waits for the end of a rerun.
+A test fails if its page shows a Streamlit exception, throws an error or asks another host for anything, or if the
+server logs a traceback meanwhile. The server runs under a path prefix, so that every test also shows that it works
+there; start no address with "/". `new_page(**options)` opens another browser that shares nothing with the first, with
+Playwright's context options such as `color_scheme="dark"` or `viewport`. `settled(page)` waits for the end of a rerun.
 """
 
 import os
@@ -22,9 +22,20 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tests.server_log import ServerLog
+
 ROOT = Path(__file__).resolve().parents[2]
 PATIENCE_SECONDS = 90  # enough for the kernel's first compilation on a busy machine
-CHROMIUM_FLAGS = ["--disable-background-networking", "--disable-component-update", "--enable-unsafe-swiftshader"]
+# The shell is the same engine without a browser's windows, each of which costs as much as one of our pages.
+CHROMIUMS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
+# Painting in plain software is cheaper than on an emulated graphics card. WebGL still gets the emulated one.
+CHROMIUM_FLAGS = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-gpu-compositing",
+    "--disable-gpu-rasterization",
+    "--enable-unsafe-swiftshader",
+]
 # An exception may be on the page for only a moment, so it is reported as it appears.
 REPORT_EXCEPTIONS = """
 new MutationObserver(() => {
@@ -40,7 +51,7 @@ expect.set_options(timeout=PATIENCE_SECONDS * 1000)
 
 @pytest.fixture(scope="session")
 def browser():
-    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    path = next(filter(None, map(shutil.which, CHROMIUMS)), None)
     if path is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on PATH")
     with sync_playwright() as playwright:
@@ -50,31 +61,37 @@ def browser():
 
 
 @pytest.fixture(scope="session")
-def server(browser, tmp_path_factory):
+def server_log(tmp_path_factory):
+    log = ServerLog(tmp_path_factory.mktemp("server") / "log.txt")
+    yield log
+    log.assert_no_new_traceback()
+
+
+@pytest.fixture(scope="session")
+def server(browser, server_log):
     """The app's address, ending in a slash."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     url = f"http://127.0.0.1:{port}/class/"
     options = ["--server.address=127.0.0.1", f"--server.port={port}", "--server.baseUrlPath=class"]
+    options.append("--logger.enableRich=false")  # so that a traceback looks like one
     command = [sys.executable, "-m", "streamlit", "run", str(ROOT / "app.py"), "--server.headless=true", *options]
-    log = tmp_path_factory.mktemp("server") / "log.txt"
-    with log.open("w") as output:
-        process = subprocess.Popen(command, cwd=log.parent, stdout=output, stderr=subprocess.STDOUT)
+    with server_log.path.open("wb") as output:
+        process = subprocess.Popen(command, cwd=server_log.path.parent, stdout=output, stderr=subprocess.STDOUT)
     try:
         deadline = time.monotonic() + PATIENCE_SECONDS
         while not _answers(url + "_stcore/health"):
-            assert process.poll() is None and time.monotonic() < deadline, f"No server:\n{log.read_text()}"
+            assert process.poll() is None and time.monotonic() < deadline, f"No server:\n{server_log.news()}"
             time.sleep(0.1)
         yield url
     finally:
         process.kill()
         process.wait()
-        print(log.read_text())
 
 
 @pytest.fixture
-def new_page(browser, server):
+def new_page(browser, server, server_log):
     contexts, faults = [], []
     host = server.split("/")[2]
 
@@ -96,6 +113,7 @@ def new_page(browser, server):
     yield open_page
     for context in contexts:
         context.close()
+    server_log.assert_no_new_traceback()
     assert not faults
 
 
