@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from pages.server import assets, feed
+from pages.server import assets, feed, hosting
 from pages.server.startup import lifespan
 
+hosting.prepare()
 app = st.App("pages/shell.py", routes=[*assets.ROUTES, *feed.ROUTES], lifespan=lifespan)

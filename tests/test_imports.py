@@ -11,8 +11,8 @@ import pytest
 import sse_core
 
 ROOT = Path(__file__).parents[1]
-LIBRARY = ("model", "report", "language", "mibs", "gallery", "scenarios", "algebra", "exact", "search", "verify")
-LIBRARY += ("solvers", "analysis", "charts", "export", "cli")
+LIBRARY = ("internals", "model", "report", "language", "mibs", "gallery", "scenarios", "algebra", "exact", "search")
+LIBRARY += ("verify", "solvers", "analysis", "charts", "export", "cli")
 PAGES = ("explore", "play", "steps", "risk", "tune", "learn")
 LAYERS = [f"sse_core.{name}" for name in LIBRARY] + [f"pages.{name}" for name in ("server", "shared", *PAGES, "shell")]
 SOURCES = {
@@ -69,7 +69,7 @@ def test_every_module_has_a_layer():
 @pytest.mark.parametrize("layer", LAYERS)
 def test_imports_point_backwards(layer):
     barred = [*LAYERS[LAYERS.index(layer) + 1 :], "app", "tests"]
-    if is_within(layer, "sse_core") and layer != "sse_core.cli":  # which launches the app
+    if is_within(layer, "sse_core") and layer != "sse_core.internals":  # through which the command launches the app
         barred.append("streamlit")
     if layer.removeprefix("pages.") in PAGES:
         barred += [f"pages.{page}" for page in PAGES if f"pages.{page}" != layer]

@@ -8,7 +8,6 @@ import threading
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
-from pages.server import late_messages
 from pages.server.jobs import POOL
 from sse_core import gallery
 from sse_core.search.warmup import kernel_is_cached
@@ -20,7 +19,6 @@ _is_first_start = threading.Event()
 
 @asynccontextmanager
 async def lifespan(app: object) -> AsyncIterator[None]:
-    late_messages.deliver()
     sys.setswitchinterval(_SWITCH_SECONDS)
     if not kernel_is_cached():
         _is_first_start.set()

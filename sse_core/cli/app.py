@@ -16,6 +16,7 @@ import typer
 
 from sse_core.cli.kernel import load_kernel
 from sse_core.cli.terminal import exit_now, say
+from sse_core.internals import streamlit_parts
 from sse_core.model.errors import InputError
 
 FIRST_PORT = 8501
@@ -57,7 +58,7 @@ def command(
 
     threading.Thread(target=when_listening, name="sse-start", daemon=True).start()
     with suppress(KeyboardInterrupt):
-        serve(streamlit_arguments(address, port, prefix))
+        streamlit_parts.run_command(streamlit_arguments(address, port, prefix))
     say("SSE has stopped.")
     exit_now(0)  # the compiler may still be running; it ends with this process
 
@@ -84,19 +85,6 @@ def streamlit_arguments(address: str, port: int, prefix: str) -> list[str]:
         "browser.gatherUsageStats": "false",
     }
     return ["run", str(APP_ROOT / "app.py"), *(f"--{name}={value}" for name, value in options.items())]
-
-
-def serve(arguments: list[str]) -> None:
-    from streamlit import net_util
-    from streamlit.web import cli
-
-    # Streamlit finds this machine's addresses by way of other hosts, for its banner and whenever a request has a
-    # foreign origin. No option turns that off.
-    net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
-    try:
-        cli.main(arguments, prog_name="streamlit", standalone_mode=False)
-    except cli.click.Abort:  # what click makes of Ctrl-C
-        return
 
 
 def _is_free(address: str, port: int) -> bool:

@@ -16,9 +16,9 @@ from sse_core.charts.record import Run
 from sse_core.charts.scripts import charts_script, plotly_script, run_style
 from sse_core.charts.style import PLAYER_COLOURS, player_colour
 from sse_core.export.answer import answer_html, scenarios_html, tables_html
-from sse_core.export.katex import katex_script, katex_style
 from sse_core.export.moved import text_in_use
 from sse_core.export.working.section import formula_html, working_section
+from sse_core.internals.streamlit_parts import katex_script, katex_style
 from sse_core.language import shaped
 from sse_core.language.latex import data_latex, level_latex
 from sse_core.model.events import Finished, Round

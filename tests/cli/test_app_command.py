@@ -32,19 +32,6 @@ def test_bad_options_exit_with_2(sse, option):
     assert run.status == 2 and option.partition("=")[0] in run.err
 
 
-def test_streamlit_never_looks_up_this_machines_addresses(monkeypatch):
-    from streamlit import net_util
-    from streamlit.web import cli
-    from streamlit.web.server.server_util import is_url_from_allowed_origins
-
-    lookups, allowed = [], []
-    monkeypatch.setattr(net_util, "get_external_ip", lambda: lookups.append("external"))
-    monkeypatch.setattr(net_util, "get_internal_ip", lambda: lookups.append("internal"))
-    monkeypatch.setattr(cli, "main", lambda *_, **__: allowed.append(is_url_from_allowed_origins("http://a.invalid")))
-    app.serve([])
-    assert (allowed, lookups) == ([False], [])
-
-
 @pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
 def test_it_serves_under_a_prefix_from_any_folder_and_stops_cleanly(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as probe:

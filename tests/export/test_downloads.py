@@ -12,9 +12,9 @@ from sse_core.analysis.working.model import Bar, Sketch, Step, Working
 from sse_core.charts.record import Run
 from sse_core.export.answer import answer_html
 from sse_core.export.handout import handout
-from sse_core.export.katex import katex_script, katex_style
 from sse_core.export.snippet import python_snippet
 from sse_core.export.tables import histories_csv, samples_csv, to_csv
+from sse_core.internals.streamlit_parts import katex_script, katex_style
 from sse_core.model.scenarios import Scenarios
 
 TEXT = r'''title: </script><b>$title</b> """ it's \N ünï

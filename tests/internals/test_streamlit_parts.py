@@ -7,13 +7,13 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from streamlit.runtime import app_session
 from streamlit.runtime.scriptrunner import ScriptRunnerEvent
 
-from pages.server import late_messages
+from sse_core.internals import streamlit_parts
 
 
 @pytest.mark.parametrize("ended_by_itself", [True, False])
 def test_a_finished_rerun_is_delivered_and_a_superseded_one_is_not(monkeypatch, ended_by_itself):
     monkeypatch.setattr(app_session, "ScriptRunner", lambda **_: MagicMock())
-    late_messages.deliver()
+    streamlit_parts.deliver_late_messages()
     real, session, old, message = app_session.AppSession, MagicMock(), MagicMock(), ForwardMsg()
 
     async def race():

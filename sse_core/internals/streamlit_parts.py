@@ -1,0 +1,101 @@
+"""The private parts of Streamlit: its command, two patches, and the files that it ships for the browser.
+
+Each function imports what it needs, so that a handout is written without loading Streamlit.
+"""
+
+from __future__ import annotations
+
+import base64
+import re
+from contextlib import suppress
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+from weakref import WeakSet
+
+_KATEX = re.compile(r"(?:import[^;]*;)*(?P<script>.*?\b(?P<name>\w+)=\{version:.*?LineNode:\w+\}\})", re.DOTALL)
+_USED_FONTS = re.compile(r"font-family:KaTeX_(?:AMS|Main|Math|Size\d|Caligraphic);")
+
+
+def run_command(arguments: list[str]) -> None:
+    """As `streamlit` does with these, but returns after Ctrl-C."""
+    from streamlit.web import cli
+
+    with suppress(cli.click.Abort):
+        cli.main(arguments, prog_name="streamlit", standalone_mode=False)
+
+
+def look_up_no_address() -> None:
+    """Streamlit asks other hosts for this machine's addresses whenever a request has a foreign origin.
+
+    No option turns that off. Its banner would ask too, before any code of ours runs: see `.streamlit/config.toml`.
+    """
+    from streamlit import net_util
+
+    net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
+
+
+@cache
+def deliver_late_messages() -> None:
+    """Mends a race in Streamlit 1.68 that leaves a page half drawn for good when the server is busy.
+
+    If a fragment's rerun is asked for when a rerun has ended but the event loop has not yet sent its messages,
+    Streamlit starts another script runner and throws those messages away. They are all queued before any of the new
+    runner's, so it is safe to deliver them.
+    """
+    from streamlit.runtime.app_session import AppSession
+    from streamlit.runtime.scriptrunner import ScriptRunnerEvent
+
+    create, handle = AppSession._create_scriptrunner, AppSession._handle_scriptrunner_event_on_event_loop
+    ended: WeakSet[Any] = WeakSet()
+
+    def create_runner(session: AppSession, *args: Any) -> None:
+        if session._scriptrunner is not None:  # one that was stopped on purpose is already gone
+            ended.add(session._scriptrunner)
+        create(session, *args)
+
+    def handle_event(session: AppSession, sender: Any, event: ScriptRunnerEvent, *args: Any, **named: Any) -> None:
+        if sender not in ended or event == ScriptRunnerEvent.SHUTDOWN:
+            return handle(session, sender, event, *args, **named)
+        current, session._scriptrunner = session._scriptrunner, sender
+        try:
+            return handle(session, sender, event, *args, **named)
+        finally:
+            session._scriptrunner = current
+
+    AppSession._create_scriptrunner = create_runner  # type: ignore[method-assign, assignment]
+    AppSession._handle_scriptrunner_event_on_event_loop = handle_event  # type: ignore[method-assign, assignment]
+
+
+def _shipped(pattern: str) -> list[Path]:
+    package = find_spec("streamlit")  # found, not imported
+    assert package and package.origin
+    return sorted((Path(package.origin).parent / "static" / "static").glob(pattern))
+
+
+@cache
+def katex_script() -> str:
+    """Sets the global `katex`, for a file that must carry all that it needs. Without it, a page shows the LaTeX.
+
+    It is the start of the bundle that Markdown uses. Streamlit has a second KaTeX, which its style sheet does not fit.
+    """
+    for path in _shipped("js/rehype-katex.*.js"):
+        if found := _KATEX.match(path.read_text(encoding="utf-8")):
+            return f'globalThis.katex = (() => {{"use strict";{found["script"]};return {found["name"]};}})();'
+    return ""
+
+
+@cache
+def katex_style() -> str:
+    """Its rules out of Streamlit's style sheet, with the fonts inside them."""
+    rules = []
+    for path in _shipped("css/*.css"):
+
+        def inlined(link: re.Match[str], folder: Path = path.parent) -> str:
+            return f"url(data:font/woff2;base64,{base64.b64encode((folder / link[1]).read_bytes()).decode()})"
+
+        for rule in re.findall(r"[^{}]+\{[^{}]*\}", path.read_text(encoding="utf-8")):
+            if rule.startswith(".katex") or _USED_FONTS.search(rule):
+                rules.append(re.sub(r"url\((\.\./[^)]+)\)", inlined, rule))
+    return "".join(rules)
