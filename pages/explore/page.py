@@ -1,5 +1,7 @@
 """Explore: what does the solver do on this problem, and what does this slider change?"""
 
+from pathlib import Path
+
 import streamlit as st
 
 from pages.explore import downloads, following, playback
@@ -12,25 +14,26 @@ problem, draft = state.problem(), editor.draft()
 editable = not state.is_hidden("editor")
 
 st.html(f"<style>{run_style()}</style>")
+text.style(Path(__file__).with_name("explore.css"))
 
-with st.container(horizontal=True, vertical_alignment="center", key="sse_top"):
-    text.heading(problem.title or "Your problem")
-    with st.container(horizontal=True, width="content", gap="xsmall", key="sse_tools"):
-        if editable:
-            editor.toggle_button()
-            editor.open_button()
-        share.button()
-        downloads.button(draft.text)
+with st.container(key="sse_above"):
+    with st.container(horizontal=True, vertical_alignment="center", key="sse_top"):
+        text.heading(problem.title or "Your problem")
+        with st.container(horizontal=True, width="content", gap="xsmall", key="sse_tools"):
+            if editable:
+                editor.toggle_button()
+                editor.open_button()
+            share.button()
+            downloads.button(draft.text)
 
-editor.show()
+    editor.show()
 
-with st.container(horizontal=True, key="sse_summary"):
-    with st.container(width="content", key="sse_statement"):
-        data_place = text.show_levels(problem)
-        st.html('<details class="sse-whole"><summary>Whole problem</summary></details>')
-    with st.container(key="sse_answer"):
-        playback.show_panel()
-playback.show_tables()
+    with st.container(horizontal=True, key="sse_summary"):
+        with st.container(width="content", key="sse_statement"):
+            data_place = text.show_levels(problem)
+        with st.container(key="sse_answer"):
+            playback.show_panel()
+        playback.show_tables()
 playback.show_rounds()
 
 

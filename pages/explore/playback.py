@@ -9,13 +9,24 @@ from pages.server import jobs
 from pages.shared import state
 from pages.shared.chart import LOAD_FEED, LOAD_SCRIPTS
 
-_VIEW_DEFAULTS = {"speed": "normal", "log": "", "axes": "", "players": ""}
+_VIEW_DEFAULTS = {"speed": "normal", "log": "", "chart": "", "axes": "", "players": ""}
 _PANEL_SCRIPT = """
 export default ({ parentElement, data, setTriggerValue }) => {
-  const [place, button] = parentElement.querySelector(".sse-panel").children;
+  const box = parentElement.querySelector(".sse-panel");
+  const [[button, details], place] = [box.firstChild.children, box.lastChild];
+  const page = document.documentElement.classList;
   button.onclick = () => setTriggerValue("action", button.textContent);
-  follow(data.key, data.topic, place, ({ panel = "", action = "" }) => {
-    if (panel !== place.shown) place.innerHTML = place.shown = panel;
+  details.ariaExpanded = page.contains("sse-detailed");
+  details.onclick = () => {
+    details.ariaExpanded = page.toggle("sse-detailed");
+    globalThis.SSE?.refresh();
+  };
+  follow(data.key, data.topic, place, ({ problem, panel = "", action = "" }) => {
+    if (panel !== place.shown) {
+      const isHeld = problem === place.problem && !page.contains("sse-detailed");
+      box.style.setProperty("--held", `${isHeld ? box.offsetHeight : 0}px`);
+      Object.assign(place, { innerHTML: panel, shown: panel, problem });
+    }
     if (action !== button.textContent) Object.assign(button, { textContent: action, hidden: !action });
   });
 };
@@ -46,7 +57,8 @@ export default ({ parentElement, data, setTriggerValue }) => {
 """
 _panel = st.components.v2.component(
     "sse_panel",
-    html='<div class="sse-panel"><div></div><button hidden></button></div>',
+    html='<div class="sse-panel"><span class="sse-actions"><button hidden></button><button>Details</button></span>'
+    "<div></div></div>",
     js=LOAD_FEED + _PANEL_SCRIPT,
     isolate_styles=False,
 )
@@ -90,4 +102,4 @@ def _keep_view() -> None:
     view = st.session_state.get("playback", {}).get("view")
     for name, default in _VIEW_DEFAULTS.items() if isinstance(view, dict) else ():
         value = str(view.get(name, default))[:200]
-        state.remember(name, None if value == default else value, lasting=name in ("speed", "log"))
+        state.remember(name, None if value == default else value, lasting=name in ("speed", "log", "chart"))

@@ -57,6 +57,13 @@ function decades(numbers) {
   return [10 ** Math.floor(low), 10 ** Math.ceil(high)];
 }
 
+// Holds an axis still, with a share of its length to spare. A `range` would undo the zoom whenever it changed.
+function held({ range, options }, spare) {
+  const [low, high] = options?.type === "log" ? range.map(Math.log10) : range;
+  const margin = spare * (high - low || 1);
+  return { autorangeoptions: { minallowed: low - margin, maxallowed: high + margin } };
+}
+
 class Rows {
   // `players` has the player of each row.
   constructor(scene, name, sharedX, players = scene.players) {
@@ -69,8 +76,6 @@ class Rows {
       height: Math.max(total, wanted.length > 2 ? 335 : 280),
       meta: { stack: { panels } },
       margin: { l: 50, r: 8, t: 0, b: 0 },
-      showlegend: false,
-      hovermode: false,
       annotations: [],
       uirevision: `${scene.revision}|${name}`,
     };
@@ -85,6 +90,7 @@ class Rows {
       ...common,
       title: { text: labelled ? (x.label ?? x.title) : "", standoff: 1 },
       showticklabels: labelled,
+      ...held(x, 0.04),
       showline: true,
       showgrid: false,
       ...(this.sharedX && row && { matches: "x" }),
@@ -92,7 +98,8 @@ class Rows {
     this.layout[`yaxis${id}`] = {
       ...common,
       title: { text: y.label ?? y.title, standoff: 3 },
-      nticks: 4,
+      nticks: 5,
+      ...held(y, 0.08),
       ...y.options,
     };
     const { label, colour } = this.scene.header.players[player];
@@ -101,7 +108,7 @@ class Rows {
       font: { color: colour, size: 12 },
       ...{ xref: "paper", yref: `y${id} domain`, x: 0, y: 1, xanchor: "left", yanchor: "bottom", showarrow: false },
     });
-    // Unseen corners hold the axes still. A range in the layout would do so too, but undo the zoom when it changed.
+    // Unseen corners, as a panel without a trace would lose its axes.
     const unseen = { mode: "markers", marker: { size: 6, opacity: 0 }, hoverinfo: "skip" };
     this.data.push({ x: x.range, y: y.range, xaxis: `x${id}`, yaxis: `y${id}`, ...unseen });
     return (name, points, look) =>

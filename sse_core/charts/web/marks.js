@@ -1,13 +1,14 @@
 // Draws a figure's moving marks over the axes that Plotly drew. Plotly needs some 80 ms to redraw a chart's points,
-// too long for playback; one SVG path for each kind of mark takes about a millisecond.
+// too long for playback; one SVG path for each kind of mark takes about a millisecond. At rest they become traces.
 //
 // A mark is { name, panel, x, y, colour, opacity } with either { symbol, size } or { width, dash, steps } for a line.
-// `titles` names the axes for the tooltip; a mark without them has none, and an axis without one is left out.
+// `titles` names the axes for the hover label; a mark without them has none, and an axis without one is left out.
 
 const STAR_POINTS = Array.from({ length: 10 }, (_, corner) => {
   const [radius, angle] = [corner % 2 ? 0.45 : 1.1, (corner * Math.PI) / 5];
   return [radius * Math.sin(angle), -radius * Math.cos(angle)];
 });
+const OUTLINE = 1.1; // of a ring or a cross
 const POLYGONS = {
   star: STAR_POINTS,
   diamond: [[0, -1.3], [1.3, 0], [0, 1.3], [-1.3, 0]],
@@ -15,7 +16,6 @@ const POLYGONS = {
   triangle: [[0, -1.2], [1.1, 0.8], [-1.1, 0.8]],
   down: [[0, 1.2], [1.1, -0.8], [-1.1, -0.8]],
 };
-const HOVER_PIXELS = 12;
 
 const pixel = (value) => Math.round(Math.min(Math.max(value, -1e6), 1e6) * 10) / 10;
 const panelOf = (element, panel) => element._fullLayout?._plots[`x${panelSuffix(panel)}y${panelSuffix(panel)}`];
@@ -26,43 +26,51 @@ function svgNode(tag, attributes) {
   return node;
 }
 
-// `figure` is { data, layout, marks }. Plotly is called only when the data or the layout has changed.
+// `figure` is { data, layout, marks }. Plotly is called only when the data, the layout or the legend has changed.
 function drawMarked(element, { marks, ...stage }) {
-  element.marks = marks;
-  const staged = JSON.stringify(stage);
-  if (staged !== element.staged) {
-    element.staged = staged;
-    element.afterDraw = () => listen(element);
-    draw(element, stage);
-  }
+  const isSame = stage.layout.uirevision === element.stage?.layout.uirevision;
+  Object.assign(element, { marks, stage, settle: () => settle(element), afterDraw: () => listen(element) });
+  element.classList.add("sse-moving");
+  // While marks come and go, the legend only grows.
+  restage(element, new Map([...legendOf(marks), ...(isSame ? element.legend : [])]));
   paint(element);
+}
+
+async function settle(element) {
+  if (!element.matches(".sse-moving")) return;
+  element.classList.remove("sse-moving");
+  await restage(element, legendOf(element.marks), element.marks);
+}
+
+function restage(element, legend, marks = null) {
+  const staged = JSON.stringify([element.stage, [...legend.keys()].sort()]);
+  if (staged === element.staged && !marks) return null;
+  Object.assign(element, { staged, legend });
+  return draw(element, withTraces(element.stage, legend, marks ?? [], switchedOff(element)));
 }
 
 function listen(element) {
   if (!element.overlay) {
-    element.overlay = svgNode("svg", { class: "sse-marks", "aria-hidden": true });
-    element.tooltip = Object.assign(document.createElement("div"), { className: "sse-tooltip", hidden: true });
-    element.append(element.overlay, element.tooltip);
+    element.overlay = element.appendChild(svgNode("svg", { class: "sse-marks", "aria-hidden": true }));
     for (const event of ["plotly_afterplot", "plotly_relayouting"]) element.on(event, () => paint(element));
-    element.onpointermove = element.onpointerdown = (event) => explain(element, event);
-    element.onpointerleave = () => (element.tooltip.hidden = true);
   }
   paint(element);
 }
 
 function paint(element) {
   if (!element.overlay) return;
-  const panels = new Map();
-  for (const mark of element.marks) {
+  const [panels, off, scale] = [new Map(), switchedOff(element), scaleOf(element).marks];
+  for (const mark of element.matches(".sse-moving") ? element.marks : []) {
     const panel = panelOf(element, mark.panel);
-    if (!panel || !mark.x.length) continue;
+    if (!panel || !mark.x.length || off.has(groupOf(mark))) continue;
     const { xaxis, yaxis } = panel;
     // A nested svg clips to its panel.
     const box = { x: xaxis._offset, y: yaxis._offset, width: xaxis._length, height: yaxis._length };
     if (!panels.has(panel)) panels.set(panel, svgNode("svg", box));
     const points = mark.x.map((x, index) => placed(panel, x, mark.y[index]));
-    const d = mark.symbol ? symbolsPath(points, mark) : linePath(points, mark);
-    panels.get(panel).append(svgNode("path", { d, style: styleOf(mark), "data-mark": mark.name }));
+    const look = { ...mark, size: mark.size * scale, width: (mark.width ?? OUTLINE) * scale };
+    const d = mark.symbol ? symbolsPath(points, look) : linePath(points, look);
+    panels.get(panel).append(svgNode("path", { d, style: styleOf(look), "data-mark": mark.name }));
   }
   element.overlay.replaceChildren(...panels.values());
 }
@@ -88,33 +96,9 @@ function linePath(points, { steps }) {
   return points.map((point, index) => (point ? part(point, index) : "")).join("");
 }
 
-function styleOf({ colour, opacity = 1, symbol, size, width = 1.1, dash = "none" }) {
+function styleOf({ colour, opacity = 1, symbol, size, width, dash = "none" }) {
   const ink = colour === COLOURS.INK ? "var(--st-text-color)" : colour;
   if (symbol in POLYGONS) return `fill:${ink};fill-opacity:${opacity};${symbol === "star" ? "stroke:var(--st-background-color)" : ""}`;
   const stroke = symbol === "dot" ? `stroke-width:${size};stroke-linecap:round` : `stroke-width:${width}`;
   return `fill:none;stroke:${ink};stroke-opacity:${opacity};stroke-dasharray:${dash};${stroke}`;
-}
-
-function explain(element, event) {
-  const { left, top, width } = element.getBoundingClientRect();
-  const [across, down] = [event.clientX - left, event.clientY - top];
-  let nearest = { distance: HOVER_PIXELS };
-  for (const mark of element.marks) {
-    const panel = panelOf(element, mark.panel);
-    if (!panel || !mark.titles) continue;
-    const [x, y] = [across - panel.xaxis._offset, down - panel.yaxis._offset];
-    if (y < 0 || y > panel.yaxis._length) continue;
-    mark.x.forEach((value, index) => {
-      const point = placed(panel, value, mark.y[index]);
-      const distance = point ? Math.hypot(point[0] - x, point[1] - y) : Infinity;
-      if (distance <= nearest.distance) nearest = { distance, mark, values: [value, mark.y[index]] };
-    });
-  }
-  const { tooltip } = element;
-  tooltip.hidden = !nearest.mark;
-  if (!nearest.mark) return;
-  const readings = nearest.mark.titles.flatMap((title, axis) => (title ? `${title} = ${+nearest.values[axis].toPrecision(6)}` : []));
-  tooltip.textContent = [nearest.mark.name, ...readings].join("\n");
-  tooltip.style.left = `${across > width / 2 ? across - tooltip.offsetWidth - 12 : across + 12}px`;
-  tooltip.style.top = `${down + 12}px`;
 }

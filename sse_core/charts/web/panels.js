@@ -17,7 +17,8 @@ function stackPanels(layout, height) {
     const domain = [bottom - below, top + above].map((pixels) => Math.max(0, 1 - pixels / height));
     Object.assign(layout[`yaxis${id}`], { domain, anchor: `x${x}` });
     layout[`xaxis${x}`].anchor = `y${id}`; // a shared one ends up under the last panel
-    if (layout[`legend${id}`]) layout[`legend${id}`].y = domain[1];
+    const legend = layout[`legend${id}`];
+    if (legend && legend.yref !== "container") legend.y = domain[1];
     top = bottom + gap;
   });
 }

@@ -67,8 +67,12 @@ class Picker {
   }
 
   offerAxes() {
-    const rows = this.players.filter((player) => this.choice[player]).map((player) => [this.named("b", player), ...this.selects(player)]);
-    this.parts.axes.replaceChildren(...rows.flat());
+    const pairs = this.players.filter((player) => this.choice[player]).map((player) => {
+      const pair = document.createElement("span");
+      pair.append(this.named("b", player), ...this.selects(player));
+      return pair;
+    });
+    this.parts.axes.replaceChildren(...pairs);
   }
 
   selects(player) {

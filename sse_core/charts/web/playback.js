@@ -4,6 +4,7 @@
 const PLAY_SECONDS = 5; // a whole run at normal speed
 // Milliseconds between drawings. A slow computer skips rounds, and keeps most of its time for the user and the solver.
 const [FIRST_REST, SHORTEST_REST, LONGEST_REST, REST_A_DRAWING] = [30, 50, 400, 6];
+const SETTLE_AFTER = 400; // milliseconds without a new drawing; a hand on a slider is quicker, and is not held up
 const SPEEDS = { slow: 0.25, normal: 1, fast: 3, instant: Infinity };
 const PHASES = { sample: "sampling", refine: "closing in", proof: "proof" };
 const ICONS = {
@@ -25,30 +26,32 @@ const MARKUP = `
     <option value="slow">Slow</option><option value="normal">Normal speed</option>
     <option value="fast">Fast</option><option value="instant">Instant</option>
   </select>
+  <div data-part="alone" class="sse-segments" role="group" aria-label="Charts shown">
+    <button value="">All</button><button value="samples">Samples</button>
+    <button value="reactions">Reactions</button><button value="histories">Histories</button>
+  </div>
 </div>
-<div data-part="players" class="sse-picker" role="group" aria-label="Players in the charts"></div>
 <div class="sse-charts">
-  <section class="sse-of-the-search">
+  <section>
     <header><h2>Partition samples</h2></header>
     <p>Where each player looks, cell by cell.</p>
     <div data-part="samples" role="figure" aria-label="Partition samples"></div>
-    <p class="sse-key">● this round &ensp;<i>●</i> earlier &ensp;○ infeasible &ensp;✕ swarm &ensp;★ best</p>
-    <p class="sse-key" data-part="thinned" hidden>Only some points are drawn; the samples' CSV has more.</p>
-    <div data-part="axes" class="sse-axes"></div>
   </section>
-  <section class="sse-of-the-search">
+  <section>
     <header><h2>Reactions</h2></header>
     <p data-part="aboutReactions"></p>
     <div data-part="reactions" role="figure" aria-label="Reactions"></div>
-    <p class="sse-key">● a move tried &ensp;○ infeasible &ensp;★ best</p>
   </section>
   <section>
     <header><h2>Objective histories</h2><label><input data-part="log" type="checkbox"> Log error</label></header>
-    <p data-part="aboutHistories"></p>
+    <p><span data-part="aboutHistories"></span> <span data-part="bound"></span></p>
     <div data-part="histories" role="figure" aria-label="Objective histories"></div>
-    <p class="sse-key"><span class="sse-of-the-search">● round's best &ensp;</span><span data-part="known">╌ known &ensp;</span><span
-      data-part="published">┈ published &ensp;</span><span data-part="bound"></span><span data-part="previous"><i>━</i> previous run</span></p>
   </section>
+</div>
+<div data-part="choices" class="sse-choices">
+  <div data-part="axes" class="sse-axes"></div>
+  <div data-part="players" class="sse-picker" role="group" aria-label="Players in the charts"></div>
+  <p data-part="thinned" hidden>Only some points are drawn; the samples' CSV has more.</p>
 </div>`;
 
 function captions(run) {
@@ -65,7 +68,7 @@ function blankFrame({ players }) {
 }
 
 class Playback {
-  // `view` is { speed, log, axes, players } as text, the way `onView` reports it and a link keeps it.
+  // `view` is { speed, log, chart, axes, players } as text, the way `onView` reports it and a link keeps it.
   constructor(element, { view = {}, onView = () => {}, autoplay = true } = {}) {
     element.classList.add("sse-playback");
     element.innerHTML = MARKUP;
@@ -86,6 +89,13 @@ class Playback {
       this.viewChanged();
     };
     log.onchange = () => this.viewChanged();
+    this.alone = Object.hasOwn(CHARTS, view.chart) ? view.chart : "";
+    for (const button of this.parts.alone.children) {
+      button.onclick = () => {
+        this.alone = button.value;
+        this.viewChanged();
+      };
+    }
     this.showTransport();
   }
 
@@ -134,7 +144,7 @@ class Playback {
 
   viewChanged() {
     const { speed, log } = this.parts;
-    this.onView({ speed: speed.value, log: log.checked ? "1" : "", ...this.picker.view });
+    this.onView({ speed: speed.value, log: log.checked ? "1" : "", chart: this.alone, ...this.picker.view });
     this.show();
   }
 
@@ -180,23 +190,38 @@ class Playback {
     const logError = this.parts.log.checked;
     const { players, choice } = this.picker;
     const revision = `${problem}|${players}|${JSON.stringify(choice)}`;
-    const state = [id, this.at, received, logError, revision].join();
+    const isResting = !this.playing || this.at === this.end;
+    const state = [id, this.at, received, logError, this.alone, isResting, revision].join();
     if (state === this.shown) return;
     this.shown = state;
+    clearTimeout(this.settling);
+    if (isResting) this.settling = setTimeout(() => this.settle(), SETTLE_AFTER);
     const [at, atProof] = [Math.min(this.at, frames.length - 1), this.at === frames.length];
     const best = atProof ? finalBest(this.run) : frames[at].best;
     const scene = { header, frames, proof, at, atProof, best, previous: this.previous, players, choice, logError, revision };
-    const charts = isSearched(this.run) && header.axes.length ? CHARTS : { histories: historiesFigure };
-    this.element.classList.toggle("sse-unsearched", charts !== CHARTS);
+    const hasPoints = isSearched(this.run) && header.axes.length > 0;
+    const names = !hasPoints ? ["histories"] : this.alone ? [this.alone] : Object.keys(CHARTS);
+    this.element.classList.toggle("sse-unsearched", !hasPoints);
     [this.parts.aboutReactions.textContent, this.parts.aboutHistories.textContent] = captions(this.run);
-    for (const [name, figure] of Object.entries(charts)) drawMarked(this.parts[name], figure(scene));
     this.parts.thinned.hidden = !frames.some((frame) => frame.thinned && frame.phase === "sample");
-    const bound = finalBound(this.run);
-    const isOff = this.parts.histories.marks.some((mark) => mark.name === "bound off the chart");
-    this.parts.bound.textContent = bound === null ? "" : `◆\u00a0bound\u00a0${+bound.toPrecision(6)}${isOff ? ", off the chart" : ""} \u2002`;
-    this.parts.previous.hidden = !this.previous;
-    for (const kind of ["known", "published"]) this.parts[kind].hidden = header.players.every((player) => player[kind] === null);
+    for (const button of this.parts.alone.children) button.ariaPressed = button.value === this.alone;
+    for (const name of Object.keys(CHARTS)) this.parts[name].parentNode.hidden = !names.includes(name);
+    const below = this.parts.choices.offsetHeight / remPixels() + 0.6;
+    for (const name of names) {
+      this.parts[name].dataset.fill = below;
+      drawMarked(this.parts[name], CHARTS[name](scene));
+    }
+    const isOff = this.parts.histories.marks?.some((mark) => mark.name === "bound off the chart");
+    this.parts.bound.textContent = isOff ? `The bound, ${+finalBound(this.run).toPrecision(6)}, is off the chart.` : "";
     Object.assign(this.element.dataset, { run: id, round: this.at + 1, rounds: this.end + 1 });
+  }
+
+  // One chart at a time, so that a hand that comes back waits for one at most.
+  settle() {
+    const moving = this.element.querySelector("section:not([hidden]) > .sse-moving");
+    if (!moving) return;
+    moving.settle();
+    this.settling = setTimeout(() => this.settle());
   }
 
   showTransport() {
