@@ -16,7 +16,7 @@ from pathlib import Path
 import streamlit as st
 
 from pages.server import jobs
-from pages.shared import access, state, text, waiting
+from pages.shared import access, screens, state, text, waiting
 from sse_core.model.errors import InputError
 
 SHARED = Path(__file__).with_name("shared")
@@ -59,6 +59,7 @@ with st.container(key="sse_notices"):
     st.html(ONE_HISTORY_ENTRY_A_PAGE, unsafe_allow_javascript=True)
     link_notices()
     waiting.begin_page()
+screens.show()
 state.write_address()
 try:
     page.run()

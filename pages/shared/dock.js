@@ -5,12 +5,13 @@ const LOOK_EVERY = 250; // milliseconds; Streamlit announces neither a new slide
 const SLIDERS = '[data-testid="stSidebar"] [data-testid="stSlider"]';
 
 const nameOf = (slider) => slider.querySelector("label").textContent.trim();
+const isSuggested = (slider) => getComputedStyle(slider).getPropertyValue("--sse-suggested"); // by the page's style
 let wanted = null; // the name of the slider that was chosen or moved last
 
 function arrange(choice) {
   const sliders = [...document.querySelectorAll(`${SLIDERS}:has(input:enabled)`)];
   const isClosed = document.querySelector('[data-testid="stSidebar"][data-collapsed="true"]');
-  const docked = isClosed && (sliders.find((slider) => nameOf(slider) === wanted) ?? sliders[0]);
+  const docked = isClosed && (sliders.find((slider) => nameOf(slider) === wanted) ?? sliders.find(isSuggested) ?? sliders[0]);
   document.documentElement.classList.toggle("sse-docked", Boolean(docked));
   for (const slider of document.querySelectorAll(SLIDERS)) slider.toggleAttribute("data-docked", slider === docked);
   if (!docked) return;

@@ -35,7 +35,8 @@ CONTROLS = {
     "params": "The problem's params",
     **{name: knob.label for name, knob in KNOBS.items()},
 }
-_SLIDERS = ("method", "prove", "beta", "rho", "q", "pi", "n", "alpha", "confidence", "gamma1", "seed")
+_OF_THE_METHOD = ("method", "prove", "beta", "rho", "q", "pi")
+_OF_CHANCE = ("n", "alpha", "confidence", "gamma1")
 _RULES = ("ties", "coupling", "recourse", "sampling")
 _SLIDERS_A_TABLE = 6
 _NO_MARKDOWN = re.compile(r"[^\W_]\w*(\[[^\W_]+(,[^\W_]+)*\])?")  # such as cost_1 or km[Coal,2]
@@ -71,7 +72,8 @@ def _controls(shown: set[str]) -> None:
         if "params" in shown:
             _params(state.problem())
     with st.container():
-        for name in _SLIDERS:
+        first, then = (_OF_CHANCE, _OF_THE_METHOD) if state.problem().randoms else (_OF_THE_METHOD, _OF_CHANCE)
+        for name in (*first, *then, "seed"):
             if name in shown and (name != "confidence" or state.problem().chances):
                 _setting(name, now)
     if rules := [name for name in _RULES if name in shown]:

@@ -46,7 +46,7 @@ function restage(element, legend, marks = null) {
   const staged = JSON.stringify([element.stage, [...legend.keys()].sort()]);
   if (staged === element.staged && !marks) return null;
   Object.assign(element, { staged, legend });
-  return draw(element, withTraces(element.stage, legend, marks ?? [], switchedOff(element)));
+  return draw(element, withTraces(element, legend, marks ?? []));
 }
 
 function listen(element) {

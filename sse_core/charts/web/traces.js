@@ -1,6 +1,6 @@
 // A figure's marks as Plotly traces, with their legend: what is drawn when the playback rests.
 
-const LEGEND_LINE = 19; // pixels
+const [LEGEND_LINE, ONE_LINE_FROM] = [19, 680]; // pixels: a line's height, and the width from which one will do
 // Marks that share a line of the legend. Any other that has a hover label has a line of its own.
 const GROUPS = {
   "this round": ["sample", "move"],
@@ -42,14 +42,16 @@ function hoverOf({ name, titles }) {
 }
 
 // The legend has traces of its own, without points, so that it stands while the marks move.
-function withTraces({ data, layout }, legend, marks, off) {
+function withTraces(element, legend, marks) {
+  const [{ data, layout }, off] = [element.stage, switchedOff(element)];
   const inGroup = (group) => ({ legendgroup: group, visible: off.has(group) ? "legendonly" : true });
   const lines = [...legend].map(([group, mark]) => ({ x: [null], y: [null], ...lookOf(mark), name: asText(group), showlegend: true, ...inGroup(group) }));
   const traces = marks.filter(({ x }) => x.length).map((mark, index) => {
     const [id, { name, x, y }] = [panelSuffix(mark.panel), mark];
     return { uid: `mark${index}`, name, x, y, xaxis: `x${id}`, yaxis: `y${id}`, ...lookOf(mark), ...hoverOf(mark), ...inGroup(groupOf(mark)) };
   });
-  const foot = 2 * LEGEND_LINE + 10; // room for two lines, so that the rows of all three charts are level
+  // The same room in all three charts, however many lines each needs, so that their rows are level.
+  const foot = (element.clientWidth / scaleOf(element).type > ONE_LINE_FROM ? 1 : 2) * LEGEND_LINE + 10;
   const place = { orientation: "h", xref: "container", x: 0.5, xanchor: "center", yref: "container", y: 0, yanchor: "bottom" };
   return {
     data: [...data, ...traces, ...lines].map((trace) => ({ showlegend: false, ...trace })),
