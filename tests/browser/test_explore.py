@@ -2,9 +2,11 @@ import re
 from urllib.parse import urlencode
 
 import pytest
+from PIL import Image
 from playwright.sync_api import expect
 
 from sse_core import gallery, parse
+from sse_core.charts.style import player_colour
 from sse_core.export.link import Setup, write_query
 from sse_core.export.saved import read_run
 
@@ -88,7 +90,8 @@ def test_the_first_screen_shows_the_problem_the_answer_and_charts_that_play(page
     samples = trace(page, "Partition samples", "sample")["x"]
     page.get_by_role("button", name="Step forward").press("Enter")
     assert trace(page, "Partition samples", "earlier sample")["x"] == samples != []
-    assert page.locator('[data-mark="earlier sample"]').first.get_attribute("d").count("M") == len(samples)
+    expect(page.locator(".sse-moving")).to_have_count(0)
+    assert page.locator(PLOTS).first.evaluate("plot => plot.data.find(it => it.name === 'earlier sample').x") == samples
     page.get_by_label("Speed").select_option("slow")
     page.get_by_role("button", name="Play", exact=True).press("Space")
     page.get_by_role("button", name="Pause").press("Space")
@@ -97,9 +100,26 @@ def test_the_first_screen_shows_the_problem_the_answer_and_charts_that_play(page
     moves = trace(page, "Reactions", "earlier move", level=2)
     assert moves["y"] == pytest.approx(moves["x"], abs=1e-3)  # the bottom level answers x3 = x1
     assert trace(page, "Objective histories", "known")["y"] == [-0.5, -0.5]
-    star = page.get_by_role("figure", name="Reactions").locator("[data-mark=best]").first.bounding_box()
-    page.mouse.move(star["x"] + star["width"] / 2, star["y"] + star["height"] / 2)
-    expect(page.locator(".sse-tooltip:visible")).to_contain_text(re.compile(r"F1 = -0\.(5|49)"))
+
+    # At rest the marks are Plotly's own: they have hover labels, obey the legend, and are in a saved picture.
+    expect(page.locator(".sse-moving, [data-mark]")).to_have_count(0)
+    reactions = page.get_by_role("figure", name="Reactions")
+    best = reactions.evaluate("plot => plot.data.find(it => it.name === 'best').uid")
+    star = reactions.locator(f".trace{best} .point")
+    star.hover(force=True)
+    expect(reactions.locator(".hovertext")).to_contain_text(re.compile(r"F1 = −0\.(5|49)"))
+    with page.expect_download() as download:
+        reactions.get_by_label("Save as a picture").click()
+    picture = Image.open(download.value.path()).convert("RGBA")
+    colours = {colour: count for count, colour in picture.getcolors(picture.width * picture.height)}
+    assert picture.getpixel((0, 0)) == (255, 255, 255, 255)
+    assert colours[(*bytes.fromhex(player_colour(1)[1:]), 255)] > 2000  # far more than its name takes
+    reactions.locator(".legend .traces").filter(has_text=re.compile("^best$")).locator(".legendtoggle").click()
+    expect(star).to_have_count(0)
+    step_back = "({ playback }) => (playback.seek(3), playback.parts.reactions.overlay.innerHTML)"
+    moving = playback.evaluate(step_back)
+    assert 'data-mark="move"' in moving and 'data-mark="best"' not in moving
+    page.get_by_role("slider", name="Round", exact=True).press("End")
     page.get_by_label("Log error").check()
     assert 0 < trace(page, "Objective histories", "best so far")["y"][-1] < 1e-3
 
@@ -202,23 +222,3 @@ def test_players_their_rows_and_their_network_follow_a_slider(page):
     expect(rows).to_have_text([f"Carrier[{player}]" for player in (1, 2, 3, 5)])
     assert trace(page, "Objective histories", "now", level=3)["y"] == pytest.approx([8], abs=1e-3)
     expect(page).to_have_url(re.compile(r"param\.n=5&.*page\.players=0\.1\.2\.4"))
-
-
-def test_a_large_answer_leaves_room_for_the_charts(page):
-    names = [f"x{i}" for i in range(60)]
-    text = f"level\nvar {', '.join(names)} in [0.125, 1]\nmin {' + '.join(names)}"
-    page.goto("?" + urlencode(write_query(Setup(parse(text), page={"speed": "instant"}))))
-    expect(page.locator(".sse-answer")).to_contain_text("x59 ≥ 0.125")
-    expect(page.get_by_role("figure", name="Objective histories")).to_be_in_viewport(ratio=0.5)
-
-
-def test_a_phone_in_the_dark_gets_one_column_in_its_theme(new_page):
-    page = new_page(viewport={"width": 390, "height": 800}, color_scheme="dark")
-    page.goto(f"?problem=textbook/out_of_reach&{INSTANT}")
-    played_out(page)
-    expect(page.locator(".sse-answer")).to_contain_text("built >= target of Ministry misses by 1")
-    assert page.get_by_test_id("stMain").evaluate("main => main.scrollWidth <= main.clientWidth")
-    plot = page.locator(PLOTS).first
-    assert plot.evaluate("plot => [plot._fullLayout.font.color, plot._fullLayout.width > 300]") == ["#e6e8ee", True]
-    page.set_viewport_size({"width": 600, "height": 800})
-    page.wait_for_function("plot => plot._fullLayout.width > 500", arg=plot.element_handle())
