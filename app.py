@@ -6,4 +6,4 @@ from pages.server import assets, feed, hosting
 from pages.server.startup import lifespan
 
 hosting.prepare()
-app = st.App("pages/shell.py", routes=[*assets.ROUTES, *feed.ROUTES], lifespan=lifespan)
+app = st.App("pages/shell.py", routes=feed.ROUTES, middleware=assets.MIDDLEWARE, lifespan=lifespan)

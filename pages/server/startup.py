@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import gc
+import importlib
 import sys
 import threading
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
+from pages.server import assets
 from pages.server.jobs import POOL
 from sse_core import gallery
 from sse_core.search.warmup import kernel_is_cached
 
 # The event loop gives up the interpreter lock for every message, and by default waits 5 ms a thread to get it back.
 _SWITCH_SECONDS = 0.0005
+# The first visitor would wait a second for these. Streamlit imports pandas as soon as a component is given a dict.
+_FIRST_PAGE_NEEDS = ("pages.explore.downloads", "pages.explore.playback", "pages.shared.sidebar", "pandas")
 _is_first_start = threading.Event()
 
 
@@ -34,6 +38,9 @@ def is_compiling() -> bool:
 
 
 def _prepare() -> None:
-    POOL.start()
+    threading.Thread(target=POOL.start, name="sse-start-pool", daemon=True).start()  # which may wait for the compiler
+    assets.pack_first_visit()
     gallery.entries()
+    for name in _FIRST_PAGE_NEEDS:
+        importlib.import_module(name)
     gc.freeze()  # the libraries stay for good, and walking them would hold up every user at each collection

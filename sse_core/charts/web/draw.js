@@ -46,6 +46,9 @@ function draw(element, figure) {
   drawn.set(element, { figure, frame: JSON.stringify(frame) });
   element.style.height = `${height}px`;
   if (!width) return Promise.resolve(); // hidden: it is drawn when it gets a size
+  if (Plotly.only && figure.data?.some(({ type = "scatter" }) => !Plotly.only.includes(type))) {
+    return Plotly.fetchWhole().then(() => drawn.has(element) && draw(element, drawn.get(element).figure));
+  }
   // Plotly writes the zoom into what it is given, so it gets a copy.
   const { data, layout } = inTheme(figure, theme);
   const filled = { uirevision: "kept", template: template(theme), ...layout, width, height };
