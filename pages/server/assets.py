@@ -46,7 +46,9 @@ def _page() -> str:
     """Streamlit's, which now also asks for what the first chart will need, behind what it needs itself."""
     early = [*bundle.wanted_later(), "feed.js", "charts.js", "plotly.js"]
     links = "".join(f'<link rel="modulepreload" fetchpriority="low" href="./{name}">\n' for name in early)
-    return bundle.page().replace("</head>", f"{links}{_START_PLOTLY}</head>").replace("<title>Streamlit<", "<title>SSE<")
+    return (
+        bundle.page().replace("</head>", f"{links}{_START_PLOTLY}</head>").replace("<title>Streamlit<", "<title>SSE<")
+    )
 
 
 def _plotly_at_first() -> str:
@@ -92,7 +94,9 @@ def _pack(name: str) -> _Packed:
                 "Cache-Control": "no-cache" if name in _OURS else _FOR_GOOD,
                 "Vary": "Accept-Encoding",
             }
-            _packed[name] = _Packed(gzip.compress(body, compresslevel=6, mtime=0) if is_text else body, is_text, headers)
+            _packed[name] = _Packed(
+                gzip.compress(body, compresslevel=6, mtime=0) if is_text else body, is_text, headers
+            )
         return _packed[name]
 
 

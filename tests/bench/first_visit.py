@@ -87,7 +87,9 @@ def show(label, visits, with_files):
     medians = [[statistics.median(getattr(one, name) for one in own) for name in names] for own in visits]
     cells = ["{:5.2f} s {:5.2f} MB (server {:4.2f} s, browser {:4.2f} s)".format(*figures) for figures in medians]
     if len(medians) > 1:
-        cells.append(f"{medians[0][0] / medians[1][0]:.0%} of the time, {medians[0][1] / medians[1][1]:.0%} of the bytes")
+        cells.append(
+            f"{medians[0][0] / medians[1][0]:.0%} of the time, {medians[0][1] / medians[1][1]:.0%} of the bytes"
+        )
     print(f"{label:<32}", " | ".join(cells), flush=True)
     for name, size, began, ended in visits[0][-1].files if with_files else ():
         print(f"    {began:5.2f} to {ended:5.2f} s {size / 1e3:7.0f} kB  {name}")

@@ -54,7 +54,9 @@ def test_a_script_is_sent_plain_if_need_be_and_not_again_while_it_is_the_same():
     assert get("/charts.js", {"if-none-match": headers["etag"]})[::2] == (304, b"")
 
 
-@pytest.mark.parametrize("path", ["/_stcore/health", "/media/a.html", "/static/js/none.js", "/static/js/../../index.html"])
+@pytest.mark.parametrize(
+    "path", ["/_stcore/health", "/media/a.html", "/static/js/none.js", "/static/js/../../index.html"]
+)
 def test_any_other_address_is_left_to_streamlit(path):
     assert get(path)[0] == 418
 
@@ -66,7 +68,9 @@ def test_plotly_is_cut_to_a_quarter_that_has_every_flat_trace_of_ours():
     assert {"scatter", "bar", "heatmap", "contour"} <= kept and "scatter3d" not in kept
 
 
-@pytest.mark.parametrize("damage", [(".register([", ".add(["), ('name:"contour"', 'name:"other"'), ("});var ", "}); var ")])
+@pytest.mark.parametrize(
+    "damage", [(".register([", ".add(["), ('name:"contour"', 'name:"other"'), ("});var ", "}); var ")]
+)
 def test_a_plotly_that_is_laid_out_otherwise_stays_whole(damage, monkeypatch):
     other = scripts.plotly_script().replace(*damage)
     monkeypatch.setattr(scripts, "plotly_script", lambda: other)
