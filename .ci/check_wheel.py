@@ -104,7 +104,7 @@ def main(scratch):
     before = snapshot(environment)
     variables = {"SSE_CACHE_DIR": str(scratch / "cache"), "PYTHONPYCACHEPREFIX": str(scratch / "bytecode")}
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("PYTHON")}
-    options = {"cwd": elsewhere, "env": inherited | variables, "stdout": subprocess.PIPE, "text": True}
+    options = {"cwd": elsewhere, "env": inherited | variables, "stdout": subprocess.PIPE, "encoding": "utf-8"}
     sse = [*AS_A_USER, environment / "bin" / "sse"]
     check_commands(sse, options)
     check_app(sse, options)

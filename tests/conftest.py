@@ -1,16 +1,19 @@
 """How the tests share the machine. The whole suite runs in parallel; paths that are named run in one process."""
 
-import compileall
 import os
+import sys
 import threading
 
 import pytest
 
 # Read as NumPy is first imported. Its idle threads spin, on cores that the other workers need.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Without bytecode, each of some hundred child processes would compile numba, SciPy and all of ours again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
 
-from sse_core.model.cores import usable_cores
-from sse_core.search.warmup import compile_kernel
+from sse_core.model.cores import usable_cores  # noqa: E402
+from sse_core.search.warmup import compile_kernel  # noqa: E402
 
 MOST_WORKERS = 4  # each may come to hold a server and a Chromium
 
@@ -22,12 +25,7 @@ def pytest_xdist_auto_num_workers(config):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_sessionstart(session):
-    config = session.config
-    if not hasattr(config, "workerinput"):
-        # Where Python may not write bytecode, each of some hundred child processes would compile these again.
-        for package in ("sse_core", "pages"):
-            compileall.compile_dir(config.rootpath / package, quiet=2)
-    if config.pluginmanager.has_plugin("dsession"):
+    if session.config.pluginmanager.has_plugin("dsession"):
         threading.Thread(target=compile_kernel, daemon=True).start()  # while the workers collect
 
 

@@ -101,5 +101,7 @@ def test_no_solver_can_see_a_known_answer():
 
 def test_the_command_line_starts_without_the_heavy_libraries():
     program = "import sys, sse_core.cli; print(*sys.modules)"
-    loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout.split()
+    loaded = subprocess.run(
+        [sys.executable, "-c", program], capture_output=True, encoding="utf-8", check=True
+    ).stdout.split()
     assert not {"numba", "scipy", "pandas", "plotly", "streamlit", "dask"} & set(loaded)

@@ -56,7 +56,7 @@ def serving(root=ROOT):
     program = [sys.executable, "-c", "from sse_core.cli import main; main()"]
     subprocess.run([*program, "solve", "paper/example1"], cwd=root, check=True, capture_output=True)  # compiles
     command = [*program, "app", "--no-browser", f"--port={port}"]
-    with subprocess.Popen(command, cwd=root, stdout=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(command, cwd=root, stdout=subprocess.PIPE, encoding="utf-8") as process:
         try:
             next(line for line in process.stdout if line.startswith("SSE is running"))
             yield Server(port, process.pid)
@@ -70,7 +70,7 @@ def first_release():
     if archive.returncode:
         return None
     folder = Path(tempfile.gettempdir(), f"sse-{FIRST_RELEASE}")
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout), mode="r:") as files:
         files.extractall(folder, filter="data")
     return folder
 

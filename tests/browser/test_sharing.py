@@ -9,7 +9,7 @@ from sse_core.export.link import Setup, write_query
 from sse_core.language import parse
 from sse_core.model.settings import Settings
 
-OLD_LINK = (Path(__file__).parents[1] / "export" / "fixtures" / "link-v1.txt").read_text().strip()
+OLD_LINK = (Path(__file__).parents[1] / "export" / "fixtures" / "link-v1.txt").read_text(encoding="utf-8").strip()
 MARKUP = "<img src=x.png> ![a](x.png) $\\rule{9em}{9em}$ </script>"
 TEXT = f"""title: {MARKUP}
 about: {MARKUP}

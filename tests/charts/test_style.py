@@ -8,7 +8,7 @@ import pytest
 from sse_core.charts import style
 from sse_core.model import limits
 
-THEME = tomllib.loads((Path(__file__).parents[2] / ".streamlit" / "config.toml").read_text())["theme"]
+THEME = tomllib.loads((Path(__file__).parents[2] / ".streamlit" / "config.toml").read_text(encoding="utf-8"))["theme"]
 
 
 def luminance(colour):

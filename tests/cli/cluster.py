@@ -43,8 +43,8 @@ class Cluster(ExitStack):
 
         file = self.folder / "scheduler.json"
         self.scheduler = self._dask("scheduler", "--port", 0, "--scheduler-file", file)
-        wait_for(lambda: file.exists() and file.read_text().rstrip().endswith("}"), "the scheduler")
-        self.address = json.loads(file.read_text())["address"]
+        wait_for(lambda: file.exists() and file.read_text(encoding="utf-8").rstrip().endswith("}"), "the scheduler")
+        self.address = json.loads(file.read_text(encoding="utf-8"))["address"]
         self.client = self.enter_context(Client(self.address, timeout=PATIENCE_SECONDS, set_as_default=False))
 
     def add_workers(self, count):
@@ -61,6 +61,6 @@ class Cluster(ExitStack):
         )
 
     def _dask(self, *arguments):
-        log = self.enter_context((self.folder / "dask.log").open("a"))
+        log = self.enter_context((self.folder / "dask.log").open("a", encoding="utf-8"))
         command = [sys.executable, "-m", "dask", *arguments, *LOOPBACK]
         return self.enter_context(running(command, stdout=log, stderr=log, cwd=self.folder))

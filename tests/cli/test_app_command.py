@@ -40,7 +40,9 @@ def test_it_serves_under_a_prefix_from_any_folder_and_stops_cleanly(tmp_path):
         "import webbrowser; from sse_core.cli import main; webbrowser.open = lambda url: print('open', url); main()"
     )
     command = [sys.executable, "-uc", script, "app", f"--port={port}", "--base-path=/course/sse/"]
-    with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as server:
+    with subprocess.Popen(
+        command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.PIPE, encoding="utf-8"
+    ) as server:
         try:
             opened = next(line for line in server.stdout if line.startswith("open"))
             assert opened.split() == ["open", f"http://127.0.0.1:{port}/course/sse"]

@@ -34,7 +34,7 @@ def test_the_text_and_the_document_have_the_reaction(sse):
 
 
 def test_no_closed_form_is_no_failure(sse, tmp_path):
-    (tmp_path / "p.mlp").write_text("param a = 1\nlevel\nvar x in [0, 3]\nmin x^2 / 2 - a sin(x)")
+    (tmp_path / "p.mlp").write_text("param a = 1\nlevel\nvar x in [0, 3]\nmin x^2 / 2 - a sin(x)", encoding="utf-8")
     run = sse("explain", tmp_path / "p.mlp", "--json")
     data = json.loads(run.out)
     assert (run.status, data["solved"], data["solution"]) == (0, False, {}) and data["reason"]

@@ -76,7 +76,7 @@ def test_the_refusal_names_the_limit(name, tmp_path):
             book.writestr("xl/worksheets/sheet1.xml", sheet)
     command = [sys.executable, "-c", CAPPED, "solve", "problem.mlp", "--json", *options.split()]
     environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}  # it reserves address space for every core
-    run = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True, timeout=300)
+    run = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, encoding="utf-8", timeout=300)
     assert (run.returncode, run.stdout) == (2, ""), run.stderr
     value = getattr(limits, name)
     assert "limit" in run.stderr

@@ -9,7 +9,7 @@ TEXT = "title: A & B\nlevel\nvar x in [0, 4]\nmin (x - 1)^2 + 7\n"
 @pytest.fixture(autouse=True)
 def in_a_folder_with_a_problem(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "problem.txt").write_text(TEXT)
+    (tmp_path / "problem.txt").write_text(TEXT, encoding="utf-8")
 
 
 def test_the_handout_has_the_answer_and_every_round(sse, tmp_path):
@@ -29,4 +29,4 @@ def test_a_bad_place_is_refused_and_nothing_is_overwritten(sse, tmp_path, place)
     run = sse("solve", "problem.txt", "--report", place)
     assert (run.status, run.out) == (2, "")
     assert "handout" in run.err
-    assert (tmp_path / "problem.txt").read_text() == TEXT
+    assert (tmp_path / "problem.txt").read_text(encoding="utf-8") == TEXT

@@ -180,7 +180,9 @@ def test_solving_imports_no_heavy_library(tmp_path):
         "atexit.register(lambda: print(*sys.modules, file=sys.stderr));"
         "main(['solve', 'uncertainty/reserve_power'])"
     )
-    run = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True, timeout=600)
+    run = subprocess.run(
+        [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, encoding="utf-8", timeout=600
+    )
     assert (run.returncode, "Optimal, proved" in run.stdout, "numpy" in run.stderr.split()) == (0, True, True)
     assert not {"streamlit", "pandas", "plotly", "scipy.stats"} & set(run.stderr.split())
 
@@ -201,7 +203,7 @@ def test_the_manuals_examples_run(sse, monkeypatch):
 
 def test_unbounded_exits_with_1_and_names_the_direction(sse, tmp_path):
     file, report = tmp_path / "open.mlp", tmp_path / "open.html"
-    file.write_text("level Seller\nvar x >= 0\nmax x")
+    file.write_text("level Seller\nvar x >= 0\nmax x", encoding="utf-8")
     run = sse("solve", file, "--json", "--report", report)
     data = json.loads(run.out)
     assert (run.status, data["status"], data["x"], data["objectives"]) == (1, "unbounded", None, None)

@@ -15,7 +15,7 @@ SMALL = ["sweep", "markets/duopoly", "--vary", "rho=2,3", "--seeds", 2]
 
 
 def rows_of(path):
-    with path.open(newline="") as stream:
+    with path.open(newline="", encoding="utf-8") as stream:
         return list(csv.DictReader(stream))
 
 

@@ -23,7 +23,7 @@ def dask():
 
 
 def rows_of(path):
-    with path.open(newline="") as stream:
+    with path.open(newline="", encoding="utf-8") as stream:
         return [row | {"seconds": None} for row in csv.DictReader(stream)]
 
 
@@ -38,7 +38,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_rows_of_a_local_run(dask, sse, 
         cluster.add_workers(2)
         address, victim = next(iter(cluster.workers.items()))
         command = [*SSE, *SWEEP, "--out", remote, "--scheduler", cluster.address]
-        with running(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as sweep:
+        with running(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, encoding="utf-8") as sweep:
             wait_for(
                 lambda: sweep.poll() is not None or (count_rows(remote) >= 6 and cluster.client.processing()[address]),
                 "the worker to be busy",

@@ -16,7 +16,7 @@ def test_json_gains_a_validation_key(sse):
 
 
 def test_a_table_is_validated_on_held_out_rows(sse, tmp_path):
-    (tmp_path / "days.csv").write_text("shortfall\n" + "\n".join(map(str, range(10, 70))))
+    (tmp_path / "days.csv").write_text("shortfall\n" + "\n".join(map(str, range(10, 70))), encoding="utf-8")
     run = sse("solve", RESERVE, "--scenarios", tmp_path / "days.csv", "--validate", 1000)
     assert run.status == 0
     assert "On 20 held-out scenarios: price = " in run.out and "95% interval" in run.out and "other 40" in run.out

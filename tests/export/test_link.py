@@ -52,7 +52,7 @@ def test_a_gallery_problem_goes_by_its_key():
 
 
 def test_a_link_of_version_1_always_opens():
-    address = (Path(__file__).parent / "fixtures" / "link-v1.txt").read_text().strip()
+    address = (Path(__file__).parent / "fixtures" / "link-v1.txt").read_text(encoding="utf-8").strip()
     setup = read_query(dict(parse_qsl(urlsplit(address).query)))
     assert setup.problem.title == "Stocking up"
     scenarios = Scenarios(("demand",), np.array([[2.0], [4.0], [6.0], [8.0]]), np.full(4, 0.25))

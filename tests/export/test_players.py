@@ -45,7 +45,9 @@ def test_a_saved_run_with_players_always_opens(saved):
 
 
 def test_a_link_with_players_always_opens():
-    setup = read_query(dict(parse_qsl(urlsplit((FIXTURES / "link-v1-players.txt").read_text().strip()).query)))
+    setup = read_query(
+        dict(parse_qsl(urlsplit((FIXTURES / "link-v1-players.txt").read_text(encoding="utf-8").strip()).query))
+    )
     assert tuple(player.name for player in setup.problem.players) == NAMES
     assert (setup.settings.params, setup.page) == ({"n": 3, "cost[3]": 2}, {"players": "0.3"})
 

@@ -45,7 +45,7 @@ def run():
 
 
 def test_a_link_with_weights_and_a_note_always_opens():
-    address = (FIXTURES / "link-v1-weights.txt").read_text().strip()
+    address = (FIXTURES / "link-v1-weights.txt").read_text(encoding="utf-8").strip()
     for query in (dict(parse_qsl(urlsplit(address).query)), write_query(Setup(PROBLEM, Settings(scenarios=TABLE)))):
         table = read_query(query).settings.scenarios
         assert (table, table.weights.tolist(), table.note) == (TABLE, [0.5, 0.3, 0.2], NOTE)

@@ -33,8 +33,8 @@ def test_examples_are_read_without_remark(text):
 
 
 def test_the_error_shown_is_the_error_given():
-    command = [sys.executable, "-c", *blocks("python")]
-    assert [subprocess.run(command, capture_output=True, text=True, check=True).stdout] == blocks("text")
+    command = [sys.executable, "-X", "utf8", "-c", *blocks("python")]
+    assert [subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stdout] == blocks("text")
 
 
 def test_each_distribution_is_read():

@@ -48,7 +48,7 @@ def test_a_new_setting_reaches_every_door_and_breaks_nothing_stored(tmp_path):
     settings = tmp_path / "sse_core" / "model" / "settings.py"
     settings.write_text(settings.read_text(encoding="utf-8").replace(ANCHOR, LINE + ANCHOR), encoding="utf-8")
     command = [sys.executable, "-c", SCRIPT, ROOT / "tests" / "export" / "fixtures"]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8")
     assert done.stdout.splitlines() == [
         *("old run: some", "set line: none", "link: none", "saved run: none"),
         *("old sweep: True", "old sweep: False", "flag: none"),

@@ -15,7 +15,9 @@ print(*(module.__file__ for name, module in sys.modules.items() if name.startswi
 
 
 def test_the_caches_name_covers_every_file_that_the_kernel_imports():
-    listed = subprocess.run([sys.executable, "-c", LIST_IMPORTS], capture_output=True, text=True, check=True).stdout
+    listed = subprocess.run(
+        [sys.executable, "-c", LIST_IMPORTS], capture_output=True, encoding="utf-8", check=True
+    ).stdout
     imported = {Path(line).resolve() for line in listed.splitlines()}
     assert len(imported) > 10
     left_out = imported - {path.resolve() for path in kernel_sources()}

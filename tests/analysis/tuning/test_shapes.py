@@ -20,7 +20,7 @@ def swept(path, text, name, values):
         summary = file.finish()
     with open_sweep_file(path, sweep) as again:
         assert again.scores == file.scores
-    return summary, list(csv.DictReader(path.read_text().splitlines()))
+    return summary, list(csv.DictReader(path.read_text(encoding="utf-8").splitlines()))
 
 
 def test_a_sweep_over_the_number_of_firms(tmp_path):

@@ -64,7 +64,7 @@ SCRIPT = f"""
 import os, sys
 from sse_core.analysis.working.apart import Processes
 for name in ("random", "sympy"):
-    open(name + ".py", "w").write("raise SystemExit")
+    open(name + ".py", "w", encoding="utf-8").write("raise SystemExit")
 processes = Processes("time:time")
 print(*next(processes.run("{CHORES}:homes")), "sympy" in sys.modules, sep="\\n")
 items = processes.run("{CHORES}:stuck", seconds=0.5)
@@ -74,10 +74,10 @@ os._exit(0)
 
 
 def test_a_script_needs_no_guard_hides_no_library_and_leaves_no_process(tmp_path):
-    (tmp_path / "homework.py").write_text(SCRIPT)
+    (tmp_path / "homework.py").write_text(SCRIPT, encoding="utf-8")
     environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[3])}
     done = subprocess.run(
-        [sys.executable, "homework.py"], cwd=tmp_path, env=environment, capture_output=True, text=True
+        [sys.executable, "homework.py"], cwd=tmp_path, env=environment, capture_output=True, encoding="utf-8"
     )
     *homes, has_sympy, pid = done.stdout.splitlines()
     assert len(homes) == 2 and not any(Path(home).parent == tmp_path for home in homes)
