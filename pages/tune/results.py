@@ -14,7 +14,8 @@ from pages.shared.chart import Click, chart
 from pages.tune import form, job, pins
 from pages.tune.table import html_table
 from pages.tune.tasks import Step
-from sse_core.analysis.tuning.ranking import EXACT, Standing, default_cost, standings, suggest
+from sse_core.analysis.tuning.ranking import EXACT, Standing, default_cost, standings
+from sse_core.analysis.tuning.suggestion import suggest
 from sse_core.analysis.tuning.summary import Spread, Summary, summarise
 from sse_core.analysis.tuning.sweep import Sweep
 from sse_core.charts import sweeps
@@ -156,10 +157,10 @@ def _suggestion(summary: Summary, cost: str) -> None:
         accuracy = form.menu("Accuracy", "accuracy", _ACCURACIES, "1e-3", label_visibility="collapsed", width=165)
         if not state.recall("suggest"):
             return
-        best, sentence = suggest(summary, float(accuracy), cost)
+        best, sentence, _ = suggest(summary, float(accuracy), cost)
         st.html(f'<p class="tune-suggested" role="status">{escape(sentence)}</p>')
         if best and st.button("Use them", key="tune_use", help="Opens Explore with these settings."):
-            state.open_page("explore", chosen=replace(state.settings(), **best.settings))
+            state.open_page("explore", chosen=replace(state.settings(), **best))
 
 
 def _ranking(summary: Summary, ranked: Sequence[Standing]) -> None:
@@ -176,7 +177,8 @@ def _ranking(summary: Summary, ranked: Sequence[Standing]) -> None:
     html_table("Ranking", headings, rows, {at for at, standing in enumerate(ranked) if standing.efficient})
     st.caption(
         f"Medians (least to most) over the seeds that every setting has finished: {len(summary.seeds)}. Errors are "
-        "compared seed by seed; p is how often equally good settings would split so unevenly."
+        "compared seed by seed; p is how often equally good settings would split so unevenly. It counts only "
+        "if the settings also differ as a whole."
         + f" The CSV has {len(ranked) - _LISTED:,} more settings."
         * (len(ranked) > _LISTED)
     )

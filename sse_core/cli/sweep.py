@@ -143,7 +143,8 @@ def _run(
 
 
 def _print_summary(summary: Summary, accuracy: float) -> None:
-    from sse_core.analysis.tuning.ranking import default_cost, standings, suggest
+    from sse_core.analysis.tuning.ranking import default_cost, standings
+    from sse_core.analysis.tuning.suggestion import suggest
     from sse_core.cli.answer import plain_console, table
 
     if not summary.runs:
@@ -162,5 +163,5 @@ def _print_summary(summary: Summary, accuracy: float) -> None:
     notes.append(f"Medians over {max(len(summary.seeds), 1)} of {len(sweep.seeds)} seeds. {summary.error_note}")
     if any(run.score.flattered for run in summary.runs):
         notes.append("A flattered run looks better only because a follower played badly.")
-    for note in (*notes, suggest(summary, accuracy, cost)[1]):
+    for note in (*notes, suggest(summary, accuracy, cost).sentence):
         console.print(inert(note))

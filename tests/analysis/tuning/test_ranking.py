@@ -4,8 +4,9 @@ import pytest
 from scipy.stats import binomtest
 
 from sse_core import Settings, parse
-from sse_core.analysis.tuning.ranking import Duel, standings, suggest
+from sse_core.analysis.tuning.ranking import Duel, standings
 from sse_core.analysis.tuning.scoring import Score
+from sse_core.analysis.tuning.suggestion import suggest
 from sse_core.analysis.tuning.summary import describe_progress, summarise
 from sse_core.analysis.tuning.sweep import Sweep, Varied
 from sse_core.charts import sweeps
@@ -46,7 +47,7 @@ def test_each_value_of_a_param_has_its_own_mark_and_its_own_ranking():
     assert [it.target for it in summary.runs[:2]] == [(1, "known optimum"), (2, "best verified result")]
     assert ranking(summary) == [(1, True), (2, True)]
     assert suggest(summary, 0.2, "evaluations")[0] is None  # it must hold at every value
-    assert suggest(summary, 0.25, "evaluations")[0].settings == {"method": "paper"}
+    assert suggest(summary, 0.25, "evaluations").settings == {"method": "paper"}
 
 
 def test_efficient_choices_are_those_that_nothing_beats_on_both_counts():
@@ -56,18 +57,17 @@ def test_efficient_choices_are_those_that_nothing_beats_on_both_counts():
 
 def test_a_flattered_run_is_never_first_efficient_or_suggested():
     lucky = run(1, 1, "unverified", answered=0.999, flattered=True)
-    summary = summary_of(KNOWN, "rho", [lucky, run(0.9, 10)], [run(1, 1), run(0.9, 10)])
+    summary = summary_of(KNOWN, "rho", [lucky, run(0.9, 10)], *[[run(1, 1), run(0.9, 10)]] * 7)
     assert summary.runs[0].error == pytest.approx(0.001)
     assert ranking(summary) == [(2, True), (1, False)]
     assert standings(summary, "evaluations")[1].remark == "not ranked: 1 flattered"
-    assert suggest(summary, 0.5, "evaluations")[0].label == "paper, ρ = 2"
+    assert suggest(summary, 0.5, "evaluations").settings == {"method": "paper", "rho": 2}
 
 
 def test_the_suggestion_is_the_cheapest_that_is_accurate_on_every_seed():
     usual = [run(1, 1), run(1, 2, regret=0.1), Score("infeasible", evaluations=3), run(0.995, 4), run(1, 5)]
     summary = summary_of(KNOWN, "rho", usual, usual, [run(0.9, 1), *usual[1:]])
-    labels = [suggest(summary, accuracy, "evaluations")[0].label for accuracy in (0.2, 0.01, 0.001)]
-    assert labels == ["paper, ρ = 1", "paper, ρ = 4", "paper, ρ = 5"]
+    assert [suggest(summary, accuracy, "evaluations").settings["rho"] for accuracy in (0.2, 0.01, 0.001)] == [1, 4, 5]
 
 
 def test_a_sweep_cut_short_compares_only_the_seeds_that_all_have_finished():
