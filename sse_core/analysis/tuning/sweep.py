@@ -13,6 +13,7 @@ from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
+from sse_core.analysis.tuning.lasting_text import lasting_lines
 from sse_core.language import shaped
 from sse_core.model import limits
 from sse_core.model.errors import InputError, LimitError
@@ -136,7 +137,7 @@ class Sweep:
     def fingerprint(self) -> str:
         """Equal for two sweeps exactly when they have the same runs."""
         plan = [[(varied.name, varied.values) for varied in self.varied], self.methods, self.seeds[0], len(self.seeds)]
-        lines = self.problem.text.strip().splitlines()
+        lines = lasting_lines(self.problem.text)
         content = json.dumps([lines, lasting_settings(self.resolved), self.base.beta, plan], sort_keys=True)
         return hashlib.sha256(content.encode()).hexdigest()[:12]
 
