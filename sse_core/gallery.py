@@ -43,11 +43,15 @@ def texts() -> dict[str, str]:
 
 @cache
 def entry(key: str) -> Entry:
-    if key not in _paths():
-        raise InputError(f"The gallery has no problem called {key!r:.60}.", "Pick one such as paper/example1.")
-    text = texts()[key]
+    text = text_of(key)
     problem = parse(text)
     return Entry(key, text, problem, features(problem))
+
+
+def text_of(key: str) -> str:
+    if key not in _paths():
+        raise InputError(f"The gallery has no problem called {key!r:.60}.", "Pick one such as paper/example1.")
+    return texts()[key]
 
 
 def features(problem: Problem) -> frozenset[str]:
