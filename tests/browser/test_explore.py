@@ -107,7 +107,7 @@ def test_the_first_screen_shows_the_problem_the_answer_and_charts_that_play(page
     best = reactions.evaluate("plot => plot.data.find(it => it.name === 'best').uid")
     star = reactions.locator(f".trace{best} .point")
     star.hover(force=True)
-    expect(reactions.locator(".hovertext")).to_contain_text(re.compile(r"F1 = −0\.(5|49)"))
+    expect(reactions.locator(".hovertext")).to_contain_text(re.compile(r"F1 = -0\.(5|49)"))
     with page.expect_download() as download:
         reactions.get_by_label("Save as a picture").click()
     picture = Image.open(download.value.path()).convert("RGBA")

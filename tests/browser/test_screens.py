@@ -20,7 +20,7 @@ var a, b, c, d, e in [0, 1]
 min {" + ".join(NAMES)}
 """
 # Of the best point so far in the histories, and of the labels on that chart's axis.
-SIZES = "plot => [plot._fullData.find(it => it.name === 'now').marker.size, plot._fullLayout.xaxis.tickfont.size]"
+SIZES = "plot => [plot._fullData.find(it => it.name === 'now').marker.size, plot._fullLayout.yaxis.tickfont.size]"
 
 
 def reaches(page, chart, foot):
