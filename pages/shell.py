@@ -50,12 +50,12 @@ pages = [
 page = st.navigation(pages, position="top")
 st.set_page_config(page_title=f"{page.title} · SSE", page_icon=LOGO, layout="wide")
 st.logo(LOGO, size="large")
-access.apply()
 st.html(f"<style>{(SHARED / 'app.css').read_text(encoding='utf-8')}{text.level_style()}</style>")
 
 if state.enter(page.url_path or state.HOME):
     jobs.forget_all()
 with st.container(key="sse_notices"):
+    access.apply()
     st.html(ONE_HISTORY_ENTRY_A_PAGE, unsafe_allow_javascript=True)
     link_notices()
     waiting.begin_page()

@@ -1,13 +1,21 @@
-"""What every page needs to meet WCAG 2.2 AA."""
+"""What every page needs to meet WCAG 2.2 AA. A page only has to give `role="status"` to what should be announced."""
 
+from functools import cache
 from pathlib import Path
 
 import streamlit as st
 
 from sse_core.charts.palette import palette_style
-
-_STYLE = Path(__file__).with_suffix(".css")
+from sse_core.charts.scripts import scrolling_script
 
 
 def apply() -> None:
-    st.html(f"<style>{palette_style()}{_STYLE.read_text(encoding='utf-8')}</style>")
+    """For the shell, in a place that takes no room."""
+    st.html(f"<style>{palette_style()}{_read('.css')}</style>")
+    script = f"if (!window.sseAccess) {{ window.sseAccess = true;\n{_read('.js')}{scrolling_script()}}}"
+    st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
+
+
+@cache
+def _read(suffix: str) -> str:
+    return Path(__file__).with_suffix(suffix).read_text(encoding="utf-8")

@@ -60,3 +60,9 @@ def charts_script() -> str:
 def run_style() -> str:
     """The style sheet for the playback and the answer."""
     return (WEB / "run.css").read_text(encoding="utf-8")
+
+
+@cache
+def scrolling_script() -> str:
+    """Lets the keyboard reach whatever scrolls."""
+    return WEB.with_name("scrolling.js").read_text(encoding="utf-8")

@@ -13,7 +13,7 @@ from sse_core.analysis.working.model import Working
 from sse_core.charts import record
 from sse_core.charts.palette import palette_style
 from sse_core.charts.record import Run
-from sse_core.charts.scripts import charts_script, plotly_script, run_style
+from sse_core.charts.scripts import charts_script, plotly_script, run_style, scrolling_script
 from sse_core.charts.style import PLAYER_COLOURS, player_colour
 from sse_core.export.answer import answer_html, scenarios_html, tables_html
 from sse_core.export.moved import text_in_use
@@ -48,7 +48,7 @@ def handout(run: Run, working: Working | None = None) -> str:
     data = {"problem": 0, "header": {**record.header(problem, started, result), "id": "run"}, "frames": frames}
     section, figures = working_section(working) if working else ("", [])
     own_script = _PAGE.with_suffix(".js").read_text(encoding="utf-8")
-    scripts = "\n".join([plotly_script(), charts_script(), katex_script(), own_script])
+    scripts = "\n".join([plotly_script(), charts_script(), katex_script(), scrolling_script(), own_script])
     return Template(_PAGE.read_text(encoding="utf-8")).substitute(
         title=escape(problem.title or "A multilevel problem"),
         about=escape(problem.about),
