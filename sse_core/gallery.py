@@ -43,15 +43,11 @@ def texts() -> dict[str, str]:
 
 @cache
 def entry(key: str) -> Entry:
-    text = text_of(key)
-    problem = parse(text)
-    return Entry(key, text, problem, features(problem))
-
-
-def text_of(key: str) -> str:
     if key not in _paths():
         raise InputError(f"The gallery has no problem called {key!r:.60}.", "Pick one such as paper/example1.")
-    return texts()[key]
+    text = texts()[key]
+    problem = parse(text)
+    return Entry(key, text, problem, features(problem))
 
 
 def features(problem: Problem) -> frozenset[str]:

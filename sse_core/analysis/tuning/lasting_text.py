@@ -20,5 +20,5 @@ def lasting_lines(text: str) -> list[str]:
 @cache
 def _as_first_told() -> dict[tuple[str, ...], list[str]]:
     stories = json.loads(Path(__file__).with_name("first_stories.json").read_text(encoding="utf-8"))
-    now = {key: tuple(gallery.text_of(key).strip().splitlines()) for key in stories}
+    now = {key: tuple(gallery.texts()[key].strip().splitlines()) for key in stories}
     return {lines: stories[key] + [line for line in lines if not line.startswith(_PROSE)] for key, lines in now.items()}
