@@ -16,7 +16,7 @@ from pathlib import Path
 import streamlit as st
 
 from pages.server import jobs
-from pages.shared import access, screens, state, text, waiting
+from pages.shared import access, challenge, screens, state, text, waiting
 from sse_core.model.errors import InputError
 
 SHARED = Path(__file__).with_name("shared")
@@ -62,7 +62,8 @@ with st.container(key="sse_notices"):
 screens.show()
 state.write_address()
 try:
-    page.run()
+    if challenge.admits(state.current_page()):
+        page.run()
 except InputError as error:
     jobs.forget_all()
     text.show_error(error)

@@ -7,31 +7,41 @@ import streamlit as st
 
 from pages.play import words
 from pages.play.position import Position
-from pages.play.work import Pieces
-from pages.shared import text
+from pages.play.work import Pieces, Work
+from pages.shared import text, waiting
 from pages.shared.binding import reporting
 from pages.shared.chart import chart
 from sse_core.analysis.game.curves import as_row
 from sse_core.analysis.game.landscape import Landscape
-from sse_core.charts.game.landscape import player_figure, seat_figure
+from sse_core.charts.game.landscape import player_figure, seat_figure, tries_figure
 from sse_core.charts.style import PLAYER_COLOURS, Figure
 from sse_core.language.latex import data_latex, player_latex
 
 _ROOMY = 3  # up to this many players, each has room for its formulas below its chart
+_IN_A_ROW = 4  # more cards take several rows, and none may fill the window
+_REM_BELOW = 3.0  # of the window, for a card's picker or the start of its formulas
+
+
+def score(work: Work, said: str, below: str = "") -> None:
+    """What the jobs are up to, and then the score. Both texts are HTML."""
+    tickets = work.tickets.values()
+    waiting.notice(max(tickets, key=lambda ticket: (ticket.error is not None, not ticket.done)))
+    st.html(f'<p class="sse-score" role="status" data-done="{all(it.done for it in tickets)}">{said}</p>{below}')
 
 
 def landscapes(position: Position, pieces: Pieces) -> None:
     count = len(position.featured)
     height, is_roomy = 300 if count <= 2 else 270, len(position.problem.players) <= _ROOMY
+    below = _REM_BELOW if count <= _IN_A_ROW else False
     with st.container(horizontal=True, key=f"play_levels_{min(count, 4)}"):
         for player in position.featured:
             with st.container(key=f"play_level_{player}"):
                 st.html(f'<p class="sse-turn">{words.player_line(position, player, pieces.get("turns"))}</p>')
                 if player == position.seat and position.own:
-                    _own_chart(position, pieces, height)
+                    own_chart(position, pieces, height, below)
                 elif player in position.along:
-                    _other_chart(position, player, pieces, height)
-                _axis_picker(position, player)
+                    _other_chart(position, player, pieces, height, below)
+                axis_picker(position, player)
                 if is_roomy:
                     st.latex(player_latex(position.problem, player, PLAYER_COLOURS))
     if count < len(position.problem.players):
@@ -43,27 +53,33 @@ def landscapes(position: Position, pieces: Pieces) -> None:
         st.latex(data_latex(position.problem, position.settings.params))
 
 
-def _own_chart(position: Position, pieces: Pieces, height: int) -> None:
+def own_chart(position: Position, pieces: Pieces, height: int, fill: bool | float) -> None:
     axis, turns, best = position.along[position.seat], pieces.get("turns"), pieces.get("best")
     moves, values = (turns.points[:, axis], turns.values) if turns else (np.empty(0), np.empty(0))
     curves = [pieces[name] for name in ("profile", "whole") if name in pieces]
     star = None
     if position.revealed and best and position.may_play(best):
         star = float(as_row(position.axes, best.x)[axis]), best.objectives[position.seat]
-    drawn = seat_figure(
-        position.problem.players[position.seat], position.axes[axis], moves, values, height, curves, star
-    )
+    player = position.problem.players[position.seat]
     caption = "What each move gets you" + ", after the replies" * (position.level + 1 < len(position.problem.levels))
-    is_due = turns is None or (position.revealed and "whole" not in pieces)
+    hint, is_final = " Click to move.", position.challenge is not None and position.revealed
+    if position.challenge:
+        pointed = None if is_final else position.moves[-1][position.own.index(axis)]
+        drawn = tries_figure(player, position.axes[axis], moves, values, height, curves, star, pointed)
+        hint = "" if is_final else " Click to choose a move."
+    else:
+        drawn = seat_figure(player, position.axes[axis], moves, values, height, curves, star)
+    is_due = (turns is None and bool(position.played)) or (position.revealed and "whole" not in pieces)
     chart(
         working(drawn) if is_due and not words.has_no_game(position, pieces) else drawn,
         key=f"play_chart_{position.seat}",
-        caption=f"{caption}. Click to move.",
-        on_click=lambda click: position.click(axis, click.x),
+        caption=f"{caption}.{hint}",
+        on_click=None if is_final else lambda click: position.click(axis, click.x),
+        fill=fill,
     )
 
 
-def _other_chart(position: Position, player: int, pieces: Pieces, height: int) -> None:
+def _other_chart(position: Position, player: int, pieces: Pieces, height: int, fill: bool | float) -> None:
     views: tuple[Landscape, ...] = pieces.get(player, ())
     drawn = player_figure(position.problem.players[player], position.axes[position.along[player]], views, height)
     caption = "What it faces after the moves above"
@@ -84,10 +100,10 @@ def _other_chart(position: Position, player: int, pieces: Pieces, height: int) -
     ):
         caption += ", with its other variables held"
     is_due = not views and not words.has_no_game(position, pieces)
-    chart(working(drawn) if is_due else drawn, key=f"play_chart_{player}", caption=f"{caption}.")
+    chart(working(drawn) if is_due else drawn, key=f"play_chart_{player}", caption=f"{caption}.", fill=fill)
 
 
-def _axis_picker(position: Position, player: int) -> None:
+def axis_picker(position: Position, player: int) -> None:
     options, key = position.chartable(player), f"play_along_{player}"
     if len(options) < 2:
         return

@@ -5,15 +5,16 @@ from pathlib import Path
 
 import streamlit as st
 
-from pages.play import boards, pictures, position, sliders, whatif, words
+from pages.play import boards, exercise, offer, pictures, position, sliders, whatif, words
 from pages.play.work import Work
 from pages.server import jobs
-from pages.shared import share, sidebar, state, text, waiting
+from pages.shared import challenge, share, sidebar, state, text, waiting
 from pages.shared.binding import reporting
 from sse_core.analysis.game.geometry import has_picture
 from sse_core.model.result import Outcome
 
 VIEWS = {"turns": "Take turns", "geometry": "Geometry", "whatif": "What if"}
+CHANCE = ("n", "alpha", "confidence", "gamma1", "seed", "recourse", "sampling")
 
 
 def choose_view(chosen: str) -> None:
@@ -40,7 +41,7 @@ def controls(now: position.Position, best: Outcome | None, pictured: bool) -> No
                 width=215,
             )
         sliders.show(now)
-        if not pictured:
+        if not pictured and not state.is_hidden("reveal"):
             st.session_state.play_reveal = now.revealed
             st.toggle("Reveal", key="play_reveal", on_change=reporting("play_reveal", reveal))
         st.button("Start again", icon=":material/restart_alt:", type="tertiary", on_click=position.start_again)
@@ -62,13 +63,8 @@ def play(geometry: bool) -> None:
     def draw() -> None:
         if work.may_go_on:
             st.rerun()
-        pieces, tickets = work.pieces(), work.tickets.values()
-        waiting.notice(max(tickets, key=lambda ticket: (ticket.error is not None, not ticket.done)))
-        score = words.score(now, pieces)
-        st.html(
-            f'<p class="sse-score" role="status" data-done="{all(t.done for t in tickets)}">{score}</p>'
-            + words.circumstances(now, pieces)
-        )
+        pieces = work.pieces()
+        boards.score(work, words.score(now, pieces), words.circumstances(now, pieces))
         if pictured:
             pictures.show(now, pieces)
             return
@@ -82,13 +78,10 @@ def play(geometry: bool) -> None:
     waiting.watch(draw, *work.tickets.values())
 
 
-CHANCE = ("n", "alpha", "confidence", "gamma1", "seed", "recourse", "sampling")
-sidebar.show(["problem", "params", "ties", "coupling", *(CHANCE if state.problem().randoms else ())])
-text.style(Path(__file__).with_name("play.css"))
-view = state.recall("view") if state.recall("view") in VIEWS else "turns"
-with st.container(horizontal=True, vertical_alignment="center", key="sse_top"):
-    text.heading(state.problem().title or "Your problem")
-    with st.container(horizontal=True, width="content", gap="xsmall", key="sse_tools"):
+def tools(view: str) -> None:
+    if challenge.left():
+        st.button("Back to your challenge", type="tertiary", icon=":material/undo:", on_click=challenge.go_back)
+    if not state.is_hidden("reveal"):  # the other views show the optimum
         st.session_state.play_view = view
         st.segmented_control(
             "View",
@@ -99,10 +92,26 @@ with st.container(horizontal=True, vertical_alignment="center", key="sse_top"):
             on_change=reporting("play_view", choose_view),
             label_visibility="collapsed",
         )
-        share.button()
-with st.container():
-    text.story(state.problem(), with_outcome=state.recall("reveal") == "1")
-if view == "whatif":
-    whatif.show(state.problem(), state.resolved())
+    share.button(offer.as_challenge)
+
+
+def free_play() -> None:
+    sidebar.show(["problem", "params", "ties", "coupling", *(CHANCE if state.problem().randoms else ())])
+    view = state.recall("view") if state.recall("view") in VIEWS else "turns"
+    with st.container(horizontal=True, vertical_alignment="center", key="sse_top"):
+        text.heading(state.problem().title or "Your problem")
+        with st.container(horizontal=True, width="content", gap="xsmall", key="sse_tools"):
+            tools(view)
+    with st.container():
+        text.story(state.problem(), with_outcome=position.is_revealed())
+    if view == "whatif":
+        whatif.show(state.problem(), state.resolved())
+    else:
+        play(view == "geometry")
+
+
+text.style(Path(__file__).with_name("play.css"))
+if given := challenge.current():
+    exercise.show(given)
 else:
-    play(view == "geometry")
+    free_play()

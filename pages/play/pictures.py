@@ -40,7 +40,7 @@ def show(position: Position, pieces: Pieces) -> None:
     with st.container(horizontal=True, key="play_geometry"):
         with st.container(key="play_picture_box"):
             key = "play_picture" if len(axes) == 2 else "play_surface"
-            chart(shown, key=key, caption=_caption(position, pieces), on_click=clicked)
+            chart(shown, key=key, caption=_caption(position, pieces), on_click=clicked, fill=True)
         with st.container(key="play_algebra"):
             text.show_problem(position.problem, position.settings.params)
             if "picture" in pieces and "result" in pieces:

@@ -11,11 +11,12 @@ import streamlit as st
 
 from pages.play import tasks
 from pages.server import jobs
-from pages.shared import state
+from pages.shared import challenge, state
 from sse_core.analysis.featured import featured_players
 from sse_core.analysis.game.crossing import Pair, pair_for
 from sse_core.analysis.game.curves import is_dear, widened
 from sse_core.analysis.game.seat import Move, own_axes, resting, rivals_of
+from sse_core.export.challenge import Challenge
 from sse_core.model.events import Axis
 from sse_core.model.problem import Problem
 from sse_core.model.result import Outcome
@@ -36,6 +37,14 @@ class Position:
     moves: tuple[Move, ...]  # the last is the current one
     charted: frozenset[str]  # the variables that the user chose to chart
     revealed: bool
+    challenge: Challenge | None = None  # in one, the current move is only being thought of
+
+    @property
+    def played(self) -> tuple[Move, ...]:
+        """The moves that are answered."""
+        if self.challenge is None:
+            return self.moves
+        return tuple(self._with(dict(zip(self.own, move, strict=True))) for move in self.challenge.tries)
 
     @cached_property
     def own(self) -> list[int]:
@@ -84,7 +93,9 @@ class Position:
         return {player: min(mine, key=preference) for player in self.featured if (mine := self.chartable(player))}
 
     def along_of(self, levels: Collection[int]) -> list[int]:
-        """The charted axes of the others on these levels."""
+        """The charted axes of the others on these levels. A challenge charts only the seat."""
+        if self.challenge:
+            return []
         others = (axis for player, axis in self.along.items() if player != self.seat or not self.own)
         return [axis for axis in others if self.axes[axis].level in levels]
 
@@ -125,10 +136,14 @@ class Position:
 
     def play(self, values: Mapping[int, float | None], *, amend: bool = False) -> None:
         """Moves these axes and holds the others. To `amend` is to take the current move back first."""
-        moves = [*self.moves[: -1 if amend else None], self._with(values)][-_MOST_MOVES:]
+        moves = [*self.moves[: -1 if amend else None], self._with(values)][-1 if self.challenge else -_MOST_MOVES :]
         while len(moves) > 1 and len(_written(moves)) > _MOST_CHARACTERS:
             del moves[0]
         state.remember("moves", _written(moves) or None)
+
+    def use_a_try(self) -> None:
+        if self.challenge:
+            challenge.store(self.challenge.after(tuple(value for value in self.moves[-1] if value is not None)))
 
     def take_over(self, chosen: Collection[int], best: Outcome | None) -> None:
         """The user moves these axes from now on, and the others return to the best move."""
@@ -154,10 +169,10 @@ class Position:
 
 
 def read() -> Position:
-    problem, settings = state.problem(), state.resolved()
-    axes = _axes(problem, settings)
+    problem, settings, axes, given = state.problem(), state.resolved(), axes_now(), challenge.current()
     seats = tuple(sorted({axis.player for axis in axes if axis.is_move}))
     seat = next((player for player in seats if str(player + 1) == state.recall("seat")), seats[0] if seats else 0)
+    seat = given.seat if given else seat
     own = [axes[index] for index in own_axes(axes, seat)]
     written = state.recall("moves").split("~")[-(_MOST_DEAR_MOVES if is_dear(axes) else _MOST_MOVES) :]
     moves = tuple(move for text in written if (move := _move(text, own)) is not None)
@@ -165,11 +180,17 @@ def read() -> Position:
     if len(own) <= MOST_SLIDERS:  # not the middle of the range, which in many textbook problems is the answer
         opening = tuple(_on_step(axis, axis.lower + 0.3 * (axis.upper - axis.lower)) for axis in own)
     charted = frozenset(state.recall("along").split("~"))
-    return Position(problem, settings, axes, seats, seat, moves or (opening,), charted, state.recall("reveal") == "1")
+    revealed = given.is_over if given else is_revealed()
+    return Position(problem, settings, axes, seats, seat, moves or (opening,), charted, revealed, given)
 
 
-def _axes(problem: Problem, settings: Resolved) -> tuple[Axis, ...]:
+def is_revealed() -> bool:
+    return state.recall("reveal") == "1" and not state.is_hidden("reveal")
+
+
+def axes_now() -> tuple[Axis, ...]:
     """Kept between reruns: fitting a box to open bounds takes a search, and a large model takes a while to set up."""
+    problem, settings = state.problem(), state.resolved()
     given, axes = st.session_state.get("play_axes", (None, ()))
     if given != (problem, settings):
         axes = jobs.call(tasks.axes, (problem, settings))

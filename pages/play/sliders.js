@@ -3,12 +3,15 @@
 const PAUSE_MS = 60; // after the server's echo, for its charts to arrive
 const PATIENCE_MS = 2000; // then a report counts as lost
 
+const slidersOf = (box) => [...box.querySelectorAll('[type="range"]')];
+const valuesOf = (box) => Object.fromEntries(slidersOf(box).map((slider) => [slider.name, slider.exact]));
+
 function report(box) {
-  if (box.awaited || !box.changed) return;
-  const values = Object.fromEntries([...box.querySelectorAll('[type="range"]')].map((s) => [s.name, s.exact]));
+  if (box.awaited || !(box.changed || box.tried)) return;
   box.awaited = `${Date.now()}.${Math.random()}`;
-  box.send("move", { id: box.awaited, values, axis: box.changed, gesture: box.gesture });
-  box.changed = null;
+  box.send("move", { id: box.awaited, values: box.tried ?? valuesOf(box), isTry: Boolean(box.tried), axis: box.changed, gesture: box.gesture });
+  if (box.tried) box.tried = null;
+  else box.changed = null;
   box.timer = setTimeout(() => release(box), PATIENCE_MS);
 }
 
@@ -32,6 +35,7 @@ function build(box, axes) {
     const move = (value) => {
       slider.value = field.value = slider.exact = Math.min(axis.upper, Math.max(axis.lower, value));
       box.changed = slider.name;
+      offerTry(box);
       report(box);
     };
     // A drag, or a key held down, is one move however many values it passes.
@@ -46,6 +50,22 @@ function build(box, axes) {
   }
 }
 
+// A challenge's button is here so that it tries what the sliders show, even if the server has not heard of that yet.
+function offerTry(box) {
+  const button = box.parentElement.querySelector("button");
+  button.hidden = !box.trying;
+  if (!box.trying) return;
+  const move = slidersOf(box).map((slider) => slider.exact).join();
+  const isKnown = box.trying.tried.some((tried) => tried.join() === move);
+  button.textContent = isKnown ? "Choose a new move" : box.trying.label;
+  button.setAttribute("aria-disabled", isKnown); // not `disabled`, which would drop the keyboard's focus
+  button.onclick = () => {
+    if (isKnown || box.tried) return;
+    box.tried = valuesOf(box);
+    report(box);
+  };
+}
+
 export default ({ parentElement, data, setTriggerValue }) => {
   const box = parentElement.querySelector(".sse-sliders");
   box.send = setTriggerValue;
@@ -56,8 +76,10 @@ export default ({ parentElement, data, setTriggerValue }) => {
     clearTimeout(box.timer);
     box.timer = setTimeout(() => release(box), PAUSE_MS);
   }
-  if (box.changed || (box.awaited && box.awaited !== data.echo)) return; // the hand is ahead of the server
-  [...box.children].forEach(({ children: [, slider, field] }, index) => {
+  const isHandAhead = box.changed || box.tried || (box.awaited && box.awaited !== data.echo);
+  [...(isHandAhead ? [] : box.children)].forEach(({ children: [, slider, field] }, index) => {
     if (slider.exact !== data.values[index]) slider.value = field.value = slider.exact = data.values[index];
   });
+  box.trying = data.trying;
+  offerTry(box);
 };

@@ -13,7 +13,7 @@ from sse_core.model.result import Outcome
 
 _sliders = st.components.v2.component(
     "sse_sliders",
-    html='<div class="sse-sliders"></div>',
+    html='<div class="sse-seat"><div class="sse-sliders"></div><button type="button" hidden></button></div>',
     js=Path(__file__).with_name("sliders.js").read_text(encoding="utf-8"),
     isolate_styles=False,
 )
@@ -31,6 +31,8 @@ def show(position: Position) -> None:
         "colour": player_text(position.seat),
         "echo": st.session_state.get("play_echo"),
     }
+    if given := position.challenge:
+        data["trying"] = {"label": f"Try it ({len(given.tries) + 1} of {given.allowed})", "tried": position.played}
     _sliders(data=data, key="play_sliders", on_move_change=_moved)
 
 
@@ -60,6 +62,8 @@ def _moved() -> None:
     values = {index: given[str(index)] for index in now.own if isinstance(given.get(str(index)), int | float)}
     gesture = report.get("gesture")
     now.play(values, amend=gesture is not None and gesture == st.session_state.get("play_gesture"))
+    if report.get("isTry"):
+        read().use_a_try()
     for index in (index for index in now.own if str(index) == report.get("axis")):
         read().chart_along(index)
     st.session_state.update(play_gesture=gesture, play_echo=report.get("id"))

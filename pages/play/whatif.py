@@ -42,7 +42,7 @@ def show(problem: Problem, settings: Resolved) -> None:
             with st.container(key="play_comparison_box"):
                 drawn = comparison_figure(problem, found, max(470, 88 * (len(featured_players(problem)) + 1)))
                 caption = "Who gains from other rules? The dotted line is what each gets as the problem is written."
-                chart(drawn, key="play_comparison", caption=caption + left_out(problem))
+                chart(drawn, key="play_comparison", caption=caption + left_out(problem), fill=True)
             rows = "".join(_described(problem, arrangement) for arrangement in found)
             st.html(f'<dl class="sse-arrangements">{rows}{"" if done else "<dt>Working on the rest…</dt>"}</dl>')
 

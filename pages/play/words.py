@@ -136,12 +136,12 @@ def score(position: Position, pieces: Pieces) -> str:
     if not position.own:
         return "Every move in this problem waits for the scenario, so there is none for you to make."
     said = (
-        _infeasible(position, turns)
+        infeasible(position, turns)
         if math.isnan(turns.value)
         else f"You get <b>{number(turns.value, turns.scale)}</b>."
     )
     if position.revealed or position.needs_best:
-        return f"{said} {_against_best(position, turns, pieces)}"
+        return f"{said} {against_best(position, turns, pieces)}"
     player = position.problem.players[position.seat]
     if len(position.moves) == 1 or np.isnan(turns.values).all():
         goal = "find a feasible move" if math.isnan(turns.value) else "get more" if player.sign < 0 else "get less"
@@ -152,7 +152,7 @@ def score(position: Position, pieces: Pieces) -> str:
     return f"{said} Your best so far is {number(record, turns.scale)}."
 
 
-def _infeasible(position: Position, turns: Turns) -> str:
+def infeasible(position: Position, turns: Turns) -> str:
     if (state := turns.obstacle) is None:
         below = position.problem.levels[position.level + 1 :]
         lack = " or no equilibrium" * any(len(level.players) > 1 for level in below)
@@ -170,7 +170,7 @@ def _infeasible(position: Position, turns: Turns) -> str:
     return f"<b>Infeasible:</b> {player_html(position.problem, state.player)} cannot keep {constraint}, which {miss}."
 
 
-def _against_best(position: Position, turns: Turns, pieces: Pieces) -> str:
+def against_best(position: Position, turns: Turns, pieces: Pieces) -> str:
     if "best" not in pieces:
         return "The solver is looking for the best move…"
     result, best = pieces["result"], pieces["best"]

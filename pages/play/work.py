@@ -30,7 +30,7 @@ class Work:
         self._deadline, self._picture = time.monotonic() + _MOMENT, picture
         if not position.needs_best:
             self._turn(None)
-        if position.needs_best or position.revealed:
+        if position.needs_best or position.revealed or position.challenge:
             self._start("best", partial(tasks.best, position.seat), may_run_out=True)
         if "best" in (found := self.pieces()):
             self.position = position.around(found["best"])
@@ -50,6 +50,8 @@ class Work:
         position, self._built = self.position, True
         if position.needs_best and (best or position.leads):
             self._turn(best)
+        elif position.challenge and position.leads:
+            self._turn(None)  # again, as the range may have grown to hold a try
         if self._picture:
             self._draw_picture(best)
         elif best or position.leads:
@@ -62,7 +64,8 @@ class Work:
         position = self.position
         along = () if self._picture else position.along_of(range(position.level, len(position.problem.levels)))
         pair = position.pair if self._picture and position.moves_the_pair else None
-        self._start("turn", partial(tasks.turn, position.seat, best, position.moves, along, pair))
+        if position.played:
+            self._start("turn", partial(tasks.turn, position.seat, best, position.played, along, pair))
 
     def _draw_picture(self, best: Outcome | None) -> None:
         position, row = self.position, resting(self.position.axes, best)
@@ -75,7 +78,8 @@ class Work:
 
     def _reveal(self, best: Outcome | None) -> None:
         position = self.position
-        axis, (row,) = position.along[position.seat], filled(position.axes, position.seat, best, position.moves[-1:])
+        last = (position.played or position.moves)[-1:]
+        axis, (row,) = position.along[position.seat], filled(position.axes, position.seat, best, last)
         row[axis] = resting(position.axes, best)[axis]  # so that moving along the curve does not draw it again
         self._start("whole", partial(tasks.whole, as_moves(position.axes, row, len(position.problem.levels)), axis))
         if len(position.own) > 1 and best:

@@ -61,11 +61,12 @@ def chart(
     key: str,
     caption: str = "",
     on_click: Callable[[Click], object] | None = None,
-    fill: bool = False,
+    fill: bool | float = False,
 ) -> None:
     """`caption` is Markdown, so users' text in it goes through `text.literal`.
 
-    With `fill` the chart grows down to the foot of the window, and the figure's own height is the least.
+    With `fill` the chart grows down to the foot of the window, and the figure's own height is the least. A number
+    keeps that many rem free for what stands below the caption.
     """
 
     def clicked() -> None:
@@ -75,7 +76,7 @@ def chart(
 
     data = {"figure": _as_json(figure), "label": caption or "Chart", "clickable": on_click is not None}
     if fill:
-        data["fill"] = _REM_FOR_A_CAPTION if caption else 1
+        data["fill"] = (_REM_FOR_A_CAPTION if caption else 1) + (0 if fill is True else fill)
     _component(data=data, key=key, height=figure.get("layout", {}).get("height", 340), on_click_change=clicked)
     if caption:
         st.caption(caption)

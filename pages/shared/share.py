@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from urllib.parse import urlsplit
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from pages.shared import sidebar, state
-from sse_core.export.link import write_query
+from sse_core.export.link import Setup, write_query
 
+_HIDEABLE = {"reveal": "Play's Reveal and other views", "story": "The story", **sidebar.CONTROLS}
 _OMISSIONS = {
     "scenarios": "Your table of scenarios is too large for a link, so the link draws its own and may give another "
     "answer. Send the table or the saved run as a file.",
@@ -18,7 +21,8 @@ _OMISSIONS = {
 
 
 @st.fragment
-def button() -> None:
+def button(instead: Callable[[Setup], Setup | None] | None = None) -> None:
+    """`instead` draws a page's own choices, and may give something else to share."""
     popover = st.popover("Share", icon=":material/link:", key="sse_share", on_change="rerun")
     if not popover.open:
         return
@@ -26,19 +30,28 @@ def button() -> None:
         setup, top = state.setup(), st.container()
         hidden = st.multiselect(
             "Hide controls from whoever opens it",
-            sidebar.CONTROLS,
-            default=[name for name in sidebar.CONTROLS if name in setup.hidden],
-            format_func=sidebar.CONTROLS.__getitem__,
+            _HIDEABLE,
+            default=[name for name in _HIDEABLE if name in setup.hidden],
+            format_func=_HIDEABLE.__getitem__,
             placeholder="None hidden",
             key="sse_hide",
             persist_state="session",
         )
-        query = write_query(replace(setup, hidden=frozenset(hidden)))
-        if omitted := query.get("omitted"):
-            top.warning(_OMISSIONS[omitted])
-        if omitted != "problem":
-            address = state.address(state.current_page(), query)
-            top.markdown("This link holds the problem, the settings and the seed.")
-            top.container(key="sse_link").code(address, language=None, wrap_lines=True, height=90)
-            if urlsplit(address).hostname in ("127.0.0.1", "localhost", "::1"):
-                top.caption("It opens on any computer that runs the app itself at this address.")
+        setup = replace(setup, hidden=frozenset(hidden))
+        with st.container():
+            other = instead(setup) if instead else None
+        query = write_query(other or setup)
+        if query.get("omitted") != "problem":
+            top.markdown(f"This link holds the {'challenge, its ' * bool(other)}problem, the settings and the seed.")
+        show_link(top, query)
+
+
+def show_link(place: DeltaGenerator, query: Mapping[str, str]) -> None:
+    """The address of this page with that query, to copy."""
+    if omitted := query.get("omitted"):
+        place.warning(_OMISSIONS[omitted])
+    if omitted != "problem":
+        address = state.address(state.current_page(), query)
+        place.container(key="sse_link").code(address, language=None, wrap_lines=True, height=90)
+        if urlsplit(address).hostname in ("127.0.0.1", "localhost", "::1"):
+            place.caption("It opens on any computer that runs the app itself at this address.")

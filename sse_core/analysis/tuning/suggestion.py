@@ -83,7 +83,7 @@ class _Judge:
 
 
 def suggest(summary: Summary, accuracy: float, cost: str) -> Suggestion:
-    """The cheapest settings that reached the accuracy on every seed, as far as the seeds can tell them from the rest."""
+    """The cheapest settings that reached the accuracy on every seed, as far as seeds can tell them from the rest."""
     count, wanted, ways = len(summary.seeds), format_number(accuracy, 3, 0), _ways(summary, cost)
     if not count:
         return Suggestion(None, "No seed has been run with every setting yet.")

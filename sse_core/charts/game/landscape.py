@@ -56,32 +56,61 @@ def seat_figure(
     best: tuple[float, float] | None = None,
 ) -> Figure:
     """The last move is the current one. An infeasible move has no value, and is drawn along the bottom edge."""
-    colour, traces = player_colour(moving.player), []
+    colour, marks = player_colour(moving.player), []
+    if len(moves) > 1:
+        marks.append(dots(moves[:-1], values[:-1], colour, "earlier", 8, "circle-open"))
+    if (ruled_out := np.isnan(values)).any():
+        marks.append(_crosses(moves[ruled_out]))
+    if len(moves) and not ruled_out[-1]:
+        worth = format_number(values[-1], 4, max(1e-7 * np.nanmax(np.abs(values)), 1e-14))
+        marks.append(labelled(dots(moves[-1], values[-1], colour, "you", 14), worth, "top right"))
+    return _seated(player, moving, marks, height, revealed, best, float(moves[-1]) if len(moves) else None)
+
+
+def tries_figure(
+    player: Player,
+    moving: Axis,
+    moves: Floats,
+    values: Floats,
+    height: int,
+    revealed: Sequence[Landscape] = (),
+    best: tuple[float, float] | None = None,
+    pointed: float | None = None,
+) -> Figure:
+    """A challenge's tries by their numbers, and a line at the move that is `pointed` at but not yet tried."""
+    ruled_out, marks = np.isnan(values), []
+    kept = dots(moves[~ruled_out], values[~ruled_out], player_colour(moving.player), "your tries")
+    for trace, chosen in ((kept, ~ruled_out), (_crosses(moves[ruled_out]), ruled_out)):
+        if chosen.any():
+            marks.append(labelled(trace, "") | {"text": [str(row + 1) for row in np.flatnonzero(chosen)]})
+    return _seated(player, moving, marks, height, revealed, best, pointed)
+
+
+def _crosses(moves: Floats) -> Trace:
+    crosses = dots(moves, np.full(len(moves), 0.05), BAD, "infeasible", 11, "x")
+    return crosses | {"yaxis": "y2", "hovertemplate": "%{x:.4~g}: infeasible<extra></extra>"}
+
+
+def _seated(
+    player: Player,
+    moving: Axis,
+    marks: list[Trace],
+    height: int,
+    revealed: Sequence[Landscape],
+    best: tuple[float, float] | None,
+    upright: float | None,
+) -> Figure:
+    traces = []
     for view in revealed:
         name = "others at their best" if view.others_adjust else "others held" if len(revealed) > 1 else ""
         traces += landscape_traces(view, name, *(("dash", 1.5) if view.others_adjust else ("solid", 2.5)))
-    if len(moves) > 1:
-        traces.append(dots(moves[:-1], values[:-1], faded(colour, 0.5), "earlier", 8))
-    if (ruled_out := np.isnan(values)).any():
-        crosses = dots(moves[ruled_out], np.full(ruled_out.sum(), 0.05), BAD, "infeasible", 11, "x")
-        traces.append(crosses | {"yaxis": "y2", "hovertemplate": "%{x:.4~g}: infeasible<extra></extra>"})
-    if best:
-        traces.append(dots(*best, INK, "best", 17, "star"))
-    if len(moves) and not ruled_out[-1]:
-        traces.append(
-            labelled(
-                dots(moves[-1], values[-1], colour, "you", 14),
-                format_number(values[-1], 4, max(1e-7 * np.nanmax(np.abs(values)), 1e-14)),
-                "top right",
-            )
-        )
-    drawn = _framed(traces, player, moving, [view for view in revealed if not view.others_adjust], height)
+    traces += [dots(*best, INK, "best", 17, "star")] if best else []
+    drawn = _framed(traces + marks, player, moving, [view for view in revealed if not view.others_adjust], height)
     drawn["layout"]["yaxis2"] = {"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True}
-    if len(moves):
-        place = {"x0": float(moves[-1]), "x1": float(moves[-1]), "y0": 0, "y1": 1, "yref": "paper", "layer": "below"}
-        drawn["layout"]["shapes"].append(
-            {"type": "line", **place, "line": {"color": colour, "width": 1, "dash": "dot"}}
-        )
+    if upright is not None:
+        place = {"x0": upright, "x1": upright, "y0": 0, "y1": 1, "yref": "paper", "layer": "below"}
+        style = {"color": player_colour(moving.player), "width": 1.5, "dash": "dot"}
+        drawn["layout"]["shapes"].append({"type": "line", **place, "line": style})
     return drawn
 
 

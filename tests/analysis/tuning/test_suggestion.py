@@ -14,7 +14,7 @@ def said(*seeds, accuracy=1e-3):
 
 
 def test_luck_agrees_with_every_shuffle_written_out():
-    logs = np.random.default_rng(3).normal(size=(4, 3)) + [0, 0.5, 1]
+    logs = np.random.default_rng(3).normal(size=(4, 3)) + np.array([0, 0.5, 1])
     centred = logs - logs.mean(axis=1, keepdims=True)
     exact = permutation_test(
         centred.T,
@@ -75,7 +75,9 @@ def test_a_method_may_win_while_the_setting_matters_only_to_the_other():
 
 def test_one_uneven_split_among_many_settings_could_be_luck():
     misses = np.random.default_rng(0).uniform(0.1, 0.2, size=(6, 10))
-    misses[:, :2] = np.array([[0.1]] * 4 + [[0.3]] * 2) + [0, 0.001]
-    remarks = [it.remark for it in standings(summary_of(KNOWN, "rho", *([*map(run, 1 - row)] for row in misses)), "seconds")]
+    misses[:, :2] = np.array([[0.1]] * 4 + [[0.3]] * 2) + np.array([0, 0.001])
+    remarks = [
+        it.remark for it in standings(summary_of(KNOWN, "rho", *([*map(run, 1 - row)] for row in misses)), "seconds")
+    ]
     assert any("6 of 6" in remark for remark in remarks)
     assert not any("more than luck" in remark for remark in remarks)
