@@ -54,7 +54,7 @@ def show(given: Challenge) -> None:
                 boards.own_chart(now, pieces, _LEAST_HEIGHT, fill=True)
                 boards.axis_picker(now, now.seat)
             with st.container(key="play_record"):
-                st.html(_others(now, pieces) + _table(now, given, pieces))
+                st.html(f"<div>{_held(now, pieces)}{_table(now, given, pieces)}{_replies(now, pieces)}</div>")
                 if given.is_over:
                     _hand_in()
                 text.show_problem(now.problem, now.settings.params)
@@ -108,16 +108,25 @@ def _earned(turns: Turns, row: int) -> str:
     return "infeasible" if math.isnan(turns.values[row]) else words.number(turns.values[row], turns.scale)
 
 
-def _others(now: Position, pieces: Pieces) -> str:
-    """The moves that the seat answers, and the replies to its last try."""
-    lines, turns, best = [], pieces.get("turns"), pieces.get("best")
-    for player in (player for player in now.featured if player != now.seat):
-        if now.problem.level_of(player) > now.level:
-            lines += [f"After try {len(now.played)}: {words.player_line(now, player, turns)}"] if turns else []
-        elif best and (variables := now.problem.players[player].variables):
-            # Without what they get, which would be worked out at the seat's best move.
-            lines.append(f"{text.player_html(now.problem, player)} plays {words.moves(best.x, variables)}")
-    return "".join(f'<p class="sse-turn">{line}</p>' for line in lines)
+def _held(now: Position, pieces: Pieces) -> str:
+    """The moves that the seat answers. Not what those players get, which is worked out at the seat's best move."""
+    if (best := pieces.get("best")) is None:
+        return ""
+    players = now.problem.players
+
+    def line(player: int) -> str:
+        return f"{text.player_html(now.problem, player)} plays {words.moves(best.x, players[player].variables)}"
+
+    others = [at for at, it in enumerate(players) if it.variables and at != now.seat]
+    return words.listing([at for at in others if now.problem.level_of(at) <= now.level], line)
+
+
+def _replies(now: Position, pieces: Pieces) -> str:
+    below = [player for player in range(len(now.problem.players)) if now.problem.level_of(player) > now.level]
+    if not (below and (turns := pieces.get("turns"))):
+        return ""
+    lines = words.listing(below, lambda player: words.player_line(now, player, turns))
+    return f'<p class="sse-terms"><small>After try {len(now.played)}</small></p>{lines}'
 
 
 def _table(now: Position, given: Challenge, pieces: Pieces) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from html import escape
 from itertools import islice
 from typing import Any
@@ -85,9 +85,13 @@ def _variables(position: Position, player: int) -> list[Variable]:
 def the_rest(position: Position, turns: Turns | None) -> str:
     """The players who have no card."""
     rest = sorted(set(range(len(position.problem.players))) - set(position.featured))
-    lines = [player_line(position, player, turns) for player in rest[:_MOST_LISTED]]
-    lines += [f"and {len(rest) - _MOST_LISTED} more players"] * (len(rest) > _MOST_LISTED)
-    return f'<ul class="sse-rest">{"".join(f"<li>{line}</li>" for line in lines)}</ul>'
+    return listing(rest, lambda player: player_line(position, player, turns))
+
+
+def listing(players: Sequence[int], line: Callable[[int], str]) -> str:
+    lines = [line(player) for player in players[:_MOST_LISTED]]
+    lines += [f"and {len(players) - _MOST_LISTED} more players"] * (len(players) > _MOST_LISTED)
+    return f'<ul class="sse-rest">{"".join(f"<li>{said}</li>" for said in lines)}</ul>' if lines else ""
 
 
 def has_no_game(position: Position, pieces: Pieces) -> bool:
