@@ -45,6 +45,12 @@ new MutationObserver(() => {
   reportError(new Error("Streamlit exception: " + shown.textContent));
 }).observe(document, { childList: true, subtree: true });
 """
+# Streamlit's grey placeholders pulse while a page loads, and painting that in software slows the load itself.
+STILL_PLACEHOLDERS = """{
+  const sheet = new CSSStyleSheet();
+  sheet.replaceSync('[data-testid*="Skeleton"], [data-testid*="Skeleton"] * { animation: none !important; }');
+  document.adoptedStyleSheets.push(sheet);
+}"""
 
 expect.set_options(timeout=PATIENCE_SECONDS * 1000)
 
@@ -103,7 +109,7 @@ def new_page(browser, server, server_log):
         context = browser.new_context(**{"base_url": server, "viewport": {"width": 1366, "height": 768}, **options})
         contexts.append(context)
         context.set_default_timeout(PATIENCE_SECONDS * 1000)
-        context.add_init_script(REPORT_EXCEPTIONS)
+        context.add_init_script(REPORT_EXCEPTIONS + STILL_PLACEHOLDERS)
         context.on("request", lambda request: check_host(request.url))
         context.on("weberror", lambda error: faults.append(f"Page error: {error.error}"))
         page = context.new_page()
