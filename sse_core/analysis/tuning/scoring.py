@@ -18,6 +18,7 @@ from sse_core.model.problem import Problem
 from sse_core.model.result import Result, Status, Stopped
 from sse_core.model.scenarios import Scenarios
 from sse_core.model.settings import Resolved, Settings
+from sse_core.model.stopwatch import Stopwatch
 from sse_core.model.tolerances import REGRET_TOLERANCE
 from sse_core.report.verdict import has_leader
 from sse_core.scenarios import fresh
@@ -59,11 +60,11 @@ def score(problem: Problem, settings: Settings, control: Control | None = None) 
     ensure_kernel()
     solve = sse_core.solve
     try:
-        problem, started = shaped(problem, settings), time.thread_time()
+        problem, stopwatch = shaped(problem, settings), Stopwatch()
         result = solve(problem, replace(settings, threads=1, prove="off"), control)
     except InputError as error:
         return Score("refused", note=_one_line(error))
-    found = Score(result.status, result.stopped, evaluations=result.evaluations, seconds=time.thread_time() - started)
+    found = Score(result.status, result.stopped, evaluations=result.evaluations, seconds=stopwatch.seconds)
     if result.x is None or result.objectives is None:
         return found
     moves = tuple(here_and_now(result.x).items())
