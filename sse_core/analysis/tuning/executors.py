@@ -14,6 +14,7 @@ from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPo
 from contextlib import AbstractContextManager, contextmanager
 from typing import Any, Protocol, TypeVar
 
+from sse_core.analysis.tuning import remote
 from sse_core.analysis.tuning.scoring import Score, score
 from sse_core.model.children import pipes_to_parent, spawn
 from sse_core.model.control import Control
@@ -146,7 +147,7 @@ class DaskExecutor:
         try:
             import distributed
         except ImportError:
-            fix = 'In the folder of SSE, run: pip install ".[dask]"  (or: uv sync --extra dask)'
+            fix = 'In the folder of SSE, run: uv sync --no-dev --extra dask  (or: pip install ".[dask]")'
             raise InputError("Running on a scheduler needs Dask, which is not installed.", fix) from None
         self._address = address
         for name in ("distributed", "distributed.client"):  # they would print tracebacks for a lost connection
@@ -170,13 +171,12 @@ class DaskExecutor:
 
         pool = self._client.get_executor(pure=False)
         try:
-            yield lambda problem, settings: pool.submit(score, problem, settings)
+            yield lambda problem, settings: pool.submit(pickle.loads, remote.parcel(problem, settings))
         except KilledWorker:
             cause = "One run ended every worker that tried it, most likely for want of memory."
             raise InputError(cause, "Give the workers more, or use smaller settings.") from None
         except ImportError as error:
-            cause = f"The cluster cannot load {error.name or 'SSE'}."
-            raise InputError(cause, "Install the same version of SSE on the scheduler and on every worker.") from None
+            raise remote.import_failure(error) from None
         except (CancelledError, ConnectionError, TimeoutError, OSError, RuntimeError):
             if self._answers():
                 raise
