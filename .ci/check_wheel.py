@@ -82,7 +82,8 @@ def check_pages(url):
     expect.set_options(timeout=PATIENCE_SECONDS * 1000)
     with sync_playwright() as playwright:
         flags = ["--disable-background-networking", "--disable-component-update"]
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
+        path = shutil.which("chromium-headless-shell") or shutil.which("chromium")
+        browser = playwright.chromium.launch(executable_path=path, args=flags)
         page, faults = browser.new_page(color_scheme="dark"), []
         page.on("pageerror", faults.append)
         for name, content in PAGES.items():

@@ -80,4 +80,5 @@ def features(problem: Problem) -> frozenset[str]:
 @cache
 def _paths() -> dict[str, Path]:
     folder = APP_ROOT / "problems"
-    return {path.relative_to(folder).with_suffix("").as_posix(): path for path in folder.rglob("*.mlp")}
+    paths = folder.rglob("[!.]*.mlp")  # on a USB stick, macOS puts a binary `._name` beside each file
+    return {path.relative_to(folder).with_suffix("").as_posix(): path for path in paths}

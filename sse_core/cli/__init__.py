@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import sys
 from collections.abc import Sequence
 from typing import Annotated
@@ -10,7 +9,7 @@ from typing import Annotated
 import typer
 
 from sse_core.cli import app, convert, explain, reproduce, solve, sweep
-from sse_core.cli.terminal import ExitStatus, say
+from sse_core.cli.terminal import ExitStatus, choose_encoding, say
 from sse_core.model.errors import InputError
 
 commands = typer.Typer(
@@ -49,8 +48,7 @@ def _root(
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Runs a command and exits. Whatever goes wrong ends in a message, not a traceback."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # a title may not fit the terminal's encoding
+    choose_encoding()
     try:
         commands(args=arguments, prog_name="sse")
     except InputError as error:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import io
-import sys
 from typing import Annotated
 
 import typer
@@ -19,7 +17,4 @@ def command(
 
     Exit status: 0 printed, 2 bad input.
     """
-    text = instances.converted(file, aux)
-    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
-        sys.stdout.reconfigure(encoding="utf-8")  # it is on its way to a problem file
-    print(text, end="")
+    print(instances.converted(file, aux), end="")

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import io
 import json
-import sys
 from typing import Annotated
 
 import typer
@@ -52,6 +50,4 @@ def command(
     if as_json:
         print(json.dumps(explanation_to_dict(explanation), allow_nan=False))
         return
-    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
-        sys.stdout.reconfigure(encoding="utf-8")  # LaTeX expects it, and on Windows a file would have no ∂ otherwise
     print(inert(explanation.to_latex().rstrip() if as_latex else str(explanation)))

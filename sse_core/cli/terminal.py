@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import os
 import re
 import signal
@@ -28,6 +29,13 @@ class ExitStatus(IntEnum):
     BAD_INPUT = 2
     FAULT = 3
     INTERRUPTED = 130
+
+
+def choose_encoding() -> None:
+    """A file or a pipe gets UTF-8, where Windows would write cp1252, which has no β. A terminal keeps its own."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
 
 
 def inert(text: str) -> str:

@@ -6,7 +6,7 @@ import csv
 import os
 import sys
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO, get_args
 
@@ -19,6 +19,7 @@ from sse_core.model.errors import InputError
 from sse_core.model.result import Status, Stopped
 
 _ANOTHER_FILE = "Give --out another name, or delete the file to start again."
+_LOCKED_BYTE = 2**31 - 2  # past the end of any sweep, since on Windows a lock keeps readers out too
 
 
 def sweep_csv(summary: Summary) -> str:
@@ -59,7 +60,10 @@ class SweepFile:
             stream.flush()
             os.fsync(stream.fileno())
         self._stream.close()  # Windows replaces no open file
-        draft.replace(path)
+        try:
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
         return summary
 
     def _write(self, data: bytes) -> None:
@@ -90,16 +94,26 @@ def open_sweep_file(path: Path, sweep: Sweep) -> Iterator[SweepFile]:
             _lock(stream, path)
             yield SweepFile(path, sweep, stream)
     except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}.", "Give --out a file that can be written.") from None
+        fix = "Give --out a file that can be written."
+        if isinstance(error, PermissionError) and os.access(path, os.W_OK):  # Windows, while another program has it
+            fix = "If it is open in a spreadsheet, close it there. The same command then goes on."
+        raise InputError(f"Cannot write {path}: {error.strerror}.", fix) from None
 
 
 def _lock(stream: BinaryIO, path: Path) -> None:
-    if sys.platform != "win32":
-        import fcntl
-
+    """Until the stream is closed. Some network drives have no locks, and the sweep then goes on without."""
+    with suppress(OSError):
         try:
-            fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
+            if sys.platform == "win32":
+                import msvcrt
+
+                stream.seek(_LOCKED_BYTE)
+                msvcrt.locking(stream.fileno(), msvcrt.LK_NBLCK, 1)
+            else:
+                import fcntl
+
+                fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except (BlockingIOError, PermissionError):
             raise InputError(f"Another sweep is writing {path}.", "Wait for it, or give --out another name.") from None
 
 

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import locale
 import math
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import highspy
 
@@ -40,6 +42,8 @@ def _read(text: str) -> highspy.HighsLp:
     with tempfile.TemporaryDirectory() as folder:  # it reads only files
         path = Path(folder, "screened.mps")
         path.write_text(text, encoding="ascii")
-        if highs.readModel(str(path)) == highspy.HighsStatus.kError:
+        # It gets a text as UTF-8, but Windows reads the name in its own code page, and the user may be called José.
+        names: tuple[Any, ...] = (str(path), str(path).encode(locale.getencoding(), "replace"))
+        if all(highs.readModel(name) == highspy.HighsStatus.kError for name in names):
             raise InputError("HiGHS cannot read the MPS file.", "Check its RHS, RANGES and BOUNDS for infinite values.")
     return highs.getLp()

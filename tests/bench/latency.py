@@ -4,7 +4,6 @@ uv run python -m tests.bench.latency
 """
 
 import asyncio
-import shutil
 import statistics
 import time
 
@@ -12,6 +11,7 @@ from playwright.async_api import async_playwright
 
 from tests.bench.load_client import TabUser
 from tests.bench.load_server import serving
+from tests.browsers import find_browser
 
 MOVES = 20
 REPLY = """() => document.querySelector(".st-key-play_chart_1 .js-plotly-plot")?.data
@@ -36,7 +36,7 @@ async def timed(move, page):
 async def main(address):
     async with async_playwright() as playwright:
         flags = ["--disable-background-networking", "--disable-component-update"]
-        browser = await playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
+        browser = await playwright.chromium.launch(executable_path=find_browser(whole=True), args=flags)
         page = await browser.new_page(viewport={"width": 1366, "height": 768})
         await page.set_content('<input type="range">')
         value = "() => document.querySelector('input').value"

@@ -9,7 +9,6 @@ import argparse
 import asyncio
 import random
 import re
-import shutil
 import sys
 import time
 from collections import Counter, deque
@@ -27,6 +26,7 @@ from sse_core.report.words import format_number
 from tests.bench.load_client import PATIENCE_SECONDS, SocketUser, TabUser
 from tests.bench.load_server import FIRST_RELEASE, busy_cores, first_release, serving
 from tests.bench.nasty import TEN_LEVELS
+from tests.browsers import find_browser
 
 PAUSE_SECONDS = (2, 10)  # a user looks at the new chart for this long, then moves again
 REACH = 3  # steps of a slider, from where the problem starts it
@@ -114,7 +114,7 @@ async def a_class(server, options):
         tabs = []
         if options.tabs:
             flags = ["--disable-background-networking", "--disable-component-update"]
-            browser = await playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
+            browser = await playwright.chromium.launch(executable_path=find_browser(whole=True), args=flags)
             stack.push_async_callback(browser.close)
             tabs = [TabUser(await browser.new_page()) for _ in range(options.tabs)]
         end, cpu = time.monotonic() + options.seconds, server.cpu()

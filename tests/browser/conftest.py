@@ -11,7 +11,6 @@ Playwright's context options such as `color_scheme="dark"` or `viewport`. `settl
 """
 
 import os
-import shutil
 import socket
 import subprocess
 import sys
@@ -22,12 +21,11 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tests.browsers import find_browser
 from tests.server_log import ServerLog
 
 ROOT = Path(__file__).resolve().parents[2]
 PATIENCE_SECONDS = 90  # enough for the kernel's first compilation on a busy machine
-# The shell is the same engine without a browser's windows, each of which costs as much as one of our pages.
-CHROMIUMS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 # Painting in plain software is cheaper than on an emulated graphics card. WebGL still gets the emulated one.
 CHROMIUM_FLAGS = [
     "--disable-background-networking",
@@ -57,9 +55,9 @@ expect.set_options(timeout=PATIENCE_SECONDS * 1000)
 
 @pytest.fixture(scope="session")
 def browser():
-    path = next(filter(None, map(shutil.which, CHROMIUMS)), None)
+    path = find_browser()
     if path is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on PATH")
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chrome, Edge or Chromium is needed")
     with sync_playwright() as playwright:
         chromium = playwright.chromium.launch(executable_path=path, args=CHROMIUM_FLAGS)
         yield chromium

@@ -1,7 +1,6 @@
 import csv
 import io
 import shutil
-import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -82,7 +81,6 @@ def test_a_file_that_is_not_understood_is_left_as_it_is(tmp_path, change, messag
     assert path.read_bytes() == changed
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="The file is locked on POSIX systems only")
 def test_two_sweeps_cannot_write_one_file(tmp_path):
     with open_sweep_file(tmp_path / "sweep.csv", SWEEP), pytest.raises(InputError, match="Another sweep is writing"):
         write(tmp_path / "sweep.csv")
