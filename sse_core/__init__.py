@@ -2,8 +2,15 @@
 
 from __future__ import annotations
 
+import sys
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+# uv leaves bytecode to Python. Where that is told to write none, as in many containers, every start would compile numba
+# and SciPy again. Only the environment that uv makes in a checkout is ours to decide this for.
+if Path(sys.prefix) == Path(__file__).parents[1] / ".venv":
+    sys.dont_write_bytecode = False
 
 from sse_core.report import notebook as _notebook  # noqa: F401  (registers how a problem and a result are shown)
 

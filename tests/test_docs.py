@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -23,7 +24,7 @@ def blocks(page, kind):
 
 
 def commands(page):
-    return re.findall(r"^(?:uv run )?sse (solve .*)", "".join(blocks(page, "sh")), re.MULTILINE)
+    return re.findall(r"^(?:uv run --no-dev )?sse (solve .*)", "".join(blocks(page, "sh")), re.MULTILINE)
 
 
 def prose(page):
@@ -38,7 +39,7 @@ def anchors(page):
 @pytest.fixture
 def in_a_checkout(tmp_path, monkeypatch):
     """Whatever an example writes stays out of the real one."""
-    (tmp_path / "problems").symlink_to(ROOT / "problems")
+    shutil.copytree(ROOT / "problems", tmp_path / "problems")  # Windows lets few users make a link
     monkeypatch.chdir(tmp_path)
 
 
