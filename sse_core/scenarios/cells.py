@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Sequence
 from decimal import Decimal
+from functools import lru_cache
 
 from sse_core.model.errors import InputError
 from sse_core.scenarios.grid import Column, Exact, Unreadable
@@ -39,6 +40,7 @@ def is_percentage(cell: str) -> bool:
     return "%" in cell or "％" in cell
 
 
+@lru_cache(maxsize=1024, typed=True)  # the shorter the cells, the more fit in a file, and the more they repeat
 def read(cell: str, mark: str) -> float | None:
     """5% is 0.05."""
     if (text := digits(cell, mark)) is None or not math.isfinite(number := float(text)):

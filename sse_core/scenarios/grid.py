@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import NamedTuple
 
 from sse_core.model import limits
@@ -96,10 +97,7 @@ def quoted(cell: str) -> str:
 
 
 def trimmed(cells: Sequence[str]) -> Sequence[str]:
-    end = len(cells)
-    while end and not cells[end - 1].strip():
-        end -= 1
-    return cells[:end]
+    return cells[: next(compress(range(len(cells), 0, -1), map(str.strip, reversed(cells))), 0)]
 
 
 def too_many_rows() -> LimitError:

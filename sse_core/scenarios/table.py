@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import islice
+from itertools import chain, compress, count, islice
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 _LISTED_COLUMNS = 50
+_MOST_TRIED = 500_000  # cells of ignored columns that are looked at, in case they add up like weights
 _MOST_CANDIDATES = 10  # columns headed like weights; a table with more is no table of scenarios
 
 
@@ -100,12 +101,13 @@ def _on_columns(
     listed = ", ".join(name if headings[at] == name else f"{headings[at]} as {name}" for at, name in used.items())
     yield f"Columns used: {listed}" + (f", and {weights.column.name} as the weights." if weights else ".")
 
-    filled = {place for row in (header.row, *rows) for place, cell in enumerate(row.cells) if cell.strip()}
+    filled = set(chain.from_iterable(compress(count(), map(str.strip, row.cells)) for row in (header.row, *rows)))
     others = sorted(filled - {*used, weights.column.place if weights else -1})
     ignored = []
     for place in others[:_LISTED_COLUMNS]:
         column, reason = _column(header, place, rows), reasons.get(place)
-        if not reason and not weights and len(rows) > 1 and weighing.adds_up(column):
+        is_tried = not reason and not weights and len(rows) > 1 and len(ignored) * len(rows) < _MOST_TRIED
+        if is_tried and weighing.adds_up(column):
             reason = "it adds up like probabilities; for weights, head it probability"
         ignored.append(f"{column.name} ({reason})" if reason else column.name)
     more = f" and {len(others) - len(ignored):,} more" * (len(others) > len(ignored))

@@ -144,6 +144,8 @@ def _fitting(column: Column, readings: dict[str, list[float]]) -> Weights | None
     """Under the decimal mark with which they add up, with bare numbers as shares or else as per cent."""
     cells = column.cells
     for mark, numbers in readings.items():
+        if not 1 / _TOO_LARGE < sum(numbers) < 100 * _TOO_LARGE:
+            continue
         for in_percent in (False, True):
             bare = [in_percent and not is_percentage(cell) and "/" not in cell for cell in cells]
             shares = [hundredth(it) if scaled else it for it, scaled in zip(numbers, bare, strict=True)]

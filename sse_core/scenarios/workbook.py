@@ -3,28 +3,22 @@
 from __future__ import annotations
 
 import io
-import re
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from dataclasses import dataclass
 
 from sse_core.model import limits
 from sse_core.model.checkpoints import checkpoint
 from sse_core.model.errors import InputError
 from sse_core.report.words import format_names
-from sse_core.scenarios.archive import Layout, Place, damaged, screened
+from sse_core.scenarios.archive import screened
 from sse_core.scenarios.cells import is_number
 from sse_core.scenarios.grid import Row, Source, Unreadable, letters, quoted, too_many_rows
 from sse_core.scenarios.header import ROWS_TO_HEADER, Header, find_header
-from sse_core.scenarios.typed import as_cell
+from sse_core.scenarios.parts import Layout, Place, damaged
 
 _LISTED_SHEETS = 12
-_LITERAL = re.compile(r'"[^"]*"|[\\_*].')  # in a number format. A % among these is only shown, and scales nothing.
-_UNCOMPUTED = Unreadable(
-    "the cell has a formula whose value was never computed.",
-    "Open the workbook in a spreadsheet, have it calculate, and save it.",
-)
 _NAME_ONE = "Choose one: --sheet NAME on the command line, or sheet= in Python."
 
 
@@ -37,27 +31,37 @@ class SheetNeeded(InputError):
 def read_workbook(data: bytes, names: Sequence[str], chosen: str | None) -> tuple[Header, Iterator[Row], list[str]]:
     """The header, the rows below it, and what to tell the user of the sheet."""
     with _as_input_error():
-        checked, layouts = screened(data)
-        import pandas as pd
-
-        # pandas' own frames have no formats, error values or row numbers, so the cells are taken from its book.
-        with pd.ExcelFile(io.BytesIO(checked), engine="openpyxl") as file:
-            sheets = {it.title: _Sheet(it, layouts[it._worksheet_path]) for it in file.book.worksheets}
-            if not sheets:
-                fix = "Save it as an ordinary Excel workbook (.xlsx), not as Strict Open XML, or as CSV."
-                raise InputError("The workbook has no sheet of cells that can be read.", fix)
-            if chosen is None:
-                sheet, header = _with_columns([*sheets.values()], names)
-            else:
-                sheet = sheets[_title(chosen, [*sheets])]
-                header = sheet.header(names)
-            if sheet.layout.filled_rows > limits.MAX_SCENARIOS + ROWS_TO_HEADER:
-                raise too_many_rows()
-            rows = [row for row in sheet.rows() if row.number > header.row.number and any(row.cells)]
+        sheets = _sheets(data)
+    if not sheets:
+        fix = "Save it as an ordinary Excel workbook (.xlsx), not as Strict Open XML, or as CSV."
+        raise InputError("The workbook has no sheet of cells that can be read.", fix)
+    if chosen is None:
+        sheet, header = _with_columns([*sheets.values()], names)
+    else:
+        sheet = sheets[_title(chosen, [*sheets])]
+        header = sheet.header(names)
+    if len(sheet.layout.rows) > limits.MAX_SCENARIOS + ROWS_TO_HEADER:
+        raise too_many_rows()
+    rows = [row for row in sheet.rows() if row.number > header.row.number]
     remarks = [f"Read from the {'hidden ' * sheet.is_hidden}sheet {quoted(sheet.title)}."]
     if hidden := sum(row.number in sheet.layout.hidden_rows for row in rows):
         remarks.append(f"Its {hidden:,} hidden or filtered {'rows are' if hidden > 1 else 'row is'} read too.")
     return header, iter(rows), remarks
+
+
+def _sheets(data: bytes) -> dict[str, _Sheet]:
+    """By their titles."""
+    from openpyxl.reader.excel import ExcelReader
+
+    checked, layouts = screened(data)
+    reader = ExcelReader(io.BytesIO(checked), keep_links=False)
+    reader.read_manifest()
+    reader.read_workbook()
+    return {
+        sheet.name: _Sheet(sheet.name, sheet.state != "visible", layouts[link.target])
+        for sheet, link in reader.parser.find_sheets()
+        if link.target in layouts and "chartsheet" not in link.Type
+    }
 
 
 @contextmanager
@@ -100,42 +104,36 @@ def _with_columns(sheets: Sequence[_Sheet], names: Sequence[str]) -> tuple[_Shee
     raise error
 
 
+@dataclass(frozen=True, eq=False)
 class _Sheet:
-    def __init__(self, sheet: Any, layout: Layout) -> None:
-        self._sheet, self.layout = sheet, layout
-        self.title: str = sheet.title
-        self.is_hidden: bool = sheet.sheet_state != "visible"
-        self._is_percentage: dict[int, bool] = {}  # by style
+    title: str
+    is_hidden: bool
+    layout: Layout
 
     def header(self, names: Sequence[str]) -> Header:
-        return find_header(Source(sheet=self.title), (row for row in self.rows() if any(row.cells)), names)
+        return find_header(Source(sheet=self.title), self.rows(), names)
 
     def rows(self) -> Iterator[Row]:
-        if not (layout := self.layout).height:
-            return
-        ends = dict(layout.merged)
-        covered: dict[int, tuple[int, str]] = {}  # column -> the last row of its merged cell, and what stands for it
-        # The size that a sheet states may be far too large, or too small.
-        for number, stored in enumerate(self._sheet.iter_rows(max_row=layout.height, max_col=layout.width), 1):
-            checkpoint()
-            cells = []
-            for column, each in enumerate(stored):
-                if column in covered and number <= covered[column][0]:
-                    cells.append(covered[column][1])
-                    continue
-                cells.append(_UNCOMPUTED if (number, column) in layout.uncomputed else self._cell(each))
-                if end := ends.get((number, column)):
-                    covered |= self._merged(cells[-1], (number, column), end)
-            yield Row(number, cells)
+        """Those that hold anything."""
+        rows = self._with_merged() if self.layout.merged else self.layout.rows.items()
+        return (Row(number, cells) for number, cells in rows if any(cells))
 
-    def _cell(self, cell: Any) -> str:
-        if cell.value is None:
-            return ""
-        if cell.data_type == "e":
-            return Unreadable(f"the cell shows the error {cell.value!s:.20}.", "Mend its formula, or remove the row.")
-        if (style := cell._style_id) not in self._is_percentage:
-            self._is_percentage[style] = "%" in _LITERAL.sub("", cell.number_format[:255])
-        return as_cell(cell.value, self._is_percentage[style])
+    def _with_merged(self) -> Iterator[tuple[int, list[str]]]:
+        layout = self.layout
+        ends, starts, reach = dict(layout.merged), {first[0] for first, _ in layout.merged}, 0
+        covered: dict[int, tuple[int, str]] = {}  # column -> the last row of its merged cell, and what stands for it
+        for number in range(1, layout.height + 1):
+            cells = layout.rows.get(number, [])
+            if number <= reach or number in starts:
+                checkpoint()
+                cells = [*cells, *[""] * (layout.width - len(cells))]
+                for column, cell in enumerate(cells):
+                    if column in covered and number <= covered[column][0]:
+                        cells[column] = covered[column][1]
+                    elif end := ends.get((number, column)):
+                        covered |= self._merged(cell, (number, column), end)
+                        reach = max(reach, end[0])
+            yield number, cells
 
     def _merged(self, cell: str, first: Place, last: Place) -> dict[int, tuple[int, str]]:
         """A heading or a label holds for all the rows that it spans. Whether a number does is for the user to say."""
