@@ -11,7 +11,7 @@ import numpy as np
 from lark import Token
 
 from sse_core.language.expressions import Builder
-from sse_core.language.grammar import part, slots_of
+from sse_core.language.grammar import first_token, part, slots_of
 from sse_core.language.heads import Head, heads
 from sse_core.language.members import Binding, Members, shown
 from sse_core.language.places import Places
@@ -29,6 +29,7 @@ _MOST = {
     **dict.fromkeys(("var", "recourse"), (limits.MAX_VARIABLES, "variables")),
     **dict.fromkeys(("param", "let"), (limits.MAX_TABLE_ENTRIES, "entries in tables and lets")),
     "random": (limits.MAX_RANDOM_VARIABLES, "random variables"),
+    "index": (limits.MAX_SET_MEMBERS, "members of indices"),
     "player": (limits.MAX_PLAYERS, "players"),
     "constraint": (limits.MAX_CONSTRAINTS, "constraints"),
 }
@@ -103,6 +104,7 @@ class Catalogue:
             (declaration,) = self._declarations[name]
             with self._working_on("members", name):
                 members = self.builder(declaration, {}).members(declaration.tree.children[-1], name)
+            self.count("index", declaration.name, len(members.set.members))
             self._sets[name] = Members(name, members.set.members, members.is_movable)
         self.param_uses += self._sets[name].is_movable
         return self._sets[name]
@@ -114,6 +116,7 @@ class Catalogue:
                 build, tree = Builder(self, block.head.statement, {}), block.head.tree
                 for head in heads(build, slots_of(tree), part(tree, "loops")):
                     self.count("player", block.start)
+                    build.label(first_token(tree), head.member, block.name)
                     seats.append(Seat(head.member, build.bound.copy()))
             else:
                 self.count("player", block.start)
@@ -147,7 +150,7 @@ class Catalogue:
             build = self.builder(declaration, seat.bound)
             for head in heads(build, slots, part(declaration.tree, "loops")):
                 self.count(kind, token, bool(slots) or kind not in ("param", "let"))
-                entry = Entry(declaration, Label(token.value, head.member), head, build.bound.copy(), number)
+                entry = Entry(declaration, build.label(token, head.member), head, build.bound.copy(), number)
                 self._refuse_clash(entry, names)
                 names[head.member] = entry.label.variable
                 self._by_name[entry.label.variable] = entry

@@ -14,6 +14,7 @@ from sse_core.model.labels import Label
 from sse_core.model.problem import Chance, Comparison, Constraint
 
 _RELATIONS: dict[str, Literal["<=", ">=", "="]] = {"LE": "<=", "GE": ">=", "EQ": "="}
+_LONGEST_REPEATED = 2_000  # characters of a constraint's text that each of its members carries
 
 
 class Written(NamedTuple):
@@ -33,13 +34,14 @@ def constraints(build: Builder, relations: Node) -> Iterator[Written]:
         for head in heads(build, slots_of(label) if label else [], loops):
             found = links(build, chain)
             if not label:
-                suffix = f" for {build.where}" if build.where else ""
-                yield Written([replace(it, text=it.text + suffix) for it in found] if suffix else found, start, None)
+                if where := build.where:
+                    found = [replace(it, text=f"{shorten(it.text, _LONGEST_REPEATED)} for {where}") for it in found]
+                yield Written(found, start, None)
                 continue
             if not slots_of(label):  # `cap: x[i] <= 1 for i` can only mean `cap[i]`
                 bindings = tuple(build.bound.values())
                 head = Head(tuple(part for binding in bindings for part in binding.value), bindings)
-            yield Written(_named(found, Label(start.value, head.member)), start, head)
+            yield Written(_named(found, build.label(start, head.member)), start, head)
 
 
 def with_loops(relations: Node, bound: Collection[str]) -> list[tuple[Node, Node]]:
@@ -68,7 +70,7 @@ def _unbound(node: Node) -> set[str]:
 
 def _named(found: list[Constraint], label: Label) -> list[Constraint]:
     if len(found) > 1:
-        return [replace(link, text=f"{label.variable}: {link.text}") for link in found]
+        return [replace(link, text=f"{label.variable}: {shorten(link.text, _LONGEST_REPEATED)}") for link in found]
     if isinstance(found[0], Chance):
         return [replace(found[0], text=label.variable)]
     return [replace(found[0], text=label.variable, label=label)]

@@ -186,7 +186,7 @@ class Draft:
         if sign is not None:
             stem = self.script.names.resolved(name.value) or name.value
             for each in heads(build, slots_of(head), loops):
-                reference.values[Label(stem, each.member).variable] = build.expression(value)
+                reference.values[build.label(name, each.member, stem).variable] = build.expression(value)
         elif name.lower() == "infeasible":
             reference.infeasible = True
         else:

@@ -4,6 +4,7 @@ import math
 import re
 from bisect import bisect_left
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 from lark import Token
 
@@ -35,10 +36,14 @@ class Builder(Scope):
     def __init__(self, catalogue: Catalogue, statement: Statement, bound: Mapping[str, Binding]) -> None:
         super().__init__(catalogue, bound)
         self.statement, self.tokens = statement, statement.tokens
+        self._texts: dict[tuple[int, int], str] = {}
 
     def written(self, first: Node, last: Node) -> str:
         """The text from the start of one node to the end of another."""
-        return self.source.written(self.tokens[self._index(first_token(first)) : self._index(last_token(last)) + 1])
+        ends = self._index(first_token(first)), self._index(last_token(last)) + 1
+        if ends not in self._texts:  # a loop asks again for each member
+            self._texts[ends] = self.source.written(self.tokens[slice(*ends)])
+        return self._texts[ends]
 
     def expression(self, node: Node, depth: int = 1) -> Expr:
         if isinstance(node, Token):
@@ -134,7 +139,7 @@ class Builder(Scope):
         return self.places.add(Name(self.entry(node)), node.children[0])
 
     def _dual(self, word: Token, head: Node) -> Expr:
-        label = Label(head.children[0].value, self._subscript(head, self.names.members), is_dual=True)
+        label = replace(self.label(head.children[0], self._subscript(head, self.names.members)), is_dual=True)
         self.places.duals.setdefault(label, head.children[0])
         return self.places.add(Name(label.variable), word)
 

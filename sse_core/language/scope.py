@@ -17,7 +17,7 @@ from sse_core.language.source import Place, Source, quote, shorten
 from sse_core.model import limits
 from sse_core.model.errors import InputError
 from sse_core.model.expression import Call, Expr, Number
-from sse_core.model.labels import Member
+from sse_core.model.labels import Label, Member
 
 _STEPS_OF_A_SET = 5  # working one out takes about as long as trying so many members
 _COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
@@ -71,6 +71,17 @@ class Scope(ABC):
 
     def number(self, value: float, at: Node) -> Expr:
         return self.places.add(Number(value), first_token(at))
+
+    def label(self, token: Token, member: Member, stem: str = "") -> Label:
+        """Each member repeats the name and its words, so long ones would multiply."""
+        label = Label(stem or token.value, member)
+        if member and len(label.variable) > limits.MAX_NAME_CHARACTERS:
+            raise self._too_long(token)
+        return label
+
+    def _too_long(self, token: Token) -> InputError:
+        cause = f"Written out, a member here is past the limit of {limits.MAX_NAME_CHARACTERS} characters."
+        return self.source.past_limit(token, cause, "Use shorter names, or fewer indices.")
 
     @property
     def where(self) -> str:
@@ -149,7 +160,9 @@ class Scope(ABC):
         if 0 < len(held) < len(names):  # as books write the roads out of i: (i, j) in road
             name = shorten(names[min(held)])
             self.source.note(targets[0], f"{name} keeps its member here, so only the pairs that have it are counted.")
-            return [member for member in everything if all(member[at] == part for at, part in held.items())]
+            found = members.having(*next(iter(held.items())))
+            self.catalogue.step(targets[0], len(found) * (len(held) > 1))
+            return [member for member in found if all(member[at] == part for at, part in held.items())]
         if not filters:
             return everything
         test = filters[0].children[0] if is_rule(filters[0], "both") else filters[0]
@@ -196,8 +209,8 @@ class Scope(ABC):
         self.catalogue.step(first_token(items[0]), len(items))
         for item in items:
             if is_rule(item, "span"):
-                members = self._span(item)
-                if item.children[1] == "..." and found and members and [*found][-1] != (int(members[0][0]) - 1,):
+                members, last = self._span(item), next(reversed(found), None)
+                if item.children[1] == "..." and members and last not in (None, (int(members[0][0]) - 1,)):
                     fix = "List the members, or work them out: {2 k - 1 for k in 1..5}"
                     raise self.source.error(item.children[1], "Dots count in steps of 1.", fix)
             else:
@@ -207,6 +220,9 @@ class Scope(ABC):
                 if member in found:
                     raise self.error(first_token(item), f"{shown(member)} is in this set twice.", "Remove one.")
                 found[member] = None
+            if len(found) > limits.MAX_SET_MEMBERS:
+                cause = f"This set is past the limit of {limits.MAX_SET_MEMBERS:,} members."
+                raise self.source.past_limit(first_token(item), cause, "Use fewer.")
         return list(found)
 
     def _is_word(self, token: Token, among_numbers: bool) -> bool:
@@ -216,6 +232,8 @@ class Scope(ABC):
 
     def member(self, node: Node, words: Collection[str] = ()) -> Member:
         parts = self.parts(node, words)
+        if 2 * len(parts) > limits.MAX_NAME_CHARACTERS:  # pairs of pairs double with each index
+            raise self._too_long(first_token(node))
         return tuple(part if isinstance(part, str | int) else self._whole(part, node) for part in parts)
 
     def parts(self, node: Node, words: Collection[str] = ()) -> Parts:

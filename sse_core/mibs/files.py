@@ -26,9 +26,10 @@ _SIGNS = {
     MPS: re.compile(r"^ROWS\s++[NLGE]\s", re.MULTILINE),
     AUXILIARY: re.compile(r"\A\s*(@[A-Z]{2}|[NM]\s+\d+\s+[A-Z@])"),
 }
-_NUMBER = re.compile(r"[-+]?(([0-9]+(\.[0-9]*)?|\.[0-9]+)([ed][-+]?[0-9]+)?|inf|infinity)", re.IGNORECASE)
+_NUMBER = re.compile(r"[-+]?(([0-9]++(\.[0-9]*+)?|\.[0-9]++)([ed][-+]?[0-9]++)?|inf|infinity)", re.IGNORECASE)
 _FILLED_LINE = re.compile(r"^(?!\*)[^\S\n]*+\S.*", re.MULTILINE)
 _MOST_WORDS = 2 * limits.MAX_TEXT_BYTES  # an instance that fits a problem's text has under half as many
+_MOST_STREAMS = 10_000  # each takes time, however empty; gzip's two bytes turn up 300 times by chance in 20 MB
 INFINITY = 1e20  # from here on, an MPS file means no bound
 
 
@@ -139,6 +140,8 @@ def _unpacked(data: bytes, kind: str) -> bytes:
     """At most one byte more than the limit."""
     for signature, opener in _OPENERS.items():
         if data.startswith(signature):
+            if data.count(signature) > _MOST_STREAMS:
+                raise too_large(f"{_MOST_STREAMS:,} compressed parts in the {kind}")
             try:
                 with opener(io.BytesIO(data)) as stream:
                     return stream.read(limits.MAX_UPLOAD_BYTES + 1)

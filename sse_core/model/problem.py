@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
+from graphlib import TopologicalSorter
 from typing import Literal
 
 from sse_core.model.expression import Call, Expr, names_in
@@ -282,7 +283,7 @@ class Problem(Shown):
 
     def varies(self, expr: Expr) -> bool:
         """Whether a random or recourse variable stands outside `MOMENTS`. Such an objective is scored γ₁E + γ₂Var."""
-        return bool(self._uncertain and self._uncertain & names_in(expr, self.definitions, into_moments=False))
+        return bool(self._uncertain and self._uncertain & names_in(expr, {}, into_moments=False))
 
     @cached_property
     def definitions(self) -> Mapping[str, Expr]:
@@ -290,5 +291,11 @@ class Problem(Shown):
 
     @cached_property
     def _uncertain(self) -> set[str]:
+        """With the lets that vary, each looked into once: thousands of them may use one long sum."""
         waiting: tuple[Variable | Dual, ...] = (*self.variables, *self.duals)
-        return {random.name for random in self.randoms} | {it.name for it in waiting if it.recourse}
+        found = {random.name for random in self.randoms} | {it.name for it in waiting if it.recourse}
+        uses = {name: names_in(expr, {}, into_moments=False) for name, expr in self.lets} if found else {}
+        for name in TopologicalSorter(uses).static_order():
+            if not found.isdisjoint(uses.get(name, ())):
+                found.add(name)
+        return found

@@ -40,6 +40,8 @@ PAST_A_LIMIT = {
     "MAX_CONSTRAINTS": (PLAIN + "x <= k for k in 1..5001", ""),
     "MAX_PLAYERS": (PLAIN + "level\nplayer Firm[k in 1..9999]\nmin x", ""),
     "MAX_MEMBERS": (PLAIN + "index i in 1..1e12", ""),
+    "MAX_SET_MEMBERS": (PLAIN + lines("index i{i} in 1..9999", 5000), ""),
+    "MAX_NAME_CHARACTERS": (PLAIN + f"param {'a' * 90_000}[1..9999] = 1", ""),
     "MAX_TABLE_ENTRIES": (PLAIN + "param a[1..9999, 1..9999] = 1", ""),
     "MAX_LOOP_STEPS": (PLAIN + "index i, j, k in 1..9999\nx <= 1 for i, j, k if k < 0", ""),
     "MAX_RANDOM_VARIABLES": (lines("random w{i} ~ normal(0, 1)", 101) + PLAIN, ""),
