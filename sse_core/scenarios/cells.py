@@ -106,13 +106,16 @@ def unreadable(column: Column, failed_at: dict[str, int], like: str = "2.5") -> 
     return column.error(index, f"{column.quoted(index)} is not a finite number.", fix)
 
 
+def _are_exact(cells: Sequence[str]) -> bool:
+    return all(isinstance(cell, Exact) for cell in cells)
+
+
 def _read_plain(cells: Sequence[str], mark: str) -> list[float]:
     """A fast way through a column of nothing but plain numbers; empty for any other."""
-    is_exact = all(isinstance(cell, Exact) for cell in cells)
-    if not is_exact and re.search(rf"[^0-9eE+\-{mark}]", "".join(cells)):
+    if not _are_exact(cells) and re.search(rf"[^0-9eE+\-{mark}]", "".join(cells)):
         return []
     try:
-        numbers = [float(cell.replace(mark, ".")) for cell in cells]
+        numbers = [*map(float, cells if mark == "." else (cell.replace(mark, ".") for cell in cells))]
     except ValueError:
         return []
     return numbers if all(map(math.isfinite, numbers)) else []
@@ -123,6 +126,8 @@ def _readings(column: Column) -> Readings:
     readings: Readings = {}
     failed_at: dict[str, int] = {}
     for mark in MARKS:
+        if readings and (_are_exact(cells) or not re.search("[.,．，]", "".join(cells))):  # the mark plays no part
+            return dict.fromkeys(MARKS, *readings.values())
         if numbers := _read_plain(cells, mark):
             readings[mark] = numbers
             continue

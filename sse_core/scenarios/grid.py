@@ -69,7 +69,8 @@ class Column:
 
     @property
     def cells(self) -> list[str]:
-        return [row.cell(self.place) for row in self.rows]
+        place = self.place
+        return [cells[place] if place < len(cells) else "" for _, cells in self.rows]
 
     def where(self, index: int) -> str:
         column = self.name if self.source.sheet is None else f"{letters(self.place)} ({self.name})"
