@@ -103,7 +103,7 @@ def _on_columns(
 
     filled = set(chain.from_iterable(compress(count(), map(str.strip, row.cells)) for row in (header.row, *rows)))
     others = sorted(filled - {*used, weights.column.place if weights else -1})
-    ignored = []
+    ignored: list[str] = []
     for place in others[:_LISTED_COLUMNS]:
         column, reason = _column(header, place, rows), reasons.get(place)
         is_tried = not reason and not weights and len(rows) > 1 and len(ignored) * len(rows) < _MOST_TRIED

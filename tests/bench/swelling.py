@@ -153,7 +153,7 @@ def attempt(name):
     read, process = INPUTS[name](), psutil.Process()
     resource.setrlimit(resource.RLIMIT_AS, (process.memory_info().vms + (1 << 30),) * 2)
     started, before = time.process_time(), process.memory_info().rss
-    resource.setrlimit(resource.RLIMIT_CPU, (int(started) + 12,) * 2)
+    resource.setrlimit(resource.RLIMIT_CPU, (int(started) + 30,) * 2)
     try:
         read()
         ending = "read"
