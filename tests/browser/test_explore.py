@@ -37,6 +37,11 @@ level Carriers
     var load[i, road] in [0, 9]
     max sum((12 - sum(load[k, road] for k in i)) load[i, road] for road)
 """
+MOVING_STAR = """({ playback }) => {
+  for (const position of [0, playback.end]) playback.seek(position);
+  const { x, width } = playback.parts.reactions.querySelector("[data-mark=best]").getBoundingClientRect();
+  return x + width / 2;
+}"""
 FEED_FAR_BOUNDS = """({ playback }) => {
   const frames = Array.from({ length: 300 }, (_, step) => ({ phase: "proof", bound: 1e6 - step }));
   playback.feed({ ...playback.run, frames: Array(playback.run.received).concat(frames) });
@@ -106,6 +111,9 @@ def test_the_first_screen_shows_the_problem_the_answer_and_charts_that_play(page
     reactions = page.get_by_role("figure", name="Reactions")
     best = reactions.evaluate("plot => plot.data.find(it => it.name === 'best').uid")
     star = reactions.locator(f".trace{best} .point")
+    resting = star.bounding_box()
+    assert playback.evaluate(MOVING_STAR) == pytest.approx(resting["x"] + resting["width"] / 2, abs=1)
+    expect(page.locator(".sse-moving")).to_have_count(0)
     star.hover(force=True)
     expect(reactions.locator(".hovertext")).to_contain_text(re.compile(r"F1 = -0\.(5|49)"))
     with page.expect_download() as download:

@@ -81,7 +81,7 @@ def test_a_phone_in_the_dark_has_the_problem_a_slider_and_its_chart_together(new
     page.get_by_role("button", name="Reactions").tap()
     page.get_by_label("Slider at hand").select_option("c1")
     slider, plot = page.get_by_role("group", name="c1"), page.get_by_role("figure", name="Reactions")
-    slider.tap(position={"x": 1, "y": slider.bounding_box()["height"] / 2})
+    slider.tap(position={"x": 6, "y": slider.bounding_box()["height"] / 2})
     expect(page.locator(".sse-answer")).to_contain_text("max 24.5")  # (a - 2 c1 + c2)² / 8, with c1 = 0
     at_rest(page)
     for part in (page.locator(".katex-display").first, page.locator(".sse-status"), slider, plot):

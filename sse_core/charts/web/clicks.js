@@ -34,21 +34,18 @@ function followPress(element, press) {
 }
 
 function placeOf(element, event) {
-  if (!event.target.matches(".nsewdrag")) return null;
-  const subplot = event.target.dataset.subplot;
-  const { xaxis, yaxis } = element._fullLayout._plots[subplot];
+  const subplot = subplotName(event.target);
+  if (!subplot) return null;
   const box = event.target.getBoundingClientRect();
   const [xpx, ypx] = [event.clientX - box.x, event.clientY - box.y];
-  const read = (axis, pixel) =>
-    axis.type === "category" ? axis._categories[Math.round(axis.p2c(pixel))] : axis.p2d(pixel);
-  return { subplot, xpx, ypx, x: read(xaxis, xpx), y: read(yaxis, ypx) };
+  return { subplot, xpx, ypx, ...subplotOf(element, subplot).values(xpx, ypx) };
 }
 
 // A finger hovers over nothing, so what Plotly last hovered over may be the point of an earlier tap.
 async function pointInPlane(element, { subplot, xpx, ypx }) {
   Plotly.Fx.hover(element, { xpx, ypx }, subplot);
   await new Promise((resolve) => setTimeout(resolve, HOVER_MS));
-  return element._hoverdata?.[0];
+  return hoveredPoint(element);
 }
 
 // A scene picks its point as it draws, and only for a mouse.

@@ -18,7 +18,7 @@ const POLYGONS = {
 };
 
 const pixel = (value) => Math.round(Math.min(Math.max(value, -1e6), 1e6) * 10) / 10;
-const panelOf = (element, panel) => element._fullLayout?._plots[`x${panelSuffix(panel)}y${panelSuffix(panel)}`];
+const panelOf = (element, panel) => subplotOf(element, `x${panelSuffix(panel)}y${panelSuffix(panel)}`);
 
 function svgNode(tag, attributes) {
   const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
@@ -63,20 +63,17 @@ function paint(element) {
   for (const mark of element.matches(".sse-moving") ? element.marks : []) {
     const panel = panelOf(element, mark.panel);
     if (!panel || !mark.x.length || off.has(groupOf(mark))) continue;
-    const { xaxis, yaxis } = panel;
-    // A nested svg clips to its panel.
-    const box = { x: xaxis._offset, y: yaxis._offset, width: xaxis._length, height: yaxis._length };
-    if (!panels.has(panel)) panels.set(panel, svgNode("svg", box));
+    if (!panels.has(mark.panel)) panels.set(mark.panel, svgNode("svg", panel.box)); // which clips to the panel
     const points = mark.x.map((x, index) => placed(panel, x, mark.y[index]));
     const look = { ...mark, size: mark.size * scale, width: (mark.width ?? OUTLINE) * scale };
     const d = mark.symbol ? symbolsPath(points, look) : linePath(points, look);
-    panels.get(panel).append(svgNode("path", { d, style: styleOf(look), "data-mark": mark.name }));
+    panels.get(mark.panel).append(svgNode("path", { d, style: styleOf(look), "data-mark": mark.name }));
   }
   element.overlay.replaceChildren(...panels.values());
 }
 
-function placed({ xaxis, yaxis }, x, y) {
-  const point = x === null || y === null ? [NaN] : [xaxis.c2p(x), yaxis.c2p(y)];
+function placed(panel, x, y) {
+  const point = x === null || y === null ? [NaN] : panel.pixels(x, y);
   return point.every(Number.isFinite) ? point.map(pixel) : null;
 }
 
