@@ -1,4 +1,8 @@
-"""What every page needs to meet WCAG 2.2 AA. A page only has to give `role="status"` to what should be announced."""
+"""What every page needs to meet WCAG 2.2 AA.
+
+To have words announced as they change, give them `role="status"`, or put them in a container whose key starts with
+`sse_status_`.
+"""
 
 from functools import cache
 from pathlib import Path

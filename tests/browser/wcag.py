@@ -2,6 +2,8 @@
 
 assert_accessible(page)             # once the page has come to rest
 assert_accessible(page, ".sse-x")   # only a part that has just appeared, which is quicker
+
+The page is left in the other theme, as going back would redraw every chart once more.
 """
 
 from importlib.resources import files
@@ -13,26 +15,42 @@ _ATTEMPTS = 3  # what is fading in or about to be redrawn is no fault
 
 _AXE_FAULTS = """async ([part, runOnly]) => {
   for (const animation of document.getAnimations()) if (animation instanceof CSSTransition) animation.finish();
-  const { violations } = await axe.run(part, { runOnly, resultTypes: ["violations"], preload: false });
-  return violations.flatMap(({ id, nodes }) => nodes.map(({ html, failureSummary }) => `${id}: ${html} ${failureSummary}`));
+  const options = { runOnly, resultTypes: ["violations"], preload: false };
+  const { violations } = await axe.run({ include: [part], exclude: [".katex"] }, options);
+  return violations.flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.html} ${node.failureSummary}`));
 }"""
 
-# Axe leaves the text of a drawing alone. That on a heat map or in a tooltip has a ground of its own.
-_FAINT_IN_DRAWINGS = """(part) => {
+# Axe gives no verdict on text in a drawing, nor on a formula's single letters, so both are judged here instead.
+# Text on a heat map or in a tooltip has a ground of its own.
+_FAINT_SYMBOLS = """(part) => {
   globalThis.SSE?.refresh();
   const { Color, flattenColors, getContrast } = axe.commons.color;
   const colour = (text) => new Color().parseString(text);
-  const paper = colour(getComputedStyle(document.querySelector(".stApp") ?? document.documentElement).backgroundColor);
-  const texts = document.querySelectorAll(`:is(${part}) svg :is(text, tspan):not(:is(.heatmaplayer, .hoverlayer) *)`);
-  return [...texts].filter((text) => text.textContent.trim() && text.checkVisibility()).flatMap((text) => {
-    const { fill, fillOpacity } = getComputedStyle(text);
-    const ink = colour(fill);
+  const page = document.querySelector(".stApp") ?? document.documentElement;
+  const paper = colour(getComputedStyle(page).backgroundColor);
+  const drawn = "svg :is(text, tspan):not(:is(.heatmaplayer, .hoverlayer, #js-plotly-tester) *)";
+  const texts = [...document.querySelectorAll(`:is(${part}) :is(${drawn}, .katex, .katex [style*=color])`)];
+  return texts.filter((text) => text.textContent.trim() && text.checkVisibility()).flatMap((text) => {
+    const { color, fill, fillOpacity } = getComputedStyle(text);
+    const ink = colour(text instanceof SVGElement ? fill : color);
     ink.alpha *= fillOpacity;
     for (let box = text; box; box = box.parentElement) ink.alpha *= getComputedStyle(box).opacity;
     const ratio = getContrast(paper, flattenColors(ink, paper));
-    return ink.alpha && ratio < 4.5 ? [`faint text in a drawing: ${text.textContent}, ${fill}, ${ratio.toFixed(2)}`] : [];
+    return ink.alpha && ratio < 4.5 ? [`faint: ${text.textContent} has a contrast of ${ratio.toFixed(2)}`] : [];
   });
 }"""
+
+_ALIKE_BUT_FOR_COLOUR = """(part) => [...document.querySelectorAll(`:is(${part}) .js-plotly-plot`)].flatMap((plot) => {
+  const names = new Map();
+  const listed = plot._fullData.filter((trace) => plot._fullLayout.showlegend && trace.showlegend && trace.visible);
+  return listed.flatMap(({ name, legend, type, mode, fill, line = {}, marker = {} }) => {
+    const [symbol, size] = [marker.symbol, marker.size].map((value) => [value].flat()[0]);
+    const isHollow = marker.color === "rgba(0,0,0,0)";
+    const look = [legend, type, mode, fill, line.dash, line.width, symbol, size, isHollow].join();
+    if (!names.has(look)) names.set(look, name);
+    return names.get(look) === name ? [] : [`only colour tells ${name} from ${names.get(look)}`];
+  });
+})"""
 
 _TOO_WIDE = """() => {
   const page = document.querySelector('[data-testid="stMain"]') ?? document.documentElement;
@@ -43,28 +61,20 @@ _TOO_WIDE = """() => {
 def assert_accessible(page, part="html"):
     if not page.evaluate("'axe' in window"):
         page.evaluate(AXE.read_text(encoding="utf-8"))
-    is_dark = page.evaluate("matchMedia('(prefers-color-scheme: dark)').matches")
-    own, other = ("dark", "light") if is_dark else ("light", "dark")
+    other = "light" if page.evaluate("matchMedia('(prefers-color-scheme: dark)').matches") else "dark"
     found = _faults(page, part, EVERY_RULE)
-    set_theme(page, other)
+    page.emulate_media(color_scheme=other)
+    page.wait_for_function("theme => getComputedStyle(document.documentElement).colorScheme === theme", arg=other)
     found += [f"in the {other} theme, {fault}" for fault in _faults(page, part, RULES_OF_COLOUR)]
-    set_theme(page, own)
     assert not found, "\n".join(found)
-
-
-def set_theme(page, theme):
-    page.emulate_media(color_scheme=theme)
-    page.wait_for_function("theme => getComputedStyle(document.documentElement).colorScheme === theme", arg=theme)
 
 
 def _faults(page, part, rules):
     for _ in range(_ATTEMPTS):
         page.wait_for_function("!document.querySelector('[data-test-script-state=running], [data-stale=true]')")
-        found = (
-            page.evaluate(_AXE_FAULTS, [part, rules])
-            + page.evaluate(_FAINT_IN_DRAWINGS, part)
-            + page.evaluate(_TOO_WIDE)
-        )
+        found = page.evaluate(_AXE_FAULTS, [part, rules])
+        for check in (_FAINT_SYMBOLS, _ALIKE_BUT_FOR_COLOUR, _TOO_WIDE):
+            found += page.evaluate(check, part)
         if not found:
             break
     return found

@@ -1,3 +1,4 @@
+import re
 import tomllib
 from pathlib import Path
 
@@ -5,7 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 import pytest
 
-from sse_core.charts import style
+from sse_core.charts import palette, style
 from sse_core.model import limits
 
 THEME = tomllib.loads((Path(__file__).parents[2] / ".streamlit" / "config.toml").read_text(encoding="utf-8"))["theme"]
@@ -20,13 +21,38 @@ def luminance(colour):
     ]
 
 
+def contrast(first, second):
+    darker, lighter = sorted([luminance(first), luminance(second)])
+    return (lighter + 0.05) / (darker + 0.05)
+
+
+def grounds(theme, tint=style.MUTED, share=0.13):
+    """The theme's backgrounds, bare and under the tint of a box."""
+    places = THEME[theme], THEME[theme]["sidebar"]
+    bare = [place[key] for place in places for key in ("backgroundColor", "secondaryBackgroundColor")]
+    channels = np.array([list(bytes.fromhex(colour[1:])) for colour in (tint, *bare)])
+    tinted = np.round(share * channels[0] + (1 - share) * channels[1:])
+    return [*bare, *("#" + bytes(map(int, colour)).hex() for colour in tinted)]
+
+
 @pytest.mark.parametrize("theme", ["light", "dark"])
-def test_sixteen_players_have_their_own_colours_that_stand_out(theme):
+def test_sixteen_players_have_their_own_colours_and_all_marks_stand_out(theme):
     colours = [style.player_colour(player) for player in range(limits.MAX_PLAYERS)]
     assert len(set(colours[:16])) == 16 and colours.count(colours[0]) == 1
-    for colour in colours:
-        darker, lighter = sorted([luminance(colour), luminance(THEME[theme]["backgroundColor"])])
-        assert (lighter + 0.05) / (darker + 0.05) >= 3
+    for colour in (*colours, style.MUTED, style.NOTABLE, style.BAD):
+        assert contrast(colour, THEME[theme]["backgroundColor"]) >= 3
+
+
+@pytest.mark.parametrize(("side", "theme"), [(0, "light"), (1, "dark")])
+def test_every_colour_of_text_can_be_read_on_every_ground(side, theme):
+    stated = re.findall(r"(--[\w-]+): light-dark\((#\w+), (#\w+)\)", palette.palette_style())
+    texts, primary = {name: pair[side] for name, *pair in stated}, THEME[theme]["primaryColor"]
+    on_primary = texts.pop("--sse-on-primary")
+    assert {palette.player_text(player) for player in range(limits.MAX_PLAYERS)} < {f"var({name})" for name in texts}
+    for colour in (*texts.values(), primary):
+        assert min(contrast(colour, ground) for ground in grounds(theme)) >= 4.5
+        assert contrast(on_primary, colour) >= 4.5  # a button, or the number of a step
+    assert min(contrast(primary, ground) for ground in grounds(theme, primary, 0.2)) >= 4.5  # a chosen option
 
 
 def test_escaped_text_has_no_tag_template_or_formula():

@@ -140,6 +140,8 @@ def crossing_figure(problem: Problem, crossing: Crossing, equilibria: Sequence[P
     # Of two sizes, so that both show where they lie on each other.
     for own, replies, width, size in zip(crossing.axes, crossing.replies, (4, 2.5), (15, 8), strict=True):
         traces.append(_replies(problem, own.player, replies, width, size))
+    if "line" in traces[-1]:
+        traces[-1]["line"]["dash"] = "dash"
     points = np.reshape([as_row(crossing.axes, x) for x in equilibria], (-1, 2))
     for name, rows, symbol in (("Equilibrium", points[:1], "star"), ("Other equilibria", points[1:], "star-open")):
         traces += [_dot(rows, INK, name, 19, symbol)] if len(rows) else []

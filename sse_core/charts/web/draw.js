@@ -52,6 +52,7 @@ function draw(element, figure) {
   // Plotly writes the zoom into what it is given, so it gets a copy.
   const { data, layout } = inTheme(figure, theme);
   const filled = { uirevision: "kept", template: template(theme), ...layout, width, height };
+  element.setAttribute("aria-description", describe(data, layout));
   enlarge([data, filled], scale);
   stackPanels(filled, height - (filled.meta?.stack?.foot ?? 0));
   const byFinger = matchMedia("(pointer: coarse)").matches;
