@@ -1,5 +1,7 @@
 // Shows the frame of a lesson that its dials point to. All frames are here already, so no move waits for the server.
 
+const REM_FOR_THE_CAPTION = 3.5;
+
 function add(parent, tag, properties = {}) {
   return parent.appendChild(Object.assign(document.createElement(tag), properties));
 }
@@ -46,7 +48,7 @@ function build(box, { dials, position, caption, film }) {
     });
   });
   add(box, "p", { className: "sse-readout", role: "status" });
-  add(box, "div", { className: "sse-chart", role: "figure", ariaLabel: caption });
+  add(box, "div", { className: "sse-chart", role: "figure", ariaLabel: caption }).dataset.fill = REM_FOR_THE_CAPTION;
   add(box, "p", { className: "sse-caption", textContent: caption });
 }
 

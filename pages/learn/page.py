@@ -34,7 +34,8 @@ LESSONS = {
     "chance": ("Chance constraints", chance.build),
     "cvar": ("Variance, or CVaR?", risk_measures.build),
 }
-TABS = {name: f"{number} · {title}" for number, (name, (title, _)) in enumerate(LESSONS.items(), 1)}
+# A narrow window shows only the numbers: learn.css knows the rest by its emphasis.
+TABS = {name: f"{number} *· {title}*" for number, (name, (title, _)) in enumerate(LESSONS.items(), 1)}
 TABS["gallery"] = "Gallery"
 
 

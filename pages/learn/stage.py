@@ -39,7 +39,7 @@ def words(name: str, lesson: Lesson) -> None:
             verdict = (
                 ":primary[**Right.**]" if guess == lesson.answer else f"**Not quite: {right[0].lower()}{right[1:]}.**"
             )
-            st.markdown(f"{verdict} {lesson.explanation}")
+            st.container(key="sse_status_learn").markdown(f"{verdict} {lesson.explanation}")
 
 
 def onward(lesson: Lesson) -> None:

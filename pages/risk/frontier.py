@@ -52,6 +52,7 @@ def _frontiers(problem: Problem, curve: Ticket[FrontierPoint], now: FrontierPoin
                 key=f"risk_frontier_{player}",
                 caption=caption,
                 on_click=on_click,
+                fill=len(places) < 4,
             )
 
 

@@ -71,13 +71,14 @@ def _values(problem: Problem, player: int, now: HereAndNow, plan: MeanPlan | Non
     evpi, vss = rows[player][-2:]
     left, right = st.columns([2, 3], gap="medium")
     with left:
-        widgets.tiles(
-            ("Value of perfect information (EVPI)", evpi, f"what {name} gains if the scenario is known first")
-        )
-        widgets.tiles(("Value of the stochastic solution (VSS)", vss, f"what {name} loses by a plan for the mean"))
-    with right:
         got = plan.objectives[player] if plan and plan.objectives else None
         foreseen = seen.objectives[player].value if seen and seen.objectives else None
-        chart(information_figure(problem, player, best.objectives[player], got, foreseen), key="risk_information")
-    widgets.table("The figures behind the two values", [who(problem), *_HEADINGS], rows, range(len(rows)))
-    widgets.remarks(words.remarks(problem, player, now, plan, seen))
+        figure = information_figure(problem, player, best.objectives[player], got, foreseen)
+        chart(figure, key="risk_information", caption="Each bar starts from deciding here and now.", fill=True)
+    with right:
+        widgets.tiles(
+            ("Value of perfect information (EVPI)", evpi, f"what {name} gains if the scenario is known first"),
+            ("Value of the stochastic solution (VSS)", vss, f"what {name} loses by a plan for the mean"),
+        )
+        widgets.table("The figures behind the two values", [who(problem), *_HEADINGS], rows, range(len(rows)))
+        widgets.remarks(words.remarks(problem, player, now, plan, seen))

@@ -92,7 +92,8 @@ def _view(problem: Problem, result: Result, tested: OutOfSample | None, level: f
         if spreads[player]:
             figure = outcome_figure(problem, player, followed[player], spreads[player], 300 if len(places) < 4 else 230)
             with place:
-                chart(figure, key=f"risk_outcome_{player}", caption=_caption([*spreads[player].values()][-1]))
+                caption = _caption([*spreads[player].values()][-1])
+                chart(figure, key=f"risk_outcome_{player}", caption=caption, fill=len(places) < 4)
     _table(problem, followed, spreads, level)
     itself = " Where that would count a quantity twice, or lose it, the quantity itself is shown."
     st.caption(_MEANING + itself * any(each.name for each in followed) + left_out(problem))

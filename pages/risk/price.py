@@ -48,6 +48,8 @@ def show(problem: Problem, settings: Resolved) -> None:
     notes.append(left_out(problem).strip())
     widgets.sentence(" ".join(filter(None, notes)) or "Every α is solved on the same scenarios.")
 
+    draw_chart = partial(chart, on_click=on_click, fill=True)
+
     def view() -> None:
         points = ticket.items
         summary = f"Solved for {len(points)} value{'s' * (len(points) != 1)} of α."
@@ -58,15 +60,11 @@ def show(problem: Problem, settings: Resolved) -> None:
         work.counting(JOB, ticket, len(plan.alphas), summary + widgets.doubts(p.result for p in points))
         costs, moves, gains = st.columns(3)
         with costs:
-            chart(
-                price_figure(plan, points, alpha),
-                key="risk_price",
-                caption="What α costs each player.",
-                on_click=on_click,
-            )
+            figure = price_figure(plan, points, alpha)
+            draw_chart(figure, key="risk_price", caption="What α costs each player.")
         with moves:
             figure = moves_figure(plan, points, alpha, scenarios.weights)
-            chart(figure, key="risk_moves", caption="How each player's move keeps the promise.", on_click=on_click)
+            draw_chart(figure, key="risk_moves", caption="How each player's move keeps the promise.")
         with gains:
             tried = [math.isfinite(share) for point in points if point.result.x for share in point.bought]
             if tried and not any(tried):
@@ -75,7 +73,7 @@ def show(problem: Problem, settings: Resolved) -> None:
             else:
                 caption = "What α buys: below the diagonal, less than promised."
                 figure = bought_figure(plan, points, alpha, chances, scenarios.is_distribution)
-                chart(figure, key="risk_bought", caption=caption, on_click=on_click)
+                draw_chart(figure, key="risk_bought", caption=caption)
 
     waiting.watch(view, ticket)
 

@@ -179,10 +179,11 @@ def _one_promise(tested: OutOfSample, promise: Promise, planned: int, cost: Tick
             keep.show_cost(problem, settings, cost, promise)
     left, right = st.columns(2)
     with left:
-        chart(slack_figure(promise, tested.seen, tested.unseen, new), key="risk_slack", caption=_marks(tested.seen))
+        figure = slack_figure(promise, tested.seen, tested.unseen, new)
+        chart(figure, key="risk_slack", caption=_marks(tested.seen), fill=True)
     with right:
         caption = "The frequency settles on the true reliability, not on the promise."
-        chart(frequency_figure(promise, tested.unseen, planned, new), key="risk_frequency", caption=caption)
+        chart(frequency_figure(promise, tested.unseen, planned, new), key="risk_frequency", caption=caption, fill=True)
 
 
 def _marks(seen: Simulation) -> str:
@@ -260,7 +261,7 @@ def _without_exam(problem: Problem, result: Result, refusal: InputError, cost: T
     promise = _choose(problem, found, seen)
     _tiles(result, seen, promise, ("Fresh", "–", "there are none"))
     place = st.container(key="risk_cost")
-    chart(slack_figure(promise, seen, None), key="risk_slack", caption=_marks(seen))
+    chart(slack_figure(promise, seen, None), key="risk_slack", caption=_marks(seen), fill=True)
     if cost:
         with place:
             waiting.watch(lambda: keep.show_cost(problem, settings, cost, promise), cost)

@@ -34,16 +34,17 @@ def show(problem: Problem, settings: Resolved) -> None:
     def view() -> None:
         readings = ticket.items
         work.counting(JOB, ticket, total, _MEANINGS)
-        left, right = st.columns([2, 3], gap="medium")
+        left, right = st.columns(2, gap="medium")
         with left:
             simulations = {
                 r.mode: in_sample(problem, r.result) for r in readings if r.whole and r.result and r.result.x
             }
-            caption = "Each recourse decision in each scenario."
+            is_weighted = any(not each.scenarios.equally_likely for each in simulations.values())
+            caption = f"Each recourse decision in each scenario{', as large as it is likely' * is_weighted}."
             caption += f" Only the first {MOST_ROWS} are drawn." * (
                 sum(v.recourse for v in problem.variables) > MOST_ROWS
             )
-            chart(recourse_figure(problem, simulations, random), key="risk_recourse", caption=caption)
+            chart(recourse_figure(problem, simulations, random), key="risk_recourse", caption=caption, fill=True)
         with right:
             _table(problem, readings)
 

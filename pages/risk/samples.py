@@ -48,15 +48,15 @@ def show(problem: Problem, settings: Resolved) -> None:
         with places[0]:
             caption = "A dot for each sample, a line through the means."
             caption += "" if uncertain else " This objective is not random."
-            chart(optimism_figure(problem, player, done, sizes), key="risk_optimism", caption=caption)
+            chart(optimism_figure(problem, player, done, sizes), key="risk_optimism", caption=caption, fill=True)
         if uncertain:
             with places[1]:
                 caption = "Above zero, the sample flattered the decision."
-                chart(flattery_figure(problem, player, done, sizes), key="risk_flattery", caption=caption)
+                chart(flattery_figure(problem, player, done, sizes), key="risk_flattery", caption=caption, fill=True)
         if promise:
             with places[-1]:
                 caption = f"Below the dashed line, {percent(promise.probability)} was not kept."
-                chart(shortfall_figure(promise, index, done, sizes), key="risk_shortfall", caption=caption)
+                chart(shortfall_figure(promise, index, done, sizes), key="risk_shortfall", caption=caption, fill=True)
         groups = [[repeat for repeat in done if repeat.n == n] for n in sizes]
         _table(promise, index, dict(zip(sizes, groups, strict=True)))
 

@@ -38,9 +38,10 @@ def does_not_apply(reason: str, key: str, view: str) -> None:
 
 
 def sentence(words: str, badge: str = "", tone: str = "") -> None:
-    """`tone` colours the badge: kept, broken, or none."""
+    """`tone` colours the badge: kept, broken, or none. With a badge it is a verdict, which is announced."""
     mark = f'<span class="risk-badge" data-tone="{tone}">{escape(badge)}</span> ' if badge else ""
-    st.html(f'<p class="risk-sentence">{mark}{escape(words)}</p>')
+    role = ' role="status"' * bool(badge)
+    st.html(f'<p class="risk-sentence"{role}>{mark}{escape(words)}</p>')
 
 
 def heading(words: str) -> None:

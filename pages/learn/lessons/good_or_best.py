@@ -57,7 +57,9 @@ def build(control: Control) -> Lesson:
         traces += on_panel(1, line(road[[0, -1]], [seen] * 2, yours, "the search's best"))
         if not proving:
             return traces, f"<b>Best found:</b> {said(seen)}, of {tried:,} sites tried. A better one is not ruled out."
-        traces += on_panel(1, line(road[[0, -1]], [bound] * 2, INK, "bound", 1.5), dots(far, best, INK, "", 17, "star"))
+        traces += on_panel(
+            1, line(road[[0, -1]], [bound] * 2, INK, "bound", 1.5, "dash"), dots(far, best, INK, "", 17, "star")
+        )
         return traces, f"<b>{headline(proof)}:</b> {said(best)}. The bound, {said(bound)}, leaves no room for more."
 
     axes = [
@@ -68,7 +70,7 @@ def build(control: Control) -> Lesson:
         labelled(dots(x, y, INK, "", 22, "circle-open"), f"<b>{name}</b>")
         for name, (x, y) in (("town", _TOWN), ("spring", _SPRING))
     )
-    spoilers = on_panel(1, line(road, profits, MUTED, "true profit", 2))
+    spoilers = on_panel(1, line(road, profits, MUTED, "true profit", 2, "dot"))
     dials = (
         Dial("Round", [str(number) for number in range(1, _ROUNDS + 1)], _ROUNDS // 4 - 1),
         Dial("The solver", ("only searches", "then proves")),

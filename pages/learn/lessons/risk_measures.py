@@ -53,16 +53,18 @@ def build(control: Control) -> Lesson:
         worst = np.clip(tail - (np.cumsum(chances) - chances), 0, chances)
         years = on_panel(
             0,
-            _bars(returns, chances, MUTED, "other years"),
-            _bars(returns, worst, BAD, f"the worst {tail}%"),
+            _bars(returns, chances, MUTED, "other years", 4),
+            _bars(returns, worst, BAD, f"the worst {tail}%", 10),
             line([-loss] * 2, [0, 65], BAD, "their mean", 1.5, "dash"),
         )
-        marks = on_panel(1, dots(share, spreads[step], yours, size=13), dots(share, loss, BAD, size=13))
+        marks = on_panel(
+            1, dots(share, spreads[step], yours, size=13), dots(share, loss, BAD, size=12, symbol="square")
+        )
         words = f"The standard deviation is <b>{said(spreads[step])}</b>. In the worst {tail}% of years you "
         return [*years, *marks], words + f"{'lose' if loss > 0 else 'gain'} <b>{said(abs(loss))}%</b> on average."
 
     spoilers = [line(_SHARES, spreads, yours, "standard deviation")]
-    for tail, curve, ((share,), (loss,)), dash in zip(_TAILS, losses, best, ("solid", "dot"), strict=True):
+    for tail, curve, ((share,), (loss,)), dash in zip(_TAILS, losses, best, ("dash", "dot"), strict=True):
         spoilers += [line(_SHARES, curve, BAD, f"CVaR, worst {tail}%", dash=dash), _least(share, loss, "bottom")]
     spoilers.append(_least(even, variance**0.5, "top"))
     axes = [
@@ -99,10 +101,10 @@ Switch to *the worst {_TAILS[1]}%*: with ordinary years in the tail, some insura
     )
 
 
-def _bars(places: Floats, heights: Floats, colour: str, name: str) -> Trace:
+def _bars(places: Floats, heights: Floats, colour: str, name: str, width: float) -> Trace:
     shown = heights > 0.05
     ends = np.outer(heights[shown].round(2), [0, 1, np.nan]).ravel()
-    return line(np.repeat(places[shown], 3), ends, colour, name, width=7)
+    return line(np.repeat(places[shown], 3), ends, colour, name, width)
 
 
 def _least(share: float, risk: float, side: str) -> Trace:

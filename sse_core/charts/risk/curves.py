@@ -57,7 +57,7 @@ def _against_alpha(
         "marker": {
             "size": sizes,
             "opacity": 1,
-            "symbol": _symbols(results, SYMBOLS[style % 5]),
+            "symbol": _symbols(results, SYMBOLS[(style + style // len(DASHES)) % len(SYMBOLS)]),
             "line": {"width": 1, "color": colour},
         },
         "hovertemplate": "%{y:.5g} at α = %{x:.4g}<extra></extra>",
@@ -136,11 +136,10 @@ def bought_figure(
         def bought(point: AlphaPoint, index: int = index) -> float:
             return point.bought[index]
 
-        style = sum(other.player == promise.player for other in chances[:index])
-        name = short(plan.problem.players[promise.player].name, 18) + f", {short(promise.constraint.text, 32)}" * (
-            style > 0
-        )
-        traces.append(_against_alpha(plan, points, bought, name, player_colour(promise.player), style))
+        name = short(plan.problem.players[promise.player].name, 18)
+        if any(other.player == promise.player for other in chances[:index]):
+            name += f", {short(promise.constraint.text, 32)}"
+        traces.append(_against_alpha(plan, points, bought, name, player_colour(promise.player), index))
     x, shapes = _alpha_frame(plan, points, alpha)
     y = axis("True reliability" if is_known else "Reliability on fresh scenarios", **PERCENT)
     return figure(traces, height=rows_height(len(featured_players(plan.problem))), xaxis=x, yaxis=y, shapes=shapes)
@@ -197,7 +196,7 @@ def _against_n(
         numbers, ns = np.array([read(repeat)[side] for repeat in solved]), np.array([repeat.n for repeat in solved])
         groups = [numbers[(ns == n) & np.isfinite(numbers)] for n in sizes]
         symbol = ("diamond", "circle")[side]
-        dots = {"color": faded(paint, 0.4), "size": 5, "symbol": [symbol + "-open" * (not r.verified) for r in solved]}
+        dots = {"color": faded(paint, 0.65), "size": 5, "symbol": [symbol + "-open" * (not r.verified) for r in solved]}
         common = {"type": "scatter", "name": name, "legendgroup": name}
         traces += [
             {**common, "mode": "markers", "x": values(ns * shift), "y": values(numbers), "marker": dots}

@@ -6,11 +6,16 @@ import textwrap
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from sse_core.charts.style import MUTED, axis, escape
+from sse_core.model.scenarios import Floats
 
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x")
 PERCENT = {"tickformat": ".1~%", "hoverformat": ".2~%"}
+SOLID = {"opacity": 1, "line": {"width": 0}}  # which marks that have a size each are not, by default
+_SMALLEST_MARK = 3
 
 
 def short(text: str, width: int = 28) -> str:
@@ -23,8 +28,13 @@ def wrapped(text: str, width: int = 20) -> str:
     return "<br>".join(map(escape, textwrap.wrap(text, width, max_lines=2, placeholder="…")))
 
 
-def rows_height(rows: int, least: int = 420) -> int:
+def rows_height(rows: int, least: int = 340) -> int:
     return max(least, 60 + 105 * rows)
+
+
+def weighted_sizes(weights: Floats, size: float) -> Floats:
+    """For marks that would all have `size` if they were equally likely: the area of each shows its weight."""
+    return np.maximum(_SMALLEST_MARK, 2.2 * size * np.sqrt(weights / weights.max()))
 
 
 def value_axis(title: str, numbers: Sequence[float], colour: str | None = None) -> dict[str, Any]:

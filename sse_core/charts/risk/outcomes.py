@@ -9,7 +9,7 @@ import numpy as np
 
 from sse_core.analysis.risk.outcomes import Quantity, Spread
 from sse_core.charts.risk.layout import PERCENT, short, value_axis
-from sse_core.charts.style import BAD, INK, MUTED, Figure, Trace, axis, faded, figure, player_colour, values
+from sse_core.charts.style import BAD, INK, Figure, Trace, axis, faded, figure, player_colour, values
 from sse_core.model.problem import Problem
 from sse_core.model.scenarios import Floats
 
@@ -27,9 +27,9 @@ def outcome_figure(
     for name, spread in reversed(list(spreads.items())):
         nearest = np.searchsorted((centres[1:] + centres[:-1]) / 2, spread.values)
         shares = np.bincount(nearest, spread.weights, len(centres))
-        outline = {"color": "rgba(0,0,0,0)", "line": {"color": MUTED, "width": 1}}
+        outline = {"color": "rgba(0,0,0,0)", "line": {"color": INK, "width": 1}}
         bars = {"type": "bar", "name": name, "x": values(centres[shares > 0]), "y": values(shares[shares > 0])}
-        marker = {"color": faded(colour, 0.7)} if spread is main else outline
+        marker = {"color": faded(colour, 0.7), "line": {"color": colour, "width": 1}} if spread is main else outline
         traces.append({**bars, "width": width, "marker": marker, "hovertemplate": "%{y} at %{x:.5g}<extra></extra>"})
     margin, top = width * (2 if len(centres) > 1 else 15), 1.08 * max(max(trace["y"]) for trace in traces)
     ends = [min(centres[0], main.cvar) - margin, max(centres[-1], main.cvar) + margin]

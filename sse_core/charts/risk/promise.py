@@ -11,14 +11,13 @@ from sse_core.analysis.risk.intervals import binomial_limits
 from sse_core.analysis.risk.keeping import Keeping
 from sse_core.analysis.risk.simulation import Promise, Simulation
 from sse_core.analysis.risk.validation_words import percent
-from sse_core.charts.risk.layout import PERCENT, rule, short, value_axis
+from sse_core.charts.risk.layout import PERCENT, SOLID, rule, short, value_axis, weighted_sizes
 from sse_core.charts.style import BAD, INK, MUTED, Figure, Trace, axis, faded, figure, player_colour, values
 from sse_core.model.problem import Problem
 from sse_core.model.scenarios import Flags, Floats
 
 MOST_DOTS = 1_500
 _HEIGHT = 320
-_SOLID = {"opacity": 1, "line": {"width": 0}}  # which marks that have a size each are not, by default
 
 
 def slack_figure(promise: Promise, seen: Simulation, unseen: Simulation | None, new: str = "fresh") -> Figure:
@@ -57,10 +56,8 @@ def _counting(first: int, last: int) -> dict[str, object]:
 def _dots(numbers: np.ndarray, slack: Floats, held: Flags, xaxis: str, weights: Floats | None = None) -> list[Trace]:
     """With `weights`, a mark's area shows its scenario's."""
     size = 8 if len(numbers) <= 60 else 6 if len(numbers) <= 300 else 4
-    kinds = (("Holds", held, faded(MUTED, 1 if size > 4 else 0.6), "circle"), ("Violated", ~held, BAD, "x"))
-    sizes = (
-        np.full(len(numbers), size) if weights is None else np.maximum(3, 2.2 * size * np.sqrt(weights / weights.max()))
-    )
+    kinds = (("Holds", held, MUTED, "circle"), ("Violated", ~held, BAD, "x"))
+    sizes = np.full(len(numbers), size) if weights is None else weighted_sizes(weights, size)
     weighing = "" if weights is None else ", weight %{customdata:.3~%}"
     return [
         {
@@ -73,7 +70,7 @@ def _dots(numbers: np.ndarray, slack: Floats, held: Flags, xaxis: str, weights: 
             "x": numbers[chosen].tolist(),
             "y": values(slack[chosen]),
             "customdata": None if weights is None else values(weights[chosen]),
-            "marker": {"color": paint, "symbol": symbol, "size": values(sizes[chosen] + (symbol == "x")), **_SOLID},
+            "marker": {"color": paint, "symbol": symbol, "size": values(sizes[chosen] + (symbol == "x")), **SOLID},
             "hovertemplate": "slack %{y:.4g}" + weighing + "<extra></extra>",
         }
         for name, chosen, paint, symbol in kinds

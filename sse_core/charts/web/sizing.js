@@ -1,6 +1,7 @@
 // How large a chart is drawn: its height in the window, its type and marks in a presentation, and shown alone.
 //
-// An element with `data-fill` grows to the foot of the window, less that many rem for what stands below it.
+// An element with `data-fill` grows to the foot of the window, less that many rem for what stands below it. Any
+// other may be given a `min-height` by its page.
 
 const USUAL_REM = 15;
 const PRESENTED = { type: 1.1, marks: 1.3 }; // beyond the growth of the page's own type
@@ -19,7 +20,7 @@ function scaleOf(element) {
 function heightOf(element, least, scale) {
   if (element.matches(".sse-alone")) return element.clientHeight;
   const [main, { fill }] = [windowOf(element), element.dataset];
-  if (!main || fill === undefined) return Math.round(least * scale.type);
+  if (!main || fill === undefined) return Math.round(Math.max(least * scale.type, parseFloat(getComputedStyle(element).minHeight) || 0));
   const top = element.getBoundingClientRect().top - main.getBoundingClientRect().top + main.scrollTop;
   const room = Math.min(main.clientHeight - top - fill * remPixels(), TALLEST_SHAPE * element.clientWidth);
   return Math.max(least, Math.floor(room / HEIGHT_STEP) * HEIGHT_STEP);

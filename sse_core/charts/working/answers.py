@@ -8,7 +8,7 @@ from sse_core.analysis.working.answers import Comparison
 from sse_core.analysis.working.model import Bar
 from sse_core.analysis.working.questions import Question
 from sse_core.charts.marks import line
-from sse_core.charts.style import INK, MUTED, Figure, faded
+from sse_core.charts.style import INK, MUTED, Figure
 from sse_core.charts.working.steps import HEIGHT, bar_figure, colour_of, curves_figure
 
 _LARGEST = 1e100  # an axis cannot span much more
@@ -23,5 +23,5 @@ def comparison_figure(question: Question, comparison: Comparison, height: int = 
         return curves_figure([right, typed], comparison.along, question.name, height)
     bars = Bar("the right one", float(comparison.right.item())), Bar("yours", float(comparison.typed.item()))
     drawn = bar_figure(bars, question.name, height)
-    drawn["data"][0]["marker"]["color"] = [colour, faded(MUTED, 0.5)]
+    drawn["data"][0]["marker"]["color"] = [colour, MUTED]
     return drawn

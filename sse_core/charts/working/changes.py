@@ -29,7 +29,7 @@ def response_figure(response: Response, working: Working, quantity: Quantity, he
     if beyond := {x: y for x, y in found.items() if not any(start <= x <= end for start, end in stretches)}:
         traces.append(dots(list(beyond), list(beyond.values()), colour, "solver", 6))
     now = [(x, y) for x, y in found.items() if x == param.value]
-    traces.append(dots([x for x, _ in now], [y for _, y in now], INK, "now", 11))
+    traces.append(dots([x for x, _ in now], [y for _, y in now], INK, "now", 12, "diamond"))
     heights = [y for trace in traces for y in trace["y"] if y is not None]
     is_flat = bool(heights) and np.ptp(heights) <= _FLAT * (size := max(*map(abs, heights), 1e-3))
     reach = {"range": [heights[0] - max(size, 1.0) / 2, heights[0] + max(size, 1.0) / 2]} if is_flat else {}

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from itertools import cycle
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from sse_core.report.words import format_number
 
 HEIGHT = 250
 _POINTS = 161
-_DASHES = ("solid", "dash", "dot", "dashdot")
+_DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 _SYMBOLS = ("circle", "diamond", "square", "triangle-up")
 _MOST_BARS = 12
 _ABYSS = 4  # a curve that runs off so many times as far as its usual spread is cut
@@ -30,10 +30,9 @@ def step_figure(step: Step, point: Values, height: int = HEIGHT) -> Figure | Non
         return None
     if sketch.bars:
         return bar_figure(sketch.bars, sketch.y or "Value", height)
-    traces, seen = [], Counter[int | None]()
-    for curve in sketch.curves:  # one player's curves differ in their dashes
-        traces += _curve(curve, *_points(curve, sketch, point), _DASHES[seen[curve.player] % len(_DASHES)])
-        seen[curve.player] += 1
+    traces = []
+    for curve, dash in zip(sketch.curves, cycle(_DASHES)):
+        traces += _curve(curve, *_points(curve, sketch, point), dash)
     labels = [mark.label for mark in sketch.marks]
     for number, mark in enumerate(sketch.marks):  # those of one label share a symbol and a line of the legend
         colour, first = INK if mark.player is None else player_colour(mark.player), labels.index(mark.label)

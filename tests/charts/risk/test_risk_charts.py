@@ -67,10 +67,12 @@ def test_outcomes_and_recourse_are_those_of_each_scenario():
     assert bars["y"] == pytest.approx([0.3, 0.4, 0.3])
     incumbent, entrant = recourse_figure(problem, {"adaptive": seen}, "market")["data"]
     assert incumbent["x"] == [4, 10, 16] and incumbent["y"] + entrant["y"] == pytest.approx([2, 5, 6, 1, 2.5, 5])
+    areas = np.square(incumbent["marker"]["size"])
+    assert areas / areas.sum() == pytest.approx([0.3, 0.4, 0.3])
 
 
 def test_the_two_values_are_bars_from_the_here_and_now_figure():
     figure = information_figure(PROBLEM, 0, 10, 13, 8)
-    assert [trace["x"] for trace in figure["data"] if trace["mode"] == "lines"] == [[10, 13], [10, 8]]
-    assert [trace["text"] for trace in figure["data"] if trace["mode"] == "text"] == [["VSS"], ["EVPI"]]
+    assert [trace["y"] for trace in figure["data"] if trace["mode"] == "lines"] == [[10, 13], [10, 8]]
+    assert [trace["text"][0].strip() for trace in figure["data"] if trace["mode"] == "text"] == ["VSS", "EVPI"]
     assert "<i>" not in json.dumps(figure) and not traces(information_figure(PROBLEM, 0, 10, None, 8), "VSS")
