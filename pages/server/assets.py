@@ -21,8 +21,8 @@ from starlette.middleware import Middleware
 from starlette.responses import Response
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from pages.server import bundle
 from sse_core.charts.scripts import charts_script, plotly_script, plotly_script_2d
+from sse_core.internals import streamlit_parts
 
 _PAGE = "index.html"
 _PAGE_ADDRESS = re.compile(r"[a-z]*")  # Streamlit answers every page's address with the same file
@@ -44,10 +44,12 @@ def _feed_script() -> str:
 
 def _page() -> str:
     """Streamlit's, which now also asks for what the first chart will need, behind what it needs itself."""
-    early = [*bundle.wanted_later(), "feed.js", "charts.js", "plotly.js"]
+    early = [*streamlit_parts.wanted_later(), "feed.js", "charts.js", "plotly.js"]
     links = "".join(f'<link rel="modulepreload" fetchpriority="low" href="./{name}">\n' for name in early)
     return (
-        bundle.page().replace("</head>", f"{links}{_START_PLOTLY}</head>").replace("<title>Streamlit<", "<title>SSE<")
+        streamlit_parts.first_page()
+        .replace("</head>", f"{links}{_START_PLOTLY}</head>")
+        .replace("<title>Streamlit<", "<title>SSE<")
     )
 
 
@@ -86,7 +88,7 @@ _packing = threading.Lock()  # a whole class asks for the same file at the same 
 def _pack(name: str) -> _Packed:
     with _packing:
         if name not in _packed:
-            body = _OURS[name]().encode() if name in _OURS else (bundle.FOLDER / name).read_bytes()
+            body = _OURS[name]().encode() if name in _OURS else (streamlit_parts.FOLDER / name).read_bytes()
             kind = _MEDIA_TYPES[Path(name).suffix]
             headers = {
                 "Content-Type": f"{kind}; charset=utf-8" if (is_text := kind.startswith("text/")) else kind,
@@ -102,14 +104,14 @@ def _pack(name: str) -> _Packed:
 
 def pack_first_visit() -> None:
     """Ahead of the first visitor. Any other file is packed when it is first asked for."""
-    for name in (_PAGE, *bundle.named_in(_page())):
+    for name in (_PAGE, *streamlit_parts.named_in(_page())):
         if name in _names():
             _pack(name)
 
 
 @cache
 def _names() -> frozenset[str]:
-    return frozenset([*_OURS, *(name for name in bundle.names() if Path(name).suffix in _MEDIA_TYPES)])
+    return frozenset([*_OURS, *(name for name in streamlit_parts.file_names() if Path(name).suffix in _MEDIA_TYPES)])
 
 
 def _name_at(path: str) -> str | None:

@@ -14,6 +14,12 @@ from pathlib import Path
 from typing import Any
 from weakref import WeakSet
 
+_PACKAGE = find_spec("streamlit")
+assert _PACKAGE and _PACKAGE.origin
+FOLDER = Path(_PACKAGE.origin).with_name("static")
+# The parts that it fetches only once a page has them, and that every page of ours has.
+PARTS = ("Html", "BidiComponent", "Button", "rehype-katex", "Selectbox", "ButtonGroup", "Slider", "NumberInput")
+_IMPORT = re.compile(r'(?:from|import)"\./([\w.-]+\.js)"')
 _KATEX = re.compile(r"(?:import[^;]*;)*(?P<script>.*?\b(?P<name>\w+)=\{version:.*?LineNode:\w+\}\})", re.DOTALL)
 _USED_FONTS = re.compile(r"font-family:KaTeX_(?:AMS|Main|Math|Size\d|Caligraphic);")
 
@@ -68,10 +74,32 @@ def deliver_late_messages() -> None:
     AppSession._handle_scriptrunner_event_on_event_loop = handle_event  # type: ignore[method-assign, assignment]
 
 
-def _shipped(pattern: str) -> list[Path]:
-    package = find_spec("streamlit")  # found, not imported
-    assert package and package.origin
-    return sorted((Path(package.origin).parent / "static" / "static").glob(pattern))
+@cache
+def file_names() -> tuple[str, ...]:
+    """As in an address, from the app's root."""
+    return tuple(path.relative_to(FOLDER).as_posix() for path in sorted(FOLDER.glob("static/*/[!.]*")))
+
+
+def first_page() -> str:
+    return (FOLDER / "index.html").read_text(encoding="utf-8")
+
+
+def named_in(html: str) -> list[str]:
+    return re.findall(r'(?:href|src)="\./([^"]+)"', html)
+
+
+@cache
+def wanted_later() -> tuple[str, ...]:
+    """The scripts of PARTS and all that they import, but for those that its page names already."""
+    known = set(named_in(first_page()))
+    found = [
+        name for part in PARTS for name in file_names() if name.startswith(f"static/js/{part}.") and name not in known
+    ]
+    for name in found:  # which grows meanwhile
+        for imported in _IMPORT.findall((FOLDER / name).read_text(encoding="utf-8")):
+            if (script := f"static/js/{imported}") not in known and script not in found:
+                found.append(script)
+    return tuple(found)
 
 
 @cache
@@ -80,7 +108,7 @@ def katex_script() -> str:
 
     It is the start of the bundle that Markdown uses. Streamlit has a second KaTeX, which its style sheet does not fit.
     """
-    for path in _shipped("js/rehype-katex.*.js"):
+    for path in sorted(FOLDER.glob("static/js/rehype-katex.*.js")):
         if found := _KATEX.match(path.read_text(encoding="utf-8")):
             return f'globalThis.katex = (() => {{"use strict";{found["script"]};return {found["name"]};}})();'
     return ""
@@ -90,7 +118,7 @@ def katex_script() -> str:
 def katex_style() -> str:
     """Its rules out of Streamlit's style sheet, with the fonts inside them."""
     rules = []
-    for path in _shipped("css/*.css"):
+    for path in sorted(FOLDER.glob("static/css/[!.]*.css")):
 
         def inlined(link: re.Match[str], folder: Path = path.parent) -> str:
             return f"url(data:font/woff2;base64,{base64.b64encode((folder / link[1]).read_bytes()).decode()})"

@@ -7,8 +7,9 @@ import re
 import pytest
 from starlette.responses import PlainTextResponse
 
-from pages.server import assets, bundle
+from pages.server import assets
 from sse_core.charts import scripts
+from sse_core.internals import streamlit_parts
 
 GZIP = {"accept-encoding": "gzip, deflate"}
 
@@ -28,8 +29,8 @@ def get(path, headers=GZIP):
 
 
 def test_all_that_the_page_names_is_under_two_megabytes_and_streamlits_files_are_unchanged():
-    names = set(bundle.named_in(gzip.decompress(get("/play")[2]).decode()))
-    assert {"plotly.js", *bundle.wanted_later()} < names
+    names = set(streamlit_parts.named_in(gzip.decompress(get("/play")[2]).decode()))
+    assert {"plotly.js", *streamlit_parts.wanted_later()} < names
     total = 0
     for name in names - {"favicon.png", "_stcore/agent/openapi.json"}:
         status, headers, body = get(f"/{name}")
@@ -38,13 +39,13 @@ def test_all_that_the_page_names_is_under_two_megabytes_and_streamlits_files_are
         if name.startswith("static/"):
             assert "immutable" in headers["cache-control"]
             plain = gzip.decompress(body) if "content-encoding" in headers else body
-            assert plain == (bundle.FOLDER / name).read_bytes()
+            assert plain == (streamlit_parts.FOLDER / name).read_bytes()
     assert total < 1.7e6  # the icons' font and the formulas' fonts come on top
 
 
 def test_streamlit_still_has_each_part_that_is_fetched_early():
-    found = {name.rpartition("/")[2].partition(".")[0] for name in bundle.wanted_later()}
-    assert set(bundle.PARTS) < found
+    found = {name.rpartition("/")[2].partition(".")[0] for name in streamlit_parts.wanted_later()}
+    assert set(streamlit_parts.PARTS) < found
 
 
 def test_a_script_is_sent_plain_if_need_be_and_not_again_while_it_is_the_same():

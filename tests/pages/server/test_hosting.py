@@ -10,6 +10,7 @@ from types import SimpleNamespace
 import psutil
 import pytest
 
+from sse_core.internals import streamlit_parts
 from sse_core.model.limits import MAX_LINK_CHARACTERS
 
 APP = Path(__file__).parents[3] / "app.py"
@@ -104,11 +105,8 @@ def test_no_other_host_is_asked_for_this_machines_address(server):
 
 
 def test_scripts_and_styles_have_their_types_whatever_the_system_says(server):
-    import streamlit
-
-    folder = Path(streamlit.__file__).with_name("static")
-    for pattern, kind in (("js/index.*.js", "javascript"), ("css/*.css", "text/css")):
-        name = next(folder.glob(f"static/{pattern}")).relative_to(folder).as_posix()
+    for start, kind in (("static/js/index.", "javascript"), ("static/css/", "text/css")):
+        name = next(name for name in streamlit_parts.file_names() if name.startswith(start))
         assert kind in ask(server.port, f"/{name}").head
 
 
