@@ -1,5 +1,6 @@
 """How the tests share the machine. The whole suite runs in parallel; paths that are named run in one process."""
 
+import gc
 import os
 import sys
 import threading
@@ -32,6 +33,17 @@ def pytest_sessionstart(session):
 def pytest_xdist_node_collection_finished():
     """Waits for the kernel, or every worker would compile it too."""
     compile_kernel()
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection():
+    """What is imported and collected stays to the end, so the garbage collector need never walk it."""
+    gc.disable()
+    try:
+        return (yield)
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def pytest_collection_modifyitems(items):

@@ -1,23 +1,15 @@
 """Each limit as a user meets it, in a process with capped memory and time."""
 
-import os
-import subprocess
 import sys
 import zipfile
 
 import pytest
 
 from sse_core.model import limits
+from tests.cli.capped import capped_commands
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="caps the address space")
 
-CAPPED = """
-import resource
-resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30))
-resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
-from sse_core.cli import main
-main()
-"""
 ONE = "level\nvar x in [0, 1]\n"
 PLAIN = ONE + "min x\n"
 RANDOM = "random w ~ normal(0, 1)\n"
@@ -65,8 +57,14 @@ def test_every_limit_of_the_solve_command_is_tried():
     assert {name for name in vars(limits) if name.startswith("MAX_")} - set(PAST_A_LIMIT) == elsewhere
 
 
+@pytest.fixture(scope="module")
+def capped():
+    with capped_commands() as run:
+        yield run
+
+
 @pytest.mark.parametrize("name", PAST_A_LIMIT)
-def test_the_refusal_names_the_limit(name, tmp_path):
+def test_the_refusal_names_the_limit(name, capped, tmp_path):
     text, options = PAST_A_LIMIT[name]
     (tmp_path / "problem.mlp").write_text(text, encoding="utf-8")
     if "huge.csv" in options:
@@ -76,9 +74,7 @@ def test_the_refusal_names_the_limit(name, tmp_path):
         sheet = '<row r="1048576"><c r="XFD1048576"><v>1</v></c></row>' + " " * 60_000_000 * ("padded" in options)
         with zipfile.ZipFile(tmp_path / options.split()[1], "w", zipfile.ZIP_DEFLATED, compresslevel=1) as book:
             book.writestr("xl/worksheets/sheet1.xml", sheet)
-    command = [sys.executable, "-c", CAPPED, "solve", "problem.mlp", "--json", *options.split()]
-    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}  # it reserves address space for every core
-    run = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, encoding="utf-8", timeout=300)
+    run = capped(tmp_path, ["solve", "problem.mlp", "--json", *options.split()])
     assert (run.returncode, run.stdout) == (2, ""), run.stderr
     value = getattr(limits, name)
     assert "limit" in run.stderr

@@ -58,8 +58,9 @@ def recourse_program(seed, scenarios=5):
     text += "z0 <= 2 k0, z1 <= 3 k1, z0 + z1 + short >= d\n"
 
     def total(k):
-        bounds = [(0, 2 * k[0]), (0, 3 * k[1]), (0, 20)]
-        return prices @ k + np.mean([_linear_minimum([*costs, 9], [[-1, -1, -1]], [-d], bounds) for d in demands])
+        bounds = [(0, 2 * k[0]), (0, 3 * k[1]), (0, 20)] * scenarios
+        rows = -np.repeat(np.eye(scenarios), 3, axis=1)
+        return prices @ k + _linear_minimum([*costs, 9] * scenarios, rows, -demands, bounds) / scenarios
 
     return text, _least(map(total, itertools.product(range(5), repeat=2)))
 

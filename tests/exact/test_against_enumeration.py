@@ -1,7 +1,7 @@
 """Each route proves the true optimum, or at least nothing false, in any units."""
 
 import math
-from functools import partial
+from functools import cache, partial
 
 import pytest
 
@@ -35,8 +35,13 @@ OTHERS = {
 SEEDS = range(4)
 
 
+@cache
+def enumerated(kind, seed):
+    return (EXACT | OTHERS)[kind](seed)
+
+
 def case(kind, seed, is_badly_scaled):
-    text, value = (EXACT | OTHERS)[kind](seed)
+    text, value = enumerated(kind, seed)
     problem, factor = games.badly_scaled(sse_core.parse(text), seed) if is_badly_scaled else (sse_core.parse(text), 1)
     return problem, math.inf if value is None else value * factor
 
