@@ -86,11 +86,13 @@ def start(
     inputs: object = None,
     wait: float = 0.0,
     spare_after: SpareAfter[Item] | None = None,
+    is_extra: bool = False,
 ) -> Ticket[Item]:
     """`inputs` stand for the arguments of `work`, if some of those do not change its items.
 
     `wait` gives a new job that many seconds to finish, which spares a quick one a second rerun. From the first item for
-    which `spare_after` is true, the job runs only on cores that no other work wants.
+    which `spare_after` is true, the job runs only on cores that no other work wants. One that `is_extra` does so
+    throughout, and only while the tab's other jobs are spare too.
     """
     own, given = desk(), work if inputs is None else inputs
     key = name, _hashable(given)
@@ -101,7 +103,7 @@ def start(
         if before:
             before.on_change = lambda: None
             before.cancel()
-        ticket = own.tickets[name] = SCHEDULER.submit(own.name, key, work, spare_after, _need(given))
+        ticket = own.tickets[name] = SCHEDULER.submit(own.name, key, work, spare_after, _need(given), is_extra=is_extra)
         ticket.on_change = own.feed.notify
     ticket.wait(wait)
     return ticket

@@ -4,6 +4,7 @@ Only `slots` jobs run at once, and the others are paused. Jobs with nothing to s
 answers are late and charts are not. After every time slice the turn passes on: to jobs that have run little or waited
 long before the rest, and among those to the owner who was served longest ago.
 A job may declare the rest of its work spare, as a proof is: it then runs only in slots that no other job wants.
+An extra job is spare from its start, and also waits for as long as its owner has work that is not.
 """
 
 from __future__ import annotations
@@ -79,13 +80,15 @@ class Scheduler:
         work: Work[Item],
         spare_after: SpareAfter[Item] | None = None,
         need: int = LEAST_NEED,
+        *,
+        is_extra: bool = False,
     ) -> Ticket[Item]:
         """Starts `work`, unless a job with an equal key is under way or remembered. `need` is in bytes."""
         with self._lock:
             if cached := self._records.recall(key):
                 return Ticket(cached, owner, self._release)
             if (job := self._live.get(key)) is None:
-                job = self._live[key] = Job(key, work, spare_after, need)
+                job = self._live[key] = Job(key, work, spare_after, need, is_extra)
                 self._jobs.append(job)
             ticket: Ticket[Item] = Ticket(job, owner, self._release)
             job.tickets.append(ticket)
@@ -141,7 +144,8 @@ class Scheduler:
             return job.spare, not shows_nothing, not is_new, not keeps_its_slice, not is_urgent(job), turn, job.served
 
         chosen: list[Job] = []
-        ready = list(self._jobs)
+        busy = {ticket.owner for job in self._jobs if not job.spare for ticket in job.tickets}
+        ready = [job for job in self._jobs if not job.is_extra or any(it.owner not in busy for it in job.tickets)]
         while ready and len(chosen) < self._slots:
             ready.remove(job := min(ready, key=rank))
             is_last_slot = len(chosen) == self._slots - 1
@@ -163,10 +167,10 @@ class Scheduler:
                 self._go_on(job)
 
     def _make_room(self, job: Job, chosen: list[Job]) -> bool:
-        """Says whether there is memory for it to start. Spare jobs give theirs up, the largest first."""
+        """Says whether there is memory for it to start. Spare jobs yield theirs, largest first, but not to extras."""
         started = [other for other in self._jobs if other.work is None or other in chosen]
         free = self._working_bytes * (_LARGE_SHARE if job.need > _ORDINARY_NEED else 1) - job.need
-        job.lacks_memory = sum(other.need for other in started if not other.spare) > max(free, 0)
+        job.lacks_memory = sum(other.need for other in started if job.is_extra or not other.spare) > max(free, 0)
         excess = 0 if job.lacks_memory else sum(other.need for other in started) - free
         for other in sorted((other for other in started if other.spare), key=lambda other: -other.need):
             if excess > 0:
@@ -211,7 +215,7 @@ class Scheduler:
                 if job.control.cancelled or (was_suspect and loss.is_suspect):
                     break
                 was_suspect |= loss.is_suspect
-                job.items, job.size, job.spare = [], size, False
+                job.items, job.size, job.spare = [], size, job.is_extra
         raise crash_error()
 
     def _keep(self, job: Job, batch: list[Any]) -> None:
@@ -224,7 +228,7 @@ class Scheduler:
     def _make_spare(self, job: Job) -> None:
         with self._lock:
             job.spare, job.used = True, 0.0
-            for oldest in [each for each in self._jobs if each.spare][: -self._most_spare]:
+            for oldest in [each for each in self._jobs if each.spare and not each.is_extra][: -self._most_spare]:
                 self._stop(oldest)
             self._share(preempt=False)
 

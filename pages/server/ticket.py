@@ -17,10 +17,12 @@ SpareAfter = Callable[[Item], bool]  # whether all that follows this item is spa
 
 
 class Job:
-    def __init__(self, key: Hashable, work: Work[Any], spare_after: SpareAfter[Any] | None, need: int) -> None:
-        self.key, self.need = key, need
+    def __init__(
+        self, key: Hashable, work: Work[Any], spare_after: SpareAfter[Any] | None, need: int, is_extra: bool = False
+    ) -> None:
+        self.key, self.need, self.is_extra = key, need, is_extra
         self.work: Work[Any] | None = work  # None once it has started
-        self.spare_after, self.spare = spare_after, False
+        self.spare_after, self.spare = spare_after, is_extra
         self.control = Control()
         self.items: list[Any] = []
         self.error: InputError | None = None

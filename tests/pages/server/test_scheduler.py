@@ -281,3 +281,31 @@ def test_size_counts_arrays_inside_objects_once():
     error = InputError("")
     error.payload = {"twice": [array, array], "view": np.zeros(100_000)[:]}
     assert 1_600_000 < size_of(error) < 1_610_000
+
+
+def test_an_extra_job_waits_for_its_owners_answer_though_a_core_is_free(make):
+    scheduler, answered, work = make(slots=3), threading.Event(), Endless()
+    run = scheduler.submit("ann", "run", Endless(), spare_after=lambda item: answered.is_set())
+    extra = scheduler.submit("ann", "extra", work, is_extra=True)
+    until(lambda: len(run.items) > 20)
+    assert (work.starts, scheduler.load) == (0, 1)
+    answered.set()
+    until(lambda: extra.items)
+
+
+def test_it_gives_way_to_other_users(make):
+    scheduler = make(slice_seconds=600, most_spare=1)
+    extra = scheduler.submit("ann", "extra", Endless(), is_extra=True)
+    until(lambda: extra.items)
+    search = scheduler.submit("bob", "search", Endless())
+    assert (extra.waiting, search.waiting) == (True, False)
+    search.cancel()
+    spare(scheduler, "proof")
+    assert not extra.done  # it is not counted among the proofs
+
+
+def test_it_takes_no_memory_from_a_proof(make):
+    scheduler = make(slots=2, working_bytes=500_000_000)
+    proof = spare(scheduler, "proof", need=250_000_000)
+    large = scheduler.submit("ann", "large", Endless(), need=250_000_000, is_extra=True)
+    assert (large.lacks_memory, proof.done) == (True, False)
