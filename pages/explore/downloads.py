@@ -9,6 +9,7 @@ from functools import partial
 import streamlit as st
 
 from pages.explore import tasks
+from pages.explore.beside import Beside
 from pages.explore.following import following
 from pages.explore.tasks import Step
 from pages.server import jobs
@@ -60,7 +61,11 @@ def button(typed: str) -> None:
         return (lambda: mark + write(run.problem, latest().answer or answer)) if answer else None
 
     with popover, st.container(gap=None, width=330):
-        offer("**Handout** · one HTML file that works offline", ".html", _handout(latest, run) if answer else None)
+        offer(
+            "**Handout** · one HTML file that works offline",
+            ".html",
+            _handout(latest, run, asked.beside) if answer and asked else None,
+        )
         offer(
             "**Problem** · its text", ".mlp", lambda: text_in_use(problem, params) if typed == problem.text else typed
         )
@@ -81,7 +86,7 @@ def button(typed: str) -> None:
             waiting.rerun_when("downloads", lambda: ticket.done or _stage(ticket.items) != shown)
 
 
-def _handout(latest: Callable[[], Run], run: Run) -> Callable[[], str]:
+def _handout(latest: Callable[[], Run], run: Run, beside: Beside) -> Callable[[], str]:
     """Starts on the working now, so that it is mostly there by the time of the click."""
     assert run.answer
     ticket = jobs.start("handout", partial(tasks.working, run.problem, run.answer.settings))
@@ -89,7 +94,8 @@ def _handout(latest: Callable[[], Run], run: Run) -> Callable[[], str]:
     def build() -> str:
         ticket.wait(limits.HANDOUT_SECONDS + _START_SECONDS)
         working = (ticket.items or [Working()])[-1]
-        return handout(latest(), cut_short(working, "The server had not come further when this file was made."))
+        working = cut_short(working, "The server had not come further when this file was made.")
+        return handout(latest(), working, beside.attempt(), beside.reliefs())
 
     return build
 

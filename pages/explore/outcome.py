@@ -24,7 +24,13 @@ _LONG_SECONDS = 2.0
 
 
 def panel(
-    run: Run, settings: Resolved, ticket: Ticket[Step], seconds: float, saved: Result | None, before: Result | None
+    run: Run,
+    settings: Resolved,
+    ticket: Ticket[Step],
+    seconds: float,
+    saved: Result | None,
+    before: Result | None,
+    comparison: str,
 ) -> dict[str, str]:
     """Its HTML, and what its button offers. `seconds` have passed since the run was asked for."""
     has_stopped, busy = bool(ticket.cancelled or ticket.error), jobs.waiting_message(ticket)
@@ -32,7 +38,7 @@ def panel(
     if answer := run.answer:
         pending = "" if run.result else "Proof stopped" if has_stopped else "Proving…"
         remark = _against_saved(run.result, saved) if saved and run.result else "" if run.result else busy
-        html = answer_html(run.problem, answer, before, pending) + _remark(remark)
+        html = answer_html(run.problem, answer, before, pending, comparison) + _remark(remark)
         html += text.notes_html(wide_bound_notes(run.problem, answer)) + error
     elif has_stopped:
         html = error or progress_html(run, "Stopped", "This is the best point so far. It has not been checked.")

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from pages.explore import downloads, following, playback
+from pages.explore import downloads, following, guide, playback
 from pages.shared import editor, share, sidebar, state, text
 from sse_core.charts.scripts import run_style
 
@@ -20,13 +20,16 @@ with st.container(key="sse_above"):
     with st.container(horizontal=True, vertical_alignment="center", key="sse_top"):
         text.heading(problem.title or "Your problem")
         with st.container(horizontal=True, width="content", gap="xsmall", key="sse_tools"):
+            if not state.is_hidden("problem"):
+                guide.button()
             if editable:
                 editor.toggle_button()
                 editor.open_button()
             share.button()
             downloads.button(draft.text)
 
-    editor.show()
+    editor.show(with_story=guide.current() is None)
+    guide.show(following.TOPIC)
 
     with st.container(horizontal=True, key="sse_summary"):
         with st.container(width="content", key="sse_statement"):

@@ -92,7 +92,7 @@ def show_rounds() -> None:
 def _act() -> None:
     asked, action = following.following().asked, st.session_state.get("panel", {}).get("action")
     if asked and action == outcome.STOP:
-        asked.ticket.cancel()
+        asked.cancel()
     elif action == outcome.AGAIN:
         jobs.forget(following.JOB)
         following.follow()

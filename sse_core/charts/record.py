@@ -42,6 +42,10 @@ class Run:
             next((event.result for event in seen if isinstance(event, Finished)), None),
         )
 
+    def events(self) -> list[Event]:
+        first, last = [self.started] if self.started else [], [Finished(self.result)] if self.result else []
+        return [*first, *self.rounds, *last]
+
     @property
     def answer(self) -> Result | None:
         """The result or else the proof's latest, which stays while the proof hands work back to the search."""
@@ -56,7 +60,7 @@ class Recorder:
     """
 
     def __init__(self, started: Started) -> None:
-        self._started, self._columns = started, _columns(started)
+        self._started, self._columns = started, drawn_columns(started)
         self._step: dict[str, Any] = {}  # the proof's latest, in full
 
     def frame(self, event: Round | Finished) -> dict[str, Any] | None:
@@ -64,9 +68,13 @@ class Recorder:
         if isinstance(event, Finished) and event.result.status == "unbounded":
             return {"phase": "proof", "bound": None, "best": None, "unbounded": True}
         if isinstance(event, Finished):
-            return self._changed(event.result.bound, self._step["best"]) if self._step else None
+            result = event.result
+            if self._step and result.proved == "optimal" and result.objectives:
+                bound = None if result.bound is None else values(result.bound)
+                return {"phase": "proof", "bound": bound, "optimum": values(result.objectives[0])}
+            return self._changed(result.bound, self._step["best"]) if self._step else None
         if event.standing:
-            return self._changed(event.bound, _first(event.best, self._columns))
+            return self._changed(event.bound, best_point(event.best, self._columns))
         return None if self._step else frame(event, self._started)
 
     def _changed(self, bound: float | None, best: Any) -> dict[str, Any] | None:
@@ -78,7 +86,7 @@ class Recorder:
 def header(problem: Problem, started: Started, answer: Result | None = None) -> dict[str, Any]:
     """Without the known values, if the answer refutes them."""
     known, published = references(problem, started.settings, answer)
-    columns = _columns(started)
+    columns = drawn_columns(started)
     ranges = bounds(problem, started.settings) if columns else {}
     return {
         "rho": started.settings.rho,
@@ -102,7 +110,7 @@ def header(problem: Problem, started: Started, answer: Result | None = None) -> 
                 "range": [float(axis.lower), float(axis.upper)],
                 # Of an end without a bound, the range says only how far the search may go.
                 "open": [math.isinf(end) for end in ranges.get(axis.label.variable, (-math.inf, math.inf))],
-                "edges": _short(np.array(axis.edges)) if axis.is_move else [],
+                "edges": shortened(np.array(axis.edges)) if axis.is_move else [],
                 "kind": "move" if axis.is_move else "dual" if axis.label.is_dual else "mean",
             }
             for axis in (started.axes[column] for column in columns)
@@ -111,7 +119,7 @@ def header(problem: Problem, started: Started, answer: Result | None = None) -> 
 
 
 def frame(round_: Round, started: Started) -> dict[str, Any]:
-    columns, moves = _columns(started), round_.outcomes
+    columns, moves = drawn_columns(started), round_.outcomes
     share = _NUMBERS_A_RUN // (max(started.settings.rho, round_.number) * (len(columns) + len(round_.samples)))
     most = min(max(share, _FEWEST_ROWS), _MOST_ROWS)
     rows = _some(len(moves), most, round_.number)
@@ -119,20 +127,20 @@ def frame(round_: Round, started: Started) -> dict[str, Any]:
         "number": int(round_.number),
         "phase": round_.phase,
         "moves": {
-            "x": _short(moves.points[rows][:, columns]),
-            "F": _short(moves.objectives[rows]),
+            "x": shortened(moves.points[rows][:, columns]),
+            "F": shortened(moves.objectives[rows]),
             "feasible": moves.feasible[rows].astype(int).tolist(),
             "answered": moves.holds[rows, 1:].all(axis=1).astype(int).tolist(),  # even if it does not suit the leader
         },
         "samples": [_samples(samples, most, round_.number) for samples in round_.samples],
         "thinned": max(len(moves), *(len(samples.points) for samples in round_.samples)) > most,
-        "roundBest": _first(round_.round_best, []),
-        "best": _first(round_.best, columns),
+        "roundBest": best_point(round_.round_best, []),
+        "best": best_point(round_.best, columns),
         "evaluations": int(round_.evaluations),
     }
 
 
-def _columns(started: Started) -> list[int]:
+def drawn_columns(started: Started) -> list[int]:
     """The axes that the browser gets. A problem that is too large to search has only its objectives drawn."""
     duals = [column for column, axis in enumerate(started.axes) if axis.label.is_dual]
     variables = [column for column, axis in enumerate(started.axes) if not axis.label.is_dual]
@@ -145,9 +153,9 @@ def _samples(samples: Samples, most: int, seed: int) -> dict[str, Any]:
     flock = _some(count, min(most, 30), seed)
     kept = np.linspace(steps - 1, 0, min(steps, max(1, min(most, 60) // max(len(flock), 1)))).round().astype(int)[::-1]
     return {
-        "x": _short(samples.points[rows]),
+        "x": shortened(samples.points[rows]),
         "feasible": samples.feasible[rows].astype(int).tolist(),
-        "swarm": _short(samples.particles[kept][:, flock]),  # always with its last step
+        "swarm": shortened(samples.particles[kept][:, flock]),  # always with its last step
     }
 
 
@@ -158,11 +166,11 @@ def _some(count: int, most: int, seed: int) -> Any:
     return np.sort(np.random.default_rng(seed).choice(count, most, replace=False))
 
 
-def _first(outcomes: Outcomes, columns: list[int]) -> dict[str, Any] | None:
+def best_point(outcomes: Outcomes, columns: list[int]) -> dict[str, Any] | None:
     return {"x": values(outcomes.points[0, columns]), "F": values(outcomes.objectives[0])} if len(outcomes) else None
 
 
-def _short(array: Floats) -> Any:
+def shortened(array: Floats) -> Any:
     """Seven digits are more than a screen shows, and half the bytes."""
     numbers = [float(f"{value:.7g}") if math.isfinite(value) else None for value in array.ravel().tolist()]
     return np.array(numbers, dtype=object).reshape(array.shape).tolist()

@@ -38,6 +38,7 @@ PAPER = "#fffffe"  # the colour of the page
 MUTED = "#868c99"  # reference lines, earlier runs, infeasible regions
 NOTABLE = "#2f86d8"  # not green, which is kept for a proved optimum
 BAD = "#dc4444"
+RIVAL = "#a855c7"  # the method that was not chosen
 
 
 def player_colour(player: int) -> str:

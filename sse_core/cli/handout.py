@@ -5,6 +5,8 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable
 
+from sse_core.analysis.comparison import attempt, rival_settings
+from sse_core.analysis.relief import relief_settings, reliefs
 from sse_core.analysis.working.asking import last_working
 from sse_core.charts.record import Run
 from sse_core.cli.terminal import interruptible
@@ -33,7 +35,9 @@ def check_place(path: str, inputs: Iterable[str | None]) -> None:
 def write(path: str, problem: Problem, settings: Resolved, events: Iterable[Event], control: Control) -> None:
     seconds = min(settings.time_limit or limits.HANDOUT_SECONDS, limits.HANDOUT_SECONDS)
     working = interruptible(lambda: last_working(problem, settings, control, seconds), control)
-    page = handout(Run.of(problem, events), working)
+    rival = interruptible(lambda: attempt(problem, rival_settings(settings), control), control)
+    landscape = interruptible(lambda: reliefs(problem, relief_settings(problem, settings), control), control)
+    page = handout(Run.of(problem, events), working, None if control.cancelled else rival, landscape)
     try:
         with open(path, "w", encoding="utf-8") as file:
             file.write(page)

@@ -33,12 +33,15 @@ _HEADINGS = {
 }
 
 
-def answer_html(problem: Problem, result: Result, before: Result | None = None, pending: str = "") -> str:
+def answer_html(
+    problem: Problem, result: Result, before: Result | None = None, pending: str = "", comparison: str = ""
+) -> str:
     """`before` is an earlier run of the same problem; objectives that differ from it say what they were.
 
     `pending` is a second label, for an answer whose proof has not ended. `tables_html` has what is indexed.
+    `comparison` is the HTML of the line that sets the two methods side by side.
     """
-    answer, body = Answer(problem, result), _promises(result)
+    answer, body = Answer(problem, result), comparison + _promises(result)
     if answer.named:
         body += f'<p class="sse-named">{" ".join(_named(answer.named))}</p>'
     moves = [_move(answer, player) for player in range(len(problem.players))]

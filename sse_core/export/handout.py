@@ -5,17 +5,21 @@ from __future__ import annotations
 import json
 import math
 import re
+from collections.abc import Sequence
 from html import escape
 from pathlib import Path
 from string import Template
 
+from sse_core.analysis.comparison import Attempt, Comparison
+from sse_core.analysis.relief import Relief
 from sse_core.analysis.working.model import Working
-from sse_core.charts import record
+from sse_core.charts import backdrop, record
 from sse_core.charts.palette import palette_style
 from sse_core.charts.record import Run
 from sse_core.charts.scripts import charts_script, plotly_script, run_style, scrolling_script
 from sse_core.charts.style import PLAYER_COLOURS, player_colour
 from sse_core.export.answer import answer_html, scenarios_html, tables_html
+from sse_core.export.comparison import comparison_html
 from sse_core.export.moved import text_in_use
 from sse_core.export.working.section import formula_html, working_section
 from sse_core.internals.streamlit_parts import katex_script, katex_style
@@ -37,7 +41,9 @@ _OPENS_A_BLOCK = re.compile(r"\s*(?:level\b|player[ \t]+[^<>=≤≥\n]*$)", re.I
 _ALWAYS_STATED, _STATED_IF_RANDOM = ("beta", "rho", "q", "pi", "seed"), ("alpha", "gamma1", "gamma2")
 
 
-def handout(run: Run, working: Working | None = None) -> str:
+def handout(
+    run: Run, working: Working | None = None, rival: Attempt | None = None, reliefs: Sequence[Relief] = ()
+) -> str:
     """`run` must have an answer: `handout(Run.of(problem, sse_core.stream(problem)))`."""
     started, result = run.started, run.answer
     if started is None or result is None:
@@ -46,6 +52,8 @@ def handout(run: Run, working: Working | None = None) -> str:
     events: list[Round | Finished] = [*run.rounds, Finished(result)]
     frames = list(filter(None, map(record.Recorder(started).frame, events)))
     data = {"problem": 0, "header": {**record.header(problem, started, result), "id": "run"}, "frames": frames}
+    data |= {"rival": rival and backdrop.rival(rival), "landscape": backdrop.landscape(reliefs)}
+    comparison = rival and Comparison(result.settings.method, Attempt.of(run.events()), rival)
     section, figures = working_section(working) if working else ("", [])
     own_script = _PAGE.with_suffix(".js").read_text(encoding="utf-8")
     scripts = "\n".join([plotly_script(), charts_script(), katex_script(), scrolling_script(), own_script])
@@ -56,7 +64,7 @@ def handout(run: Run, working: Working | None = None) -> str:
         problem=_typeset(problem, result.settings),
         typed=_statement(problem, result.settings),
         working=section,
-        answer=answer_html(problem, result),
+        answer=answer_html(problem, result, comparison=comparison_html(problem, comparison) if comparison else ""),
         tables=tables_html(problem, result) + scenarios_html(result),
         settings=escape(_settings(problem, result.settings)),
         style=palette_style() + run_style() + katex_style(),

@@ -1,7 +1,7 @@
 // The figures of a run, as they stood after one round; histories.js has the third. Each has a row for each player
 // in `scene.players`. `scene` is { header, frames, proof, at, atProof, best, previous, players, choice, logError,
 // revision }. record.py writes the header, the search's frames and the proof's steps. At the proof, `at` is the
-// search's last frame.
+// search's last frame. backdrop.js has the scene's `rival` and `landscape`.
 
 const EARLIER_POINTS = 1200; // drawn in one panel; more would slow the playback
 const LONGEST_TITLE = 14; // letters that fit beside a row
@@ -85,7 +85,7 @@ class Rows {
   panel(player, x, y, note = "") {
     const row = this.count++;
     const [id, labelled] = [panelSuffix(row), this.labelled[row]];
-    const common = { zeroline: false, exponentformat: "e", ...(x.hidden && { visible: false }) };
+    const common = { zeroline: false, ticks: "", exponentformat: "e", ...(x.hidden && { visible: false }) };
     this.layout[`xaxis${id}`] = {
       ...common,
       title: { text: labelled ? (x.label ?? x.title) : "", standoff: 1 },
@@ -149,7 +149,9 @@ function samplesFigure(scene) {
     const place = (point, frame) => [point[columns[0]], up ? point[columns[1]] : frame.number];
     const x = { title: across.name, label: across.label, range: across.range };
     const y = { title: up?.name ?? "round", label: up?.label, range: up?.range ?? [0, lastRound(scene)], options: { showgrid: false } };
-    const add = rows.panel(player, x, y);
+    const { traces = [], note } = player ? {} : shading(scene, shown, y.range);
+    const add = rows.panel(player, x, y, note);
+    rows.data.push(...traces); // the leader's row is the first
 
     const inside = ({ edges, range }) => edges.map((edge) => Math.min(Math.max(edge, range[0]), range[1]));
     const walls = inside(across).map((edge) => y.range.map((end) => [edge, end]));
@@ -174,7 +176,9 @@ function samplesFigure(scene) {
     add("sample", representatives([now], 1), dots(colour, size));
     add("infeasible", representatives([now], 0), dots(colour, size - 1, 1, "ring"));
     add("particle", landed([now]), dots(COLOURS.INK, 6, 1, "cross"));
-    add("best", best ? [[best.x[shown[0]], up ? best.x[shown[1]] : now.number]] : [], STAR);
+    const placeBest = ({ x }, round) => [x[shown[0]], up ? x[shown[1]] : round];
+    addRivalBest(scene, add, (frame) => placeBest(frame.best, Math.min(frame.number, now.number)));
+    add("best", best ? [placeBest(best, now.number)] : [], STAR);
   });
   return rows.figure();
 }
@@ -206,16 +210,21 @@ function reactionsFigure(scene) {
     add("previous run", points(before), line(COLOURS.MUTED, 1.5, 0.6, { titles }));
     add("earlier move", points(earlier), { ...dots(colour, 3.5, 0.5, symbol), titles });
     add("move", points(now), { ...dots(colour, boldSize(now), 1, symbol), titles });
+    addRivalBest(scene, add, (frame) => points([frame.best])[0], { titles });
     add("best", points(best), { ...STAR, titles });
   };
   const objective = (player) => {
     const [{ colour, sense }, title] = [header.players[player], `F${player + 1}`];
     const inView = (move) => move && move.x[across] >= x.range[0] && move.x[across] <= x.range[1];
-    const range = extent([...moves(frames), ...before, finalBest(scene)].filter(inView).map((move) => move.F[player]));
+    const { curve = [], lone = [], ends = [] } = player ? {} : profile(scene, across, x.range);
+    const drawn = [...moves(frames), ...before, finalBest(scene), scene.rival?.frames.at(-1)?.best].filter(inView);
+    const range = extent([...drawn.map((move) => move.F[player]), ...ends]);
     // Infeasible moves have no objective to speak of, so they lie along the bad edge.
     const bad = sense === "min" ? 1 : 0;
     if (frames.some((frame) => frame.moves.feasible.includes(0))) range[bad] += (range[bad] - range[1 - bad]) / 8;
     const add = rows.panel(player, x, { title, range }, `gets (${sense === "min" ? "lower" : "higher"} is better)`);
+    add("landscape", curve, line(GOLD, 2, 1, { titles: [x.title, title] }));
+    add("landscape", lone, { ...dots(GOLD, 9, 0.7, "square"), titles: [x.title, title] });
     const edge = refused.map((move) => [move.x[across], range[bad]]);
     add("infeasible", edge, { ...dots(colour, 5, 0.45, "ring"), titles: [x.title] });
     series(add, colour, (move) => move.F[player], "dot", title);

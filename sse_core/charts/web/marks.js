@@ -9,6 +9,7 @@ const STAR_POINTS = Array.from({ length: 10 }, (_, corner) => {
   return [radius * Math.sin(angle), -radius * Math.cos(angle)];
 });
 const OUTLINE = 1.1; // of a ring or a cross
+const HEXAGON = [[0, -1], [0.87, -0.5], [0.87, 0.5], [0, 1], [-0.87, 0.5], [-0.87, -0.5]]; // hollow
 const POLYGONS = {
   star: STAR_POINTS,
   diamond: [[0, -1.3], [1.3, 0], [0, 1.3], [-1.3, 0]],
@@ -83,7 +84,7 @@ function symbolsPath(points, { symbol, size }) {
     if (symbol === "dot") return `M${x} ${y}h0`; // a round line cap
     if (symbol === "ring") return `M${x - r} ${y}a${r} ${r} 0 1 0 ${size} 0a${r} ${r} 0 1 0 ${-size} 0`;
     if (symbol === "cross") return `M${x - r} ${y - r}l${size} ${size}m0 ${-size}l${-size} ${size}`;
-    return `M${POLYGONS[symbol].map(([right, down]) => `${pixel(x + r * right)} ${pixel(y + r * down)}`).join("L")}z`;
+    return `M${(POLYGONS[symbol] ?? HEXAGON).map(([right, down]) => `${pixel(x + r * right)} ${pixel(y + r * down)}`).join("L")}z`;
   };
   return points.map((point) => (point ? outline(...point) : "")).join("");
 }

@@ -108,7 +108,7 @@ class Playback {
   }
 
   // Takes all of a run's frames so far.
-  feed({ problem, header, frames, done }) {
+  feed({ problem, header, frames, done, rival, landscape }) {
     const id = header?.id ?? null;
     if (id !== this.run?.id) {
       // The old picture stays, dimmed, until there is a new one.
@@ -121,7 +121,7 @@ class Playback {
     }
     this.element.classList.remove("sse-stale", "sse-empty");
     frames.slice(this.run.received).forEach((frame) => this.take(frame));
-    this.run.done = done;
+    Object.assign(this.run, { done, rival, landscape });
     if (header) this.run.header = header; // an answer may have refuted the known values
     this.picker.offer(this.run);
     if (!this.autoplay) this.position = this.end;
@@ -186,19 +186,19 @@ class Playback {
   show() {
     this.showTransport();
     if (!this.run) return;
-    const { id, problem, header, frames, proof, received } = this.run;
+    const { id, problem, header, frames, proof, received, rival, landscape } = this.run;
     const logError = this.parts.log.checked;
     const { players, choice } = this.picker;
     const revision = `${problem}|${players}|${JSON.stringify(choice)}`;
     const isResting = !this.playing || this.at === this.end;
-    const state = [id, this.at, received, logError, this.alone, isResting, revision].join();
+    const state = [id, this.at, received, !rival, !landscape, logError, this.alone, isResting, revision].join();
     if (state === this.shown) return;
     this.shown = state;
     clearTimeout(this.settling);
     if (isResting) this.settling = setTimeout(() => this.settle(), SETTLE_AFTER);
     const [at, atProof] = [Math.min(this.at, frames.length - 1), this.at === frames.length];
     const best = atProof ? finalBest(this.run) : frames[at].best;
-    const scene = { header, frames, proof, at, atProof, best, previous: this.previous, players, choice, logError, revision };
+    const scene = { header, frames, proof, at, atProof, best, previous: this.previous, rival, landscape, players, choice, logError, revision };
     const hasPoints = isSearched(this.run) && header.axes.length > 0;
     const names = !hasPoints ? ["histories"] : this.alone ? [this.alone] : Object.keys(CHARTS);
     this.element.classList.toggle("sse-unsearched", !hasPoints);

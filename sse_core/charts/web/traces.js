@@ -11,7 +11,7 @@ const GROUPS = {
   "best so far": ["best in the proof", "now"],
   bound: ["bound now", "bound off the chart"],
 };
-const PLOTLY_SYMBOLS = { dot: "circle", ring: "circle-open", cross: "x-thin", triangle: "triangle-up", down: "triangle-down" };
+const PLOTLY_SYMBOLS = { dot: "circle", ring: "circle-open", cross: "x-thin", triangle: "triangle-up", down: "triangle-down", hexagon: "hexagon-open" };
 
 const groupOf = ({ name }) => Object.keys(GROUPS).find((group) => GROUPS[group].includes(name)) ?? name;
 const switchedOff = ({ data = [] }) => new Set(data.filter(({ visible }) => visible === "legendonly").map(({ legendgroup }) => legendgroup));
