@@ -16,19 +16,12 @@ from pathlib import Path
 import streamlit as st
 
 from pages.server import jobs
-from pages.shared import access, challenge, screens, state, text, waiting
+from pages.shared import access, challenge, history, screens, state, text, waiting
 from sse_core.model.errors import InputError
 
 SHARED = Path(__file__).with_name("shared")
 LOGO = str(SHARED / "logo.svg")
 PAGES = ("explore", "play", "steps", "risk", "tune", "learn")  # no icons: Streamlit would fetch one from Google
-# Streamlit adds an entry to the history whenever the address changes, so Back would have to pass every slider move.
-ONE_HISTORY_ENTRY_A_PAGE = """<script>
-history.pushState = function (state, title, url) {
-  const samePage = new URL(url, location).pathname === location.pathname;
-  History.prototype[samePage ? "replaceState" : "pushState"].call(this, state, title, url);
-};
-</script>"""
 
 
 def link_notices() -> None:
@@ -54,13 +47,13 @@ st.html(f"<style>{(SHARED / 'app.css').read_text(encoding='utf-8')}{text.level_s
 
 if state.enter(page.url_path or state.HOME):
     jobs.forget_all()
+state.write_address()
 with st.container(key="sse_notices"):
     access.apply()
-    st.html(ONE_HISTORY_ENTRY_A_PAGE, unsafe_allow_javascript=True)
+    history.keep()
     link_notices()
     waiting.begin_page()
 screens.show()
-state.write_address()
 try:
     if challenge.admits(state.current_page()):
         page.run()

@@ -1,45 +1,43 @@
-"""Which problem the Risk page opens on."""
+"""What the Risk page shows for a problem without randomness."""
 
 from __future__ import annotations
 
 import streamlit as st
 
-from pages.shared import state
-from pages.shared.text import literal
+from pages.shared import editor, share, state, text
 from sse_core import gallery
-from sse_core.export.link import gallery_key
-from sse_core.model.problem import Problem
-from sse_core.model.settings import Settings
 
-OPENING = "uncertainty/reserve_power"
-
-
-def ensure_randomness() -> None:
-    """Puts the opening example in the place of a problem without randomness, which is kept to go back to."""
-    problem, settings = state.problem(), state.settings()
-    if problem.randoms:
-        return
-    if state.link_error():
-        st.caption("The first example has no randomness. **Go on from here** opens one that has.")
-        st.stop()  # changing the problem would dismiss the message and overwrite the damaged link
-    if gallery_key(problem) is None:
-        st.session_state.sse_own = problem, settings  # the picker goes on offering it
-    st.session_state.risk_left = problem, settings
-    view = state.recall("view")
-    state.set_problem(gallery.entry(OPENING).problem)
-    state.remember("view", view or None)
+OPENING = state.RISK_OPENING
+_EXAMPLES = {
+    OPENING: "Does a promise hold on fresh scenarios?",
+    "uncertainty/fund_and_investor": "What does less variance cost?",
+    "uncertainty/capacity_game": "What is information worth?",
+}
+_HOW = """\
+random demand ~ normal(mean=10, sd=2)   # in place of: param demand = 10
+max E[price min(stock, demand)]         # an objective, on average
+P[demand <= stock] >= alpha             # a promise"""
 
 
-def notice() -> None:
-    if gallery_key(state.problem()) != OPENING:
-        st.session_state.pop("risk_left", None)
-    if left := st.session_state.get("risk_left"):
-        name = f"“{literal(left[0].title[:60])}”" if left[0].title else "your problem"
-        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="risk_left_notice"):
-            st.caption(f"Nothing is random in {name}, so this example took its place.", width="content")
-            st.button("Back to it in Explore", type="tertiary", icon=":material/undo:", on_click=_go_back, args=left)
+def nothing_random() -> None:
+    with st.container(horizontal=True, vertical_alignment="center", key="sse_top"):
+        text.heading(state.problem().title or "Your problem")
+        with st.container(horizontal=True, width="content", gap="xsmall", key="sse_tools"):
+            share.button()
+    st.markdown("**Nothing is random in this problem**, so each move has one outcome and there is no risk to show.")
+    if not state.is_hidden("editor"):
+        st.markdown("Make a number uncertain with a `random` line, and use its name as before:")
+        st.code(_HOW, language=None, wrap_lines=True, width=640)
+        st.button("Add randomness in Explore", icon=":material/edit:", on_click=_edit)
+    if not state.is_hidden("problem"):
+        st.markdown("Or open an example. Your browser's Back button returns to this problem.")
+        for key, question in _EXAMPLES.items():
+            example = gallery.entry(key).problem
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.button(f"Open “{example.title}”", on_click=state.set_problem, args=(example,))
+                st.caption(question, width="content")
 
 
-def _go_back(problem: Problem, settings: Settings) -> None:
-    st.session_state.pop("risk_left", None)
-    state.open_page("explore", problem, settings)
+def _edit() -> None:
+    editor.draft().is_open = True
+    state.open_page(state.HOME)

@@ -11,10 +11,13 @@ from pages.shared import share, sidebar, state, text
 from pages.shared.binding import reporting
 from sse_core.model.errors import InputError
 
-opening.ensure_randomness()
 problem = state.problem()
 sidebar.show(set(sidebar.CONTROLS) - {"beta", "rho", "q", "pi", "prove"})
 text.style(Path(__file__).with_name("risk.css"))
+if not problem.randoms:
+    jobs.forget_all()
+    opening.nothing_random()
+    st.stop()
 
 with st.container(horizontal=True, vertical_alignment="center", key="sse_top"):
     text.heading(problem.title or "Your problem")
@@ -25,7 +28,6 @@ with st.container(horizontal=True, vertical_alignment="center", key="sse_top"):
         share.button()
 with st.container(key="sse_writing"):
     text.story(problem)
-    opening.notice()
     upload.notice()
 
 try:

@@ -15,7 +15,7 @@ from pages.server import jobs
 from pages.shared import state, text
 from pages.shared.binding import reporting
 from pages.shared.carrying import carried_over
-from sse_core import mibs
+from sse_core import gallery, mibs
 from sse_core.analysis.stated import stale_notes
 from sse_core.export.link import gallery_key
 from sse_core.export.saved import read_run
@@ -33,12 +33,22 @@ Read = TypeVar("Read")
 
 _SHORT_TEXT = 2000  # characters: so few are read sooner than a worker could be asked
 _HERE = Path(__file__).parent
+_PAGES_WITH_EDITOR = ("explore", "steps")
+NEW_PROBLEM = TEMPLATES["Leader and follower"].replace("title: Leader and follower", "title: My problem")
+
+
+def with_drafts(script: str) -> str:
+    """A component's script, after the one that stores the drafts."""
+    return "\n".join((_HERE / name).read_text(encoding="utf-8") for name in ("drafts.js", script))
+
+
 _component = st.components.v2.component(
     "sse_editor",
     html='<div class="editor"><div class="gutter" aria-hidden="true"></div><textarea aria-label="Problem text" '
-    'wrap="off" spellcheck="false" autocapitalize="off" autocomplete="off"></textarea></div>',
+    'wrap="off" spellcheck="false" autocapitalize="off" autocomplete="off"></textarea></div>'
+    '<p class="unkept" role="alert"></p>',
     css=(_HERE / "editor.css").read_text(encoding="utf-8"),
-    js=(_HERE / "editor.js").read_text(encoding="utf-8"),
+    js=with_drafts("editor.js"),
 )
 
 
@@ -53,10 +63,12 @@ class Draft:
 
     text: str
     problem: Problem
+    mark: str  # of the state, when the text was put here
     revision: int = 0  # counts the times that the text was replaced from outside the box
     error: InputError | None = None
     replaced: str = ""  # the user's own text that a template, a file or the picker took the place of
     is_open: bool = False
+    is_worth_keeping: bool = False  # the user's own, though not typed here: the browser keeps it as a draft
     file_error: InputError | None = None
     file_note: str = ""  # what became of the files that were opened last
     half: dict[str, Upload] = field(default_factory=dict)  # by kind, a MibS file that waits for the other
@@ -65,19 +77,38 @@ class Draft:
     unfinished: Callable[[], None] | None = None  # reading a text or a file, which a later rerun has cut short
 
     def put(self, new: str) -> None:
-        own = self.error or (gallery_key(self.problem) is None and self.text not in TEMPLATES.values())
-        if own and self.text.strip() and self.text != new:
+        if not _is_ready_made(self.text) and self.text.strip() and self.text != new:
             self.replaced = self.text
         self.text, self.error, self.revision = new, None, self.revision + 1
+        self.is_worth_keeping, self.unfinished = False, None
 
 
 def draft() -> Draft:
     problem = state.given_problem()
-    current: Draft = st.session_state.setdefault("sse_draft", Draft(problem.text, problem))
-    if current.problem is not problem:
+    current: Draft = st.session_state.setdefault("sse_draft", Draft(problem.text, problem, state.mark()))
+    if current.problem is not problem or current.mark != state.mark():
         current.put(problem.text)
-        current.problem, current.file_error, current.file_note = problem, None, ""
+        current.problem, current.mark, current.file_error, current.file_note = problem, state.mark(), None, ""
     return current
+
+
+def start_on(new: str) -> None:
+    """Opens the editor on this text, on Explore if this page has none."""
+    if is_elsewhere := state.current_page() not in _PAGES_WITH_EDITOR:
+        state.leave()
+    draft().is_open = True
+    _load(new)
+    if is_elsewhere:
+        state.open_page(state.HOME)
+
+
+def restore(typed: str, *, is_open: bool) -> None:
+    """What the browser has kept of the box."""
+    current = draft()
+    current.is_open |= is_open
+    if typed != current.text:
+        current.revision += 1
+        _attempt(partial(_read, typed, keep_settings=True))
 
 
 def finish_reading() -> None:
@@ -99,7 +130,7 @@ def show(*, with_story: bool = True) -> None:
             text.story(problem)
         show_errors()
         if current.error:
-            st.caption("Below is the last version that had no error.")
+            st.caption("Below is the last problem that had no error.")
         else:
             show_notes(doubts(problem))
 
@@ -141,7 +172,7 @@ def box() -> None:
         )
         if current.replaced:
             st.button("Bring back my text", icon=":material/undo:", on_click=lambda: _load(current.replaced))
-        st.caption("It is solved as you type.", width="content")
+        st.caption("It is solved as you type, and kept in this browser.", width="content")
 
 
 def syntax_card() -> None:
@@ -176,13 +207,23 @@ def _template(name: str | None) -> None:
 
 
 def _edited(report: Mapping[str, object]) -> None:
-    if isinstance(new := report.get("edit"), str):
-        _attempt(partial(_read, new, keep_settings=True))
+    edit = report.get("edit")
+    # An edit that comes late is of a text that has been replaced since. The browser has it among the drafts.
+    if isinstance(edit, dict) and edit.get("revision") == draft().revision and isinstance(edit.get("text"), str):
+        draft().is_worth_keeping = False
+        _attempt(partial(_read, edit["text"], keep_settings=True))
 
 
 def _load(new: str) -> None:
-    draft().put(new)
+    current = draft()
+    current.put(new)
+    state.begin_visit()
+    current.mark, current.is_worth_keeping = state.mark(), not _is_ready_made(new)
     _attempt(partial(_read, new, keep_settings=False))
+
+
+def _is_ready_made(words: str) -> bool:
+    return words in (NEW_PROBLEM, *TEMPLATES.values()) or any(entry.text == words for entry in gallery.entries())
 
 
 def _attempt(reading: Callable[[], None]) -> None:
@@ -212,7 +253,7 @@ def _read(new: str, *, keep_settings: bool) -> None:
     if keep_settings:
         carry = partial(carried_over, state.problem(), problem)
         kept = jobs.call(carry, state.settings()) if problem.shape else carry(state.settings())
-    state.set_problem(problem, kept)
+    state.set_problem(problem, kept, is_edit=True)
     current.problem, current.error = problem, None
 
 
@@ -264,6 +305,7 @@ def _read_file(name: str, content: bytes) -> None:
     if name.lower().endswith(".json") or content.lstrip().startswith(b"{"):
         problem, result = draft().saved = _through(read_run, content)
         state.set_problem(problem, result.settings)
+        draft().is_worth_keeping = not _is_ready_made(problem.text)
     elif len(content) > 2 * limits.MAX_TEXT_BYTES:
         _load(_through(parse, content).text)  # too long for the box, unless it is only the encoding that is wide
     else:

@@ -19,7 +19,7 @@ from typing import Any
 
 import streamlit as st
 
-from pages.shared import controls, picker, state
+from pages.shared import controls, my_problems, picker, state
 from pages.shared.binding import bound
 from pages.shared.controls import KNOBS
 from pages.shared.text import literal
@@ -59,6 +59,7 @@ def show(names: Collection[str] = CONTROLS, after_move: Callable[[], None] | Non
         with st.container():
             if "problem" in shown:
                 picker.show()
+            my_problems.show()
         if after_move:
             on_their_own(after_move)
         else:

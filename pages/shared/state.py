@@ -11,7 +11,7 @@
 The problem is always written out for the settings: a slider that changes its members gives another object, with the
 same text. Change the state in a callback or before the sidebar is drawn, or else follow with `st.rerun()`. What
 `recall` returns may come from a link that anyone wrote, so check it. A page may let `InputError` escape: the shell
-shows it.
+shows it. Setting a problem adds an entry to the browser's history, so Back undoes it.
 """
 
 from __future__ import annotations
@@ -25,6 +25,9 @@ from urllib.parse import urlencode, urlsplit
 import streamlit as st
 
 from pages.server import jobs
+from pages.shared import trail
+from pages.shared.trail import Trail
+from sse_core import gallery
 from sse_core.export.link import Setup, read_query, write_query
 from sse_core.language import shaped
 from sse_core.model.errors import InputError
@@ -33,17 +36,22 @@ from sse_core.model.settings import SETTINGS, Resolved, Settings, resolve
 
 HOME = "explore"
 OPENINGS = {HOME: "markets/ferry"}  # what a page's bare address opens; other pages open the home page's
+RISK_OPENING = "uncertainty/reserve_power"  # also of a link to Risk that names no problem, for good
 
 
 @dataclass
 class _Session:
     setup: Setup
     given: Problem  # as it was set, whatever members the sliders have given it since
+    trail: Trail
     page: str = ""
+    arrival: str = ""  # changes whenever the user comes to a page, also by Back or Forward
+    is_leaving: bool = False  # for another page, so the address of this one stays as it is
     misfit: InputError | None = None  # why the problem cannot be written out for these settings
     remembered: dict[str, dict[str, str]] = field(default_factory=dict)  # page -> name -> value
     lasting: set[tuple[str, str]] = field(default_factory=set)  # of those, what outlives the problem
     link_error: InputError | None = None
+    opened: Setup | None = None  # by the tab's link, until something changes
     written: tuple[Setup, dict[str, str]] | None = None  # spares packing an unchanged setup on every rerun
 
 
@@ -75,16 +83,21 @@ def is_hidden(control: str) -> bool:
     return control in _session().setup.hidden
 
 
-def set_problem(new: Problem, chosen: Settings | None = None) -> None:
-    """Without settings, the sliders go to where the problem starts them. `new.text` must be its text."""
-    session = _session()
-    if new.text != session.given.text:
-        session.remembered = {
-            page: {name: value for name, value in values.items() if (page, name) in session.lasting}
-            for page, values in session.remembered.items()
-        }
-    session.given = new
+def set_problem(new: Problem, chosen: Settings | None = None, *, is_edit: bool = False) -> None:
+    """Without settings, the sliders go to where the problem starts them. `new.text` must be its text.
+
+    An edit adds no entry to the history.
+    """
+    if not is_edit:
+        begin_visit()
+    _give(new)
     _update(problem=new, settings=_as_chosen(chosen or Settings()))
+
+
+def begin_visit() -> None:
+    """What comes next gets its own entry in the history."""
+    session = _session()
+    session.trail.visit, session.link_error, session.opened = trail.token(), None, None
 
 
 def set_settings(chosen: Settings) -> None:
@@ -128,12 +141,18 @@ def open_page(
     page: str, new: Problem | None = None, chosen: Settings | None = None, values: Mapping[str, str] | None = None
 ) -> None:
     """`values` are for that page to `recall`."""
+    leave()
     if new is not None:
         set_problem(new, chosen)
     elif chosen is not None:
         set_settings(chosen)
     _session().remembered.setdefault(page, {}).update(values or {})
     st.switch_page(script(page))
+
+
+def leave() -> None:
+    """What changes from now on is for the page that comes next: Back finds this one as it is."""
+    _session().is_leaving = True
 
 
 def script(page: str) -> str:
@@ -172,19 +191,39 @@ def setup() -> Setup:
 
 
 def enter(page: str) -> bool:
-    """For the shell: reads the link on a tab's first run, and says whether the user has just come to this page."""
-    if "sse_session" not in st.session_state:
-        try:
-            query = st.query_params.to_dict()
-            read = partial(read_query, opening=OPENINGS.get(page, OPENINGS[HOME]))
-            opened = jobs.call(read, query) if query.keys() & {"text", "scenarios"} else read(query)
-            st.session_state.sse_session = _Session(opened, opened.problem, remembered={page: dict(opened.page)})
-        except InputError as error:
-            first = read_query({})
-            st.session_state.sse_session = _Session(first, first.problem, link_error=error)
+    """For the shell: reads the link on a tab's first run and after Back or Forward. Says whether the page is new."""
+    query = st.query_params.to_dict()
+    if is_first := "sse_session" not in st.session_state:
+        opened, error = _read(page, query)
+        remembered = {page: dict(opened.page)}
+        st.session_state.sse_session = _Session(
+            opened, opened.problem, Trail.of(query), remembered=remembered, link_error=error, opened=opened
+        )
     session = _session()
-    before, session.page = session.page, page
-    return before != page
+    session.trail.hear(query)
+    if session.trail.returning is not None:
+        _return(page, session.trail.returning)
+    is_new = session.page != page
+    if is_new:
+        session.page, session.arrival = page, trail.token()
+    if (is_new and not is_first) or session.is_leaving:
+        session.opened, session.is_leaving = None, False
+    return is_new
+
+
+def mark() -> str:
+    """Changes when the problem is replaced, and on Back or Forward; not when it is edited."""
+    return _session().trail.mark
+
+
+def arrival() -> str:
+    return _session().arrival
+
+
+def first_query() -> dict[str, str] | None:
+    """What the tab's link opened, for as long as nothing has changed. The browser writes that address itself."""
+    session = _session()
+    return _query() if session.opened and not session.link_error else None
 
 
 def link_error() -> InputError | None:
@@ -202,13 +241,62 @@ def dismiss_link_error() -> None:
 
 def write_address() -> None:
     """Puts the state in the browser's address bar. A damaged link stays there, so that it can be mended."""
-    session, now = _session(), setup()
-    if session.link_error:
+    session, shown = _session(), st.query_params.to_dict()
+    session.trail.hear(shown)  # a callback may get here before the shell does
+    if session.link_error or session.is_leaving or session.trail.returning is not None:
         return
+    if session.opened == setup():
+        return  # until `history.js` has loaded, writing would add an entry
+    session.opened, query = None, _query() | {trail.KEY: mark()}
+    if "omitted" in query:
+        session.trail.hold(setup())
+    if shown != query:
+        st.query_params.from_dict(query)
+
+
+def _query() -> dict[str, str]:
+    session, now = _session(), setup()
     if session.written is None or session.written[0] != now:
         session.written = now, write_query(now)
-    if st.query_params.to_dict() != session.written[1]:
-        st.query_params.from_dict(session.written[1])
+    return session.written[1]
+
+
+def _read(page: str, query: dict[str, str]) -> tuple[Setup, InputError | None]:
+    """A link that cannot be read gives the first example, and the reason."""
+    read = partial(read_query, opening=OPENINGS.get(page, OPENINGS[HOME]))
+    try:
+        opened = jobs.call(read, query) if query.keys() & {"text", "scenarios"} else read(query)
+    except InputError as error:
+        return read_query({}), error
+    if page == "risk" and not query.keys() & {"problem", "text"}:
+        view = {name: value for name, value in opened.page.items() if name == "view"}
+        opened = Setup(gallery.entry(RISK_OPENING).problem, hidden=opened.hidden, page=view, app=opened.app)
+    return opened, None
+
+
+def _return(page: str, query: dict[str, str]) -> None:
+    session = _session()
+    opened, error = _read(page, query)
+    if "omitted" in query and (held := session.trail.unlinked.get(session.trail.visit)):
+        if error:
+            opened, error = replace(held, page={}), None
+        else:
+            table = held.settings.scenarios
+            opened = replace(opened, settings=replace(opened.settings, scenarios=table), omitted="")
+    _give(opened.problem)
+    session.remembered[page] = dict(opened.page)
+    session.setup, session.link_error, session.misfit, session.opened = opened, error, None, None
+    session.trail.returning, session.arrival = None, trail.token()
+
+
+def _give(new: Problem) -> None:
+    session = _session()
+    if new.text != session.given.text:
+        session.remembered = {
+            page: {name: value for name, value in values.items() if (page, name) in session.lasting}
+            for page, values in session.remembered.items()
+        }
+    session.given = new
 
 
 def _session() -> _Session:

@@ -28,7 +28,6 @@ def plot(page, key):
 
 def test_the_two_minute_tour(page, settled):
     page.goto("risk")
-    expect(page.get_by_text("this example took its place")).to_be_visible()
     result = solve(RESERVE)
     expect(tile(page, "In sample")).to_contain_text("20 of the solver's 25")
     expect(tile(page, "Fresh")).to_contain_text(percent(validate(RESERVE, result, 1000).constraints[0].value))
