@@ -17,15 +17,18 @@ function readMark(mark) {
 }
 
 // Streamlit sends the address to the server when it hears of a step in the history. The mark is on for that long.
-function markAddress() {
+function report() {
   const state = { entry: newName(), visit: Date.now().toString(36), ...history.state, isBlank: false };
-  put("replaceState", state, [...unmarked(location.search), `${MARK}${state.visit}.${tab.count}`]);
+  const parts = unmarked(location.search);
+  put("replaceState", state, [...parts, `${MARK}${state.visit}.${tab.count}`]);
+  dispatchEvent(new PopStateEvent("popstate", { state }));
+  put("replaceState", state, parts);
 }
 
 // For a server that is elsewhere: it has not heard of Back yet, or it has been restarted.
 function reportAgain(count) {
   tab.count = Math.max(tab.count, count + 1);
-  setTimeout(() => dispatchEvent(new PopStateEvent("popstate", { state: history.state })));
+  setTimeout(report);
 }
 
 function write(_state, _title, address) {
@@ -51,12 +54,11 @@ function install(data) {
   Object.assign(tab, { count, session: data.session });
   put("replaceState", { entry: history.state?.entry ?? newName(), visit }, unmarked(search));
   history.pushState = history.replaceState = write;
-  const before = (event) => {
-    tab.count += event.isTrusted;
-    markAddress();
-  };
-  addEventListener("popstate", before, { capture: true });
-  addEventListener("popstate", () => put("replaceState", history.state, unmarked(location.search)));
+  addEventListener("popstate", (event) => {
+    if (!event.isTrusted) return;
+    tab.count += 1;
+    report();
+  });
 }
 
 export default ({ data, setTriggerValue }) => {

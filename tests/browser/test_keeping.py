@@ -58,7 +58,7 @@ def go_to(page, name):
 
 def known_line(page):
     """The value that the chart of histories is told to draw."""
-    return page.locator(".sse-playback").evaluate("({ playback }) => playback.run.header.players[0].known")
+    return page.locator(".sse-playback[data-run]").evaluate("({ playback }) => playback.run.header.players[0].known")
 
 
 def test_a_draft_outlasts_a_reload_a_restart_another_tab_and_deletion(page):
