@@ -9,6 +9,9 @@ const SHORT_TEXT = 40; // characters: so few are not worth keeping when they are
 // Later ones sort last.
 const newName = () => `${Date.now().toString(36)}-${Math.random().toString(36).slice(2, 8)}`;
 
+// As a text box has them.
+const withPlainLineEnds = (text) => text.replace(/\r\n?/g, "\n");
+
 // Storage throws when it is full, and even when it is named if it is blocked. Gives null then.
 function attempt(action) {
   try {

@@ -45,7 +45,7 @@ export default ({ parentElement, data, setTriggerValue }) => {
   // The server's text replaces what is in the box only if it came from elsewhere: a template, a file, the picker.
   // Each of those has a new entry in the history; what was typed at this one is newer than anything the server has.
   if (kept.revision !== data.revision) {
-    const [known, typed] = [data.text, typedAt()?.text ?? data.text].map((text) => text.replace(/\r\n?/g, "\n"));
+    const [known, typed] = [data.text, typedAt()?.text ?? data.text].map(withPlainLineEnds);
     if (box.value !== typed) box.value = typed;
     Object.assign(kept, { revision: data.revision, sent: known, stored: typed, key: null });
     sendSoon();

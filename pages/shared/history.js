@@ -12,8 +12,8 @@ const put = (method, state, parts, path = location.pathname) =>
   History.prototype[method].call(history, state, "", path + queryOf(parts));
 
 function readMark(mark) {
-  const [visit, count] = mark.split(".");
-  return { visit, count: Number(count) };
+  const [visit, count, page] = mark.split(".");
+  return { visit, count: Number(count), page };
 }
 
 // Streamlit sends the address to the server when it hears of a step in the history. The mark is on for that long.
@@ -31,52 +31,65 @@ function reportAgain(count) {
   setTimeout(report);
 }
 
-function write(_state, _title, address) {
-  const [url, now] = [new URL(address ?? location, location), history.state ?? {}];
-  if (url.pathname !== location.pathname) {
-    // The problem goes along until the server writes the new page's address.
-    const [typed, shared] = [typedAt(), unmarked(location.search).filter((part) => !part.startsWith("page."))];
-    put("pushState", { entry: newName(), visit: now.visit, isBlank: true }, shared, url.pathname);
-    return holdTyped(typed);
-  }
-  if (!markIn(url.search)) return; // Streamlit empties the address of a page that it leaves
-  const { visit, count } = readMark(markIn(url.search));
+// The problem goes along until the server writes the new page's address, which it may have done already.
+function turnPage(path) {
+  const [typed, shared] = [typedAt(), unmarked(location.search).filter((part) => !part.startsWith("page."))];
+  put("pushState", { entry: newName(), visit: history.state?.visit, isBlank: true }, shared, path);
+  holdTyped(typed);
+  if (tab.early) write(tab.early);
+  tab.compare?.();
+}
+
+function write(search) {
+  if (!markIn(search)) return; // Streamlit empties the address of a page that it leaves
+  const [{ visit, count, page }, now] = [readMark(markIn(search)), history.state ?? {}];
+  tab.early = null;
   if (count !== tab.count) return reportAgain(count);
+  if (now.page && page !== now.page) return void (tab.early = search);
   const isSame = visit === now.visit;
   if (!isSame && now.isBlank) holdTyped(null);
-  const state = { entry: isSame ? now.entry : newName(), visit };
-  put(isSame || now.isBlank ? "replaceState" : "pushState", state, unmarked(url.search));
+  const state = { entry: isSame ? now.entry : newName(), visit, page };
+  put(isSame || now.isBlank ? "replaceState" : "pushState", state, unmarked(search));
 }
 
 function install(data) {
   const search = markIn(location.search) ? location.search : (data.query ?? location.search);
-  const { visit, count } = readMark(markIn(search) ?? data.mark);
+  const { visit, count, page } = readMark(markIn(search) ?? `${data.mark}.${data.page}`);
   Object.assign(tab, { count, session: data.session });
-  put("replaceState", { entry: history.state?.entry ?? newName(), visit }, unmarked(search));
-  history.pushState = history.replaceState = write;
+  put("replaceState", { entry: history.state?.entry ?? newName(), visit, page }, unmarked(search));
+  history.pushState = history.replaceState = (_state, _title, address) => {
+    const url = new URL(address ?? location, location);
+    url.pathname === location.pathname ? write(url.search) : turnPage(url.pathname);
+  };
   addEventListener("popstate", (event) => {
     if (!event.isTrusted) return;
-    tab.count += 1;
+    Object.assign(tab, { count: tab.count + 1, early: null });
     report();
   });
 }
 
-export default ({ data, setTriggerValue }) => {
-  if (!tab.session) install(data);
+// The editor's text on the server with that of this entry, once both are at the same place.
+function compare(data, restore) {
   const { visit, count } = readMark(data.mark);
-  if (data.session !== tab.session && count !== tab.count) reportAgain(count);
-  tab.session = data.session;
-  if (count !== tab.count || visit !== history.state?.visit) return;
-
+  if (count !== tab.count || visit !== history.state?.visit || tab.early) return;
   const [typed, hasArrived] = [typedAt(), data.arrival !== tab.arrival];
   tab.arrival = data.arrival;
   if (!typed) {
     if (!data.isWorthKeeping) return;
-    keepDraft(data.text.replace(/\r\n?/g, "\n"));
+    keepDraft(withPlainLineEnds(data.text));
     holdTyped({ text: data.text, open: data.open });
   } else if (hasArrived && (typed.text !== data.text || (typed.open && !data.open))) {
-    setTriggerValue("restore", { ...typed, mark: data.mark });
+    restore({ ...typed, mark: data.mark });
   } else if (typed.open !== data.open) {
     holdTyped({ ...typed, open: data.open });
   }
+}
+
+export default ({ data, setTriggerValue }) => {
+  if (!tab.session) install(data);
+  const { count } = readMark(data.mark);
+  if (data.session !== tab.session && count !== tab.count) reportAgain(count);
+  tab.session = data.session;
+  tab.compare = () => compare(data, (typed) => setTriggerValue("restore", typed));
+  tab.compare();
 };

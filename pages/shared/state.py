@@ -247,7 +247,7 @@ def write_address() -> None:
         return
     if session.opened == setup():
         return  # until `history.js` has loaded, writing would add an entry
-    session.opened, query = None, _query() | {trail.KEY: mark()}
+    session.opened, query = None, _query() | {trail.KEY: f"{mark()}.{session.page}"}
     if "omitted" in query:
         session.trail.hold(setup())
     if shown != query:

@@ -1,8 +1,9 @@
 """The server's side of the browser's history. `history.js` has the other.
 
 Every address that the server writes has one more key, the mark, which the script takes off before anyone sees it. It
-names the visit, which is a stay with one problem, and the script adds an entry when that changes. After Back or Forward
-the script reports the entry's address under a higher count. That tells it from the old address of a browser that lags.
+reads `visit.count.page`. A visit is a stay with one problem, and the script adds an entry when it or the page changes.
+After Back or Forward the script reports the entry's address under a higher count, which tells it from the old address
+of a browser that lags.
 """
 
 from __future__ import annotations
@@ -15,7 +16,7 @@ from dataclasses import dataclass, field
 from sse_core.export.link import Setup
 
 KEY = "sse_mark"
-_MARK = re.compile(r"(\w{1,20})\.([0-9]{1,15})")
+_MARK = re.compile(r"(\w{1,20})\.([0-9]{1,15})(?:\.\w+)?")
 _MOST_UNLINKED = 3  # each may hold a large table
 
 

@@ -56,9 +56,10 @@ def go_to(page, name):
     page.get_by_role("link", name=name, exact=True).click()
 
 
-def known_line(page):
-    """The value that the chart of histories is told to draw."""
-    return page.locator(".sse-playback[data-run]").evaluate("({ playback }) => playback.run.header.players[0].known")
+def expect_known_line(page, value):
+    """What the chart of histories is told to draw, once the run has ended."""
+    run = "document.querySelector('.sse-playback')?.playback?.run"
+    page.wait_for_function(f"{run}?.done && {run}.header.players[0].known === {json.dumps(value)}")
 
 
 def test_a_draft_outlasts_a_reload_a_restart_another_tab_and_deletion(page):
@@ -179,11 +180,11 @@ def test_downloads_show_the_param_in_use_and_a_stated_value_is_believed_only_whi
     expect(page.locator(".sse-notes")).to_contain_text("known line is for the example before your edit")
     expect(answer.locator("tbody b").first).to_have_text("24.5")
     expect(answer).not_to_contain_text("known")
-    assert known_line(page) is None
+    expect_known_line(page, None)
 
     page.get_by_role("button", name="Edit").click()
     for stated, words, drawn in ((24.5, "Matches the leader's known", 24.5), (30, "cannot be the optimum", None)):
         box.fill(edited.replace("F1 = 12.5", f"F1 = {stated}"))
         box.press("Control+Enter")
         expect(answer).to_contain_text(words)
-        assert known_line(page) == drawn
+        expect_known_line(page, drawn)

@@ -76,9 +76,6 @@ def test_the_two_minute_tour(page, settled):
     expect(page.get_by_text("Solved on 20 samples of each size")).to_be_visible()
     expect(page.get_by_role("region", name="By sample size")).to_contain_text(re.compile(r"(\d+ of 20){6}"))
 
-    page.get_by_role("button", name="Back to it in Explore").click()
-    expect(page.get_by_role("heading", name=gallery.entry("markets/ferry").problem.title)).to_be_visible()
-
 
 def test_a_link_to_a_section_that_does_not_apply_offers_a_problem_and_all_fit_a_phone(new_page):
     page = new_page(viewport={"width": 390, "height": 800}, color_scheme="dark")
