@@ -283,6 +283,8 @@ def _return(page: str, query: dict[str, str]) -> None:
         else:
             table = held.settings.scenarios
             opened = replace(opened, settings=replace(opened.settings, scenarios=table), omitted="")
+    if opened.problem.text == session.given.text:  # what follows the user, such as the tries made, is not undone
+        opened = replace(opened, app={**opened.app, **session.setup.app})
     _give(opened.problem)
     session.remembered[page] = dict(opened.page)
     session.setup, session.link_error, session.misfit, session.opened = opened, error, None, None

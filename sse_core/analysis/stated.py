@@ -86,7 +86,7 @@ def _left_behind(problem: Problem) -> dict[str, int]:
     if not (problem.known or problem.published) or is_vouched_for(problem):
         return {}
     text = problem.text.replace("\r\n", "\n")
-    stated, stale = {found[0].strip(): found for found in STATED_LINE.finditer(text)}, {}
+    stated, stale = {found[0].strip(): found for found in STATED_LINE.finditer(text)}, dict[str, int]()
     for key, original in gallery.texts().items():
         if same := [stated[line[0].strip()] for line in STATED_LINE.finditer(original) if line[0].strip() in stated]:
             example = gallery.entry(key).problem
