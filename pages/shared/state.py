@@ -236,7 +236,7 @@ def has_link_notice() -> bool:
 
 
 def dismiss_link_error() -> None:
-    _session().link_error = None
+    _session().link_error = _session().opened = None
 
 
 def write_address() -> None:
