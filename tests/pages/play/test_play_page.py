@@ -35,6 +35,7 @@ def score(problem, settings=None, **page):
         for html in written:
             if html.startswith('<p class="sse-score"') and 'data-done="True"' in html:
                 return re.sub("<.*?>", "", html).replace("&nbsp;", " ").strip()
+        time.sleep(0.05)  # the jobs need the processor more than another rerun does
     pytest.fail("The page's jobs did not end")
 
 

@@ -33,6 +33,7 @@ def settled(app):
         assert not app.exception
         if any('data-done="True"' in html for html in htmls(app)):
             return app
+        time.sleep(0.05)  # the jobs need the processor more than another rerun does
     pytest.fail("The page's jobs did not end")
 
 
