@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from contextlib import suppress
 
-from sse_core.internals import streamlit_parts, uvicorn_parts
+from sse_core.internals import asyncio_parts, streamlit_parts, uvicorn_parts
 from sse_core.model import limits
 
 _HEAD_BYTES = 2 * limits.MAX_LINK_CHARACTERS + 16_384  # a link, another as its Referer, and the usual for the rest
@@ -16,10 +16,11 @@ def prepare() -> None:
     streamlit_parts.look_up_no_address()
     streamlit_parts.deliver_late_messages()
     uvicorn_parts.accept_heads_of(_HEAD_BYTES)
-    allow_more_connections()
+    asyncio_parts.survive_dropped_connections()
+    _allow_more_connections()
 
 
-def allow_more_connections() -> None:
+def _allow_more_connections() -> None:
     """A process starts with 256 open files on macOS, and a loading tab holds eight."""
     if sys.platform != "win32":
         import resource
