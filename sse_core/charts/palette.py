@@ -13,7 +13,7 @@ from sse_core.charts.style import BAD, MUTED, PLAYER_COLOURS
 TEXT_CONTRAST = 4.5  # WCAG 2.2, 1.4.3
 # For the light theme and the dark: the least favourable ground of any text, a tinted box on the secondary background,
 # and the channel that a colour moves towards, away from it.
-_GROUNDS = (("#e4e6ec", 0), ("#303542", 255))
+_GROUNDS = (("#e4e6ec", 0), ("#333845", 255))
 _STEPS = 100
 
 
