@@ -53,8 +53,9 @@ STILL_PLACEHOLDERS = """{
 expect.set_options(timeout=PATIENCE_SECONDS * 1000)
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def browser():
+    """Not for the whole session: while Playwright runs, no later test could start an event loop."""
     path = find_browser()
     if path is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chrome, Edge or Chromium is needed")
@@ -64,14 +65,14 @@ def browser():
         chromium.close()
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def server_log(tmp_path_factory):
     log = ServerLog(tmp_path_factory.mktemp("server") / "log.txt")
     yield log
     log.assert_no_new_traceback()
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def server(browser, server_log):
     """The app's address, ending in a slash."""
     with socket.socket() as probe:
