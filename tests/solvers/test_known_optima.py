@@ -6,6 +6,7 @@ import sse_core
 from sse_core import gallery
 from tests.expectations import assert_optimum
 from tests.outside import SOLVED, problem_files
+from tests.solvers.solved import solved_file
 from tests.solvers.transforms import TRANSFORMS
 
 
@@ -18,8 +19,8 @@ def test_examples_1_to_5(number, seed):
 
 @pytest.mark.parametrize("path", problem_files(*SOLVED))
 def test_outside_problems(path):
-    problem = sse_core.load(path)
-    assert_optimum(sse_core.solve(problem), problem.known.objective(0))
+    problem, result = solved_file(path)
+    assert_optimum(result, problem.known.objective(0))
 
 
 @pytest.mark.parametrize("transform", TRANSFORMS)

@@ -15,6 +15,7 @@ from tests.exact.games import interdiction, tolls
 from tests.expectations import assert_optimum
 from tests.outside import problem_files
 from tests.solvers.generated import linear
+from tests.solvers.solved import solved_file
 
 DUOPOLY = sse_core.parse("level\nvar a in [0, 12]\nmax a (12 - a - b)\nlevel\nvar b in [0, 12]\nmax b (12 - a - b)")
 FIVE_FIRMS = sse_core.parse("".join(f"level\nvar {q} in [0, 39]\nmax {q} (32 - a - b - c - d - f)\n" for q in "abcdf"))
@@ -192,7 +193,7 @@ def test_a_proof_on_drawn_scenarios_says_so():
 
 @pytest.mark.parametrize("path", problem_files("basblib", "integer", "multilevel", "reports", "stochastic"))
 def test_no_claim_contradicts_a_known_optimum(path):
-    problem = sse_core.load(path)
-    result, known, sign = sse_core.solve(problem), problem.known.objective(0), problem.players[0].sign
+    problem, result = solved_file(path)
+    known, sign = problem.known.objective(0), problem.players[0].sign
     assert_optimum(result, known)
     assert result.bound is None or sign * (result.bound - known) <= 1e-6 * max(1, abs(known))
