@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from functools import lru_cache
+from functools import lru_cache, partial
+from itertools import repeat, takewhile
+from operator import is_not
+from typing import cast
 
 from sse_core.model.errors import InputError
 from sse_core.scenarios.grid import Column, Exact, Unreadable
@@ -25,6 +28,7 @@ _PATTERNS = {
 
 MARKS = tuple(_PATTERNS)
 Readings = dict[str, list[float]]  # a column's numbers under each decimal mark that makes one of every cell
+remembered = lru_cache(1024, typed=True)  # the shorter the cells, the more fit in a file, and the more they repeat
 
 
 def is_number(cell: str) -> bool:
@@ -40,7 +44,7 @@ def is_percentage(cell: str) -> bool:
     return "%" in cell or "％" in cell
 
 
-@lru_cache(maxsize=1024, typed=True)  # the shorter the cells, the more fit in a file, and the more they repeat
+@remembered
 def read(cell: str, mark: str) -> float | None:
     """5% is 0.05."""
     if (text := digits(cell, mark)) is None or not math.isfinite(number := float(text)):
@@ -84,7 +88,7 @@ def read_numbers(columns: Sequence[Column], known_marks: Sequence[str] = ()) -> 
             numbers.append(reading[mark])
             if column.source.delimiter != ",":
                 guesses.append(_example(column, numbers[-1], index))
-        percentages += [_example(column, numbers[-1], index) for index in _percentages(column, numbers[-1])[:1]]
+        percentages += [_example(column, numbers[-1], index) for index in _percentages(column, numbers[-1])]
     return numbers, percentages[:1] + guesses[:1]
 
 
@@ -104,6 +108,10 @@ def unreadable(column: Column, failed_at: dict[str, int], like: str = "2.5") -> 
     if index == 0 and not any(map(is_number, column.rows[0].cells)):
         fix += " If the row gives units, put them in brackets, like (MW)."
     return column.error(index, f"{column.quoted(index)} is not a finite number.", fix)
+
+
+def up_to_none(numbers: Iterable[float | None]) -> list[float]:
+    return cast("list[float]", [*takewhile(partial(is_not, None), numbers)])
 
 
 def _are_exact(cells: Sequence[str]) -> bool:
@@ -128,16 +136,11 @@ def _readings(column: Column) -> Readings:
     for mark in MARKS:
         if readings and (_are_exact(cells) or not re.search("[.,．，]", "".join(cells))):  # the mark plays no part
             return dict.fromkeys(MARKS, *readings.values())
-        if numbers := _read_plain(cells, mark):
+        numbers = _read_plain(cells, mark) or up_to_none(map(read, cells, repeat(mark)))
+        if len(numbers) == len(cells):
             readings[mark] = numbers
-            continue
-        for index, cell in enumerate(cells):
-            if (number := read(cell, mark)) is None:
-                failed_at[mark] = index
-                break
-            numbers.append(number)
         else:
-            readings[mark] = numbers
+            failed_at[mark] = len(numbers)
     if not readings:
         raise unreadable(column, failed_at)
     return readings
@@ -159,16 +162,18 @@ def _usual_mark(column: Column, reading: Readings) -> tuple[str, int]:
 
 
 def _percentages(column: Column, numbers: list[float]) -> list[int]:
-    """The cells that are. Beside them a bare 3 is in doubt, but not a 0.03 that a sheet holds as a number."""
+    """The first that is one, if any. Beside it a bare 3 is in doubt, but not a 0.03 that a sheet holds as a number."""
     cells = column.cells
     if not is_percentage("".join(cells)):
         return []
+    if all(map(is_percentage, set(cells))):
+        return [0]
     marked = [index for index, cell in enumerate(cells) if is_percentage(cell)]
     for index, (cell, number) in enumerate(zip(cells, numbers, strict=True)):
         if number and not is_percentage(cell) and not (isinstance(cell, Exact) and abs(number) < 1):
             cause = f"{column.quoted(index)} has no per cent sign, but {column.quoted(marked[0])} in its column has."
             raise column.error(index, cause, "Write all of the column's numbers with one, or all without.")
-    return marked
+    return marked[:1]
 
 
 def _example(column: Column, numbers: list[float], index: int) -> str:

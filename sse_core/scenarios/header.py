@@ -9,7 +9,7 @@ from itertools import islice
 
 from sse_core.language import canonical_name
 from sse_core.model.errors import InputError
-from sse_core.scenarios.cells import is_number
+from sse_core.scenarios.cells import is_number, remembered
 from sse_core.scenarios.grid import LONGEST_CELL, Row, Source, Unreadable, trimmed
 
 ROWS_TO_HEADER = 100
@@ -58,6 +58,7 @@ def check_header(header: Header, names: Sequence[str]) -> None:
             raise InputError(cause, "Rename or remove one.")
 
 
+@remembered
 def spelling(heading: str) -> str:
     """As in a problem's text, `x₁`, `x_1` and `x1` are one name. NumPy writes a # before the header."""
     return canonical_name(heading.lstrip("#").strip().strip("'\u200b\ufeff"))

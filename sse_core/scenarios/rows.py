@@ -29,6 +29,7 @@ _STATISTIC = _any_of(
     rf"{_TOTALS}|(?:weighted )?(?:{_MEANS}|avg)|expect[\w ]*+|check[\w ]*+|median|min(?:imum)?|max(?:imum)?|count"
     r"|somme|suma|totale|totaal|[σ∑]|variance|sd|st\.? ?dev\.?|std[\w .]*+|standard deviation"
 )
+_NO_NUMBER = re.compile(r"[^0-9.,%e+-]")  # a row without such a character has no label
 _RULE = _any_of(r":?-{3,}|={3,}|")
 _DASH = _any_of(r"[-–—]?")
 _MISSING = _any_of(r"[(\[]?(?:\?+|\.+|x+|#.*+|n[./]?[ad]\.?|nan|null|none|nil|missing|unknown|tb[acd]|-?inf)[)\]]?")
@@ -103,7 +104,8 @@ class Body:
         return rows
 
     def _label(self, row: Row, pattern: re.Pattern[str]) -> str:
-        return next(filter(pattern.fullmatch, row.cells[: self._width]), "")
+        cells = row.cells[: self._width]
+        return next(filter(pattern.fullmatch, cells), "") if _NO_NUMBER.search("".join(cells)) else ""
 
     def _leave_out(self, rows: Sequence[Row], what: str) -> None:
         first, last = (self._source.row(row.number) for row in (rows[0], rows[-1]))

@@ -7,14 +7,24 @@ import re
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import accumulate
+from itertools import accumulate, repeat
 
 import numpy as np
 
 from sse_core.model.errors import InputError
 from sse_core.model.scenarios import Floats
 from sse_core.model.tolerances import WEIGHT_TOLERANCE
-from sse_core.scenarios.cells import MARKS, digits, hundredth, is_percentage, read, unreadable, values_of
+from sse_core.scenarios.cells import (
+    MARKS,
+    digits,
+    hundredth,
+    is_percentage,
+    read,
+    remembered,
+    unreadable,
+    up_to_none,
+    values_of,
+)
 from sse_core.scenarios.grid import LONGEST_CELL, Column, Exact
 from sse_core.scenarios.header import without_unit
 
@@ -65,7 +75,7 @@ def choose(candidates: Sequence[Column]) -> tuple[Weights | None, dict[int, str]
 
 
 def adds_up(column: Column) -> bool:
-    least = (min(values_of(row.cell(column.place)), default=0.0) for row in column.rows)
+    least = map(_least, (row.cell(column.place) for row in column.rows))
     if not all(0 <= total <= 100 * _TOO_LARGE for total in accumulate(least)):  # a few rows settle most columns
         return False
     with suppress(_NoWeights):
@@ -82,6 +92,11 @@ def is_whole_or_empty(cell: str) -> bool:
 class _NoWeights(Exception):
     def __init__(self, reason: str, error: InputError) -> None:
         self.reason, self.error = reason, error
+
+
+@remembered
+def _least(cell: str) -> float:
+    return min(values_of(cell), default=0.0)
 
 
 def _word(heading: str) -> str:
@@ -111,6 +126,7 @@ def _row(column: Column, index: int) -> str:
     return "r" + column.source.row(column.rows[index].number)[1:]
 
 
+@remembered
 def _number(cell: str, mark: str) -> float | None:
     """A weight may be a fraction too."""
     if "/" not in cell:
@@ -123,17 +139,15 @@ def _readings(column: Column) -> dict[str, list[float]]:
     readings: dict[str, list[float]] = {}
     failed_at, cells = {}, column.cells
     for mark in MARKS:
-        numbers = []
-        for index, cell in enumerate(cells):
-            if (number := _number(cell, mark)) is None:
-                failed_at[mark] = index
-                break
-            if number < 0:
-                error = column.error(index, f"{column.quoted(index)} is negative.", "A probability is 0 or more.")
-                raise _NoWeights(f"it is negative in {_row(column, index)}", error)
-            numbers.append(number)
-        else:
+        numbers = up_to_none(map(_number, cells, repeat(mark)))
+        if min(numbers, default=0) < 0:
+            index = next(index for index, number in enumerate(numbers) if number < 0)
+            error = column.error(index, f"{column.quoted(index)} is negative.", "A probability is 0 or more.")
+            raise _NoWeights(f"it is negative in {_row(column, index)}", error)
+        if len(numbers) == len(cells):
             readings[mark] = numbers
+        else:
+            failed_at[mark] = len(numbers)
     if not readings:
         reason = f"it has no number in {_row(column, max(failed_at.values()))}"
         raise _NoWeights(reason, unreadable(column, failed_at, like="0.3, 30% or 1/3"))
