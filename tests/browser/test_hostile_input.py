@@ -12,7 +12,8 @@ from sse_core import Settings, parse
 from sse_core.export.link import Setup, write_query
 
 MARKUP = r'<img src=trap><a href="trap">a</a> ![](trap) [b](trap) www.trap.invalid $\href{trap}{c}$ :red[d] %{x} `'
-LEADER, FOLLOWER = "=1+![](trap)<a href=trap>", r"@`[e](trap)$$\rule{9em}{9em}"
+LEADER, FOLLOWER = "=1+![](trap)<a href=trap>", r"@`$$\rule{9em}{9em}"
+TOGETHER, RIVAL = "+![](trap)<img src=trap>`[e](trap)", r"-<img src=trap>$\href{trap}{f}$ www.trap.invalid"
 PROBLEM = parse(f"""title: {MARKUP}
 about: {MARKUP}
 source: {MARKUP}
@@ -22,9 +23,13 @@ level {LEADER}
   var x in [0, 10]
   min (x - w)^2 + y
   P[x >= w] >= alpha
-level {FOLLOWER}
-  var y in [0, 10]
-  min (y - x)^2
+level {TOGETHER}
+  player {FOLLOWER}
+    var y in [0, 10]
+    min (y - x)^2
+  player {RIVAL}[k in 1..1]
+    var z[k] in [0, 10]
+    min (z[k] - y)^2
 """)
 # Whatever the markup would have made, even for a moment, is a page error, which fails the test.
 REPORT_MARKUP = """
@@ -54,7 +59,7 @@ def download(page, name):
 def assert_no_formula(file):
     rows = csv.reader(io.StringIO(file.path().read_text(encoding="utf-8-sig")))
     cells = [cell for row in rows for cell in row]
-    assert cells and not [cell for cell in cells if cell.startswith(("=", "@"))]
+    assert cells and not [cell for cell in cells if cell.startswith(("=", "@", "+!", "-<"))]
     return cells
 
 
@@ -75,7 +80,7 @@ def test_markup_stays_text_on_every_page_and_in_every_download(page, settled, tm
     expect(page.locator(".sse-status").first).to_have_text("Optimal, proved")
     shows(LEADER, FOLLOWER)
     page.get_by_role("button", name="Download", exact=True).click()
-    assert {f"'{LEADER}", f"'{FOLLOWER}"} <= set(assert_no_formula(download(page, "Samples ·")))
+    assert {f"'{LEADER}", f"'{FOLLOWER}", f"'{RIVAL}[1]"} <= set(assert_no_formula(download(page, "Samples ·")))
     assert_no_formula(download(page, "Histories ·"))
     download(page, "Handout ·").save_as(tmp_path / "handout.html")
     page.keyboard.press("Escape")
@@ -88,7 +93,11 @@ def test_markup_stays_text_on_every_page_and_in_every_download(page, settled, tm
 
     go_to("Steps")
     expect(page.locator('.sse-summary[data-done="True"]')).to_be_visible()
-    shows(LEADER, FOLLOWER)
+    shows(LEADER, FOLLOWER, TOGETHER)
+    main.get_by_text("Try it first", exact=True).click()
+    page.get_by_label("Your answer").fill("![](trap)<img src=trap>")
+    page.get_by_label("Your answer").press("Enter")
+    expect(page.locator(".sse-error")).to_contain_text("![](trap)<img src=trap>")
 
     go_to("Risk")
     for tab in ("Price of reliability", "Outcomes", "Value of information", "Sample size", "The promise"):
