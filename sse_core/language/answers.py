@@ -63,7 +63,7 @@ def _catalogue(problem: Problem, constants: Iterable[str], source: Source) -> Ca
     text = "".join(f"param {name} = 0\n" for name in constants) + problem.text
     catalogue = Draft(Script(Source(text)), dict(problem.shape)).catalogue
     catalogue.source = catalogue.names.source = source
-    catalogue.places = Places(source)
+    catalogue.places = Places(source, "answer", limits.MAX_ANSWER_TERMS)
     return catalogue
 
 

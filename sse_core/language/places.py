@@ -8,16 +8,16 @@ from sse_core.model.errors import InputError
 from sse_core.model.expression import TAILS, Call, Expr
 from sse_core.model.labels import Label
 
-_MAX_NODES = 2 * limits.MAX_EXPANDED_TERMS  # data and unused lets are built, but are no terms
+_NODES_A_TERM = 2  # data and unused lets are built, but are no terms
 
 
 class Places:
     """Nodes are told apart by identity: equal ones abound."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, whole: str = "problem", most_terms: int = limits.MAX_EXPANDED_TERMS) -> None:
         self.duals: dict[Label, Token] = {}  # where each is first used
         self.tails: list[Call] = []
-        self._source = source
+        self._source, self._whole, self._most_terms = source, whole, most_terms
         self._tokens: dict[int, Token] = {}
         self._count = 0
 
@@ -26,8 +26,8 @@ class Places:
         self._count += 1
         if isinstance(expr, Call) and expr.op in TAILS:
             self.tails.append(expr)
-        if self._count > _MAX_NODES:
-            cause = f"With its sums written out, the problem is past the limit of {limits.MAX_EXPANDED_TERMS:,} terms."
+        if self._count > _NODES_A_TERM * self._most_terms:
+            cause = f"With its sums written out, the {self._whole} is past the limit of {self._most_terms:,} terms."
             raise self._source.past_limit(token, cause, "Use smaller sets, or leave out the zeros with an 'if'.")
         return expr
 

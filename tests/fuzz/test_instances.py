@@ -9,6 +9,7 @@ import pytest
 
 from sse_core import mibs, parse
 from sse_core.language.latex import problem_latex
+from sse_core.model.errors import LimitError
 from sse_core.model.evaluation import Evaluator
 from tests.fuzz.drawing import ODD_NUMBERS, ODD_TEXTS, damaged, draws, only_our_errors
 from tests.mibs.instances import AUX, MPS
@@ -58,3 +59,8 @@ def test_damaged_lines_and_bytes_give_a_problem_or_our_error(capfd):
         if text:  # whatever is converted can be read
             read += bool(problem_latex(parse(text)))
     assert read > 10 and capfd.readouterr() == ("", "")
+
+
+def test_a_file_of_countless_empty_streams_is_refused():
+    with pytest.raises(LimitError, match="limit of 10,000 compressed parts"):
+        mibs.convert(gzip.compress(b"") * 10_001, AUX.encode(), "empty")

@@ -3,6 +3,7 @@
 import pytest
 
 from sse_core.language import parse
+from sse_core.language.answers import parse_answer
 from sse_core.model import limits
 from sse_core.model.errors import LimitError
 
@@ -33,6 +34,16 @@ def test_a_long_name_without_an_index_is_read_and_a_long_constraint_is_named_by_
     problem = parse(f"param {LONG * 9} = 1\n{PLAIN}x <= {LONG * 9} + k for k in 1..2")
     text = problem.players[0].constraints[1].text
     assert len(text) < 2_100 and text.startswith("x <= nnn") and text.endswith("… for k = 2")
+
+
+def test_an_answer_is_written_out_only_as_far_as_its_own_limit():
+    with pytest.raises(LimitError, match=f"the answer is past the limit of {limits.MAX_ANSWER_TERMS:,} terms"):
+        parse_answer(parse(PLAIN), "sum(sum(x for i in 1..999) for j in 1..999)")
+
+
+def test_a_let_varies_with_the_lets_that_it_uses_outside_a_mean():
+    problem = parse(f"let a = b + 1\nlet b = 2 w\nlet c = E[a]\nlet d = c x\nrandom w ~ normal(0, 1)\n{PLAIN}")
+    assert [name for name, expr in problem.lets if problem.varies(expr)] == ["a", "b"]
 
 
 def test_the_ranges_of_one_list_add_up(monkeypatch):
