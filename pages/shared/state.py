@@ -37,6 +37,7 @@ from sse_core.model.settings import SETTINGS, Resolved, Settings, resolve
 HOME = "explore"
 OPENINGS = {HOME: "markets/ferry"}  # what a page's bare address opens; other pages open the home page's
 RISK_OPENING = "uncertainty/reserve_power"  # also of a link to Risk that names no problem, for good
+        _session().linked = (page, opened.problem.text) if "v" in query else None
 
 
 @dataclass
@@ -51,6 +52,7 @@ class _Session:
     remembered: dict[str, dict[str, str]] = field(default_factory=dict)  # page -> name -> value
     lasting: set[tuple[str, str]] = field(default_factory=set)  # of those, what outlives the problem
     link_error: InputError | None = None
+    linked: tuple[str, str] | None = None  # the page and the text that a link opened the tab on
     opened: Setup | None = None  # by the tab's link, until something changes
     written: tuple[Setup, dict[str, str]] | None = None  # spares packing an unchanged setup on every rerun
 
@@ -199,6 +201,7 @@ def enter(page: str) -> bool:
         st.session_state.sse_session = _Session(
             opened, opened.problem, Trail.of(query), remembered=remembered, link_error=error, opened=opened
         )
+        _session().linked = (page, opened.problem.text) if "v" in query else None
     session = _session()
     session.trail.hear(query)
     if session.trail.returning is not None:
@@ -224,6 +227,11 @@ def first_query() -> dict[str, str] | None:
     """What the tab's link opened, for as long as nothing has changed. The browser writes that address itself."""
     session = _session()
     return _query() if session.opened and not session.link_error else None
+
+
+def is_as_linked() -> bool:
+    """Whether a link opened the tab on this page and problem, so that what it leaves out has its stored meaning."""
+    return _session().linked == (current_page(), given_problem().text)
 
 
 def link_error() -> InputError | None:

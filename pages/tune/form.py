@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 from functools import partial
 from typing import Any
@@ -11,6 +10,7 @@ import streamlit as st
 
 from pages.shared import controls, sidebar, state
 from pages.shared.binding import bound
+from pages.tune.opening import telling_sweep, usual_methods
 from sse_core.analysis.searching import is_searched
 from sse_core.analysis.tuning.sweep import (
     DEFAULT_SEEDS,
@@ -26,7 +26,6 @@ from sse_core.analysis.tuning.sweep import (
 from sse_core.charts.sweeps import setting_title
 from sse_core.model import limits
 from sse_core.model.errors import InputError, LimitError
-from sse_core.model.expression import Number
 from sse_core.model.problem import Problem
 from sse_core.model.settings import CHOICES, Resolved, resolve
 
@@ -52,6 +51,13 @@ def menu(label: str, name: str, options: Mapping[str, str], default: str | None 
     return _remembered(widget, name, recalled(name, options, default), **more)
 
 
+def open_on(problem: Problem) -> None:
+    """The choice goes into the link, since a link that names nothing to vary means β or n, for good."""
+    if not state.recall("vary") and not state.is_as_linked():
+        for name, value in telling_sweep(problem, _settings(problem)).items():
+            state.remember(name, value)
+
+
 def fixed_controls(problem: Problem) -> list[str]:
     """The sidebar's controls that the sweep does not override."""
     idle = ("method", "seed", "prove", *_varied_names(problem), *(() if is_searched(problem) else _OF_THE_SEARCH))
@@ -70,14 +76,14 @@ def show(problem: Problem) -> None:
     menu("and", "and", others, width=160)
     if len(names) > 1:
         _values_box(problem, names[1], "Its values")
-    switch("Methods", "methods", _METHODS, _usual_methods(problem))
+    switch("Methods", "methods", _METHODS, usual_methods(problem))
     about = "Every setting is run on the same seeds, from 0. Six are the fewest that can tell a difference from luck."
     _remembered(partial(st.number_input, "Seeds", 1, MOST_SEEDS), "seeds", _seeds(problem), width=90, help=about)
 
 
 def sweep(problem: Problem) -> Sweep:
     varied = tuple(read_varied(problem, name, _values(problem, name)) for name in _varied_names(problem))
-    method = recalled("methods", _METHODS, _usual_methods(problem))
+    method = recalled("methods", _METHODS, usual_methods(problem))
     methods = CHOICES["method"] if method == "both" else (method,)
     planned = Sweep(problem, varied, methods, range(_seeds(problem)), state.settings())
     if len(planned) > limits.APP_SWEEP_RUNS:
@@ -127,14 +133,6 @@ def _values(problem: Problem, name: str) -> str:
 def _values_box(problem: Problem, name: str, label: str) -> None:
     about = "Numbers with commas between them. Every other setting is as in the sidebar."
     _remembered(partial(st.text_input, label), f"values.{name}", _values(problem, name), help=about)
-
-
-def _usual_methods(problem: Problem) -> str:
-    """The paper's method is left out where it would most likely refuse every run."""
-    ends = (end for variable in problem.variables for end in (variable.lower, variable.upper))
-    is_open = any(isinstance(end, Number) and math.isinf(end.value) for end in ends)
-    has_rivals = len(problem.players) > len(problem.levels)
-    return "refined" if is_open or has_rivals or problem.duals or not is_searched(problem) else "both"
 
 
 def _seeds(problem: Problem) -> int:

@@ -14,6 +14,7 @@ VIEWS = {"sweep": "Sweep", "paper": "The paper's tables"}
 view = form.recalled("view", VIEWS)
 problem = state.problem()
 if view == "sweep":
+    form.open_on(problem)
     sidebar.show(form.fixed_controls(problem))
 text.style(Path(__file__).with_name("tune.css"))
 

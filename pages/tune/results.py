@@ -27,7 +27,8 @@ _ACCURACIES = {f"1e-{power}": f"Within {10.0**-power:.{power}f}" for power in ra
 _LISTED = 50  # settings in the ranking
 _MOST_OBJECTIVES = 5  # with a small chart each
 _RANKED = ("F1", "miss", "evaluations", "seconds")
-_HEIGHT, _SMALL_HEIGHT = 315, 220
+_HEIGHT, _SMALL_HEIGHT = 300, 220
+_BELOW = 4.0  # rem of the window, for the suggestion
 _CAPTIONS = {
     "miss": "Lower is closer to a solution.",
     "error": "How far F1 is from the optimum.",
@@ -58,7 +59,7 @@ def show(sweep: Sweep, ticket: Ticket[Step]) -> None:
             form.switch("A click on a run", "click", _CLICKS, lasting=True)
         ranked = standings(summary, cost)
         figure = sweeps.frontier(summary, ranked, cost, _HEIGHT)
-        chart(figure, key="tune_frontier", caption=_frontier_caption(summary, ranked), on_click=clicked)
+        chart(figure, key="tune_frontier", caption=_frontier_caption(summary, ranked), on_click=clicked, fill=_BELOW)
     measures = sweeps.measures(sweep)
     with right:
         first = "F1" if all(varied.changes_problem for varied in sweep.varied) else "miss"
@@ -71,7 +72,7 @@ def show(sweep: Sweep, ticket: Ticket[Step]) -> None:
             )
         else:
             figure, caption = sweeps.heat_map(summary, key, _HEIGHT), "Medians: lighter is lower; ✕ is not ranked."
-        chart(figure, key="tune_measure", caption=caption, on_click=clicked)
+        chart(figure, key="tune_measure", caption=caption, on_click=clicked, fill=_BELOW)
     _suggestion(summary, cost)
     st.caption(f"{text.literal(summary.error_note)} {_explanation(summary)}")
 

@@ -58,7 +58,7 @@ def seat_figure(
     """The last move is the current one. An infeasible move has no value, and is drawn along the bottom edge."""
     colour, marks = player_colour(moving.player), []
     if len(moves) > 1:
-        marks.append(dots(moves[:-1], values[:-1], colour, "earlier", 8, "circle-open"))
+        marks.append(dots(moves[:-1], values[:-1], colour, "earlier", 9, "circle-open"))
     if (ruled_out := np.isnan(values)).any():
         marks.append(_crosses(moves[ruled_out]))
     if len(moves) and not ruled_out[-1]:
