@@ -35,9 +35,8 @@ from sse_core.model.problem import Problem
 from sse_core.model.settings import SETTINGS, Resolved, Settings, resolve
 
 HOME = "explore"
-OPENINGS = {HOME: "markets/ferry"}  # what a page's bare address opens; other pages open the home page's
+OPENINGS = {HOME: "markets/ferry", "tune": "security/patrol"}  # of a bare address; other pages open the home page's
 RISK_OPENING = "uncertainty/reserve_power"  # also of a link to Risk that names no problem, for good
-        _session().linked = (page, opened.problem.text) if "v" in query else None
 
 
 @dataclass

@@ -26,6 +26,17 @@ def click_at(page, key, x):
     area.click(position={"x": plot(page, key).evaluate("(plot, x) => plot._fullLayout.xaxis.d2p(x)", x), "y": 20})
 
 
+def fills(page, chart, latest_start):
+    """The chart starts high, and ends in the window's last quarter."""
+    page.wait_for_function(
+        """([chart, start]) => {
+          const { top, bottom } = chart.getBoundingClientRect();
+          return top < start && bottom > 0.75 * innerHeight && bottom < innerHeight;
+        }""",
+        arg=[chart.element_handle(), latest_start],
+    )
+
+
 def says(page, words):
     expect(page.locator(".sse-score")).to_contain_text(words)
 
@@ -68,6 +79,9 @@ def test_a_new_user_plays_the_leader_and_sends_the_link(page, new_page):
     assert trace(other, "chart_0", "best")["x"] == [pytest.approx(5, abs=1e-3)]
     other.get_by_role("button", name="Start again").click()
     says(other, "You get 10.5. Can you get more?")
+    for width, height, latest_start in ((1366, 768, 320), (1920, 1080, 320), (390, 844, 450)):
+        other.set_viewport_size({"width": width, "height": height})
+        fills(other, plot(other, "chart_0"), latest_start)
 
 
 def test_the_middle_seat_and_the_surface_by_keyboard_alone(page):

@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 from sse_core import parse
 from sse_core.export.link import Setup, write_query
+from tests.browser.test_play import fills
 
 PROBLEM = parse("""title: ![](http://example.invalid/x.png) <b>Market</b>
 param a = 12 in [8, 16]
@@ -52,11 +53,42 @@ def download(page):
     return list(csv.DictReader(io.StringIO(started.value.path().read_text(encoding="utf-8-sig"))))
 
 
-def test_it_opens_on_a_sweep_whose_point_is_on_the_first_screen_and_a_click_opens_a_run(page, settled):
+def test_it_opens_on_settings_that_matter_and_says_when_they_do_not(page, settled):
+    page.goto("tune")
+    finish(page, settled, 48)
+    expect(page).to_have_url(re.compile(r"problem=security.*page\.vary=rho"))
+    assert page.evaluate("history.length") == 2  # with the blank page before it
+    errors = plot(page, "tune_measure").evaluate("plot => plot.data.find(trace => trace.name === 'paper').y")
+    assert errors[0] > 3 * errors[-1]
+    page.get_by_role("button", name="Suggest settings").click()
+    suggested = page.locator(".tune-suggested")
+    expect(suggested).to_contain_text(re.compile("on each of 6 seeds: refined.*with the paper method it changes the error"))
+    for width, height, latest_start in ((1366, 768, 320), (1920, 1080, 320), (390, 844, 450)):
+        page.set_viewport_size({"width": width, "height": height})
+        fills(page, plot(page, "tune_frontier"), latest_start)
+
+    page.get_by_role("textbox", name="Values", exact=True).fill("30, 31, 32")
+    page.get_by_role("radio", name="Refined").click()
+    finish(page, settled, 18)
+    expect(suggested).to_contain_text("No winner: ρ does not matter here.")
+    expect(page.get_by_role("button", name="Use them")).to_have_count(0)
+
+
+def test_it_keeps_the_problem_that_the_user_brings_and_finds_what_moves_in_it(page):
+    page.goto("play?problem=markets/duopoly&v=1")
+    expect(page.locator(".sse-score")).to_contain_text("You get")
+    page.get_by_role("link", name="Tune").click()
+    expect(page).to_have_url(re.compile(r"tune\?problem=markets(/|%2F)duopoly&page\.vary=pi&"))
+    page.get_by_role("combobox", name="Problem").fill("Cournot")
+    page.get_by_role("option", name="Cournot").click()
+    expect(page).to_have_url(re.compile(r"cournot&page\.vary=param\.a&"))
+
+
+def test_a_stored_link_still_varies_the_cells_and_a_click_opens_a_run(page, settled):
     page.goto("tune?page.seeds=2&v=1")
     finish(page, settled, 16)
     page.get_by_role("button", name="Suggest settings").click()
-    expect(page.locator(".tune-suggested")).to_contain_text("The cheapest to reach 0.001 on each of 2 seeds: refined")
+    expect(page.locator(".tune-suggested")).to_contain_text("0.001 on each of 2 seeds")
     for part in (plot(page, "tune_frontier"), plot(page, "tune_measure"), page.get_by_text("the known optimum")):
         expect(part).to_be_in_viewport(ratio=1)
     expect(page.locator(".st-key-tune_measures .js-plotly-plot")).to_have_count(7)
