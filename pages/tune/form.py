@@ -70,7 +70,7 @@ def has_anything_to_vary(problem: Problem) -> bool:
 
 def show(problem: Problem) -> None:
     names, offered = _varied_names(problem), _offered(problem)
-    others = {_NOTHING: "Nothing else"} | {name: title for name, title in offered.items() if name != names[0]}
+    others = {_NOTHING: "Nothing"} | {name: title for name, title in offered.items() if name != names[0]}
     menu("Vary", "vary", offered, names[0], width=160)
     _values_box(problem, names[0], "Values")
     menu("and", "and", others, width=160)
