@@ -57,6 +57,41 @@ _TOO_WIDE = """() => {
   return page.scrollWidth > page.clientWidth ? [`the page scrolls sideways at ${innerWidth} pixels`] : [];
 }"""
 
+# Of the element that has the focus. A slider's or a switch's input is hidden in its mark, and a field has a caret.
+_STOP = """() => {
+  let stop = document.activeElement;
+  while (stop.shadowRoot?.activeElement) stop = stop.shadowRoot.activeElement;
+  if (stop === document.body) return null;
+  const [isThumb, isSwitch] = [".stSlider input", ".stCheckbox input"].map((kind) => stop.matches(kind));
+  const mark = isThumb ? stop.parentElement.parentElement : isSwitch ? stop.parentElement.nextSibling : stop;
+  const hasCaret = stop.matches("textarea, [type=text], [type=number]");
+  const { left, right, top, bottom } = mark.getBoundingClientRect();
+  const middle = (from, to, most) => (Math.max(from, 0) + Math.min(to, most)) / 2;
+  const onTop = stop.getRootNode().elementFromPoint(middle(left, right, innerWidth), middle(top, bottom, innerHeight));
+  for (const animation of document.getAnimations()) if (animation instanceof CSSTransition) animation.finish();
+  const isShown = mark.checkVisibility({ opacityProperty: true }) && mark.parentElement.contains(onTop);
+  const name = stop.ariaLabel || stop.labels?.[0]?.textContent || stop.textContent.slice(0, 40) || stop.outerHTML;
+  return { name: name.trim(), isSeen: isShown && (hasCaret || getComputedStyle(mark).outlineStyle !== "none") };
+}"""
+_MOST_STOPS = 200
+
+
+def tab_stops(page):
+    """The names of all that Tab comes to, each of which must show that it has the focus."""
+    page.evaluate("""() => {
+      Object.assign(document.body, { tabIndex: -1 }).focus();
+      document.body.removeAttribute("tabindex");
+    }""")
+    stops = []
+    page.keyboard.press("Tab")
+    while stop := page.evaluate(_STOP):
+        stops.append(stop)
+        assert len(stops) < _MOST_STOPS, f"The keyboard is trapped at {stop['name']}"
+        page.keyboard.press("Tab")
+    unseen = [stop["name"] for stop in stops if not stop["isSeen"]]
+    assert not unseen, f"The focus cannot be seen on {unseen}"
+    return [stop["name"] for stop in stops]
+
 
 def assert_accessible(page, part="html"):
     if not page.evaluate("'axe' in window"):

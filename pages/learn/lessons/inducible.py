@@ -42,7 +42,7 @@ def build(control: Control) -> Lesson:
     replies = (wish_y, (wish_y + reply) / 2, reply)
     return Lesson(
         story=f"""The whole game fits in one picture. You choose x, which is a vertical line. The follower then chooses
-y, a point on that line inside the grey region.
+y, a point on that line inside the shaded region.
 
 You want your cost, x − 4y, to be low, so you like y high. The follower just wants y low. If you could **dictate**
 both, you would take the diamond, ({said(wish_x)},&nbsp;{said(wish_y)}), at a cost of {said(wish)}.""",

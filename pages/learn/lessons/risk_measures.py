@@ -94,7 +94,7 @@ images, which variance cannot tell apart. **Variance counts a windfall as a risk
 Switch to *the worst {_TAILS[1]}%*: with ordinary years in the tail, some insurance pays again.""",
         dials=dials,
         film=film(panels([], axes, HEIGHT), on_panel(1, *spoilers), dials, frame),
-        caption="Each bar is a return that can happen. CVaR is the mean loss over the red part.",
+        caption="Each bar is a return that can happen. CVaR is the mean loss over the wide bars.",
         problem=problem,
         onward="Explore it",
         page="explore",
