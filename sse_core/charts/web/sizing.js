@@ -52,7 +52,7 @@ function offerAlone(element) {
     button.textContent = element.classList.toggle("sse-alone") ? "Back to the page" : "Show alone";
     refresh();
   };
-  button.onkeydown = ({ key }) => key === "Escape" && element.matches(".sse-alone") && button.click();
+  button.addEventListener("keydown", ({ key }) => key === "Escape" && element.matches(".sse-alone") && button.click());
   element.append(button);
 }
 
