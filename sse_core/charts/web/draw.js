@@ -54,7 +54,7 @@ function draw(element, figure) {
   const filled = { uirevision: "kept", template: template(theme), ...layout, width, height };
   element.setAttribute("aria-description", describe(data, layout));
   enlarge([data, filled], scale);
-  stackPanels(filled, height - (filled.meta?.stack?.foot ?? 0));
+  stackPanels(filled);
   const byFinger = matchMedia("(pointer: coarse)").matches;
   if (byFinger && !filled.scene) filled.dragmode = false; // a finger scrolls the page
   const picture = { name: "picture", title: "Save as a picture", icon: Plotly.Icons.camera, click: () => savePicture(element) };

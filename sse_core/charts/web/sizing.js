@@ -23,7 +23,8 @@ function heightOf(element, least, scale) {
   if (!main || fill === undefined) return Math.round(Math.max(least * scale.type, parseFloat(getComputedStyle(element).minHeight) || 0));
   const top = element.getBoundingClientRect().top - main.getBoundingClientRect().top + main.scrollTop;
   const room = Math.min(main.clientHeight - top - fill * remPixels(), TALLEST_SHAPE * element.clientWidth);
-  return Math.max(least, Math.floor(room / HEIGHT_STEP) * HEIGHT_STEP);
+  // Enlarged type needs more room, though its full share would push a usual chart below the window.
+  return Math.max(Math.round((least * (1 + scale.type)) / 2), Math.floor(room / HEIGHT_STEP) * HEIGHT_STEP);
 }
 
 // Multiplies, in place, whatever a figure states in pixels. `owner` is the key that `part` stands under.

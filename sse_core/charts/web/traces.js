@@ -52,7 +52,8 @@ function withTraces(element, legend, marks) {
   });
   // The same room in all three charts, however many lines each needs, so that their rows are level.
   const foot = (element.clientWidth / scaleOf(element).type > ONE_LINE_FROM ? 1 : 2) * LEGEND_LINE + 10;
-  const place = { orientation: "h", xref: "container", x: 0.5, xanchor: "center", yref: "container", y: 0, yanchor: "bottom" };
+  // Left of 0, however slightly, the legend may use the margin too.
+  const place = { orientation: "h", x: -0.001, xanchor: "left", y: 0, yanchor: "top" };
   return {
     data: [...data, ...traces, ...lines].map((trace) => ({ showlegend: false, ...trace })),
     layout: {
@@ -60,7 +61,7 @@ function withTraces(element, legend, marks) {
       meta: { stack: { ...layout.meta.stack, foot } },
       margin: { ...layout.margin, b: foot },
       showlegend: true,
-      legend: { ...place, traceorder: "normal", font: { size: 11 } },
+      legend: { ...place, traceorder: "grouped", tracegroupgap: 0, font: { size: 11 } }, // only groups flow like words
       hovermode: "closest",
     },
   };
