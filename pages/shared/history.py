@@ -23,6 +23,7 @@ def keep() -> None:
     data = {
         "session": session,
         "mark": state.mark(),
+        "home": state.HOME,
         "page": state.current_page(),
         "query": urlencode(query) if (query := state.first_query()) else None,
         "arrival": state.arrival(),

@@ -203,12 +203,14 @@ def enter(page: str) -> bool:
         _session().linked = (page, opened.problem.text) if "v" in query else None
     session = _session()
     session.trail.hear(query)
+    is_new = session.page != page
     if session.trail.returning is not None:
         _return(page, session.trail.returning)
-    is_new = session.page != page
+    elif is_new and not is_first:
+        dismiss_link_error()  # the user has gone on, and the damaged link stays behind in the history
     if is_new:
         session.page, session.arrival = page, trail.token()
-    if (is_new and not is_first) or session.is_leaving:
+    if session.is_leaving:
         session.opened, session.is_leaving = None, False
     return is_new
 

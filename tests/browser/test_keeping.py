@@ -139,8 +139,16 @@ def test_risk_keeps_the_problem_and_back_and_forward_return_to_what_was_there(pa
     page.go_back()
     expect(page.locator(".sse-answer tbody b").first).to_have_text("4.5")  # (a - 2 c1 + c2)² / 8
     expect(page).to_have_url(first)
+    settled(page)
+    page.evaluate("window.delayed = []")  # the server's answer to one step comes after the next
+    page.go_forward()
+    page.wait_for_function("delayed.some((data) => new TextDecoder().decode(data).includes('Nothing is random in'))")
+    page.go_back()
     page.evaluate("history.go(2)")
+    expect(page).to_have_url(re.compile("reserve_power"))
+    page.evaluate("catchUp()")
     expect(heading(page)).to_contain_text("Reserve")
+    assert page.evaluate("history.length") == 4
     page.go_back()
     expect(heading(page)).to_have_text(DUOPOLY.problem.title)
     expect(page).to_have_url(re.compile("risk.*param.c1=0"))
