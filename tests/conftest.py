@@ -4,6 +4,8 @@ import gc
 import os
 import sys
 import threading
+import time
+from types import SimpleNamespace
 
 import pytest
 
@@ -49,3 +51,10 @@ def pytest_collection():
 def pytest_collection_modifyitems(items):
     """The first worker starts at the front, and idle ones take from the back: so one server and one Chromium do."""
     items.sort(key=lambda item: item.path.parent.name != "browser")
+
+
+@pytest.fixture
+def processor_clock(monkeypatch):
+    """Time limits and proofs' budgets count processor time, so that a busy machine does not cut them short."""
+    for module in ("search.signal", "exact.budget", "solvers.proof"):
+        monkeypatch.setattr(f"sse_core.{module}.time", SimpleNamespace(perf_counter=time.process_time))

@@ -44,6 +44,7 @@ def in_a_checkout(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")])
+@pytest.mark.usefixtures("processor_clock")
 def test_python_runs_and_prints_what_its_closing_comments_say(page, in_a_checkout, capsys):
     names = {}
     for block in blocks(page, "python"):

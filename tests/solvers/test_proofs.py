@@ -74,6 +74,7 @@ def test_a_narrow_optimum_of_the_leader_is_taken_over():
     assert (result.proved, result.x["y"]) == ("optimal", pytest.approx(6.648, abs=1e-5))
 
 
+@pytest.mark.usefixtures("processor_clock")
 def test_a_narrow_optimum_of_the_follower_goes_back_into_the_search():
     text = f"level\nvar x in [0, 10]\nmin (x - 3)^2 + (y - 2)^2\nlevel\nvar y in [0, 10]\nmin (y - x)^2 - {WELL}"
     result = sse_core.solve(sse_core.parse(text), Settings(prove="full", time_limit=3))
@@ -174,6 +175,7 @@ def test_a_stream_that_is_dropped_ends_its_solver():
     assert threads and not proof_threads()
 
 
+@pytest.mark.usefixtures("processor_clock")
 def test_a_time_limit_leaves_a_gap():
     result = sse_core.solve(market_split(), Settings(time_limit=3, rho=1))
     assert (result.stopped, result.proved) == ("time-limit", None) and result.gap > 0

@@ -19,6 +19,7 @@ def timeless(result):
 
 
 @pytest.mark.parametrize("method", ["refined", "paper"])
+@pytest.mark.usefixtures("processor_clock")
 def test_a_stream_ends_with_what_solve_returns(method):
     first, *rounds, last = sse_core.stream(EXAMPLE, Settings(method=method, rho=7))
     assert isinstance(first, Started) and isinstance(last, Finished) and all(isinstance(r, Round) for r in rounds)
@@ -29,6 +30,7 @@ def test_a_stream_ends_with_what_solve_returns(method):
 
 @pytest.mark.parametrize("method", ["refined", "paper"])
 @pytest.mark.parametrize("key", ["paper/example4", "paper/example6"])
+@pytest.mark.usefixtures("processor_clock")
 def test_one_seed_gives_one_result_on_any_number_of_threads(key, method):
     problem = gallery.entry(key).problem
     one, three = (sse_core.solve(problem, Settings(method=method, rho=6, seed=3, threads=n)) for n in (1, 3))
@@ -62,6 +64,7 @@ def test_cancelling_returns_the_best_point_so_far(method):
     assert list(event.result.x.values()) == list(latest.best.points[0])
 
 
+@pytest.mark.usefixtures("processor_clock")
 def test_a_time_limit_reaches_inside_a_reaction_that_would_take_hours():
     result = sse_core.solve(ENDLESS, Settings(time_limit=2))
     assert (result.status, result.stopped) == ("unverified", "time-limit")

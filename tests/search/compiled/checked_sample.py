@@ -4,6 +4,7 @@ SSE_CHECK_INDICES=1 python -m tests.search.compiled.checked_sample [SEED]
 """
 
 import sys
+from unittest.mock import patch
 
 import numpy as np
 
@@ -45,7 +46,9 @@ def answers(seed=0):
         for method in ("refined", "paper"):
             settings = sse_core.Settings(method=method, seed=rng.integers(1000), **sizes)
             try:
-                *_, last = sse_core.stream(sse_core.parse(text), settings)
+                # A proof that is cut short leaves another count of evaluations, and some take most of their second.
+                with patch("sse_core.solvers.proof.OTHER_SECONDS", 60.0):
+                    *_, last = sse_core.stream(sse_core.parse(text), settings)
                 yield repr((last.result.status, last.result.x, last.result.objectives, last.result.evaluations))
             except sse_core.InputError as error:
                 yield error.cause
