@@ -47,7 +47,7 @@ def answers(seed=0):
             settings = sse_core.Settings(method=method, seed=rng.integers(1000), **sizes)
             try:
                 # A proof that is cut short leaves another count of evaluations, and some take most of their second.
-                with patch("sse_core.solvers.proof.OTHER_SECONDS", 60.0):
+                with patch.multiple("sse_core.solvers.proof", OTHER_SECONDS=20.0, HOPELESS_SECONDS=4.0):
                     *_, last = sse_core.stream(sse_core.parse(text), settings)
                 yield repr((last.result.status, last.result.x, last.result.objectives, last.result.evaluations))
             except sse_core.InputError as error:
