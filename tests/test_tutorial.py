@@ -30,7 +30,7 @@ def test_a_command_prints_the_lines_shown(command, tmp_path, monkeypatch, capsys
 
 
 @pytest.mark.parametrize(
-    ("command", "n", "most"), [("mill.mlp", 2, 99), ("mill.mlp --param n=3", 3, 99), ("harvest.mlp", 2, 5)]
+    ("command", "n", "most"), [("mill.mlp", 2, 99), ("mill.mlp --param firms=3", 3, 99), ("harvest.mlp", 2, 5)]
 )
 def test_the_numbers_are_those_of_the_closed_form(command, n, most):
     # At a price w, n Cournot bakeries bake (20 - w) / (n + 1) each, and earn its square.

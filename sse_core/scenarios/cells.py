@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from array import array
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from functools import lru_cache, partial
@@ -27,7 +28,7 @@ _PATTERNS = {
 
 
 MARKS = tuple(_PATTERNS)
-Readings = dict[str, list[float]]  # a column's numbers under each decimal mark that makes one of every cell
+Readings = dict[str, Sequence[float]]  # a column's numbers under each decimal mark that makes one of every cell
 remembered = lru_cache(1024, typed=True)  # the shorter the cells, the more fit in a file, and the more they repeat
 
 
@@ -70,7 +71,7 @@ def digits(cell: str, mark: str) -> str | None:
     return text.replace(_OTHER_MARK[mark], "").replace(" ", "").replace("'", "").replace(mark, ".")
 
 
-def read_numbers(columns: Sequence[Column], known_marks: Sequence[str] = ()) -> tuple[list[list[float]], list[str]]:
+def read_numbers(columns: Sequence[Column], known_marks: Sequence[str] = ()) -> tuple[list[Sequence[float]], list[str]]:
     """The columns' numbers, and what to tell the user of them.
 
     A column's own cells say which decimal mark it uses; failing that, the other columns, then the delimiter.
@@ -138,7 +139,7 @@ def _readings(column: Column) -> Readings:
             return dict.fromkeys(MARKS, *readings.values())
         numbers = _read_plain(cells, mark) or up_to_none(map(read, cells, repeat(mark)))
         if len(numbers) == len(cells):
-            readings[mark] = numbers
+            readings[mark] = array("d", numbers)  # a quarter of a list's memory
         else:
             failed_at[mark] = len(numbers)
     if not readings:
@@ -161,7 +162,7 @@ def _usual_mark(column: Column, reading: Readings) -> tuple[str, int]:
     return usual, doubtful[0]
 
 
-def _percentages(column: Column, numbers: list[float]) -> list[int]:
+def _percentages(column: Column, numbers: Sequence[float]) -> list[int]:
     """The first that is one, if any. Beside it a bare 3 is in doubt, but not a 0.03 that a sheet holds as a number."""
     cells = column.cells
     if not is_percentage("".join(cells)):
@@ -176,5 +177,5 @@ def _percentages(column: Column, numbers: list[float]) -> list[int]:
     return marked[:1]
 
 
-def _example(column: Column, numbers: list[float], index: int) -> str:
+def _example(column: Column, numbers: Sequence[float], index: int) -> str:
     return f"In {column.name}, {column.quoted(index)} is read as {numbers[index]:.12g}."
