@@ -14,7 +14,7 @@ _GONE = object()
 def reporting(key: str, store: Callable[[Any], object]) -> Callable[[], None]:
     """The callback that gives `store` the value of the widget `key`.
 
-    A browser that lags may report a widget that has left the page. Streamlit still calls back, but the key is gone.
+    A browser that lags may report a widget of the page before. Streamlit still calls back, but the key has no value.
     """
 
     def report() -> None:

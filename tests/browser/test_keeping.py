@@ -56,6 +56,12 @@ def go_to(page, name):
     page.get_by_role("link", name=name, exact=True).click()
 
 
+def wait_for_delayed(page, *phrases):
+    """Until the server has said one of them."""
+    has_said = "(phrases) => delayed.some((data) => phrases.some((it) => new TextDecoder().decode(data).includes(it)))"
+    page.wait_for_function(has_said, arg=phrases)
+
+
 def expect_known_line(page, value):
     """What the chart of histories is told to draw, once the run has ended."""
     run = "document.querySelector('.sse-playback')?.playback?.run"
@@ -142,7 +148,7 @@ def test_risk_keeps_the_problem_and_back_and_forward_return_to_what_was_there(pa
     settled(page)
     page.evaluate("window.delayed = []")  # the server's answer to one step comes after the next
     page.go_forward()
-    page.wait_for_function("delayed.some((data) => new TextDecoder().decode(data).includes('Nothing is random in'))")
+    wait_for_delayed(page, "Nothing is random in")
     page.go_back()
     page.evaluate("history.go(2)")
     expect(page).to_have_url(re.compile("reserve_power"))
@@ -153,15 +159,15 @@ def test_risk_keeps_the_problem_and_back_and_forward_return_to_what_was_there(pa
     expect(heading(page)).to_have_text(DUOPOLY.problem.title)
     expect(page).to_have_url(re.compile("risk.*param.c1=0"))
 
-    # A browser that lags moves a slider that the server has already taken off the page.
+    # A browser that lags moves a slider of this page, whose key the server has given to the next page's.
     settled(page)
     page.evaluate("window.delayed = []")
-    page.get_by_role("button", name="Open “Reserve").click()
-    page.wait_for_function("delayed.some((data) => new TextDecoder().decode(data).includes('risk_view'))")
+    go_to(page, "Explore")
+    wait_for_delayed(page, "Reset settings")
     cost.press("End")
-    page.wait_for_function("delayed.filter((data) => new TextDecoder().decode(data).includes('Risk · SSE')).length > 1")
+    wait_for_delayed(page, "Nothing is random in", "KeyError")
     page.evaluate("catchUp()")
-    expect(page.get_by_role("tab", name="The promise")).to_be_visible()
+    expect(page.get_by_text("Nothing is random in this problem")).to_be_visible()
     settled(page)
 
 
