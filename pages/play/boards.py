@@ -62,7 +62,7 @@ def own_chart(position: Position, pieces: Pieces, height: int, fill: bool | floa
         star = float(as_row(position.axes, best.x)[axis]), best.objectives[position.seat]
     player = position.problem.players[position.seat]
     caption = "What each move gets you" + ", after the replies" * (position.level + 1 < len(position.problem.levels))
-    hint, is_final = " Click to move.", position.challenge is not None and position.revealed
+    hint, is_final = " Click to move.", bool(position.challenge and position.challenge.is_over)
     if position.challenge:
         pointed = None if is_final else position.moves[-1][position.own.index(axis)]
         drawn = tries_figure(player, position.axes[axis], moves, values, height, curves, star, pointed)

@@ -28,7 +28,7 @@ _LISTED = 50  # settings in the ranking
 _MOST_OBJECTIVES = 5  # with a small chart each
 _RANKED = ("F1", "miss", "evaluations", "seconds")
 _HEIGHT, _SMALL_HEIGHT = 300, 220
-_BELOW = 4.0  # rem of the window, for the suggestion
+_BELOW = 5.0  # rem of the window, for the suggestion
 _CAPTIONS = {
     "miss": "Lower is closer to a solution.",
     "error": "How far F1 is from the optimum.",

@@ -84,7 +84,8 @@ def test_a_new_user_plays_the_leader_and_sends_the_link(page, new_page):
         fills(other, plot(other, "chart_0"), latest_start)
 
 
-def test_the_middle_seat_and_the_surface_by_keyboard_alone(page):
+def test_the_middle_seat_and_the_surface_by_keyboard_and_by_finger(new_page):
+    page = new_page(has_touch=True, viewport={"width": 390, "height": 844})
     page.goto("play?problem=markets/three_firms&v=1")
     says(page, "You get")
     page.get_by_role("combobox", name="Your seat").fill("Challenger")
@@ -101,6 +102,12 @@ def test_the_middle_seat_and_the_surface_by_keyboard_alone(page):
     move = trace(page, "surface", "Your move")
     assert move["x"] + move["y"] + move["z"] == pytest.approx([8, 0, 4], abs=1e-3)
     assert len(trace(page, "surface", "Induced path")["x"]) > 100
+
+    # A finger has hovered over nothing before it taps.
+    canvas = plot(page, "surface").locator("canvas")
+    box = canvas.bounding_box()
+    canvas.tap(position={"x": 0.5 * box["width"], "y": 0.6 * box["height"]})
+    expect(page).to_have_url(re.compile(r"page\.moves=3\.6(~|%7E)0(~|%7E)\d"))
 
 
 def test_the_textbook_picture_and_what_if(page):

@@ -62,7 +62,9 @@ def test_it_opens_on_settings_that_matter_and_says_when_they_do_not(page, settle
     assert errors[0] > 3 * errors[-1]
     page.get_by_role("button", name="Suggest settings").click()
     suggested = page.locator(".tune-suggested")
-    expect(suggested).to_contain_text(re.compile("on each of 6 seeds: refined.*with the paper method it changes the error"))
+    expect(suggested).to_contain_text(
+        re.compile("on each of 6 seeds: refined.*with the paper method it changes the error")
+    )
     for width, height, latest_start in ((1366, 768, 320), (1920, 1080, 320), (390, 844, 450)):
         page.set_viewport_size({"width": width, "height": height})
         fills(page, plot(page, "tune_frontier"), latest_start)
@@ -89,8 +91,9 @@ def test_a_stored_link_still_varies_the_cells_and_a_click_opens_a_run(page, sett
     finish(page, settled, 16)
     page.get_by_role("button", name="Suggest settings").click()
     expect(page.locator(".tune-suggested")).to_contain_text("0.001 on each of 2 seeds")
-    for part in (plot(page, "tune_frontier"), plot(page, "tune_measure"), page.get_by_text("the known optimum")):
+    for part in (plot(page, "tune_frontier"), plot(page, "tune_measure"), page.locator(".tune-suggested")):
         expect(part).to_be_in_viewport(ratio=1)
+    expect(page.get_by_text("the known optimum")).to_be_visible()
     expect(page.locator(".st-key-tune_measures .js-plotly-plot")).to_have_count(7)
     expect(page.get_by_role("region", name="Ranking")).to_contain_text("worse on 2 of 2 seeds: could be luck")
 

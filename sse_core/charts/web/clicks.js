@@ -17,6 +17,8 @@ function followPress(element, press) {
   // Read at once: by the time of the release, the chart may have been redrawn on other axes.
   const place = placeOf(element, press);
   if (!place && press.target.tagName !== "CANVAS") return;
+  const scene = !place && watchScene(element);
+  if (scene) scene.picked = press.pointerType === "mouse" ? scene.hovered : null;
   const over = new AbortController();
   const on = (type, listener) => addEventListener(type, listener, { capture: true, signal: over.signal });
   const slipped = (event) => Math.hypot(event.clientX - press.clientX, event.clientY - press.clientY) > (SLIP[press.pointerType] ?? 6);
@@ -48,19 +50,21 @@ async function pointInPlane(element, { subplot, xpx, ypx }) {
   return hoveredPoint(element);
 }
 
-// A scene picks its point as it draws, and only for a mouse.
+// A scene picks its point as it draws, and lets go of it when a finger lifts.
 async function pointInScene(element, { target, clientX, clientY }) {
-  watchScene(element);
   target.dispatchEvent(new MouseEvent("mousemove", { clientX, clientY, bubbles: true }));
   for (let frame = 0; frame < 3; frame++) await new Promise(requestAnimationFrame);
-  return element.sseHovered;
+  return element.sseScene?.picked;
 }
 
+// Gives what is hovered over now, and what was last picked.
 function watchScene(element) {
-  if (!element.on || "sseHovered" in element) return;
-  element.sseHovered = null;
-  element.on("plotly_hover", ({ points }) => (element.sseHovered = points[0]));
-  element.on("plotly_unhover", () => (element.sseHovered = null));
+  if (element.sseScene || !element.on) return element.sseScene;
+  const scene = (element.sseScene = {});
+  // While a button or a finger is down, a scene calls its hovering a click.
+  for (const type of ["plotly_hover", "plotly_click"]) element.on(type, ({ points }) => (scene.hovered = scene.picked = points[0]));
+  element.on("plotly_unhover", () => (scene.hovered = null));
+  return scene;
 }
 
 Object.assign(SSE, { onClick });
