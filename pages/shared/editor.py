@@ -172,7 +172,7 @@ def box() -> None:
         )
         if current.replaced:
             st.button("Bring back my text", icon=":material/undo:", on_click=lambda: _load(current.replaced))
-        st.caption("It is solved as you type, and kept in this browser.", width="content")
+        st.caption("It is solved as you type.", width="content")
 
 
 def syntax_card() -> None:

@@ -47,7 +47,7 @@ def words(app):
 
 
 def figures(app):
-    data = (json.loads(element.proto.json) for element in app.get("bidi_component"))
+    data = (json.loads(element.proto.json or "{}") for element in app.get("bidi_component"))
     return [json.loads(it["figure"]) for it in data if "figure" in it]
 
 
