@@ -110,7 +110,7 @@ def main(scratch):
     check_commands(sse, options)
     check_app(sse, options)
     assert not (changed := before ^ snapshot(environment)), f"Written into the install: {sorted(changed)[:10]}"
-    assert any((scratch / "cache").rglob("*.nbc")), "The kernel was not cached"
+    assert any((scratch / "cache").rglob("kernel-*.code")), "The kernel was not cached"
     print("The wheel works.")
 
 

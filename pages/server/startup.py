@@ -12,7 +12,8 @@ from contextlib import asynccontextmanager
 from pages.server import assets
 from pages.server.jobs import POOL
 from sse_core import gallery
-from sse_core.search.warmup import kernel_is_cached
+from sse_core.search.compiler.progress import Progress
+from sse_core.search.warmup import KERNEL
 
 # The event loop gives up the interpreter lock for every message, and by default waits 5 ms a thread to get it back.
 _SWITCH_SECONDS = 0.0005
@@ -24,7 +25,7 @@ _is_first_start = threading.Event()
 @asynccontextmanager
 async def lifespan(app: object) -> AsyncIterator[None]:
     sys.setswitchinterval(_SWITCH_SECONDS)
-    if not kernel_is_cached():
+    if not KERNEL.is_compiled():
         _is_first_start.set()
     threading.Thread(target=_prepare, name="sse-prepare", daemon=True).start()
     try:
@@ -33,8 +34,9 @@ async def lifespan(app: object) -> AsyncIterator[None]:
         POOL.close()
 
 
-def is_compiling() -> bool:
-    return _is_first_start.is_set() and not POOL.ready.is_set()
+def compiling() -> Progress | None:
+    """How far the compiler is, until a worker has loaded what it made."""
+    return KERNEL.progress if _is_first_start.is_set() and not POOL.ready.is_set() else None
 
 
 def _prepare() -> None:

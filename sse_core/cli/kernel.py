@@ -1,18 +1,22 @@
-"""Gets the compiled solver ready, and says so the one time that this takes long."""
+"""Gets the compiled solver ready, and shows how far that is the one time that it takes long."""
 
-from sse_core.cli.terminal import say
+from sse_core.cli.terminal import progress_bar, say
 
 
 def load_kernel(*, for_workers: bool = False) -> None:
     """Workers load it from the cache, so their parent need not."""
-    from sse_core.search.warmup import compile_kernel, ensure_kernel, kernel_is_cached
+    from sse_core.search.warmup import KERNEL
 
-    first_time = not kernel_is_cached()
-    if first_time:
-        say("Compiling the solver for this machine. This happens once and takes about half a minute.")
-    (compile_kernel if for_workers else ensure_kernel)()
-    if first_time and (kernel_is_cached() or not for_workers):
+    if not KERNEL.is_compiled():
+        say("Compiling the solver for this machine. This happens once.")
+        with progress_bar("Compiling") as show:
+            KERNEL.compile(lambda progress: show(progress.share, progress.step))
         say("The solver is compiled.")
+    if KERNEL.trouble:
+        say(f"It could not be kept in {KERNEL.trouble}.")
+        say("The next start will compile it again, unless you make room there or set SSE_CACHE_DIR to another folder.")
+    if not for_workers:
+        KERNEL.load()
 
 
 def start_algebra() -> None:

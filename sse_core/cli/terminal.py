@@ -55,6 +55,8 @@ def say_notes(problem: Problem) -> None:
 
 def exit_now(status: int) -> NoReturn:
     """Leaves while another thread is in native code, where Python's own shutdown could hang or crash."""
+    if sys.stderr.isatty():
+        sys.stderr.write("\x1b[?25h")  # a progress bar hides the cursor
     sys.stdout.flush()
     sys.stderr.flush()
     os._exit(status)
@@ -76,8 +78,6 @@ def interruptible(work: Callable[[], T], control: Control | None = None) -> T:
     def interrupted(*_: object) -> None:
         if control is None or control.cancelled:
             say("Interrupted.")
-            if sys.stderr.isatty():
-                sys.stderr.write("\x1b[?25h")  # a progress bar hides the cursor
             exit_now(ExitStatus.INTERRUPTED)
         control.cancel()
 

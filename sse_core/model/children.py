@@ -10,16 +10,25 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any, BinaryIO
 
-# Deaf to Ctrl-C from its first line, since the parent answers that.
+# Deaf to Ctrl-C from its first lines, since the parent answers that. The user's folders come after the libraries, and
+# give it only whole packages: so it runs no `random.py` there, nor a `yaml.py` that some library looks for.
 _PROGRAM = """
-import importlib, importlib.machinery, os, signal, sys
+import sys
+module, function, roots, users, *sys.path = sys.argv[1:]
+import importlib, os, signal
+from importlib.machinery import FileFinder, PathFinder, SourceFileLoader
 signal.signal(signal.SIGINT, signal.SIG_IGN)
-module, function, roots, *sys.path = sys.argv[1:]
 class Ours:
     def find_spec(name, *_):
         if name in ("sse_core", module.partition(".")[0]):
-            return importlib.machinery.PathFinder.find_spec(name, roots.split(os.pathsep))
+            return PathFinder.find_spec(name, roots.split(os.pathsep))
+class Packages(FileFinder):
+    def find_spec(self, *asked):
+        found = super().find_spec(*asked)
+        return found if found and found.submodule_search_locations else None
 sys.meta_path.insert(0, Ours)
+for folder in filter(None, users.split(os.pathsep)):
+    sys.path_importer_cache[folder] = Packages(folder, (SourceFileLoader, [".py"]))
 getattr(importlib.import_module(module), function)()
 """
 
@@ -29,18 +38,24 @@ def spawn(main: Callable[[], None], *, quiet: bool = False) -> subprocess.Popen[
     packages = (sys.modules[name] for name in (main.__module__.partition(".")[0], "sse_core"))
     roots = [os.path.dirname(folder) for package in packages for folder in package.__path__]
     path = list(dict.fromkeys([*filter(None, sys.path), *roots]))
+    users = [folder for folder in path if _is_users(folder, roots)]
     libraries = 1 + max((at for at, folder in enumerate(path) if folder.endswith("-packages")), default=len(path))
-    path[:libraries] = sorted(path[:libraries], key=_is_users)
-    command = [sys.executable, "-P", "-c", _PROGRAM, main.__module__, main.__name__, os.pathsep.join(roots), *path]
+    path[:libraries] = sorted(path[:libraries], key=users.__contains__)
+    names = [main.__module__, main.__name__, os.pathsep.join(roots), os.pathsep.join(users)]
+    command = [sys.executable, "-P", "-c", _PROGRAM, *names, *path]
     errors = subprocess.DEVNULL if quiet else None
     return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=errors)
 
 
-def _is_users(folder: str) -> bool:
-    """The working folder and the script's, where a `random.py` or `sympy.py` must not hide the real one."""
+def _is_users(folder: str, roots: list[str]) -> bool:
+    """The working folder, the script's and a checkout of SSE, unless libraries are installed there."""
     script = getattr(sys.modules.get("__main__"), "__file__", None) or ""
+    own = list(roots)
     with suppress(OSError):  # the working folder may be gone
-        return os.path.realpath(folder) in (os.path.realpath("."), os.path.dirname(os.path.realpath(script or "_")))
+        own += [os.path.realpath("."), os.path.dirname(os.path.realpath(script or "_"))]
+    with suppress(OSError):
+        is_own = os.path.realpath(folder) in map(os.path.realpath, own)
+        return is_own and not any(name.endswith(".dist-info") for name in os.listdir(folder))
     return False
 
 

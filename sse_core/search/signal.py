@@ -14,8 +14,8 @@ import numpy as np
 
 from sse_core.model.control import Control
 from sse_core.model.result import Stopped
+from sse_core.search.compiled.native import ENTRY_TYPE
 from sse_core.search.compiled.records import PAUSED, RUNNING, STOPPED
-from sse_core.search.warmup import ENTRY_TYPE
 
 SHORTEST_WAIT = 0.005  # seconds, so that watching a paused run does not spin
 

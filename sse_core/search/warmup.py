@@ -2,96 +2,111 @@
 
 from __future__ import annotations
 
-import ctypes
-import hashlib
 import os
 import sys
-import tempfile
 import threading
 from collections.abc import Callable
-from functools import cache
+from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
-from typing import Any, BinaryIO
 
-from sse_core.model.children import pipes_to_parent, spawn
-from sse_core.search.compiled import CHECKS_INDICES
+from sse_core.search.compiled import CHECKS_INDICES, dispatch
+from sse_core.search.compiled.native import ENTRY_TYPE
+from sse_core.search.compiler import progress, store
+from sse_core.search.compiler.build import Function, symbol
+from sse_core.search.compiler.processes import compile_apart, compile_here
 
 _PACKAGE = Path(__file__).parent.parent
-_TEMPORARY = "sse-kernel-"  # where no cache can be written, the kernel is compiled for this process alone
-_lock = threading.RLock()
+_NUMBAS_SETTINGS = ("NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES", "NUMBA_ENABLE_AVX", "NUMBA_OPT")
+_LOOK_SECONDS = 0.1
 
 Entry = Callable[[int, int], float]
-ENTRY_TYPE = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_void_p, ctypes.c_void_p)
 
 
 def kernel_sources() -> list[Path]:
-    """Every file that the kernel is compiled from. Its constants are frozen into it, wherever they are defined."""
-    compiled = sorted((_PACKAGE / "search" / "compiled").glob("*.py"))
-    return [*compiled, _PACKAGE / "search" / "tolerances.py", _PACKAGE / "model" / "tolerances.py", Path(__file__)]
+    """Every file that the kernel is compiled from or by. Its constants are frozen into it, wherever they stand."""
+    search = _PACKAGE / "search"
+    compiler = [search / "compiler" / f"{name}.py" for name in ("build", "steps", "numba_parts", "pointers", "checked")]
+    return [
+        *sorted(search.glob("compiled/[!.]*.py")),
+        *compiler,
+        search / "tolerances.py",
+        _PACKAGE / "model" / "tolerances.py",
+    ]
 
 
-@cache
-def _cache_folder() -> Path:
-    """Named for all the compiled source, since numba itself notices changes to the entry's file only."""
+def toolchain() -> list[object]:
+    """All that machine code depends on besides its source."""
     from importlib.metadata import version
 
-    digest = hashlib.sha256(f"{_PACKAGE} {version('numba')} {CHECKS_INDICES}".encode())
-    for path in kernel_sources():
-        digest.update(path.read_bytes())
-    home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
-    folder = Path(os.environ.get("SSE_CACHE_DIR") or Path(home, "sse"), digest.hexdigest()[:16])
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return Path(tempfile.mkdtemp(prefix=_TEMPORARY))
-    return folder
+    import llvmlite.binding as llvm
+
+    processor = [llvm.get_process_triple(), llvm.get_host_cpu_name()]
+    with suppress(RuntimeError):  # LLVM cannot tell them on every system
+        processor.append(llvm.get_host_cpu_features().flatten())
+    settings = [CHECKS_INDICES, *map(os.environ.get, _NUMBAS_SETTINGS)]
+    return [sys.implementation.cache_tag, version("numba"), version("llvmlite"), *processor, *settings]
 
 
-def kernel_is_cached() -> bool:
-    """False if the next solve must first compile the kernel."""
-    return _load.cache_info().currsize > 0 or any(_cache_folder().glob("*/*.nbc"))
+class Kernel:
+    """A function of two records, with all that it calls."""
+
+    def __init__(self, entry: Function, sources: Callable[[], list[Path]]) -> None:
+        self._entry, self._sources = entry, sources
+        self._lock = threading.RLock()
+        self._code: bytes | None = None
+        self._loaded: Entry | None = None
+        self.progress = progress.STARTING
+        self.trouble: str | None = None  # why the cache could not be written
+
+    @cached_property
+    def stored(self) -> store.Entry:
+        identity = repr([symbol(self._entry), *toolchain()]).encode()
+        return store.Entry(b"\0".join([identity, *(path.read_bytes() for path in self._sources())]))
+
+    def is_compiled(self) -> bool:
+        if self._code is None and (code := self.stored.read()):
+            self._code = code
+        return self._code is not None
+
+    def compile(self, report: progress.Report = lambda _: None) -> None:
+        """Unless it is. Whichever thread or process does the work, `report` hears how far it is."""
+
+        def note(reached: progress.Progress) -> None:
+            self.progress = reached
+            report(reached)
+
+        while not self._lock.acquire(timeout=_LOOK_SECONDS):
+            report(self.progress)
+        try:
+            if not self.is_compiled():
+                with self.stored.turn(note) as tell:
+                    if not self.is_compiled():
+                        code = self._compiled(tell)
+                        self.trouble, self._code = self.stored.write(code), code
+            self.progress = progress.DONE
+        finally:
+            self._lock.release()
+
+    def load(self) -> Entry:
+        with self._lock:
+            if self._loaded is None:
+                self.compile()
+                # The follower check needs it, and a run's time should not include imports.
+                import scipy.optimize  # noqa: F401
+
+                from sse_core.search.compiler.numba_parts import load
+
+                assert self._code
+                # ctypes releases the interpreter lock during a call.
+                self._loaded = ENTRY_TYPE(load(self._code, symbol(self._entry)))
+            return self._loaded
+
+    def _compiled(self, report: progress.Report) -> bytes:
+        """If the children fail, this process compiles, and so shows the cause if there is one."""
+        code = compile_apart(self._entry, report) if sys.executable else None
+        return code or compile_here(self._entry, report)
 
 
-@cache
-def _load() -> tuple[Any, Entry]:
-    import numba
-    import scipy.optimize  # noqa: F401  (the follower check needs it, and a run's time should not include imports)
-
-    from sse_core.search.compiled.dispatch import entry
-    from sse_core.search.compiled.native import OPTIONS, RecordPointer
-
-    signature = numba.float64(RecordPointer("Workspace"), RecordPointer("Stage"))
-    config: Any = numba.config
-    usual, config.CACHE_DIR = config.CACHE_DIR, str(_cache_folder())
-    try:
-        function = numba.cfunc(signature, cache=True, **OPTIONS)(entry)
-    finally:
-        config.CACHE_DIR = usual
-    return function, ENTRY_TYPE(function.address or 0)  # ctypes releases the interpreter lock during a call
-
-
-def compile_kernel() -> None:
-    """Fills the cache, in another process: compiling holds the interpreter lock, and leaves its memory behind."""
-    with _lock:
-        if not kernel_is_cached() and not _cache_folder().name.startswith(_TEMPORARY) and sys.executable:
-            with spawn(_compile_for_parent, quiet=True) as child:
-                child.wait()
-
-
-def ensure_kernel() -> Entry:
-    """If the other process has failed, this one compiles instead."""
-    with _lock:
-        compile_kernel()
-        return _load()[1]
-
-
-def _compile_for_parent() -> None:
-    def end_with_parent(lifeline: BinaryIO) -> None:
-        lifeline.read()
-        os._exit(0)
-
-    lifeline, _ = pipes_to_parent()
-    threading.Thread(target=end_with_parent, args=(lifeline,), daemon=True).start()
-    _load()
-    os._exit(0)
+KERNEL = Kernel(dispatch.entry, kernel_sources)
+kernel_is_cached, compile_kernel, ensure_kernel = KERNEL.is_compiled, KERNEL.compile, KERNEL.load

@@ -6,7 +6,6 @@ With another checkout, the two are visited in turn, and the last columns are thi
 """
 
 import argparse
-import shutil
 import statistics
 import time
 from contextlib import ExitStack
@@ -16,10 +15,12 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 from tests.bench.load_server import ROOT, serving
+from tests.browsers import find_browser
 
 # Megabits a second, and milliseconds there and back.
 NETWORKS = {"same machine": None, "20 Mbit/s, 20 ms": (20, 20), "5 Mbit/s, 60 ms": (5, 60)}
 IDLE_CORES = 0.05
+FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-gpu"]  # not an emulated one
 # Notes when something of a trace is first in a plot, and what had been asked for by then.
 WATCH = """
 performance.setResourceTimingBufferSize(1000);
@@ -40,7 +41,7 @@ class Visit:
     files: list  # each with its name, its bytes, and when it began and ended
     socket_bytes: int
     server_seconds: float  # of the processor, which other programs disturb less than they do the clock
-    browser_seconds: float
+    page_seconds: float
 
     @property
     def megabytes(self):
@@ -48,9 +49,9 @@ class Visit:
         return (sum(size for _, size, *_ in self.files) + self.socket_bytes) / 1e6
 
 
-def browser_cpu(browser):
-    processes = browser.new_browser_cdp_session().send("SystemInfo.getProcessInfo")["processInfo"]
-    return sum(process["cpuTime"] for process in processes)
+def thread_seconds(devtools):
+    """Of the page's main thread."""
+    return next(it["value"] for it in devtools.send("Performance.getMetrics")["metrics"] if it["name"] == "ThreadTime")
 
 
 def visit(browser, server, address, network):
@@ -59,16 +60,17 @@ def visit(browser, server, address, network):
     context.add_init_script(WATCH)
     page, frames = context.new_page(), []
     page.on("websocket", lambda socket: socket.on("framereceived", lambda frame: frames.append(len(frame))))
+    devtools = context.new_cdp_session(page)
+    devtools.send("Performance.enable")
     if network:
         rate = network[0] * 1e6 / 8
         conditions = {"offline": False, "latency": network[1], "downloadThroughput": rate, "uploadThroughput": rate}
-        devtools = context.new_cdp_session(page)
         devtools.send("Network.enable")
         devtools.send("Network.emulateNetworkConditions", conditions)
-    before = server.cpu(), browser_cpu(browser)
+    before = server.cpu()
     page.goto(f"http://127.0.0.1:{server.port}/{address}", wait_until="commit")
     milliseconds = page.evaluate("firstChart")
-    spent = sum(frames), server.cpu() - before[0], browser_cpu(browser) - before[1]
+    spent = sum(frames), server.cpu() - before, thread_seconds(devtools)
     page.wait_for_load_state("networkidle")
     files = page.evaluate(FETCHED, milliseconds)
     context.close()
@@ -83,9 +85,9 @@ def wait_until_idle(server):
 
 def show(label, visits, with_files):
     """`visits` has a list for each checkout."""
-    names = "seconds", "megabytes", "server_seconds", "browser_seconds"
+    names = "seconds", "megabytes", "server_seconds", "page_seconds"
     medians = [[statistics.median(getattr(one, name) for one in own) for name in names] for own in visits]
-    cells = ["{:5.2f} s {:5.2f} MB (server {:4.2f} s, browser {:4.2f} s)".format(*figures) for figures in medians]
+    cells = ["{:5.2f} s {:5.2f} MB (server {:4.2f} s, page {:4.2f} s)".format(*figures) for figures in medians]
     if len(medians) > 1:
         cells.append(
             f"{medians[0][0] / medians[1][0]:.0%} of the time, {medians[0][1] / medians[1][1]:.0%} of the bytes"
@@ -102,11 +104,10 @@ def main():
     parser.add_argument("--page", default="?problem=paper/example1&v=1", help="the address, without the host")
     parser.add_argument("--files", action="store_true", help="list what this checkout's visits fetched")
     asked = parser.parse_args()
-    flags = ["--disable-background-networking", "--disable-component-update"]
     with ExitStack() as stack:
         servers = [stack.enter_context(serving(root)) for root in (ROOT, asked.other) if root]
         playwright = stack.enter_context(sync_playwright())
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
+        browser = playwright.chromium.launch(executable_path=find_browser(whole=True), args=FLAGS)
 
         def measure(label, network, count):
             visits = [[] for _ in servers]

@@ -129,7 +129,8 @@ def test_a_fault_of_our_own_is_not_taken_for_infeasibility(sse, monkeypatch):
 
 
 def test_compiling_is_announced_on_standard_error(sse, monkeypatch):
-    monkeypatch.setattr(warmup, "kernel_is_cached", lambda: False)
+    warmup.ensure_kernel()
+    monkeypatch.setattr(warmup.KERNEL, "is_compiled", iter([False, True]).__next__)
     run = sse("solve", DUOPOLY, "--json")
     assert "happens once" in run.err and json.loads(run.out)["status"] == "verified"
 

@@ -5,5 +5,5 @@ A module's `allocate` or `new_*` is plain Python, and sizes the arrays that the 
 
 import os
 
-# Compiles a second kernel, which ends the process at the first index outside its array: see `checked.py`.
+# Compiles a second kernel, which ends the process at the first index outside its array: `compiler/checked.py`.
 CHECKS_INDICES = os.environ.get("SSE_CHECK_INDICES") == "1"

@@ -120,4 +120,4 @@ def test_a_killed_server_leaves_no_worker_and_no_compiler(is_first_start, tmp_pa
         children = psutil.Process(server.pid).children(recursive=True)
         server.kill()
     until(lambda: all(map(has_gone, children)))
-    assert not list(tmp_path.rglob("*.nbc"))
+    assert not list(tmp_path.rglob("*.code"))

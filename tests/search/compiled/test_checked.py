@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from sse_core.search.compiled.checked import EXIT_STATUS
+from sse_core.search.compiler.checked import EXIT_STATUS
 from tests.search.compiled.checked_sample import answers
 
 SHORTEN = """

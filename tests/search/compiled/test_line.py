@@ -1,22 +1,22 @@
 """One line search on its own, with no sampling before it and no rounding after it, against closed forms and SciPy."""
 
+from __future__ import annotations
+
 import math
 
-import numba
 import numpy as np
 import pytest
 from scipy.optimize import brentq, minimize_scalar
 
 from sse_core.algebra.structure import read_structure
-from sse_core.search.compiled.native import OPTIONS, RecordPointer
-from sse_core.search.compiled.records import POINT, VIOLATION, Workspace
+from sse_core.search.compiled.records import POINT, VIOLATION, LineSamples, Workspace
 from sse_core.search.compiled.samples import insert, new_samples
 from sse_core.search.effort import Accuracy
 from sse_core.search.level_search import LevelSearch
 from sse_core.search.plan import Plan
 from sse_core.search.signal import StopSignal
-from sse_core.search.warmup import ENTRY_TYPE
 from tests.algebra.expressions import lowered
+from tests.search.compiled.doors import door
 
 
 def search_line(objective, constraint="", cells=12):
@@ -90,16 +90,14 @@ def test_with_no_feasible_point_it_ends_at_the_least_violation():
     assert rows[:, VIOLATION].min() > 0
 
 
-def insert_all(w, samples):
+def insert_all(w: Workspace, samples: LineSamples) -> float:
     for index in range(w.inbox_count):
         w.log[index] = insert(samples, w.inbox[index], 0)
     return 0.0
 
 
 def test_a_full_list_of_samples_gives_a_neighbour_and_does_not_grow():
-    signature = numba.float64(RecordPointer("Workspace"), RecordPointer("LineSamples"))
-    function = numba.cfunc(signature, **OPTIONS)(insert_all)
     samples, workspace = new_samples(3, 1), Workspace(inbox=[5, 1, 5, 3, 4, 0, 9], inbox_count=7, log=np.zeros(7))
-    ENTRY_TYPE(function.address)(workspace.address, samples.address)
+    door(insert_all)(workspace, samples)
     assert workspace.log.tolist() == [0, 1, 0, 2, 2, 1, 0]
     assert (samples.count, samples.first, samples.links.tolist()) == (3, 1, [[2, -1], [-1, 2], [1, 0]])

@@ -1,18 +1,19 @@
 """The active-set solver on its own, against closed forms and SciPy."""
 
-import numba
+from __future__ import annotations
+
 import numpy as np
 import pytest
 from scipy.optimize import linprog, lsq_linear, nnls
 
-from sse_core.search.compiled.native import OPTIONS, RecordPointer, row_of
+from sse_core.search.compiled.native import row_of
 from sse_core.search.compiled.quadratic import add_row, minimise, new_quadratic
-from sse_core.search.compiled.records import Workspace
+from sse_core.search.compiled.records import Quadratic, Workspace
 from sse_core.search.tolerances import FIRM
-from sse_core.search.warmup import ENTRY_TYPE
+from tests.search.compiled.doors import door
 
 
-def add_rows_and_minimise(w, q):
+def add_rows_and_minimise(w: Workspace, q: Quadratic) -> float:
     """The inbox has a row for each constraint: its slope, then its limit."""
     for index in range(w.inbox_count):
         given = row_of(w.inbox, index, q.size + 1)
@@ -22,8 +23,7 @@ def add_rows_and_minimise(w, q):
 
 @pytest.fixture(scope="module")
 def solve():
-    signature = numba.float64(RecordPointer("Workspace"), RecordPointer("Quadratic"))
-    function = numba.cfunc(signature, **OPTIONS)(add_rows_and_minimise)
+    function = door(add_rows_and_minimise)
 
     def solve(hessian, gradient, rows=(), limits=(), bounds=(-10, 10)):
         """From 0, which must be feasible. Returns the minimum, the rows' multipliers and the firmness."""
@@ -33,7 +33,7 @@ def solve():
         q.lower[:], q.upper[:] = bounds
         inbox = np.column_stack([np.reshape(rows, (-1, size)), limits])
         workspace = Workspace(signal=[0], inbox=inbox, inbox_count=len(limits))
-        firmness = ENTRY_TYPE(function.address)(workspace.address, q.address)
+        firmness = function(workspace, q)
         return q.z[:size], q.multipliers, firmness
 
     return solve

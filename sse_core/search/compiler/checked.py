@@ -11,9 +11,9 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
-from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin, models, register_model
+
+from sse_core.search.compiler.numba_parts import AbstractTemplate, cgutils, infer_global
 
 EXIT_STATUS = 70  # EX_SOFTWARE, of sysexits.h
 
