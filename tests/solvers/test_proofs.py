@@ -45,7 +45,9 @@ def test_nothing_is_claimed_with_proofs_off():
 
 
 def test_the_papers_point_stays_and_gains_a_bound():
-    alone, proved = (sse_core.solve(DUOPOLY, Settings(method="paper", rho=2, prove=it)) for it in ("off", "auto"))
+    alone, proved = (
+        sse_core.solve(DUOPOLY, Settings(method="paper", rho=2, pi=50, prove=it)) for it in ("off", "auto")
+    )
     assert proved.x == alone.x and proved.objectives[0] != pytest.approx(18)
     assert proved.proved != "optimal" and proved.bound == pytest.approx(18, abs=1e-4)
 

@@ -93,7 +93,8 @@ def load(w: Workspace, s: Stage, row: Reals) -> None:
 def uniform(s: Stage) -> float:
     """Knuth's 64-bit linear congruential generator, its high bits folded in."""
     s.random = s.random * 6364136223846793005 + 1442695040888963407
-    return (((s.random ^ (s.random >> 29)) >> 11) & (2**53 - 1)) / 2.0**53
+    high = (s.random >> 29) & (2**35 - 1)  # the shift copies the sign, which would cancel the top bit
+    return (((s.random ^ high) >> 11) & (2**53 - 1)) / 2.0**53
 
 
 @compiled

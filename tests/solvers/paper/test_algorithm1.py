@@ -38,7 +38,7 @@ class SwarmNumbers:
 
     def uniform(self):
         self.state = (self.state * 6364136223846793005 + 1442695040888963407 + WORD // 2) % WORD - WORD // 2
-        return ((self.state ^ self.state >> 29) >> 11) % 2**53 / 2**53
+        return ((self.state ^ self.state % WORD >> 29) >> 11) % 2**53 / 2**53
 
     def random(self, shape):
         # The first particle starts on the best point, so the kernel draws no place for it.
@@ -100,6 +100,14 @@ SWARMING = {
 @pytest.mark.parametrize("name", SWARMING)
 def test_the_swarms_agree(assert_agreement, name, seed):
     assert_agreement(sse_core.parse(SWARMING[name]), beta=2, rho=3, q=3, pi=3, seed=seed)
+
+
+def test_a_swarm_starts_evenly_on_both_sides_of_the_best_point():
+    problem = sse_core.parse("level\nvar x in [-9, 9]\nmin max(|x| - 2, 0)")  # flat, so that the best point stays put
+    events = sse_core.stream(problem, Settings(method="paper", prove="off", beta=1, rho=5, q=200, pi=1))
+    starts = [event.samples[0].particles[0, :, 0] for event in events if isinstance(event, Round)]
+    offsets = np.concatenate([start[1:] - start[0] for start in starts])
+    assert np.quantile(offsets, [0, 0.25, 0.5, 0.75, 1]) == pytest.approx([-1, -0.5, 0, 0.5, 1], abs=0.1)
 
 
 def test_with_its_own_random_numbers_it_nears_the_duopolys_closed_form():
