@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from sse_core.search.compiled.native import COMPILED
 from sse_core.search.compiler import progress
 
 Function = Callable[..., Any]
-Do = Callable[..., bytes]  # given the name of a function in `steps.py`, and its arguments
+Task = tuple[Any, ...]  # the arguments of a step
+# Given the name of a function in `steps.py`, it yields each task's index and result, in any order.
+Do = Callable[[str, list[Task]], Iterable[tuple[int, bytes]]]
 
 # Only in these files are loops long enough to gain from unrolling and vector instructions, which are slow to compile.
 _LONG_LOOPS = ("interpreter", "probe", "quadratic", "descent", "slopes")
@@ -34,24 +35,20 @@ def reached_from(*callers: Function, through: Callable[[Function], bool] = lambd
     return found
 
 
-def build(entry: Function, do: Do, at_once: int, report: progress.Report) -> bytes:
+def build(entry: Function, do: Do, report: progress.Report) -> bytes:
     """The machine code, which does not depend on who did which step."""
 
-    def do_all(step: str, tasks: list[tuple[Any, ...]], told: Callable[[int, int], progress.Progress]) -> list[bytes]:
-        threads = ThreadPoolExecutor(at_once, "sse-compile")
-        try:
-            futures = [threads.submit(do, step, *task) for task in tasks]
-            for count, future in enumerate(as_completed(futures), 1):
-                future.result()
-                report(told(count, len(tasks)))
-            return [future.result() for future in futures]
-        finally:
-            threads.shutdown(wait=False, cancel_futures=True)
+    def do_all(step: str, tasks: list[Task], told: Callable[[int, int], progress.Progress]) -> list[bytes]:
+        results = {}
+        for index, result in do(step, tasks):
+            results[index] = result
+            report(told(len(results), len(tasks)))
+        return [results[index] for index in range(len(tasks))]
 
     functions = reached_from(entry)
     bitcode = dict(zip(functions, do_all("translate", [(it,) for it in functions], progress.translated), strict=True))
 
-    def file_task(module: str) -> tuple[list[bytes], dict[str, bytes], bool]:
+    def file_task(module: str) -> Task:
         own = [function for function in functions if function.__module__ == module]
         small = reached_from(*own, through=lambda callee: len(bitcode[callee]) <= _SMALL_BYTES)[len(own) :]
         borrowed = {symbol(function): bitcode[function] for function in small}
@@ -60,4 +57,4 @@ def build(entry: Function, do: Do, at_once: int, report: progress.Report) -> byt
     tasks = [file_task(module) for module in sorted({function.__module__ for function in functions})]
     files = do_all("optimise", sorted(tasks, key=lambda task: -sum(map(len, task[0]))), progress.optimised)
     report(progress.ASSEMBLING)
-    return do("assemble", files, symbol(entry))
+    return dict(do("assemble", [(files, symbol(entry))]))[0]

@@ -7,13 +7,16 @@ import os
 import subprocess
 import sys
 import threading
+from collections import deque
+from collections.abc import Iterator
 from contextlib import ExitStack, suppress
+from functools import partial
 from queue import SimpleQueue
 from typing import Any, BinaryIO, cast
 
 from sse_core.model.children import pipes_to_parent, received, send, spawn
 from sse_core.model.cores import usable_cores
-from sse_core.search.compiler.build import Function, build, reached_from
+from sse_core.search.compiler.build import Function, Task, build, reached_from
 from sse_core.search.compiler.progress import Report
 
 _MOST_PROCESSES = 4  # each takes 250 MB, and a second or two to start
@@ -21,30 +24,42 @@ _FUNCTIONS_WORTH_A_PROCESS = 20
 
 
 def compile_here(entry: Function, report: Report = lambda _: None) -> bytes:
-    return build(entry, _do, 1, report)
+    return build(entry, lambda step, tasks: enumerate(_do(step, *task) for task in tasks), report)
 
 
 def compile_apart(entry: Function, report: Report) -> bytes | None:
     """None if a child could not start, or has failed."""
     count = max(1, min(usable_cores(), _MOST_PROCESSES, len(reached_from(entry)) // _FUNCTIONS_WORTH_A_PROCESS))
-    idle = SimpleQueue[subprocess.Popen[bytes]]()
-
-    def ask(*task: object) -> bytes:
-        child = idle.get()
-        try:
-            send(cast(BinaryIO, child.stdin), task)
-            for answer in received(cast(BinaryIO, child.stdout)):
-                return answer
-            raise ChildProcessError
-        finally:
-            idle.put(child)
-
-    with suppress(OSError), ExitStack() as children:
+    with suppress(OSError), ExitStack() as stack:
+        children = []
         for _ in range(count):
-            idle.put(child := children.enter_context(spawn(_serve, quiet=True)))
-            children.callback(child.kill)
-        return build(entry, ask, count, report)
+            children.append(stack.enter_context(spawn(_serve, quiet=True)))
+            stack.callback(children[-1].kill)
+        return build(entry, partial(_share, children), report)
     return None
+
+
+def _share(children: list[subprocess.Popen[bytes]], step: str, tasks: list[Task]) -> Iterator[tuple[int, bytes]]:
+    """A thread feeds each child. They are daemons, as an executor's would hold up a program that is ending."""
+    waiting, finished = deque(enumerate(tasks)), SimpleQueue[tuple[int, bytes] | None]()
+
+    def feed(child: subprocess.Popen[bytes]) -> None:
+        try:
+            while True:
+                index, task = waiting.popleft()
+                send(cast(BinaryIO, child.stdin), (step, *task))
+                finished.put((index, next(received(cast(BinaryIO, child.stdout)))))
+        except IndexError:
+            pass
+        except Exception:
+            finished.put(None)
+
+    for child in children:
+        threading.Thread(target=feed, args=(child,), name="sse-compile", daemon=True).start()
+    for _ in tasks:
+        if (result := finished.get()) is None:
+            raise ChildProcessError
+        yield result
 
 
 def _do(step: str, *arguments: object) -> bytes:
