@@ -17,7 +17,7 @@ _OTHER_FORMATS = {  # by a file that each one holds
     "Index.zip": ("a Numbers file", "In Numbers, choose File › Export To › Excel or CSV."),
     "workbook.bin": ("a binary workbook (.xlsb)", SAVE),
 }
-_NOT_NEEDED = re.compile(r"docProps/|xl/(?:calcChain|chart|comments|drawings|externalLinks|pivot|theme)")
+_NOT_NEEDED = re.compile(r"docProps/|customXml/|xl/(?:calcChain|chart|comments|drawings|externalLinks|pivot|theme)")
 _REFERRED_TO = re.compile("styles|strings", re.IGNORECASE)
 _MOST_PARTS = 2_000
 
