@@ -78,6 +78,7 @@ def show(topic: str) -> None:
         if experiment := current():
             _show_experiment(experiment, topic)
         elif gallery_key(state.problem()) == state.OPENINGS[state.HOME] and not state.setup().hidden:
+            st.html("<style>.st-key-sse_rho { --sse-suggested: 1; }</style>")
             st.html(
                 f'<p class="sse-hint"><b>Try this:</b> drag <b>{KNOBS["rho"].label}</b> either way, or '
                 f"<b>{KNOBS['pi'].label}</b> to 0, and watch how near the paper's method comes to the optimum.</p>"

@@ -32,7 +32,8 @@ def comparison_html(problem: Problem, comparison: Comparison) -> str:
     ]
     parts[comparison.method == "paper"] = f"{_HEXAGON}&nbsp;{parts[comparison.method == 'paper']}"
     if optimum is not None:
-        parts.append(f"Proved&nbsp;optimum&nbsp;<strong>{format_number(optimum, 5)}</strong>")
+        scope = " on this sample" * bool(comparison.own.answer and comparison.own.answer.sampled)
+        parts.append(f"Proved&nbsp;optimum&nbsp;<strong>{format_number(optimum, 5)}</strong>{scope}")
     return f'<p class="sse-comparison">{" · ".join(parts)}</p>'
 
 
@@ -59,9 +60,9 @@ def _remark(problem: Problem, answer: Result, best: float | None, is_proved: boo
     if problem.players[0].sign * (value - best) > 0:
         return f"{size} worse" + f", and {doubt}" * bool(doubt)
     if not doubt and any(regret.gain > _EXACT_REPLY for regret in answer.regrets):
-        doubt = "its replies are not quite best"
+        doubt = "its replies are not the best"
     if not doubt and is_proved:
-        doubt = "only within the tolerances"
+        doubt = "the proof rules that out"
     return f"looks {size} better, but {doubt}" if doubt else f"{size} better"
 
 

@@ -54,6 +54,11 @@ def test_a_point_that_only_the_proof_finds_is_not_credited_to_the_search():
     assert line(spring, compared(spring, rho=3)).endswith("Refined 40 (32% worse) · Proved optimum 59.258")
 
 
+def test_a_proof_for_drawn_scenarios_says_so():
+    reserve = gallery.entry("uncertainty/reserve_power").problem
+    assert line(reserve, compared(reserve, n=5, rho=2)).endswith(" on this sample")
+
+
 def test_what_the_papers_method_cannot_take_is_said_and_a_stop_too():
     cournot = gallery.entry("markets/cournot").problem
     assert "has one player on each level" in line(cournot, compared(cournot, prove="off"))
@@ -78,8 +83,8 @@ def ended(value, status="verified", gain=0.0, **more):
         (ended(4, "unverified", 1), 4, True, "Paper 4 (<i>B would deviate)"),
         (ended(5, "unverified", 1), 4, True, "Paper 5 (25% worse, and <i>B would deviate)"),
         (ended(3, "unverified", 1), 4, False, "Paper 3 (looks 25% better, but <i>B would deviate)"),
-        (ended(3.99, gain=1e-6), 4, False, "Paper 3.99 (looks 0.25% better, but its replies are not quite best)"),
-        (ended(3.99), 4, True, "Paper 3.99 (looks 0.25% better, but only within the tolerances)"),
+        (ended(3.99, gain=1e-6), 4, False, "Paper 3.99 (looks 0.25% better, but its replies are not the best)"),
+        (ended(3.99), 4, True, "Paper 3.99 (looks 0.25% better, but the proof rules that out)"),
         (ended(3), 4, False, "Paper 3 (25% better)"),
         (ended(3, "unverified", None), 4, False, "Paper 3 (looks 25% better, but its replies are unchecked)"),
         (ended(None, "infeasible", was_cut_short=True), 4, True, "Paper: no feasible point found (cut short)"),

@@ -46,7 +46,7 @@ def test_a_newcomer_meets_a_story_and_a_slider_that_moves_the_papers_method(new_
         page.wait_for_function(is_drawn, arg=[plot, claimed])
 
 
-def test_an_experiment_fails_and_is_mended_by_its_slider(page):
+def test_an_experiment_fails_is_mended_by_its_slider_and_loses_no_typed_problem(page):
     page.goto("?" + urlencode(write_query(Setup(parse(TYPED), page={"speed": "instant"}))))
     heat, hatched = backdrop(page, "landscape"), backdrop(page, "infeasible region")
     assert (heat["z"][0][0], heat["z"][-1][-1], heat["reversescale"]) == (None, pytest.approx(8), True)
@@ -63,7 +63,7 @@ def test_an_experiment_fails_and_is_mended_by_its_slider(page):
     slider.get_by_role("slider").press("End")
     expect(verdict).to_have_text("Mended")
 
-    page.get_by_role("button", name="Experiments").click()
-    page.get_by_role("menuitem", name="Leave the experiment").click()
+    page.go_back()
+    expect(page.get_by_role("heading", name="Mine")).to_be_visible()
     expect(verdict).to_have_count(0)
     expect(slider).to_have_css("outline-style", "none")

@@ -39,7 +39,7 @@ function historiesFigure(scene) {
 
   scene.players.forEach((player) => {
     const { name, colour, known, published } = header.players[player];
-    const optimum = player ? null : (proof.at(-1)?.optimum ?? rival?.optimum ?? null);
+    const optimum = player || !hasLeader(header) ? null : (proof.at(-1)?.optimum ?? rival?.optimum ?? null);
     const target = known ?? optimum ?? finalBest(scene)?.F[player] ?? null;
     const error = (value) => Math.max(Math.abs(value - target) / Math.max(1, Math.abs(target)), 1e-12);
     const shown = (value) => (value == null || (logError && target === null) ? null : logError ? error(value) : value);
