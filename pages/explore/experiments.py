@@ -107,7 +107,7 @@ _ALL = (
         "Too few rounds",
         "In Reactions, one round's few moves all miss the peak of the Ferry's curve.",
         "markets/ferry",
-        Settings(method="paper", beta=5, rho=1, q=20, pi=30),
+        Settings(method="paper", beta=5, rho=1, q=50, pi=30),
         "rho",
         150,
     ),
@@ -118,7 +118,7 @@ _ALL = (
         "markets/duopoly",
         Settings(method="paper", beta=2.5, rho=50, q=1, pi=30),
         "q",
-        50,
+        10,
     ),
     Experiment(
         "steps",
