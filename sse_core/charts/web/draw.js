@@ -57,7 +57,8 @@ function draw(element, figure) {
   stackPanels(filled);
   const byFinger = matchMedia("(pointer: coarse)").matches;
   if (byFinger && !filled.scene) filled.dragmode = false; // a finger scrolls the page
-  const picture = { name: "picture", title: "Save as a picture", icon: Plotly.Icons.camera, click: () => savePicture(element) };
+  // The same function each time: at any change in the config Plotly starts afresh, and the zoom is lost.
+  const picture = { name: "picture", title: "Save as a picture", icon: Plotly.Icons.camera, click: savePicture };
   const buttons = [...(filled.scene ? ["resetCameraDefault3d"] : ["zoom2d", "pan2d", "resetScale2d"]), picture];
   const config = { displaylogo: false, showTips: false, modeBarButtons: [buttons] };
   // Plotly counts a tap and the mouse event that follows it as a double click, which would rescale the axes.
