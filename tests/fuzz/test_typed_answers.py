@@ -44,6 +44,8 @@ def test_any_formula_is_marked_and_only_a_right_one_as_right():
     settings, verdicts = resolve(PROBLEM), set()
     *_, working = derivation(PROBLEM, settings, None)
     asked = questions(PROBLEM, working)
+    huge = check_answer(PROBLEM, settings, working, asked[0], "x = 1.7e308")
+    assert json.dumps(comparison_figure(huge.question, huge.comparison), allow_nan=False)
     for draw in draws(150):
         text = draw.choice(["", "", "y = ", "x = "]) + formula(draw, draw.randint(1, 3))
         with only_our_errors(draw, text):

@@ -21,6 +21,7 @@ _POINTS = 161
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 _SYMBOLS = ("circle", "diamond", "square", "triangle-up")
 _MOST_BARS = 12
+LARGEST = 1e100  # an axis cannot span much more
 _ABYSS = 4  # a curve that runs off so many times as far as its usual spread is cut
 
 
@@ -74,7 +75,7 @@ def curves_figure(traces: list[Trace], x: str, y: str, height: int) -> Figure:
 
 def bar_figure(bars: Sequence[Bar], title: str, height: int) -> Figure:
     bars = bars[:_MOST_BARS]
-    heights = np.nan_to_num([bar.value for bar in bars])
+    heights = np.nan_to_num([bar.value for bar in bars]).clip(-LARGEST, LARGEST)
     trace = {
         "type": "bar",
         "x": [escape(bar.label) for bar in bars],
