@@ -1,4 +1,5 @@
 import html
+import json
 import re
 from dataclasses import replace
 
@@ -7,7 +8,10 @@ import pytest
 import sse_core
 from sse_core import Settings, gallery
 from sse_core.analysis.comparison import Attempt, Comparison, attempt, rival_settings
+from sse_core.analysis.relief import reliefs
+from sse_core.charts.record import Run
 from sse_core.export.comparison import comparison_html
+from sse_core.export.handout import handout
 from sse_core.model.control import Control
 from sse_core.model.result import Regret
 from sse_core.model.settings import resolve
@@ -57,6 +61,17 @@ def test_a_point_that_only_the_proof_finds_is_not_credited_to_the_search():
 def test_a_proof_for_drawn_scenarios_says_so():
     reserve = gallery.entry("uncertainty/reserve_power").problem
     assert line(reserve, compared(reserve, n=5, rho=2)).endswith(" on this sample")
+
+
+def test_a_handout_has_the_line_the_other_methods_course_and_the_landscape():
+    settings = resolve(FERRY, Settings(prove="off"))
+    rival = attempt(FERRY, replace(rival_settings(settings), time_limit=None))
+    run = Run.of(FERRY, sse_core.stream(FERRY, settings))
+    page = handout(run, None, rival, reliefs(FERRY, Settings(time_limit=600)))
+    data = json.loads(re.search('id="run">(.*?)</script>', page)[1])
+    assert data["rival"]["frames"][-1]["best"]["F"] == pytest.approx(rival.answer.objectives)
+    assert max(data["landscape"][0]["values"]) == pytest.approx(KEEPING_OUT)
+    assert f"Paper&nbsp;<strong>{rival.answer.objectives[0]:.5g}</strong>" in page
 
 
 def test_what_the_papers_method_cannot_take_is_said_and_a_stop_too():
