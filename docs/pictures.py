@@ -14,14 +14,16 @@ from tests.bench.load_server import serving
 
 DOCS = Path(__file__).parent
 LAPTOP = {"width": 1366, "height": 768}
-SLIDER, STEPS = "c1", 4
-OPENING = "?problem=markets/duopoly&v=1"
+SLIDER, KEYS_A_FRAME, FRAMES_EACH_WAY = "cost", 5, 5
 ANIMATION_WIDTH, FRAME_MILLISECONDS, COLOURS = 1024, 450, 96
 
 
 def at_rest(page: Page) -> Image.Image:
     expect(page.locator(".sse-status").first).to_have_text("Optimal, proved")
     expect(page.locator(".sse-position")).to_have_text(re.compile(r"Round (\d+) of \1 "))
+    expect(page.locator(".sse-comparison")).not_to_contain_text("…")
+    expect(page.locator(".legendtext").filter(has_text="landscape")).to_have_count(1)
+    page.wait_for_timeout(1500)
     expect(page.locator(".sse-moving")).to_have_count(0)
     return Image.open(io.BytesIO(page.screenshot())).convert("RGB")
 
@@ -29,7 +31,8 @@ def at_rest(page: Page) -> Image.Image:
 def after_a_step(page: Page, key: str) -> Image.Image:
     playback = page.locator(".sse-playback")
     before = playback.get_attribute("data-run") or ""
-    page.get_by_role("slider", name=SLIDER).press(key)
+    for _ in range(KEYS_A_FRAME):
+        page.get_by_role("slider", name=SLIDER).press(key)
     expect(playback).not_to_have_attribute("data-run", before)
     return at_rest(page)
 
@@ -48,9 +51,9 @@ def main() -> None:
     with serving() as server, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(viewport=LAPTOP, reduced_motion="reduce")
-        page.goto(f"http://127.0.0.1:{server.port}/{OPENING}")
+        page.goto(f"http://127.0.0.1:{server.port}/")
         at_rest(page).save(DOCS / "explore.png", optimize=True)
-        keys = ["ArrowRight"] * STEPS + ["ArrowLeft"] * STEPS
+        keys = ["ArrowRight"] * FRAMES_EACH_WAY + ["ArrowLeft"] * FRAMES_EACH_WAY
         save_animation([after_a_step(page, key) for key in keys], DOCS / "slider.gif")
 
 

@@ -59,8 +59,9 @@ function draw(element, figure) {
   if (byFinger && !filled.scene) filled.dragmode = false; // a finger scrolls the page
   // The same function each time: at any change in the config Plotly starts afresh, and the zoom is lost.
   const picture = { name: "picture", title: "Save as a picture", icon: Plotly.Icons.camera, click: savePicture };
-  const buttons = [...(filled.scene ? ["resetCameraDefault3d"] : ["zoom2d", "pan2d", "resetScale2d"]), picture];
-  const config = { displaylogo: false, showTips: false, modeBarButtons: [buttons] };
+  // On a touch screen the buttons are always shown, and would cover the legend.
+  const views = filled.scene ? ["resetCameraDefault3d"] : byFinger ? [] : ["zoom2d", "pan2d", "resetScale2d"];
+  const config = { displaylogo: false, showTips: false, modeBarButtons: [[...views, picture]] };
   // Plotly counts a tap and the mouse event that follows it as a double click, which would rescale the axes.
   if (byFinger || element.sseReport) config.doubleClick = false;
   return Plotly.react(element, data, filled, config).then(() => {
