@@ -46,7 +46,7 @@ def test_a_runs_cost_is_finer_than_windows_clock(monkeypatch, ticks, wall, secon
 def redirected(monkeypatch, *arguments, is_terminal=False):
     """Both streams' bytes, where the system's choice for them is cp1252."""
     sink = type("Sink", (io.BytesIO,), {"isatty": lambda self: is_terminal})
-    streams = {name: io.TextIOWrapper(sink(), "cp1252", write_through=True) for name in ("stdout", "stderr")}
+    streams = {name: io.TextIOWrapper(sink(), encoding="cp1252", write_through=True) for name in ("stdout", "stderr")}
     for name, stream in streams.items():
         monkeypatch.setattr(sys, name, stream)
     with pytest.raises(SystemExit):
