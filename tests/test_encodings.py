@@ -7,7 +7,7 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 FILES = [ROOT / "app.py", *(path for it in (".ci", "pages", "sse_core", "tests") for path in (ROOT / it).rglob("*.py"))]
-ALWAYS_TEXT = {"read_text", "write_text", "TextIOWrapper"}
+ALWAYS_TEXT = {"read_text": 0, "write_text": 1, "TextIOWrapper": 1}  # with the count of arguments before the encoding
 # The mode that each has if it is given none. Many other things have an `open`, so that one is judged by its arguments.
 MODES = {"open": "r", "fdopen": "r", "TemporaryFile": "b", "NamedTemporaryFile": "b"}
 
@@ -20,7 +20,7 @@ def lacks_an_encoding(call):
     if any(getattr(keywords.get(flag), "value", None) is True for flag in ("text", "universal_newlines")):
         return True
     if name not in MODES:
-        return name in ALWAYS_TEXT
+        return name in ALWAYS_TEXT and len(call.args) <= ALWAYS_TEXT[name]
     takes_a_file = name == "fdopen" or (name == "open" and isinstance(call.func, ast.Name))
     mode = keywords.get("mode") or next(iter(call.args[takes_a_file:]), ast.Constant(MODES[name]))
     return isinstance(mode, ast.Constant) and set(str(mode.value)) <= set("rwaxt+")
@@ -42,7 +42,7 @@ def test_all_text_is_read_and_written_in_a_named_encoding():
     [
         *("open(name)", "open(name, 'w')", "path.open()", "path.open('a+')", "path.open(newline='')"),
         *("(folder / 'a').read_text()", "path.write_text(text)", "os.fdopen(3, mode='w')", "TemporaryFile('w')"),
-        "subprocess.run(command, text=True)",
+        *("io.TextIOWrapper(stream)", "subprocess.run(command, text=True)"),
     ],
 )
 def test_a_call_is_found_until_it_names_one(call):
@@ -53,3 +53,7 @@ def test_a_call_is_found_until_it_names_one(call):
 @pytest.mark.parametrize("call", ["open(name, 'rb')", "path.open('a+b')", "TemporaryFile()", "webbrowser.open(url)"])
 def test_bytes_need_none(call):
     assert not calls_without_an_encoding(call)
+
+
+def test_one_that_is_given_by_position_counts():
+    assert not calls_without_an_encoding("io.TextIOWrapper(stream, 'cp1252')")
