@@ -2,7 +2,7 @@
 // it several, so the pointer is followed here and its position read from the axes.
 
 const SLIP = { mouse: 6, pen: 10, touch: 12 }; // pixels that a pointer may move and still have clicked
-const HOVER_MS = 70; // hovering is throttled, so the point is known a moment after it is asked for
+const HOVER_MS = 70; // Plotly finds no point until it too has heard of the release, and its hovering is throttled
 
 function onClick(element, report) {
   const known = element.sseReport;
@@ -45,8 +45,8 @@ function placeOf(element, event) {
 
 // A finger hovers over nothing, so what Plotly last hovered over may be the point of an earlier tap.
 async function pointInPlane(element, { subplot, xpx, ypx }) {
-  Plotly.Fx.hover(element, { xpx, ypx }, subplot);
   await new Promise((resolve) => setTimeout(resolve, HOVER_MS));
+  Plotly.Fx.hover(element, { xpx, ypx }, subplot);
   return hoveredPoint(element);
 }
 
