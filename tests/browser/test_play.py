@@ -27,11 +27,11 @@ def click_at(page, key, x):
 
 
 def fills(page, chart, latest_start):
-    """The chart starts high, and ends in the window's last quarter."""
+    """The chart starts high, and ends near the foot of the window, where a phone has its slider."""
     page.wait_for_function(
         """([chart, start]) => {
           const { top, bottom } = chart.getBoundingClientRect();
-          return top < start && bottom > 0.75 * innerHeight && bottom < innerHeight;
+          return top < start && bottom > 0.7 * innerHeight && bottom < innerHeight;
         }""",
         arg=[chart.element_handle(), latest_start],
     )

@@ -35,14 +35,15 @@ def finish(page, settled, runs):
 
 
 def click_point(page, key, name, index):
-    """Moves the pointer there and clicks, as a user does. Gives the point's run."""
+    """Moves the pointer there and clicks, as a user does. Gives the run of the point that the tooltip names."""
     where = """(plot, [name, index]) => {
-      const { x, y, customdata } = plot.data.find(trace => trace.name === name), { xaxis, yaxis } = plot._fullLayout;
-      return [xaxis._offset + xaxis.d2p(x[index]), yaxis._offset + yaxis.d2p(y[index]), customdata[index]];
+      const { x, y } = plot.data.find(trace => trace.name === name), { xaxis, yaxis } = plot._fullLayout;
+      return [xaxis._offset + xaxis.d2p(x[index]), yaxis._offset + yaxis.d2p(y[index])];
     }"""
-    x, y, run = plot(page, key).evaluate(where, [name, index])
+    x, y = plot(page, key).evaluate(where, [name, index])
     plot(page, key).hover(position={"x": x, "y": y})
     expect(plot(page, key).locator(".hovertext")).to_be_visible()
+    run = plot(page, key).evaluate("plot => plot._hoverdata[0].customdata")  # a run may lie on its median
     plot(page, key).click(position={"x": x, "y": y})
     return run
 
