@@ -4,6 +4,7 @@ from pathlib import Path
 from playwright.sync_api import expect
 
 from tests.browser.test_play import click_at, plot, says, trace
+from tests.browser.wcag import assert_accessible
 
 HANDED_IN = (Path(__file__).parents[1] / "export" / "fixtures" / "link-v1-challenge.txt").read_text(encoding="utf-8")
 SPOILERS = re.compile(r"12\.5|Moving first pays|Reveal|Geometry|What if|known F1")
@@ -69,6 +70,7 @@ def test_a_link_that_is_handed_in_is_worked_out_anew_and_can_be_left(page):
     page.goto(HANDED_IN.strip().split("/", 3)[3])
     has_rows(page, "1 2 6 2", "2 6.5 4.875 3.125", "3 4.2 7.98 0.02")  # q (8 - q) / 2, at the link's own cost
     assert trace(page, "chart_0", "your tries")["text"] == ["1", "2", "3"]
+    assert_accessible(page)
     expect(page.locator(".sse-story")).to_have_count(0)
     page.get_by_role("button", name="Leave the challenge").click()
     says(page, "Can you get more?")

@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 
 from sse_core import parse
 from sse_core.export.link import Setup, write_query
+from tests.browser.wcag import assert_accessible
 
 MARKS = "(plot, name) => plot.marks.filter(mark => mark.name === name && mark.panel === 0)"
 TYPED = "title: Mine\nlevel\nvar a, b in [0, 4]\nmin y\ny >= 2\nlevel\nvar y in [0, 9]\nmin (y - a - b)^2"
@@ -62,6 +63,7 @@ def test_an_experiment_fails_is_mended_by_its_slider_and_loses_no_typed_problem(
     expect(slider).to_be_in_viewport()
     slider.get_by_role("slider").press("End")
     expect(verdict).to_have_text("Mended")
+    assert_accessible(page)
 
     page.go_back()
     expect(page.get_by_role("heading", name="Mine")).to_be_visible()

@@ -7,6 +7,7 @@ from pathlib import Path
 from playwright.sync_api import expect
 
 from sse_core import gallery
+from tests.browser.wcag import assert_accessible
 
 DUOPOLY = gallery.entry("markets/duopoly")
 LINK = "?problem=markets/duopoly&rho=3&page.speed=instant&v=1"
@@ -95,6 +96,7 @@ def test_a_draft_outlasts_a_reload_a_restart_another_tab_and_deletion(page):
     expect(listed.locator("b")).to_have_text([DUOPOLY.problem.title, "<img src=x.png> Café & co"])
     expect(listed).to_contain_text(re.compile("only in this browser.*2025.*2 more are damaged", re.DOTALL))
     listed.get_by_role("button", name="Delete Duopoly").click()
+    assert_accessible(other)
     assert drafts(other) == []
     listed.get_by_role("button", name="Undo").click()
     listed.locator("b").first.click()

@@ -2,6 +2,9 @@ import re
 
 from playwright.sync_api import expect
 
+from tests.browser.test_screens import reaches
+from tests.browser.wcag import assert_accessible, assert_told_apart, tab_stops
+
 PLOT = ".sse-film .js-plotly-plot"
 TITLES = [
     "The inducible region",
@@ -39,6 +42,9 @@ def test_a_student_takes_the_lessons_by_keyboard(page):
     page.reload()
     expect(readout).to_contain_text("25 together")
     expect(explanation).to_contain_text("Not quite")
+    reaches(page, page.locator(PLOT), 768 - 50)  # above its caption
+    assert "Show alone" in tab_stops(page)
+    assert_accessible(page)
 
     for title in TITLES:
         page.get_by_role("button", name=f"Next: {title}").press("Enter")
@@ -50,6 +56,7 @@ def test_a_student_takes_the_lessons_by_keyboard(page):
         before = readout.inner_text()
         page.locator(".sse-film").get_by_role("slider").press("End")
         expect(readout).not_to_have_text(before)
+        assert_told_apart(page)
 
     page.get_by_role("radio", name="A third level").press("Space")
     page.get_by_role("button", name="Take the middle seat").press("Enter")
@@ -57,7 +64,7 @@ def test_a_student_takes_the_lessons_by_keyboard(page):
 
 
 def test_the_gallery_filters_and_opens_a_problem_on_a_phone(new_page):
-    page = new_page(viewport={"width": 390, "height": 800}, color_scheme="dark")
+    page = new_page(viewport={"width": 320, "height": 800}, color_scheme="dark")
     page.goto("learn?page.lesson=nonsense&page.first.at=999.x&page.first.guess=9&v=1")
     expect(page.locator(".sse-readout")).to_contain_text("You make 3.33")
     assert page.get_by_test_id("stMain").evaluate("main => main.scrollWidth <= main.clientWidth")
@@ -70,5 +77,6 @@ def test_the_gallery_filters_and_opens_a_problem_on_a_phone(new_page):
     filters.get_by_text("3", exact=True).click()
     expect(cards).to_have_count(1)
     expect(cards).to_contain_text("Planner → Saboteur → Operator")
+    assert_accessible(page)
     page.get_by_test_id("stMain").get_by_role("button", name="Play").click()
     expect(page.locator(".sse-turn").first).to_contain_text("Planner (you)")

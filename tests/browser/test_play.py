@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 
 from sse_core import parse
 from sse_core.export.link import Setup, write_query
+from tests.browser.wcag import assert_accessible
 
 DUOPOLY = "play?problem=markets/duopoly"
 
@@ -77,6 +78,7 @@ def test_a_new_user_plays_the_leader_and_sends_the_link(page, new_page):
     says(other, "you are off by 0.5.")
     assert trace(other, "chart_0", "earlier")["x"] == [3, 8, 0]
     assert trace(other, "chart_0", "best")["x"] == [pytest.approx(5, abs=1e-3)]
+    assert_accessible(other)
     other.get_by_role("button", name="Start again").click()
     says(other, "You get 10.5. Can you get more?")
     for width, height, latest_start in ((1366, 768, 320), (1920, 1080, 320), (390, 844, 450)):

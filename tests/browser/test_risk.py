@@ -9,8 +9,11 @@ from playwright.sync_api import expect
 from sse_core import Settings, gallery, parse, solve, validate
 from sse_core.analysis.risk.validation_words import percent
 from sse_core.export.link import Setup, write_query
+from tests.browser.test_screens import reaches
+from tests.browser.wcag import assert_accessible, assert_told_apart
 
 RESERVE = gallery.entry("uncertainty/reserve_power").problem
+CAPTION = 50  # pixels
 MARKUP = "<img src=x onerror=alert(1)> ![](picture.png) **Boss**"
 
 
@@ -34,6 +37,7 @@ def test_the_two_minute_tour(page, settled):
     expect(page.locator(".risk-badge")).to_have_text("Broken")
     for part in (plot(page, "risk_slack"), plot(page, "risk_frequency"), page.get_by_text("The frequency settles")):
         expect(part).to_be_in_viewport(ratio=0.99)
+    assert plot(page, "risk_slack").bounding_box()["y"] < 450
 
     # By keyboard, which also shows that a button keeps the focus while the page is redrawn.
     page.get_by_role("button", name="Clear").press("Enter")
@@ -54,6 +58,7 @@ def test_the_two_minute_tour(page, settled):
     expect(page.get_by_text("the decision must cover 23 of 25 scenarios")).to_be_visible()
     expect(page.locator(".risk-badge").first).to_have_text("Kept")
     expect(plot(page, "risk_keeping_chart")).to_be_in_viewport(ratio=0.99)
+    assert_accessible(page)
     settled(page)
     page.get_by_role("button", name="Use 100 scenarios").click()
     expect(page).to_have_url(re.compile("n=100.*confidence=0.9.*page.before=25"))
@@ -75,10 +80,13 @@ def test_the_two_minute_tour(page, settled):
     page.get_by_role("tab", name="Sample size").click()
     expect(page.get_by_text("Solved on 20 samples of each size")).to_be_visible()
     expect(page.get_by_role("region", name="By sample size")).to_contain_text(re.compile(r"(\d+ of 20){6}"))
+    assert_told_apart(page)
+    page.set_viewport_size({"width": 1920, "height": 1080})
+    reaches(page, plot(page, "risk_optimism"), 1080 - CAPTION)
 
 
 def test_a_link_to_a_section_that_does_not_apply_offers_a_problem_and_all_fit_a_phone(new_page):
-    page = new_page(viewport={"width": 390, "height": 800}, color_scheme="dark")
+    page = new_page(viewport={"width": 320, "height": 800}, color_scheme="dark")
     page.goto("risk?problem=uncertainty/reserve_power&page.view=recourse&v=1")
     expect(page.get_by_text("There is no recourse variable: every")).to_be_visible()
     expect(page.get_by_role("tab", selected=True)).to_have_text("The promise")
@@ -86,6 +94,10 @@ def test_a_link_to_a_section_that_does_not_apply_offers_a_problem_and_all_fit_a_
     page.get_by_role("button", name="Open “Build now, sell later”").click()
     expect(page.get_by_role("row", name="Shared")).to_contain_text("9.68")
     expect(plot(page, "risk_recourse").get_by_text("Committed")).to_be_visible()
+    expect(plot(page, "risk_recourse")).to_have_attribute(
+        "aria-description", re.compile("Adaptive: from 2 at 4 to 6 at 16")
+    )
+    assert_told_apart(page)
     assert page.get_by_test_id("stMain").evaluate("main => main.scrollWidth <= main.clientWidth")
     page.get_by_role("tab", name="Value of information").click()
     expect(tile(page, "Value of the stochastic solution")).to_contain_text("0.456")

@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 from sse_core import parse
 from sse_core.export.link import Setup, write_query
+from tests.browser.wcag import assert_accessible
 
 NAMES = [f"x{i}" for i in range(60)]
 # A long title and story, notes on unused variables, and sixty values in the answer.
@@ -65,6 +66,7 @@ def test_the_charts_start_high_and_fill_a_laptop_and_a_projector(page):
     reaches(page, histories, 1080)
     page.wait_for_function("plot => plot._fullLayout.width > 1400", arg=histories.element_handle())
     assert histories.evaluate(SIZES) == pytest.approx([2 * mark, 1.7 * type_], rel=0.05)
+    assert_accessible(page)
 
     page.get_by_role("link", name="Play").click()
     board = page.locator(".sse-chart").first

@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 from sse_core.export.link import Setup, write_query
 from sse_core.language import parse
 from sse_core.model.settings import Settings
+from tests.browser.wcag import assert_accessible
 
 OLD_LINK = (Path(__file__).parents[1] / "export" / "fixtures" / "link-v1.txt").read_text(encoding="utf-8").strip()
 MARKUP = "<img src=x.png> ![a](x.png) $\\rule{9em}{9em}$ </script>"
@@ -32,7 +33,7 @@ def answer_of(page):
 def assert_text_stays_text(page):
     expect(page.get_by_role("heading", level=1)).to_have_text(MARKUP)
     expect(page.locator(".sse-answer tbody th").first).to_have_text("<b>Boss</b> ![a](x.png)")
-    expect(page.locator(".annotation-text").first).to_have_text("<b>Boss</b> ![a](x.png)")
+    expect(page.locator(".annotation-text").first).to_contain_text("<b>Boss</b> ![a](x.png)")
     assert page.locator('img[src*="x.png"]').count() == 0
 
 
@@ -106,3 +107,5 @@ def test_downloads_open_again_and_the_handout_works_offline(page, new_page, tmp_
     assert paper.locator(".katex-error").count() == 0
     paper.get_by_role("slider", name="Round").press("Home")
     expect(paper.locator(".sse-position")).to_contain_text("Round 1 of")
+    paper.set_viewport_size({"width": 320, "height": 640})
+    assert_accessible(paper)

@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 from sse_core import parse
 from sse_core.export.link import Setup, write_query
 from tests.browser.test_play import fills
+from tests.browser.wcag import assert_accessible
 
 PROBLEM = parse("""title: ![](http://example.invalid/x.png) <b>Market</b>
 param a = 12 in [8, 16]
@@ -121,6 +122,7 @@ def test_a_typed_problem_gets_a_heat_map_marks_and_pins_and_its_names_stay_text(
     expect(pins).to_contain_text("unverified, flattered")
     page.get_by_role("button", name="Pin", exact=True).press("Enter")  # the first setting, with the keyboard
     expect(pins.locator(".tune-marked th")).to_have_text(["Method", "Cell width β"])
+    assert_accessible(page)
     assert page.locator('img[src*="x.png"]').count() == 0
 
     values = page.get_by_role("textbox", name="Values", exact=True)

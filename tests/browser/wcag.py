@@ -1,7 +1,6 @@
 """Holds a page, as it stands, to WCAG 2.2 AA in both themes. It loads nothing, so call it in a visit that exists:
 
-assert_accessible(page)             # once the page has come to rest
-assert_accessible(page, ".sse-x")   # only a part that has just appeared, which is quicker
+assert_accessible(page)  # once the page has come to rest
 
 The page is left in the other theme, as going back would redraw every chart once more.
 """
@@ -13,23 +12,23 @@ EVERY_RULE = {"type": "tag", "values": ["wcag2a", "wcag2aa", "wcag21a", "wcag21a
 RULES_OF_COLOUR = {"type": "rule", "values": ["color-contrast", "link-in-text-block"]}
 _ATTEMPTS = 3  # what is fading in or about to be redrawn is no fault
 
-_AXE_FAULTS = """async ([part, runOnly]) => {
+_AXE_FAULTS = """async (runOnly) => {
   for (const animation of document.getAnimations()) if (animation instanceof CSSTransition) animation.finish();
   const options = { runOnly, resultTypes: ["violations"], preload: false };
-  const { violations } = await axe.run({ include: [part], exclude: [".katex"] }, options);
+  const { violations } = await axe.run({ exclude: [".katex"] }, options);
   return violations.flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.html} ${node.failureSummary}`));
 }"""
 
 # Axe gives no verdict on text in a drawing, nor on a formula's single letters, so both are judged here instead.
 # Text on a heat map or in a tooltip has a ground of its own.
-_FAINT_SYMBOLS = """(part) => {
+_FAINT_SYMBOLS = """() => {
   globalThis.SSE?.refresh();
   const { Color, flattenColors, getContrast } = axe.commons.color;
   const colour = (text) => new Color().parseString(text);
   const page = document.querySelector(".stApp") ?? document.documentElement;
   const paper = colour(getComputedStyle(page).backgroundColor);
   const drawn = "svg :is(text, tspan):not(:is(.heatmaplayer, .hoverlayer, #js-plotly-tester) *)";
-  const texts = [...document.querySelectorAll(`:is(${part}) :is(${drawn}, .katex, .katex [style*=color])`)];
+  const texts = [...document.querySelectorAll(`${drawn}, .katex, .katex [style*=color]`)];
   return texts.filter((text) => text.textContent.trim() && text.checkVisibility()).flatMap((text) => {
     const { color, fill, fillOpacity } = getComputedStyle(text);
     const ink = colour(text instanceof SVGElement ? fill : color);
@@ -40,7 +39,7 @@ _FAINT_SYMBOLS = """(part) => {
   });
 }"""
 
-_ALIKE_BUT_FOR_COLOUR = """(part) => [...document.querySelectorAll(`:is(${part}) .js-plotly-plot`)].flatMap((plot) => {
+_ALIKE_BUT_FOR_COLOUR = """() => [...document.querySelectorAll(".js-plotly-plot")].flatMap((plot) => {
   const names = new Map();
   const listed = plot._fullData.filter((trace) => plot._fullLayout.showlegend && trace.showlegend && trace.visible);
   return listed.flatMap(({ name, legend, type, mode, fill, line = {}, marker = {} }) => {
@@ -93,23 +92,28 @@ def tab_stops(page):
     return [stop["name"] for stop in stops]
 
 
-def assert_accessible(page, part="html"):
+def assert_told_apart(page):
+    """The part of `assert_accessible` that costs nothing: no two series of a legend differ in their colour alone."""
+    assert page.evaluate(_ALIKE_BUT_FOR_COLOUR) == []
+
+
+def assert_accessible(page):
     if not page.evaluate("'axe' in window"):
         page.evaluate(AXE.read_text(encoding="utf-8"))
     other = "light" if page.evaluate("matchMedia('(prefers-color-scheme: dark)').matches") else "dark"
-    found = _faults(page, part, EVERY_RULE)
+    found = _faults(page, EVERY_RULE)
     page.emulate_media(color_scheme=other)
     page.wait_for_function("theme => getComputedStyle(document.documentElement).colorScheme === theme", arg=other)
-    found += [f"in the {other} theme, {fault}" for fault in _faults(page, part, RULES_OF_COLOUR)]
+    found += [f"in the {other} theme, {fault}" for fault in _faults(page, RULES_OF_COLOUR)]
     assert not found, "\n".join(found)
 
 
-def _faults(page, part, rules):
+def _faults(page, rules):
     for _ in range(_ATTEMPTS):
         page.wait_for_function("!document.querySelector('[data-test-script-state=running], [data-stale=true]')")
-        found = page.evaluate(_AXE_FAULTS, [part, rules])
+        found = page.evaluate(_AXE_FAULTS, rules)
         for check in (_FAINT_SYMBOLS, _ALIKE_BUT_FOR_COLOUR, _TOO_WIDE):
-            found += page.evaluate(check, part)
+            found += page.evaluate(check)
         if not found:
             break
     return found
