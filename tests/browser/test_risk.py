@@ -94,9 +94,8 @@ def test_a_link_to_a_section_that_does_not_apply_offers_a_problem_and_all_fit_a_
     page.get_by_role("button", name="Open “Build now, sell later”").click()
     expect(page.get_by_role("row", name="Shared")).to_contain_text("9.68")
     expect(plot(page, "risk_recourse").get_by_text("Committed")).to_be_visible()
-    expect(plot(page, "risk_recourse")).to_have_attribute(
-        "aria-description", re.compile("Adaptive: from 2 at 4 to 6 at 16")
-    )
+    course = re.compile("Adaptive: from 2 at 4 to 6 at 16")
+    expect(plot(page, "risk_recourse")).to_have_attribute("aria-description", course)
     assert_told_apart(page)
     assert page.get_by_test_id("stMain").evaluate("main => main.scrollWidth <= main.clientWidth")
     page.get_by_role("tab", name="Value of information").click()
