@@ -49,6 +49,7 @@ def test_an_indexed_answer_at_320_pixels_is_heard_and_reached_by_keyboard(new_pa
     histories = page.get_by_role("figure", name="Objective histories")
     expect(histories).to_have_attribute("aria-description", re.compile(r"F1.*best so far: .* 10 at"))
 
+    expect(page.get_by_label("Slider at hand")).to_be_visible()
     stops = " | ".join(tab_stops(page))
     assert re.search(r"bypass .* Operator\s*max.* Details .* Round .* Save as a picture", stops)  # the formulas scroll
     assert_accessible(page)

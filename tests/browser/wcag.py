@@ -94,7 +94,8 @@ def tab_stops(page):
 
 def assert_told_apart(page):
     """The part of `assert_accessible` that costs nothing: no two series of a legend differ in their colour alone."""
-    assert page.evaluate(_ALIKE_BUT_FOR_COLOUR) == []
+    found = page.evaluate(_ALIKE_BUT_FOR_COLOUR)
+    assert not found, "\n".join(found)
 
 
 def assert_accessible(page):

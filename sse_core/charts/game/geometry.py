@@ -29,7 +29,7 @@ def plane_figure(
     traces = [
         *_area(plane.follower_region, MUTED, 0.1, "Follower's region", 0.5),
         *_area(plane.region, MUTED, 0.2, "Constraint region", 1),
-        *(_contours(problem, player, plane.grid, plane.objectives[player]) for player in range(2)),
+        *(_contours(problem, player, player, plane.grid, plane.objectives[player]) for player in range(2)),
         _inducible(plane.inducible),
         *reaction_traces(plane, "Reaction set"),
         *extra,
@@ -136,7 +136,7 @@ def crossing_figure(problem: Problem, crossing: Crossing, equilibria: Sequence[P
         player = crossing.axes[along].player
         sign = problem.players[player].sign
         of_replies = sign * np.fmin.reduce(sign * heights, axis=1 - along)  # so that each turns on the best reply
-        traces.append(_contours(problem, player, crossing.grid, heights, of_replies))
+        traces.append(_contours(problem, player, along, crossing.grid, heights, of_replies))
     # Of two sizes, so that both show where they lie on each other.
     for own, replies, width, size in zip(crossing.axes, crossing.replies, (4, 2.5), (15, 8), strict=True):
         traces.append(_replies(problem, own.player, replies, width, size))
@@ -180,9 +180,12 @@ def _area(strips: Sequence[Strip], colour: str, opacity: float, name: str, width
 
 
 def _contours(
-    problem: Problem, player: int, grid: tuple[Floats, Floats], heights: Floats, usual: Floats | None = None
+    problem: Problem, player: int, along: int, grid: tuple[Floats, Floats], heights: Floats, usual: Floats | None = None
 ) -> Trace:
-    """Spaced evenly between the tenth and the ninetieth percentile, so that a steep corner does not take them all."""
+    """Spaced evenly between the tenth and the ninetieth percentile, so that a steep corner does not take them all.
+
+    Those of the player who moves `along` the second axis are dashed.
+    """
     known = heights if usual is None else usual
     known = known[np.isfinite(known)]
     low, high = np.quantile(known, [0.1, 0.9]) if len(known) else (0.0, 0.0)
@@ -199,7 +202,7 @@ def _contours(
         "name": f"Contours of {escape(problem.players[player].name)}",
         "contours": {"coloring": "none", "showlabels": True, "labelfont": {"size": 10, "color": colour}, **spacing},
         "autocontour": not spacing,
-        "line": {"color": faded(colour, 0.45), "width": 0.8},
+        "line": {"color": faded(colour, 0.45), "width": 0.8, "dash": ("solid", "dash")[along]},
         "showlegend": True,
         "hoverinfo": "skip",
     }
