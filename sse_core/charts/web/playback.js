@@ -202,7 +202,7 @@ class Playback {
     const hasPoints = isSearched(this.run) && header.axes.length > 0;
     const names = !hasPoints ? ["histories"] : this.alone ? [this.alone] : Object.keys(CHARTS);
     this.element.classList.toggle("sse-unsearched", !hasPoints);
-    this.element.classList.toggle("sse-one-chart", hasPoints && names.length === 1);
+    document.documentElement.classList.toggle("sse-one-chart", hasPoints && names.length === 1);
     [this.parts.aboutReactions.textContent, this.parts.aboutHistories.textContent] = captions(this.run);
     this.parts.thinned.hidden = !frames.some((frame) => frame.thinned && frame.phase === "sample");
     for (const button of this.parts.alone.children) button.ariaPressed = button.value === this.alone;
