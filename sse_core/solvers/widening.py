@@ -21,6 +21,7 @@ Search = Callable[[Box, tuple[Floats, ...], bool], Answer]  # in a box, with hin
 # Found by trial.
 FIRST_GROWTH, GROWTH, BEYOND_THE_LARGEST = 30.0, 1000.0, 10.0  # the last, times the largest number seen
 RUNNING = 1e-3  # of the way to an open end: a variable that has come so far in the widest box has no end either
+SAME_REPLY = 1e-2  # times 1 + its size
 SURE_GROWTHS = 2  # after so many, a search that fails in a wider box no longer casts doubt on the gains
 
 
@@ -89,13 +90,26 @@ class Widening:
         if found.status != "infeasible":
             if abs(self._cost(found) - cost) <= tol.GAIN_BY_GROWTH * (1 + abs(cost)):
                 return False
-            if self._cost(found) < cost and (found.status == "verified" or not self.is_inside(found, box)):
+            is_better = self._cost(found) < cost and (found.status == "verified" or not self.is_inside(found, box))
+            if is_better and not self._is_lent(found, cost):
                 return True
         again = self._solver.within(box).played(self._point(earlier), Accuracy())
         if again is None or not again.feasible:
             return again is not None and self._reach.pressing(self._reach.farthest(again.x), box, PRESSING).any().item()
         value = self._program.problem.players[0].sign * outcome_of(self._program, again).objectives[0]
         return not abs(value - cost) <= tol.ANOTHER_REACTION * (1 + abs(cost))
+
+    def _is_lent(self, found: Answer, cost: float) -> bool:
+        """Whether it beats `cost` only by the wide box's coarser replies: the first box has the same ones, sharper."""
+        point, first = self._point(found), self._solver.plan.box
+        if not self.is_inside(found, first):
+            return False
+        again = self._solver.played(point, Accuracy())
+        if again is None or not again.feasible:
+            return False
+        is_same = np.all(np.abs(self._reach.farthest(again.x) - point) <= SAME_REPLY * (1 + np.abs(point)))
+        value = self._program.problem.players[0].sign * outcome_of(self._program, again).objectives[0]
+        return bool(is_same) and value >= cost - tol.GAIN_BY_GROWTH * (1 + abs(cost))
 
     def _endless(self, answer: Answer, box: Box, gain: float) -> Answer:
         """If the leader loses by every growth, a pessimistic follower is running away from it."""

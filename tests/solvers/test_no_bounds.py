@@ -129,3 +129,10 @@ def test_a_run_that_is_stopped_at_an_open_end_claims_nothing(text, status, monke
     monkeypatch.setattr(Widening, "settled", lambda *args: control.cancel() or settled(*args))
     result = solve(problem(text), Settings(prove="off"), control)
     assert (result.status, result.stopped, result.runaway) == (status, "cancelled", None)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_wider_box_lends_the_leader_nothing_by_its_coarser_replies(seed):
+    text = "level; var w >= 0; max (w - 1) exp(-0.5 p); level; var p >= 0; max (p - w) exp(-0.5 p)"
+    result = solve(problem(text), Settings(seed=seed, prove="off"))
+    assert result.objectives[0] == pytest.approx(2 * np.exp(-2.5), abs=1e-8)  # at w = 3, p = w + 2
