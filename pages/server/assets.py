@@ -36,6 +36,13 @@ new MutationObserver((_, observer) => {
   (window.requestIdleCallback ?? setTimeout)(() => import("./plotly.js"));
 }).observe(document.body, { subtree: true, attributeFilter: ["data-test-connection-state"] });
 </script>"""
+# Until `history.js` has loaded and takes over, an address that the server writes must add no entry to the history.
+_ONE_ENTRY = """<script>
+history.pushState = function (state, title, url) {
+  const isSamePage = new URL(url, location).pathname === location.pathname;
+  History.prototype[isSamePage ? "replaceState" : "pushState"].call(this, state, title, url);
+};
+</script>"""
 
 
 def _feed_script() -> str:
@@ -48,7 +55,7 @@ def _page() -> str:
     links = "".join(f'<link rel="modulepreload" fetchpriority="low" href="./{name}">\n' for name in early)
     return (
         streamlit_parts.first_page()
-        .replace("</head>", f"{links}{_START_PLOTLY}</head>")
+        .replace("</head>", f"{links}{_START_PLOTLY}{_ONE_ENTRY}</head>")
         .replace("<title>Streamlit<", "<title>SSE<")
     )
 
