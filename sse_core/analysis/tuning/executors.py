@@ -46,6 +46,13 @@ def run_all(
     """Each task's key and score, as it finishes. After a cancel, no run that was cut short is reported."""
     control, waiting = control or Control(), iter(tasks)
     running: dict[Future[Score], Key] = {}
+
+    def finished() -> Iterator[tuple[Key, Score]]:
+        for future in [future for future in running if future.done()]:
+            key, found = running.pop(future), future.result()
+            if found.stopped != "cancelled":
+                yield key, found
+
     with executor.session(control) as submit:
         while not control.cancelled:
             room = max(0, _AHEAD * max(1, executor.cores) - len(running))
@@ -53,10 +60,8 @@ def run_all(
             if not running:
                 return
             wait(running, _POLL_SECONDS, FIRST_COMPLETED)
-            for future in [future for future in running if future.done()]:
-                key, found = running.pop(future), future.result()
-                if found.stopped != "cancelled":
-                    yield key, found
+            yield from finished()
+        yield from finished()  # those that ended while the last ones were being reported
 
 
 class LocalExecutor:
