@@ -4,6 +4,7 @@
 const MARK = "sse_mark=";
 const PATIENCE_MS = 1500; // for the server to hear of Back, before it is told again
 const ROOT = new URL("../..", document.querySelector('script[src*="static/js/"]').src).pathname;
+const ASK_EVERY = 1000; // milliseconds
 const tab = (window.sseTab ??= {});
 
 const partsOf = (search) => search.replace(/^\?/, "").split("&").filter(Boolean);
@@ -35,6 +36,14 @@ function report() {
   put("replaceState", state, [...parts, `${MARK}${state.visit}.${tab.count}`]);
   dispatchEvent(new PopStateEvent("popstate", { state }));
   put("replaceState", state, parts);
+  clearInterval(tab.asking);
+  tab.asking = setInterval(reportIfUnheard, ASK_EVERY);
+}
+
+// A rerun that is still ending can overwrite the address on the server before the next one has read it.
+function reportIfUnheard() {
+  if (tab.heard === tab.count) clearInterval(tab.asking);
+  else if (document.querySelector('[data-test-script-state="notRunning"]')) report();
 }
 
 // Whether the server speaks of where the tab has come to. What it said before it heard of Back is out of date.
@@ -85,7 +94,7 @@ export default ({ data, setTriggerValue }) => {
   if (!tab.session) install(data);
   const mark = readMark(`${data.mark}.${data.page}`);
   if (data.session !== tab.session && mark.count !== tab.count) meetAgain(mark);
-  tab.session = data.session;
+  Object.assign(tab, { session: data.session, heard: count });
   if (mark.count !== tab.count || mark.visit !== history.state?.visit || mark.page !== history.state.page) return;
   isCurrent(mark); // ends the wait: a damaged link is not written back, so this may be the only answer
 
