@@ -53,7 +53,10 @@ _ALIKE_BUT_FOR_COLOUR = """() => [...document.querySelectorAll(".js-plotly-plot"
 
 _TOO_WIDE = """() => {
   const page = document.querySelector('[data-testid="stMain"]') ?? document.documentElement;
-  return page.scrollWidth > page.clientWidth ? [`the page scrolls sideways at ${innerWidth} pixels`] : [];
+  if (page.scrollWidth <= page.clientWidth) return [];
+  const sticksOut = (part) => part instanceof HTMLElement && part.getBoundingClientRect().right > page.clientWidth + 1;
+  const names = [...page.querySelectorAll("*")].filter(sticksOut).map((part) => part.className || part.tagName);
+  return [`the page scrolls sideways at ${innerWidth} pixels: ${[...new Set(names)].slice(0, 12)}`];
 }"""
 
 # Of the element that has the focus. A slider's or a switch's input is hidden in its mark, and a field has a caret.
