@@ -40,7 +40,8 @@ new MutationObserver((_, observer) => {
 _ONE_ENTRY = """<script>
 history.pushState = function (state, title, url) {
   const isSamePage = new URL(url, location).pathname === location.pathname;
-  History.prototype[isSamePage ? "replaceState" : "pushState"].call(this, state, title, url);
+  if (isSamePage) History.prototype.replaceState.call(this, this.state, title, url);
+  else History.prototype.pushState.call(this, state, title, url);
 };
 </script>"""
 

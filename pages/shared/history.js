@@ -4,7 +4,6 @@
 const MARK = "sse_mark=";
 const PATIENCE_MS = 1500; // for the server to hear of Back, before it is told again
 const ROOT = new URL("../..", document.querySelector('script[src*="static/js/"]').src).pathname;
-const ASK_EVERY = 1000; // milliseconds
 const tab = (window.sseTab ??= {});
 
 const partsOf = (search) => search.replace(/^\?/, "").split("&").filter(Boolean);
@@ -37,7 +36,7 @@ function report() {
   dispatchEvent(new PopStateEvent("popstate", { state }));
   put("replaceState", state, parts);
   clearInterval(tab.asking);
-  tab.asking = setInterval(reportIfUnheard, ASK_EVERY);
+  tab.asking = setInterval(reportIfUnheard, PATIENCE_MS);
 }
 
 // A rerun that is still ending can overwrite the address on the server before the next one has read it.
@@ -94,7 +93,7 @@ export default ({ data, setTriggerValue }) => {
   if (!tab.session) install(data);
   const mark = readMark(`${data.mark}.${data.page}`);
   if (data.session !== tab.session && mark.count !== tab.count) meetAgain(mark);
-  Object.assign(tab, { session: data.session, heard: count });
+  Object.assign(tab, { session: data.session, heard: mark.count });
   if (mark.count !== tab.count || mark.visit !== history.state?.visit || mark.page !== history.state.page) return;
   isCurrent(mark); // ends the wait: a damaged link is not written back, so this may be the only answer
 
