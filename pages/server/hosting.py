@@ -15,6 +15,7 @@ _OPEN_FILES = 10_240  # the most that macOS grants
 def prepare() -> None:
     streamlit_parts.look_up_no_address()
     streamlit_parts.deliver_late_messages()
+    streamlit_parts.spare_recent_downloads()
     uvicorn_parts.accept_heads_of(_HEAD_BYTES)
     asyncio_parts.survive_dropped_connections()
     _allow_more_connections()

@@ -1,4 +1,4 @@
-"""The private parts of Streamlit: its command, two patches, and the files that it ships for the browser.
+"""The private parts of Streamlit: its command, our patches, and the files that it ships for the browser.
 
 Each function imports what it needs, so that a handout is written without loading Streamlit.
 """
@@ -7,12 +7,13 @@ from __future__ import annotations
 
 import base64
 import re
+import time
 from contextlib import suppress
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
-from weakref import WeakSet
+from weakref import WeakKeyDictionary, WeakSet
 
 _PACKAGE = find_spec("streamlit")
 assert _PACKAGE and _PACKAGE.origin
@@ -21,6 +22,7 @@ FOLDER = Path(_PACKAGE.origin).with_name("static")
 PARTS = ("Html", "BidiComponent", "Button", "rehype-katex", "Selectbox", "ButtonGroup", "Slider", "NumberInput")
 _IMPORT = re.compile(r'(?:from|import)"\./([\w.-]+\.js)"')
 _KATEX = re.compile(r"(?:import[^;]*;)*(?P<script>.*?\b(?P<name>\w+)=\{version:.*?LineNode:\w+\}\})", re.DOTALL)
+_SPARE_SECONDS = 20  # for a click to reach the server, or the browser to fetch the file, on a poor connection
 _USED_FONTS = re.compile(r"font-family:KaTeX_(?:AMS|Main|Math|Size\d|Caligraphic);")
 
 
@@ -72,6 +74,31 @@ def deliver_late_messages() -> None:
 
     AppSession._create_scriptrunner = create_runner  # type: ignore[method-assign, assignment]
     AppSession._handle_scriptrunner_event_on_event_loop = handle_event  # type: ignore[method-assign, assignment]
+
+
+@cache
+def spare_recent_downloads() -> None:
+    """Streamlit drops what a download button offers as soon as a rerun replaces it, though a click may be under way.
+
+    A file that a click has built goes too, once any two reruns in any tabs have ended. Here a session of no one's holds
+    on to both for a while.
+    """
+    from streamlit.runtime.media_file_manager import MediaFileManager
+
+    remove = MediaFileManager.remove_orphaned_files
+    orphaned: WeakKeyDictionary[MediaFileManager, dict[str, float]] = WeakKeyDictionary()
+
+    def remove_old_orphans(files: MediaFileManager) -> None:
+        with files._lock:
+            now, sessions, before = time.monotonic(), files._files_by_session_and_coord, orphaned.get(files, {})
+            sessions.pop(__name__, None)
+            held = {file for places in sessions.values() for file in places.values()}
+            known = files._deferred_callables.keys() | files._file_metadata.keys()
+            since = orphaned[files] = {file: before.get(file, now) for file in known - held}
+            sessions[__name__] = {file: file for file in known if now - since.get(file, now) < _SPARE_SECONDS}
+        remove(files)
+
+    MediaFileManager.remove_orphaned_files = remove_old_orphans  # type: ignore[method-assign, assignment]
 
 
 @cache
