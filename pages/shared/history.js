@@ -31,30 +31,29 @@ function addEntry(visit, page, parts) {
 function report() {
   const state = { entry: newName(), visit: Date.now().toString(36), ...history.state };
   const parts = unmarked(location.search);
-  tab.isWaiting = true;
   put("replaceState", state, [...parts, `${MARK}${state.visit}.${tab.count}`]);
   dispatchEvent(new PopStateEvent("popstate", { state }));
   put("replaceState", state, parts);
-  clearInterval(tab.asking);
-  tab.asking = setInterval(reportIfUnheard, PATIENCE_MS);
+  awaitAnswer();
 }
 
 // A rerun that is still ending can overwrite the address on the server before the next one has read it.
-function reportIfUnheard() {
-  if (tab.heard === tab.count) clearInterval(tab.asking);
-  else if (document.querySelector('[data-test-script-state="notRunning"]')) report();
+function awaitAnswer() {
+  const reportIfIdle = () => document.querySelector('[data-test-script-state="notRunning"]') && report();
+  clearInterval(tab.waiting);
+  tab.waiting = setInterval(reportIfIdle, PATIENCE_MS);
 }
 
 // Whether the server speaks of where the tab has come to. What it said before it heard of Back is out of date.
 function isCurrent({ count, page }) {
-  clearTimeout(tab.timer);
-  if (count === tab.count && !(tab.isWaiting && page !== (history.state?.page ?? page))) {
-    tab.isWaiting = false;
+  if (count === tab.count && !(tab.waiting && page !== (history.state?.page ?? page))) {
+    clearInterval(tab.waiting);
+    tab.waiting = null;
     return true;
   }
   // A restarted server counts afresh, so it is told under a count above its own.
   if (count > tab.count) tab.count = count + 1;
-  tab.timer = setTimeout(report, PATIENCE_MS);
+  awaitAnswer();
   return false;
 }
 
@@ -93,9 +92,10 @@ export default ({ data, setTriggerValue }) => {
   if (!tab.session) install(data);
   const mark = readMark(`${data.mark}.${data.page}`);
   if (data.session !== tab.session && mark.count !== tab.count) meetAgain(mark);
-  Object.assign(tab, { session: data.session, heard: mark.count });
-  if (mark.count !== tab.count || mark.visit !== history.state?.visit || mark.page !== history.state.page) return;
-  isCurrent(mark); // ends the wait: a damaged link is not written back, so this may be the only answer
+  tab.session = data.session;
+  // This also ends the wait: a damaged link is not written back, so it may be the only answer.
+  if (mark.count !== tab.count || !isCurrent(mark)) return;
+  if (mark.visit !== history.state?.visit || mark.page !== history.state.page) return;
 
   const [typed, hasArrived] = [typedAt(), data.arrival !== tab.arrival];
   tab.arrival = data.arrival;

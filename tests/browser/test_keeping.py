@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from playwright.sync_api import expect
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from sse_core import gallery
 from tests.browser.wcag import assert_accessible
@@ -148,15 +149,20 @@ def test_risk_keeps_the_problem_and_back_and_forward_return_to_what_was_there(pa
     expect(page.locator(".sse-answer tbody b").first).to_have_text("4.5")  # (a - 2 c1 + c2)² / 8
     expect(page).to_have_url(first)
     settled(page)
+    page.evaluate("window.delayed = []")  # the server's answer to one step comes after the next
     page.go_forward()
-    expect(page.get_by_text("Nothing is random in this problem")).to_be_visible()
-    settled(page)
-    page.go_forward()
+    wait_for_delayed(page, "Nothing is random in")
+    page.go_back()
+    page.evaluate("history.go(2)")
     expect(page).to_have_url(re.compile("reserve_power"))
+    # A message that may be cached can be referred to after the browser has dropped it, which disconnects the tab.
+    held = [
+        ForwardMsg.FromString(bytes(data)) for data in page.evaluate("delayed.map((it) => [...new Uint8Array(it)])")
+    ]
+    assert held and not any(message.metadata.cacheable or message.ref_hash for message in held)
+    page.evaluate("catchUp()")
     expect(heading(page)).to_contain_text("Reserve")
     assert page.evaluate("history.length") == 4
-    expect(page.get_by_text("On 1,000 fresh scenarios")).to_be_visible()
-    settled(page)
     page.go_back()
     expect(heading(page)).to_have_text(DUOPOLY.problem.title)
     expect(page).to_have_url(re.compile("risk.*param.c1=0"))
