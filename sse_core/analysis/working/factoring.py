@@ -15,6 +15,7 @@ from functools import lru_cache, reduce
 from typing import Any
 
 import sympy
+from sympy.polys import polyconfig
 from sympy.polys.fields import FracField
 from sympy.polys.matrices import DomainMatrix
 
@@ -25,6 +26,10 @@ TOO_LONG = "the formulas grow too long to read"
 _MAX_TERMS = 600  # of a polynomial. Factoring more may take minutes, and nobody would read it.
 _MAX_TO_FACTOR, _MAX_DEGREES = 200, 40  # its terms, and the sum of its degrees, past which it is left in one piece
 _deadline = ContextVar("deadline", default=math.inf)
+
+# sympy guesses the number of factors from a few random points. If they all mislead it, it works for many minutes: with
+# its own three, that befell a lognormal's third moment once in fifty times.
+polyconfig.setup("EEZ_NUMBER_OF_CONFIGS", 12)
 
 
 class NoFormula(Exception):

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import sympy
 from sympy import Rational, exp, log, sqrt
+from sympy.polys import factortools
 
 from sse_core.analysis.working.cases import roots
 from sse_core.analysis.working.cases.stances import slope
@@ -80,3 +81,13 @@ def test_what_has_no_formula_says_why(equation):
 def test_what_would_grow_for_ever_is_refused():
     with pytest.raises(NoFormula, match="too long"):
         factored((a + c + k + x + y) ** 40 + 1)
+
+
+@pytest.mark.parametrize("seed", [21, 52, 119])
+def test_unlucky_points_do_not_send_sympy_after_factors_that_are_not_there(monkeypatch, seed):
+    monkeypatch.setattr(factortools, "dmp_zz_wang_hensel_lifting", lambda *_: pytest.fail("This takes many minutes"))
+    s, *t = sympy.symbols("s t:9")
+    whole = s**3 - 3 * s**2 * t[3] + 3 * s * (t[5] + t[7] * t[8]) - 3 * t[3] * t[7] * t[8]
+    whole = sympy.expand(whole - t[0] - t[1] * (t[2] + 2 * t[4] - 3 * t[6]))
+    sympy.core.random.seed(seed)
+    assert factored.__wrapped__(whole) == whole
