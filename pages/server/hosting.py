@@ -14,6 +14,7 @@ _OPEN_FILES = 10_240  # the most that macOS grants
 
 def prepare() -> None:
     streamlit_parts.look_up_no_address()
+    streamlit_parts.accept_queries_of(keys=limits.MAX_LINK_CHARACTERS)
     streamlit_parts.deliver_late_messages()
     streamlit_parts.spare_recent_downloads()
     uvicorn_parts.accept_heads_of(_HEAD_BYTES)

@@ -11,11 +11,24 @@ from sse_core.analysis.tuning.ranking import EXACT, Standing, resolution
 from sse_core.analysis.tuning.summary import Group, Judged, Summary
 from sse_core.analysis.tuning.sweep import Choice, Sweep, Varied
 from sse_core.charts.labels import LabelRoom, Spot
-from sse_core.charts.style import BAD, INK, MUTED, NOTABLE, Figure, Trace, axis, escape, faded, figure, player_colour
+from sse_core.charts.style import (
+    BAD,
+    INK,
+    MUTED,
+    NOTABLE,
+    RIVAL,
+    Figure,
+    Trace,
+    axis,
+    escape,
+    faded,
+    figure,
+    player_colour,
+)
 from sse_core.report.words import format_number
 
 # Apart from the colours of the first levels. Shape and dash tell the methods apart as well.
-_METHODS = {"refined": ("#7068e0", "circle", "solid"), "paper": ("#b8791a", "diamond", "dash")}
+_METHODS = {"refined": ("#b8791a", "circle", "solid"), "paper": (RIVAL, "diamond", "dash")}
 _HEAT = [[0, "#f6f1b5"], [0.35, "#63bfa4"], [0.7, "#33689e"], [1, "#3a2466"]]
 _LEAST_SECONDS = 1e-3
 _MOST_LABELS = 12

@@ -23,8 +23,6 @@ FIRST_PROBLEM = "paper/example1"  # of a link that names none, for good
 
 _PARAM, _PAGE, _APP = "param.", "page.", "app."
 _KEYS = {"v", "problem", "text", "scenarios", "omitted", "hide", *NUMBERS, *CHOICES}
-_MAX_TABLE_BYTES = 2_000_000  # of scenarios once unpacked
-_MAX_TABLE_VALUES = 100_000
 _ASK_AGAIN = "Ask for the link again and copy all of it, or pick a problem and go on from here."
 
 
@@ -56,9 +54,9 @@ def write_query(setup: Setup) -> dict[str, str]:
         query["hide"] = ".".join(sorted(setup.hidden))
     if (table := setup.settings.scenarios) is not None:
         packed = None
-        if table.values.size <= _MAX_TABLE_VALUES:
+        if table.values.size <= limits.MAX_LINKED_TABLE_VALUES:
             data = json.dumps(settings_to_dict(Settings(scenarios=table))["scenarios"], separators=(",", ":"))
-            packed = _pack(data) if len(data.encode()) <= _MAX_TABLE_BYTES else None
+            packed = _pack(data) if len(data.encode()) <= limits.MAX_LINKED_TABLE_BYTES else None
         query |= {"scenarios": packed} if packed and _fits(query | {"scenarios": packed}) else {"omitted": "scenarios"}
     # The version comes last, so that a link that was cut short is known by its absence.
     return (query if _fits(query) else {"omitted": "problem"}) | {"v": VERSION}
@@ -97,7 +95,7 @@ def _read_settings(query: Mapping[str, str]) -> Settings:
     data |= {name: _read_number(name, query[name]) for name in NUMBERS if name in query}
     data["params"] = {name: _read_number(name, value) for name, value in _under(_PARAM, query).items()} or None
     if "scenarios" in query:
-        unpacked = _unpack(query["scenarios"], "scenarios", _MAX_TABLE_BYTES)
+        unpacked = _unpack(query["scenarios"], "scenarios", limits.MAX_LINKED_TABLE_BYTES)
         try:
             data["scenarios"] = json.loads(unpacked)
         except (ValueError, RecursionError):

@@ -44,6 +44,13 @@ def look_up_no_address() -> None:
     net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
 
 
+def accept_queries_of(keys: int) -> None:
+    """Streamlit would take a link of over 1,000 keys for an empty one, without a word to the user."""
+    from streamlit.runtime.state import query_params
+
+    query_params.CLIENT_STATE_QUERY_STRING_MAX_FIELDS = keys  # type: ignore[misc]
+
+
 @cache
 def deliver_late_messages() -> None:
     """Mends a race in Streamlit 1.68 that leaves a page half drawn for good when the server is busy.

@@ -64,7 +64,9 @@ async def student(server, number, running, pause=PAUSE_SECONDS):
             await asyncio.sleep(generator.uniform(*pause))
             if user.answer:
                 answers.append((problem, settings, user.answer))
-            name = generator.choice([name for name, slider in user.sliders.items() if not slider.disabled])
+            # A confidence is rightly refused on few scenarios, and then there is no chart to wait for.
+            movable = [name for name, slider in user.sliders.items() if not slider.disabled and name != "confidence"]
+            name = generator.choice(movable)
             near = user.sliders[name].options[max(0, starts[name] - REACH) : starts[name] + REACH + 1]
             option = generator.choice([option for option in near if option != user.position(name)])
             if name.startswith("param_"):

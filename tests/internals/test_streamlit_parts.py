@@ -11,6 +11,7 @@ from streamlit.runtime.media_file_manager import MediaFileManager
 from streamlit.runtime.media_file_storage import MediaFileStorageError
 from streamlit.runtime.memory_media_file_storage import MemoryMediaFileStorage
 from streamlit.runtime.scriptrunner import ScriptRunnerEvent
+from streamlit.runtime.state import query_params
 
 from sse_core.internals import streamlit_parts
 
@@ -64,3 +65,11 @@ def test_a_click_from_before_a_rerun_gets_its_file_and_old_files_still_go(monkey
     with pytest.raises(MediaFileStorageError):
         click(clicked)
     assert files.read_file(click(shown)).content == b"latest"
+
+
+def test_a_link_may_have_as_many_keys_as_fit_in_it(monkeypatch):
+    monkeypatch.setattr(query_params, "CLIENT_STATE_QUERY_STRING_MAX_FIELDS", 1000)
+    query = "&".join(f"param.c[{member}]=1" for member in range(2000))
+    assert query_params.sanitize_query_string(query) == ""
+    streamlit_parts.accept_queries_of(keys=2000)
+    assert query_params.sanitize_query_string(query) == query
