@@ -53,6 +53,8 @@ def test_a_link_gives_the_same_answer_in_another_browser_without_the_hidden_cont
         page.get_by_role("option", name=control).click()
     link = page.locator(".st-key-sse_link code")
     expect(link).to_contain_text("hide=beta.editor")
+    page.get_by_text("This link holds the").click()  # closes the list of controls
+    assert_accessible(page)
 
     student = new_page()
     student.goto(link.inner_text())
