@@ -52,8 +52,8 @@ PAST_A_LIMIT = {
 
 
 def test_every_limit_of_the_solve_command_is_tried():
-    elsewhere = {"MAX_LINK_CHARACTERS", "MAX_SWEEP_RUNS", "MAX_SEARCHED_VARIABLES"}  # links, sweeps, solvers
-    elsewhere |= {name for name in vars(limits) if name.startswith(("MAX_ALGEBRA_", "MAX_ANSWER_"))}  # the working
+    elsewhere = {"MAX_SWEEP_RUNS", "MAX_SEARCHED_VARIABLES"}  # sweeps, solvers
+    elsewhere |= {name for name in vars(limits) if name.startswith(("MAX_LINK", "MAX_ALGEBRA_", "MAX_ANSWER_"))}
     assert {name for name in vars(limits) if name.startswith("MAX_")} - set(PAST_A_LIMIT) == elsewhere
 
 

@@ -109,6 +109,14 @@ def test_scenarios_that_do_not_fit_are_left_out_and_the_reader_is_told():
     assert (opened.problem, opened.settings, opened.omitted) == (TYPED, Settings(seed=3), "scenarios")
 
 
+@pytest.mark.parametrize("limit", ["MAX_LINKED_TABLE_VALUES", "MAX_LINKED_TABLE_BYTES"])
+def test_a_table_that_packs_small_still_has_limits(monkeypatch, limit):
+    setup = Setup(TYPED, Settings(scenarios=table(50)))
+    assert "omitted" not in write_query(setup)
+    monkeypatch.setattr(limits, limit, 49)
+    assert write_query(setup)["omitted"] == "scenarios"
+
+
 def test_a_problem_that_does_not_fit_never_opens_as_another():
     query = write_query(Setup(parse(f"{TYPED.text}# {random.Random(0).randbytes(60_000).hex()}")))
     assert query == {"omitted": "problem", "v": "1"}
