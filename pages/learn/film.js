@@ -22,16 +22,24 @@ function show(box) {
   SSE.draw(box.querySelector(".sse-chart"), { data, layout: { ...film.still.layout, showlegend: true } });
 }
 
+function save(box) {
+  if (box.saving && box.isConnected) box.send("position", box.position);
+  clearTimeout(box.saving);
+  box.saving = null;
+}
+
 function build(box, { dials, position, caption, film }) {
   Object.assign(box, { dials, position, film: JSON.parse(film) });
   const row = add(box, "div", { className: "sse-dials" });
+  // Sent any later, its rerun could replace that of a click on the next button, and Streamlit would drop the click.
+  for (const leaving of ["focusout", "pointerleave"]) row.addEventListener(leaving, () => save(box));
   dials.forEach(({ label, positions }, dial) => {
     const turn = (event) => {
       position[dial] = Number(event.target.value);
       cancelAnimationFrame(box.drawing);
       box.drawing = requestAnimationFrame(() => show(box));
       clearTimeout(box.saving);
-      box.saving = setTimeout(() => box.isConnected && box.send("position", position), 500);
+      box.saving = setTimeout(() => save(box), 500);
     };
     const group = add(row, "div", { className: positions.length > 3 ? "sse-slide" : "sse-pick" });
     add(group, "span", { textContent: label });

@@ -63,6 +63,20 @@ def test_a_student_takes_the_lessons_by_keyboard(page):
     expect(page.locator(".sse-turn").nth(1)).to_contain_text("Challenger (you)")
 
 
+def test_a_dial_is_saved_as_it_is_left_and_so_never_after_the_next_click(page):
+    page.goto("learn")
+    sent_at_once = """(slider) => {
+      const [box, sent] = [slider.closest(".sse-film"), []];
+      box.send = (name, position) => sent.push([name, position[0]]);
+      slider.focus();
+      slider.value = 3;
+      slider.dispatchEvent(new Event("input"));
+      slider.blur();
+      return sent;
+    }"""
+    assert page.get_by_role("slider", name="Your output").evaluate(sent_at_once) == [["position", 3]]
+
+
 def test_the_gallery_filters_and_opens_a_problem_on_a_phone(new_page):
     page = new_page(viewport={"width": 320, "height": 800}, color_scheme="dark")
     page.goto("learn?page.lesson=nonsense&page.first.at=999.x&page.first.guess=9&v=1")
