@@ -95,7 +95,8 @@ def test_the_longest_link_opens_from_another_as_long(server):
 
 
 def test_a_request_still_has_a_limit(server):
-    assert ask(server.port, "/" + 3 * LONGEST).status in (0, 400)
+    # Only a request that is still incomplete is measured, and one read may bring 256 kB beyond the limit.
+    assert ask(server.port, "/" + 10 * LONGEST).status in (0, 400)
 
 
 def test_no_other_host_is_asked_for_this_machines_address(server):
